@@ -1,0 +1,289 @@
+//! Brandes' dependencies for many sources at once, on unweighted graphs (Then et al. 2017).
+//!
+//! Each node has a row of path counts, one lane a source. Where the paper sums all neighbours' rows
+//! at every level, this kernel first finds the steps that matter with bit masks ([`Levels`]). Both
+//! passes are then one loop over a flat list, with no branch to mispredict:
+//!
+//! - forward, `counts[to] += counts[from]` in the step's lanes;
+//! - backward, `credits[from] += credits[to]`, where a credit starts as mass over path count.
+//!
+//! A node's dependency is its count times its credit, less its own mass. Counts are kept in `f32`
+//! while they are exact there, which halves the traffic of the forward pass, and else in `f64`.
+
+use std::ops::{Add, Mul};
+
+use multiversion::multiversion;
+
+use super::levels::{Levels, MAX_SOURCES, Mask, Step, step_limit};
+use super::{Goal, Request};
+use crate::Result;
+use crate::centrality::search::{MAX_PLAIN_COUNT, refill};
+use crate::graph::Adjacency;
+
+pub(super) const LANES: usize = 8;
+const LANE_MASK: Mask = (1 << LANES) - 1;
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Row<T>([T; LANES]);
+
+/// A row of `f64` that never straddles a cache line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Credits([f64; LANES]);
+
+trait Count: Copy + Add<Output = Self> + Mul<Output = Self> + PartialOrd + From<u8> + Into<f64> + 'static {
+    /// Counts below this are right.
+    const LIMIT: Self;
+    /// For each set of eight lanes, 1 in those lanes and 0 in the others.
+    const SELECTORS: &'static [Row<Self>; 256];
+}
+
+macro_rules! selectors {
+    () => {{
+        let mut table = [Row([0.0; LANES]); 256];
+        let mut at = 0;
+        while at < 256 * LANES {
+            if (at / LANES) >> (at % LANES) & 1 == 1 {
+                table[at / LANES].0[at % LANES] = 1.0;
+            }
+            at += 1;
+        }
+        table
+    }};
+}
+
+impl Count for f32 {
+    const LIMIT: Self = (1 << 24) as f32;
+    const SELECTORS: &'static [Row<Self>; 256] = &selectors!();
+}
+
+impl Count for f64 {
+    const LIMIT: Self = MAX_PLAIN_COUNT;
+    const SELECTORS: &'static [Row<Self>; 256] = &selectors!();
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    levels: Levels,
+    rows: Rows,
+    narrow_counts: Vec<Row<f32>>,
+    counts: Vec<Row<f64>>,
+    /// The node count of the last piece on which `f32` was too narrow. Both give the same bits.
+    too_narrow_for: usize,
+}
+
+#[derive(Default)]
+struct Rows {
+    /// The steps that concern the current lanes, by their place in the list.
+    picked: Vec<u32>,
+    credits: Vec<Credits>,
+    depths: Vec<Row<f32>>,
+}
+
+impl Batch {
+    pub fn bytes(graph: &Adjacency) -> u64 {
+        (260 * graph.node_count() + 18 * (step_limit(graph) + graph.heads.len() / 2)) as u64
+    }
+
+    /// Adds the sources' dependencies to `sums`. Returns the sources whose path counts exceed `f64`.
+    pub fn accumulate(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<Vec<u32>> {
+        let mut overflowed = Vec::new();
+        let (mut rest, mut width) = (sources, MAX_SOURCES);
+        while !rest.is_empty() {
+            let (batch, later) = rest.split_at(width.min(rest.len()));
+            if !search(&mut self.levels, request, batch)? {
+                // One source takes at most one step an arc, so this ends.
+                width /= 2;
+                continue;
+            }
+            for (group, lanes) in batch.chunks(LANES).enumerate() {
+                request.control.check()?;
+                let group = Group { request, levels: &self.levels, sources: lanes, shift: group * LANES };
+                if self.too_narrow_for != request.graph.node_count()
+                    && score(&group, &mut self.narrow_counts, &mut self.rows, sums)
+                {
+                    continue;
+                }
+                self.too_narrow_for = request.graph.node_count();
+                if !score(&group, &mut self.counts, &mut self.rows, sums) {
+                    overflowed.extend(lanes);
+                }
+            }
+            rest = later;
+        }
+        Ok(overflowed)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn search(levels: &mut Levels, request: &Request, sources: &[u32]) -> Result<bool> {
+    match request.goal {
+        Goal::Edges => levels.search::<true>(request.graph, request.incoming, sources, request.control),
+        _ => levels.search::<false>(request.graph, request.incoming, sources, request.control),
+    }
+}
+
+/// The sources of a search that fill one row.
+struct Group<'a> {
+    request: &'a Request<'a>,
+    levels: &'a Levels,
+    sources: &'a [u32],
+    shift: usize,
+}
+
+impl Group<'_> {
+    #[inline(always)]
+    fn lanes(&self, sources: Mask) -> usize {
+        (sources >> self.shift & LANE_MASK) as usize
+    }
+}
+
+/// Returns false, with `sums` untouched, when a path count does not fit `C`.
+// AVX-512 is left out on purpose: a row of counts is 256 bits, and the loops wait on memory.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn score<C: Count>(group: &Group, counts: &mut Vec<Row<C>>, rows: &mut Rows, sums: &mut [f64]) -> bool {
+    // Closures written here would carry the target's features, and then not be inlined.
+    match group.request.goal {
+        Goal::Scaled => score_lanes::<C, true>(group, counts, rows, sums),
+        _ => score_lanes::<C, false>(group, counts, rows, sums),
+    }
+}
+
+#[inline(always)]
+fn score_lanes<C: Count, const SCALED: bool>(
+    group: &Group,
+    counts: &mut Vec<Row<C>>,
+    rows: &mut Rows,
+    sums: &mut [f64],
+) -> bool {
+    let Request { masses, goal, .. } = *group.request;
+    let steps = group.levels.steps();
+    let picked = pick(group, &mut rows.picked);
+
+    // Nodes that nothing leads to are numbered last, and need a row only as sources.
+    let (reachable, zeros) = (group.request.incoming.linked_nodes(), Row([C::from(0); LANES]));
+    counts.resize(masses.len(), zeros);
+    let counts = &mut counts[..];
+    counts[..reachable].fill(zeros);
+    let mut source_masses = [0.0; LANES];
+    for (lane, &source) in group.sources.iter().enumerate() {
+        counts[source as usize] = Row(lanes(|own| C::from(u8::from(own == lane))));
+        source_masses[lane] = masses[source as usize];
+    }
+    for &at in picked {
+        let Step { from, to, sources } = steps[at as usize];
+        let (from, selector) = (counts[from as usize].0, &C::SELECTORS[group.lanes(sources)].0);
+        add_selected(&mut counts[to as usize].0, &from, selector);
+    }
+
+    if SCALED {
+        fill_depths(group, &mut rows.depths);
+    }
+    rows.credits.resize(masses.len(), Credits([0.0; LANES]));
+    let (credits, depths) = (&mut rows.credits[..], &rows.depths[..]);
+    let demand = |node: usize| -> [f64; LANES] {
+        if SCALED {
+            lanes(|lane| 1.0 / f64::from(depths[node].0[lane]))
+        } else {
+            lanes(|lane| masses[node] * source_masses[lane])
+        }
+    };
+    let mut largest = [C::from(0); LANES];
+    // An overflow times a selector of 0 is NaN, which a maximum would skip but a sum keeps.
+    let mut poison = largest;
+    for (node, (credit, count)) in credits.iter_mut().zip(&counts[..reachable]).enumerate() {
+        let demand = demand(node);
+        largest = lanes(|lane| if count.0[lane] < largest[lane] { largest[lane] } else { count.0[lane] });
+        poison = lanes(|lane| poison[lane] + count.0[lane]);
+        // An unreached lane counts 0 paths; no step selects it, but its credit must stay finite.
+        credit.0 = lanes(|lane| demand[lane] / at_least_one(count.0[lane].into()));
+    }
+    if largest.iter().any(|&count| count >= C::LIMIT) || poison.iter().any(|&sum| !sum.into().is_finite()) {
+        return false;
+    }
+
+    if goal == Goal::Edges {
+        for &at in picked.iter().rev() {
+            let Step { from, to, sources } = steps[at as usize];
+            let (to, selector) = (credits[to as usize].0, &f64::SELECTORS[group.lanes(sources)].0);
+            add_selected(&mut credits[from as usize].0, &to, selector);
+            let flows = lanes(|lane| to[lane] * selector[lane] * counts[from as usize].0[lane].into());
+            sums[group.levels.step_arcs[at as usize] as usize] += total(flows);
+        }
+        return true;
+    }
+    for &at in picked.iter().rev() {
+        let Step { from, to, sources } = steps[at as usize];
+        let (to, selector) = (credits[to as usize].0, &f64::SELECTORS[group.lanes(sources)].0);
+        add_selected(&mut credits[from as usize].0, &to, selector);
+    }
+    for (lane, &source) in group.sources.iter().enumerate() {
+        counts[source as usize].0[lane] = C::from(0);
+    }
+    for (node, (credit, count)) in credits.iter().zip(&counts[..reachable]).enumerate() {
+        let demand = demand(node);
+        let dependencies = lanes(|lane| {
+            // What is left of a node's own demand after dividing and multiplying is rounding, not flow.
+            let passing = credit.0[lane] * count.0[lane].into() - demand[lane];
+            if passing > demand[lane] * (2.0 * f64::EPSILON) { passing } else { 0.0 }
+        });
+        if SCALED {
+            let scaled = lanes(|lane| dependencies[lane] * f64::from(depths[node].0[lane]));
+            sums[2 * node] += total(scaled);
+            sums[2 * node + 1] += total(lanes(|lane| scaled[lane] * scaled[lane]));
+        } else {
+            sums[node] += total(dependencies);
+        }
+    }
+    true
+}
+
+#[inline(always)]
+fn pick<'a>(group: &Group, picked: &'a mut Vec<u32>) -> &'a [u32] {
+    let steps = group.levels.steps();
+    if picked.len() <= steps.len() {
+        // Fresh zeroed memory, so that the part which is never picked is never touched.
+        *picked = vec![0; steps.len() + steps.len() / 8 + 1];
+    }
+    let (picked, wanted, mut count) = (&mut picked[..], LANE_MASK << group.shift, 0);
+    for (at, step) in steps.iter().enumerate() {
+        picked[count] = at as u32;
+        count += usize::from(step.sources & wanted != 0);
+    }
+    &picked[..count]
+}
+
+/// Lanes of sources and of unreached nodes hold 1, which divides safely and is never used.
+#[inline(always)]
+fn fill_depths(group: &Group, depths: &mut Vec<Row<f32>>) {
+    refill(depths, group.request.masses.len(), Row([1.0; LANES]));
+    for (beyond_one, arrivals) in group.levels.by_depth().skip(1).enumerate() {
+        for arrival in arrivals {
+            let selector = &f32::SELECTORS[group.lanes(arrival.sources)].0;
+            add_selected(&mut depths[arrival.node as usize].0, &[beyond_one as f32; LANES], selector);
+        }
+    }
+}
+
+#[inline(always)]
+fn lanes<T>(value: impl Fn(usize) -> T) -> [T; LANES] {
+    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
+}
+
+#[inline(always)]
+fn add_selected<C: Count>(row: &mut [C; LANES], other: &[C; LANES], selector: &[C; LANES]) {
+    *row = lanes(|lane| row[lane] + other[lane] * selector[lane]);
+}
+
+#[inline(always)]
+fn at_least_one(count: f64) -> f64 {
+    if count > 1.0 { count } else { 1.0 }
+}
+
+/// Adds halves, which vectorises and gives the same bits on every processor.
+#[inline(always)]
+fn total(row: [f64; LANES]) -> f64 {
+    let half: [f64; 4] = std::array::from_fn(|lane| row[lane] + row[lane + 4]);
+    (half[0] + half[2]) + (half[1] + half[3])
+}

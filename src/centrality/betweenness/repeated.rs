@@ -1,0 +1,75 @@
+//! Edge betweenness for callers that ask thousands of times about small graphs.
+//!
+//! Splitting and renumbering a graph of a few hundred nodes costs as much as scoring it, and so
+//! does fresh memory. This path does neither.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::{BATCH_UNIT, Goal, Request, Workspace, edge_scores, of_edges};
+use crate::centrality::pieces::close_together;
+use crate::centrality::search::Search;
+use crate::graph::Adjacency;
+use crate::{Control, Result};
+
+/// Above this many nodes, the full driver wins.
+const SMALL_NODES: usize = 512;
+
+#[derive(Default)]
+pub(crate) struct EdgeScorer {
+    idle: Mutex<Vec<Workspace>>,
+}
+
+impl EdgeScorer {
+    /// The betweenness of each edge, in the order of [`Adjacency::edges`]. Lengths are positive.
+    pub fn score(&self, graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
+        if graph.node_count() > SMALL_NODES || graph.directed {
+            return of_edges(graph, control);
+        }
+        let masses = vec![1.0; graph.node_count()];
+        let request = Request { graph, incoming: graph, masses: &masses, goal: Goal::Edges, control };
+        self.sum(graph, &close_together(graph, super::batched::LANES), |workspace, sources, flows| {
+            workspace.accumulate(&request, sources, flows)
+        })
+    }
+
+    /// The same for a directed graph with lengths of zero but no cycle of them, as Johnson's
+    /// reweighting leaves it. Path lengths within `slack` tie.
+    pub fn score_with_zeros(&self, graph: &Adjacency, slack: f64, control: &Control) -> Result<Vec<f64>> {
+        let demands = vec![1.0; graph.node_count()];
+        self.sum(graph, &graph.nodes().collect::<Vec<_>>(), |workspace, sources, flows| {
+            let search: &mut Search = &mut workspace.search;
+            for &source in sources {
+                control.check()?;
+                search.measure(graph, source, &[]);
+                search.order_steps_with_zeros(graph, slack);
+                search.count_paths();
+                search.send_back(&demands, |arc, flow| flows[arc] += flow);
+            }
+            Ok(())
+        })
+    }
+
+    fn sum(
+        &self,
+        graph: &Adjacency,
+        sources: &[u32],
+        work: impl Fn(&mut Workspace, &[u32], &mut [f64]) -> Result<()> + Sync,
+    ) -> Result<Vec<f64>> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let part = |sources: &[u32]| {
+            let (mut workspace, mut flows) = (idle().pop().unwrap_or_default(), vec![0.0; graph.heads.len()]);
+            work(&mut workspace, sources, &mut flows)?;
+            idle().push(workspace);
+            Ok(flows)
+        };
+        let parts: Vec<Vec<f64>> =
+            sources.par_chunks(BATCH_UNIT.max(sources.len() / 64)).map(part).collect::<Result<_>>()?;
+        let flows = parts.into_iter().reduce(|mut sums, part| {
+            sums.iter_mut().zip(part).for_each(|(sum, flow)| *sum += flow);
+            sums
+        });
+        Ok(edge_scores(graph, &flows.unwrap_or_default()))
+    }
+}

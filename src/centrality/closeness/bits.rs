@@ -1,0 +1,135 @@
+//! Distances from 512 sources a pass, one bit a source (Then et al. 2014).
+//!
+//! Each node keeps the set of sources that have reached it. A level is an OR of neighbours' sets,
+//! and the bits that are new say how many sources lie at that distance. Sums are kept at the
+//! target, so a directed graph yields incoming distances. Memory: 140 bytes a node.
+
+use multiversion::multiversion;
+
+use super::{SUMS, add_distance};
+use crate::centrality::pieces::Piece;
+use crate::centrality::search::refill;
+use crate::{Control, Result};
+
+pub(super) const WORDS: usize = 8;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(align(64))]
+struct Set([u64; WORDS]);
+
+impl Set {
+    #[inline(always)]
+    fn add(&mut self, other: &Self) {
+        for word in 0..WORDS {
+            self.0[word] |= other.0[word];
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Pass {
+    reached: Vec<Set>,
+    /// Equal to `reached` between levels.
+    next: Vec<Set>,
+    /// The mass of the sources that have reached each node.
+    masses: Vec<u32>,
+    frontier: Vec<u32>,
+    touched: Vec<u32>,
+    is_touched: Vec<bool>,
+}
+
+impl Pass {
+    /// Adds the distances from up to [`WORDS`] words of sources. A word is up to 64 sources of
+    /// equal mass.
+    pub fn accumulate(&mut self, piece: &Piece, words: &[Vec<u32>], sums: &mut [f64], control: &Control) -> Result<()> {
+        spread(self, piece, words, sums, control)
+    }
+}
+
+// AVX-512 is left out on purpose: compilers have made this loop three times slower with it.
+#[multiversion(targets("x86_64+avx2+popcnt", "x86_64+popcnt"))]
+fn spread(pass: &mut Pass, piece: &Piece, words: &[Vec<u32>], sums: &mut [f64], control: &Control) -> Result<()> {
+    // Closures written here would carry the target's features, and then not be inlined.
+    spread_levels(pass, piece, words, sums, control)
+}
+
+#[inline(always)]
+fn spread_levels(
+    pass: &mut Pass,
+    piece: &Piece,
+    words: &[Vec<u32>],
+    sums: &mut [f64],
+    control: &Control,
+) -> Result<()> {
+    let (graph, incoming, size) = (&piece.graph, piece.incoming(), piece.graph.node_count());
+    refill(&mut pass.reached, size, Set::default());
+    refill(&mut pass.masses, size, 0);
+    refill(&mut pass.is_touched, size, false);
+    pass.touched.resize(size + 1, 0);
+    pass.frontier.resize(size + 1, 0);
+    let (mut word_masses, mut full_mass, mut frontier_count) = ([0u32; WORDS], 0, 0);
+    for (word, sources) in words.iter().enumerate() {
+        word_masses[word] = piece.masses[sources[0] as usize] as u32;
+        for (bit, &source) in sources.iter().enumerate() {
+            pass.reached[source as usize].0[word] = 1 << bit;
+            pass.masses[source as usize] = word_masses[word];
+            pass.frontier[frontier_count] = source;
+            frontier_count += 1;
+            full_mass += word_masses[word];
+        }
+    }
+    pass.next.clone_from(&pass.reached);
+    let (reached, next, masses) = (&mut pass.reached[..], &mut pass.next[..], &mut pass.masses[..]);
+    let (frontier, touched, is_touched) = (&mut pass.frontier[..], &mut pass.touched[..], &mut pass.is_touched[..]);
+    let sums = sums.as_chunks_mut::<SUMS>().0;
+
+    let mut unfinished_arcs = incoming.heads.len();
+    let mut frontier_arcs: usize = frontier[..frontier_count].iter().map(|&node| graph.degree(node)).sum();
+    let mut depth = 0.0;
+    while frontier_arcs > 0 {
+        control.check()?;
+        depth += 1.0;
+        let mut touched_count = 0;
+        // A pushed arc writes a scattered row, a pulled one only reads it.
+        if unfinished_arcs + size / 2 < 3 * frontier_arcs {
+            for (node, &mass) in masses.iter().enumerate() {
+                touched[touched_count] = node as u32;
+                touched_count += usize::from(mass != full_mass);
+            }
+            for &node in &touched[..touched_count] {
+                let mut set = reached[node as usize];
+                for &near in incoming.neighbours(node) {
+                    set.add(&reached[near as usize]);
+                }
+                next[node as usize] = set;
+            }
+        } else {
+            for &node in &frontier[..frontier_count] {
+                let set = reached[node as usize];
+                for &near in graph.neighbours(node) {
+                    next[near as usize].add(&set);
+                    touched[touched_count] = near;
+                    touched_count += usize::from(!std::mem::replace(&mut is_touched[near as usize], true));
+                }
+            }
+            touched[..touched_count].iter().for_each(|&node| is_touched[node as usize] = false);
+        }
+
+        (frontier_count, frontier_arcs) = (0, 0);
+        for &node in &touched[..touched_count] {
+            let set = &next[node as usize];
+            reached[node as usize] = *set;
+            let mut mass = 0;
+            for (word, word_mass) in set.0.iter().zip(&word_masses) {
+                mass += word.count_ones() * word_mass;
+            }
+            let arrived = mass - std::mem::replace(&mut masses[node as usize], mass);
+            add_distance(&mut sums[node as usize], f64::from(arrived), depth);
+            frontier[frontier_count] = node;
+            frontier_count += usize::from(arrived > 0);
+            frontier_arcs += graph.degree(node) * usize::from(arrived > 0);
+            unfinished_arcs -= incoming.degree(node) * usize::from((arrived > 0) & (mass == full_mass));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! The distances into each node, from which closeness and harmonic centrality follow.
+//!
+//! Unweighted graphs take the [`bits`] kernel, weighted ones Dijkstra's search from each source.
+
+mod bits;
+pub(super) mod top;
+mod trees;
+
+use rayon::prelude::*;
+
+use super::pieces::{self, Piece};
+use super::search::Search;
+use super::sweep::{Part, Sweep};
+use crate::graph::Adjacency;
+use crate::{Control, Result};
+
+/// The numbers in [`Distances`], as they stand in a sweep.
+pub(super) const SUMS: usize = 4;
+const WEIGHTED_UNIT: usize = 16;
+
+/// Sums over the other nodes that reach a node.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Distances {
+    pub count: f64,
+    pub sum: f64,
+    pub reciprocals: f64,
+    pub squares: f64,
+}
+
+impl Distances {
+    pub fn read(sums: &[f64]) -> impl Iterator<Item = Self> {
+        sums.as_chunks::<SUMS>().0.iter().map(|&[count, sum, reciprocals, squares]| Self {
+            count,
+            sum,
+            reciprocals,
+            squares,
+        })
+    }
+
+    pub fn closeness(&self) -> f64 {
+        if self.count > 0.0 { self.count / self.sum } else { 0.0 }
+    }
+}
+
+#[inline(always)]
+fn add_distance(sums: &mut [f64; SUMS], mass: f64, distance: f64) {
+    let terms = [1.0, distance, distance.recip(), distance * distance];
+    *sums = std::array::from_fn(|at| sums[at] + mass * terms[at]);
+}
+
+/// Sources for one unit of work, in words of equal mass.
+pub(super) type Unit = Vec<Vec<u32>>;
+
+/// Cuts `sources`, in which equal masses stand together, into units of work.
+pub(super) fn units(piece: &Piece, sources: &[u32]) -> Vec<Unit> {
+    if piece.graph.weights.is_some() {
+        return sources.chunks(WEIGHTED_UNIT).map(|run| vec![run.to_vec()]).collect();
+    }
+    let equal_masses = sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
+    let words: Vec<Vec<u32>> = equal_masses.flat_map(|run| run.chunks(64)).map(<[u32]>::to_vec).collect();
+    words.chunks(bits::WORDS).map(<[_]>::to_vec).collect()
+}
+
+/// One thread's memory.
+#[derive(Default)]
+pub(super) struct Workspace {
+    pass: bits::Pass,
+    search: Search,
+}
+
+impl Workspace {
+    pub fn bytes(graph: &Adjacency) -> u64 {
+        (300 * graph.node_count()) as u64 + if graph.weights.is_some() { Search::bytes(graph) } else { 0 }
+    }
+
+    /// The distances from the unit's sources: [`SUMS`] numbers a node.
+    pub fn measure(&mut self, piece: &Piece, unit: &Unit, control: &Control) -> Result<Vec<f64>> {
+        let mut sums = vec![0.0; SUMS * piece.graph.node_count()];
+        if piece.graph.weights.is_none() {
+            self.pass.accumulate(piece, unit, &mut sums, control)?;
+            return Ok(sums);
+        }
+        let rows = sums.as_chunks_mut::<SUMS>().0;
+        for &source in unit.iter().flatten() {
+            control.check()?;
+            self.search.measure(&piece.graph, source, &[]);
+            for &node in &self.search.reached()[1..] {
+                add_distance(
+                    &mut rows[node as usize],
+                    piece.masses[source as usize],
+                    self.search.distances[node as usize],
+                );
+            }
+        }
+        Ok(sums)
+    }
+}
+
+/// The distances into every node. Without `reciprocals`, only counts and sums are meaningful.
+pub(super) fn measure(graph: &Adjacency, reciprocals: bool, control: &Control) -> Result<Vec<Distances>> {
+    if graph.directed || reciprocals {
+        return sweep(graph, pieces::components(graph, |_| 1.0), control);
+    }
+    let folded = trees::fold(graph);
+    let mut distances = sweep(graph, pieces::components(&folded.core, |node| folded.masses[node as usize]), control)?;
+    folded.unfold(graph, &mut distances);
+    Ok(distances)
+}
+
+fn sweep(graph: &Adjacency, pieces: Vec<Piece>, control: &Control) -> Result<Vec<Distances>> {
+    let plan = |piece: Piece| {
+        let piece = piece.by_degree();
+        let mut sources = pieces::close_together(piece.incoming(), 64 * bits::WORDS);
+        sources.retain(|&source| piece.graph.degree(source) > 0);
+        sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
+        let units = units(&piece, &sources);
+        (piece, units)
+    };
+    let (pieces, units): (Vec<Piece>, Vec<Vec<Unit>>) = pieces.into_par_iter().map(plan).unzip();
+    let units: Vec<(usize, &Unit)> =
+        units.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |unit| (at, unit))).collect();
+    let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
+    let sweep = Sweep {
+        stage: "closeness",
+        costs: units.iter().map(|&(at, _)| pieces[at].search_cost()).collect(),
+        width: offsets[pieces.len()],
+        scratch_bytes: pieces.iter().map(|piece| Workspace::bytes(&piece.graph)).max().unwrap_or(0),
+        deadline: None,
+    };
+    let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
+        let (at, unit) = units[unit];
+        Ok(Part { offset: offsets[at], values: workspace.measure(&pieces[at], unit, control)? })
+    })?;
+    let mut distances = vec![Distances::default(); graph.node_count()];
+    for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {
+        distances[node as usize] = measured;
+    }
+    Ok(distances)
+}

@@ -1,0 +1,181 @@
+//! Parts of a graph that can be scored on their own.
+//!
+//! A piece costs what its own size warrants, whatever the size of the graph around it. Tiny groups
+//! share a piece, so that their sources fill the lanes of one batch.
+
+use std::cmp::Reverse;
+
+use crate::graph::{Adjacency, EdgeList, Groups, WeightKind};
+
+/// Groups share a piece up to this many nodes.
+const PACKED_NODES: usize = 64;
+const OUTSIDE: u32 = u32::MAX;
+
+pub(super) struct Piece {
+    pub graph: Adjacency,
+    /// The reverse of a directed `graph`.
+    reverse: Option<Adjacency>,
+    /// Each node's number in the whole graph.
+    pub members: Vec<u32>,
+    /// How many nodes of the whole graph each node stands for, itself included.
+    pub masses: Vec<f64>,
+}
+
+impl Piece {
+    pub fn whole(graph: Adjacency) -> Self {
+        let (members, masses) = (graph.nodes().collect(), vec![1.0; graph.node_count()]);
+        Self::new(graph, members, masses)
+    }
+
+    fn new(graph: Adjacency, members: Vec<u32>, masses: Vec<f64>) -> Self {
+        Self { reverse: graph.directed.then(|| graph.reversed()), graph, members, masses }
+    }
+
+    /// Each node's in-neighbours.
+    pub fn incoming(&self) -> &Adjacency {
+        self.reverse.as_ref().unwrap_or(&self.graph)
+    }
+
+    pub fn renumbered(&self, order: &[u32]) -> Self {
+        let members = order.iter().map(|&node| self.members[node as usize]).collect();
+        let masses = order.iter().map(|&node| self.masses[node as usize]).collect();
+        Self::new(self.graph.renumbered(order), members, masses)
+    }
+
+    /// Numbers the nodes by falling degree: hubs share cache lines, and consecutive rows have equal
+    /// lengths, which the branch predictor learns.
+    pub fn by_degree(&self) -> Self {
+        let mut order = breadth_first(&self.graph);
+        order.sort_by_key(|&node| Reverse(self.incoming().degree(node)));
+        self.renumbered(&order)
+    }
+
+    /// Work for one search from every node, in arbitrary units.
+    pub fn search_cost(&self) -> f64 {
+        (self.graph.heads.len() + 4 * self.graph.node_count()) as f64
+    }
+}
+
+/// All nodes, in the order of breadth-first searches that start at the largest hub left.
+pub(super) fn breadth_first(graph: &Adjacency) -> Vec<u32> {
+    let mut roots: Vec<u32> = graph.nodes().collect();
+    roots.sort_by_key(|&node| Reverse(graph.degree(node)));
+    let (mut order, mut seen) = (Vec::with_capacity(roots.len()), vec![false; roots.len()]);
+    for root in roots {
+        let mut next = order.len();
+        let mut found = std::slice::from_ref(&root);
+        loop {
+            order.extend(found.iter().filter(|&&node| !std::mem::replace(&mut seen[node as usize], true)));
+            let Some(&node) = order.get(next) else { break };
+            (found, next) = (graph.neighbours(node), next + 1);
+        }
+    }
+    order
+}
+
+/// Turns groups of nodes into pieces.
+pub(super) struct Packer<'a> {
+    graph: &'a Adjacency,
+    local: Vec<u32>,
+    members: Vec<u32>,
+    masses: Vec<f64>,
+    edges: EdgeList,
+    pieces: Vec<Piece>,
+}
+
+impl<'a> Packer<'a> {
+    pub fn new(graph: &'a Adjacency) -> Self {
+        let local = vec![OUTSIDE; graph.node_count()];
+        Self { graph, local, members: Vec::new(), masses: Vec::new(), edges: EdgeList::like(graph), pieces: Vec::new() }
+    }
+
+    /// Adds the subgraph that `group` induces.
+    pub fn add(&mut self, group: &[u32], mass: impl Fn(u32) -> f64) {
+        if self.members.len() + group.len() > PACKED_NODES {
+            self.close();
+        }
+        for &node in group {
+            self.local[node as usize] = self.members.len() as u32;
+            self.members.push(node);
+            self.masses.push(mass(node));
+        }
+        // An undirected edge is taken from its earlier end, so the last node's row is never read.
+        // That keeps a hub, passed last, from being scanned once for each of its many blocks.
+        for &node in &group[..group.len() - usize::from(!self.graph.directed)] {
+            let from = self.local[node as usize];
+            for (head, weight) in self.graph.links(node) {
+                let to = self.local[head as usize];
+                if to != OUTSIDE && (self.graph.directed || from < to) {
+                    self.edges.push(from, to, weight);
+                }
+            }
+        }
+        group.iter().for_each(|&node| self.local[node as usize] = OUTSIDE);
+    }
+
+    fn close(&mut self) {
+        if !self.members.is_empty() {
+            let edges = std::mem::replace(&mut self.edges, EdgeList::like(self.graph));
+            let graph = edges.into_adjacency(self.members.len(), WeightKind::Length);
+            self.pieces.push(Piece::new(graph, std::mem::take(&mut self.members), std::mem::take(&mut self.masses)));
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Piece> {
+        self.close();
+        self.pieces
+    }
+}
+
+/// The weakly connected components that have an edge.
+pub(super) fn components(graph: &Adjacency, mass: impl Fn(u32) -> f64) -> Vec<Piece> {
+    let mut packer = Packer::new(graph);
+    for component in Groups::of(&graph.components()).iter().filter(|component| component.len() > 1) {
+        packer.add(component, &mass);
+    }
+    packer.finish()
+}
+
+/// Where each piece's sums start when they stand side by side, and after those the total width.
+pub(super) fn offsets(widths: impl Iterator<Item = usize>) -> Vec<usize> {
+    let ends = widths.scan(0, |end, width| {
+        *end += width;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// Puts nodes that lie close together side by side, in runs of `run`. Sources that are close reach
+/// a node at nearly the same depth, so a batch of them shares most of its steps.
+pub(super) fn close_together(graph: &Adjacency, run: usize) -> Vec<u32> {
+    let mut placed = vec![false; graph.node_count()];
+    let mut visited_from = vec![OUTSIDE; graph.node_count()];
+    let mut order = Vec::with_capacity(graph.node_count());
+    let mut queue = Vec::new();
+    for seed in breadth_first(graph) {
+        if std::mem::replace(&mut placed[seed as usize], true) {
+            continue;
+        }
+        order.push(seed);
+        queue.clear();
+        queue.push(seed);
+        // The bound keeps the last seeds, whose surroundings are all placed, from searching everything.
+        let (mut next, mut budget) = (0, 64 * run);
+        'ball: while let Some(&node) = queue.get(next) {
+            next += 1;
+            for &near in graph.neighbours(node) {
+                if order.len() % run == 0 || budget == 0 {
+                    break 'ball;
+                }
+                budget -= 1;
+                if std::mem::replace(&mut visited_from[near as usize], seed) != seed {
+                    queue.push(near);
+                    if !std::mem::replace(&mut placed[near as usize], true) {
+                        order.push(near);
+                    }
+                }
+            }
+        }
+    }
+    order
+}

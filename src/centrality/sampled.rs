@@ -1,0 +1,179 @@
+//! Estimates from a uniform sample of sources, drawn without replacement, with standard errors.
+//!
+//! Betweenness uses linear scaling (Geisberger et al. 2008): a path from s to t credits a node v
+//! with d(s, v) / d(s, t) when s is sampled and with the rest when t is. The estimate is unbiased,
+//! and a node is not overrated for lying next to a sampled source. A directed graph is searched
+//! forwards and backwards from each source.
+//!
+//! Closeness is the number of pivots that reach a node over their distance sum (Eppstein and Wang
+//! 2004). A node that few pivots reach has few nodes above it, so it is measured exactly instead.
+
+use std::time::{Duration, Instant};
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::betweenness::{self, Goal, Request};
+use super::closeness::{self, Distances};
+use super::pieces::Piece;
+use super::sweep::{Part, Sweep};
+use super::{Column, Metric, Options};
+use crate::control::seeded;
+use crate::graph::Adjacency;
+use crate::{Control, Result};
+
+/// How much sampling to do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// This many sources, at least 2. With as many as there are nodes, the scores are exact.
+    Samples(usize),
+    /// As many sources as fit in this time, and at least one batch of them.
+    Time(Duration),
+}
+
+pub(super) struct Sampler<'a> {
+    piece: Piece,
+    /// In random order.
+    sources: Vec<u32>,
+    control: &'a Control,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(graph: &Adjacency, limit: usize, seed: u64, control: &'a Control) -> Self {
+        let piece = Piece::whole(graph.clone()).by_degree();
+        let mut sources: Vec<u32> = graph.nodes().collect();
+        sources.shuffle(&mut seeded(seed));
+        sources.truncate(limit);
+        Self { piece, sources, control }
+    }
+
+    pub fn betweenness(&self, deadline: Option<Instant>) -> Result<Column> {
+        let (graph, incoming) = (&self.piece.graph, self.piece.incoming());
+        let run = if graph.weights.is_some() { betweenness::SEARCH_UNIT } else { betweenness::BATCH_UNIT };
+        let runs: Vec<&[u32]> = self.sources.chunks(run).collect();
+        let forwards = Request::new(&self.piece, Goal::Scaled, self.control);
+        let backwards = Request { graph: incoming, incoming: graph, ..forwards };
+        let requests = &[&forwards, &backwards][..1 + usize::from(graph.directed)];
+        let width = Goal::Scaled.width(graph);
+        let sweep = Sweep {
+            stage: "betweenness",
+            costs: vec![1.0; runs.len()],
+            width: width * requests.len(),
+            scratch_bytes: betweenness::Workspace::bytes(graph),
+            deadline,
+        };
+        let tally = sweep.run(self.control, |workspace: &mut betweenness::Workspace, unit| {
+            let mut values = vec![0.0; sweep.width];
+            for (request, sums) in requests.iter().zip(values.chunks_mut(width)) {
+                workspace.accumulate(request, runs[unit], sums)?;
+            }
+            Ok(Part { offset: 0, values })
+        })?;
+
+        let sample = Sample::new(self.sources.len().min(tally.units_done * run), graph.node_count());
+        let estimate = |node: usize| {
+            let sums = tally.sums.chunks(width).map(|sums| (sums[2 * node], sums[2 * node + 1]));
+            // The two directions of one source are correlated, so their errors add in full.
+            sums.fold([0.0; 2], |[score, error], (sum, squares)| {
+                [
+                    score + sample.population * sum / sample.size,
+                    error + sample.population * sample.error_of_mean(sum, squares),
+                ]
+            })
+        };
+        Ok(self.column(Metric::Betweenness, sample, estimate))
+    }
+
+    /// Estimates closeness or harmonic centrality for each of `metrics`.
+    pub fn by_distance(&self, metrics: &[Metric], options: &Options, deadline: Option<Instant>) -> Result<Vec<Column>> {
+        let graph = &self.piece.graph;
+        let units = closeness::units(&self.piece, &self.sources);
+        let sweep = Sweep {
+            stage: "closeness",
+            costs: vec![1.0; units.len()],
+            width: closeness::SUMS * graph.node_count(),
+            scratch_bytes: closeness::Workspace::bytes(graph),
+            deadline,
+        };
+        let tally = sweep.run(self.control, |workspace: &mut closeness::Workspace, unit| {
+            Ok(Part { offset: 0, values: workspace.measure(&self.piece, &units[unit], self.control)? })
+        })?;
+        let pivots = &self.sources[..units[..tally.units_done].iter().flatten().map(Vec::len).sum()];
+        let mut is_pivot = vec![false; graph.node_count()];
+        pivots.iter().for_each(|&pivot| is_pivot[pivot as usize] = true);
+        let sampled: Vec<Distances> = Distances::read(&tally.sums).collect();
+        let exact = self.measure_remote_nodes(&sampled, (pivots.len() / 64).clamp(1, 16) as f64)?;
+
+        let column = |&metric: &Metric| {
+            let estimate = |node: usize| match &exact[node] {
+                Some(distances) => [options.by_distance(metric, distances, graph.node_count()), 0.0],
+                None => {
+                    let others = Sample::new(pivots.len() - usize::from(is_pivot[node]), graph.node_count() - 1);
+                    others.by_distance(metric, options, &sampled[node])
+                }
+            };
+            self.column(metric, Sample::new(pivots.len(), graph.node_count()), estimate)
+        };
+        Ok(metrics.iter().map(column).collect())
+    }
+
+    /// The true distances into each node that fewer than `min_pivots` pivots reach.
+    fn measure_remote_nodes(&self, sampled: &[Distances], min_pivots: f64) -> Result<Vec<Option<Distances>>> {
+        // Whatever reaches a remote node is remote itself, or one of the few pivots that reach it,
+        // so the nodes that reach remote ones form a small graph of their own.
+        let incoming = self.piece.incoming();
+        let is_remote = |node: usize| sampled[node].count < min_pivots;
+        let mut needed: Vec<bool> = (0..sampled.len()).map(is_remote).collect();
+        let mut open: Vec<u32> = incoming.nodes().filter(|&node| needed[node as usize]).collect();
+        while let Some(node) = open.pop() {
+            open.extend(
+                incoming.neighbours(node).iter().filter(|&&near| !std::mem::replace(&mut needed[near as usize], true)),
+            );
+        }
+        let graph = &self.piece.graph;
+        let upstream = graph.retain(|_, arc| needed[graph.heads[arc] as usize]);
+        let distances = closeness::measure(&upstream, true, &self.control.nested())?;
+        Ok(distances.into_iter().zip(needed).map(|(distances, needed)| needed.then_some(distances)).collect())
+    }
+
+    fn column(&self, metric: Metric, sample: Sample, estimate: impl Fn(usize) -> [f64; 2] + Sync) -> Column {
+        let places = crate::graph::inverse(&self.piece.members);
+        let (values, errors) = places.par_iter().map(|&node| estimate(node as usize).into()).unzip::<f64, f64, _, _>();
+        Column { metric, values, errors: Some(errors), samples: Some(sample.size as usize) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    size: f64,
+    population: f64,
+}
+
+impl Sample {
+    fn new(size: usize, population: usize) -> Self {
+        Self { size: size as f64, population: population as f64 }
+    }
+
+    /// With the correction for drawing from a finite population.
+    fn error_of_mean(self, sum: f64, squares: f64) -> f64 {
+        let variance = (squares - sum * sum / self.size).max(0.0) / (self.size - 1.0).max(1.0);
+        (variance / self.size * (1.0 - self.size / self.population).max(0.0)).sqrt()
+    }
+
+    /// The score and its error, from the distances of the pivots that reach a node.
+    fn by_distance(self, metric: Metric, options: &Options, pivots: &Distances) -> [f64; 2] {
+        let closeness = pivots.closeness();
+        // Each error is that of the mean of the pivots' first-order effects on the score.
+        if metric == Metric::Harmonic {
+            // Squared reciprocals are not summed; the spread of the distances stands in for theirs.
+            let spread = (pivots.squares * closeness * closeness / pivots.count).max(1.0);
+            let squares = pivots.reciprocals.powi(2) / pivots.count * spread;
+            return [pivots.reciprocals / self.size, self.error_of_mean(pivots.reciprocals, squares)];
+        }
+        let (reach, weight) = if options.wasserman_faust { (pivots.count / self.size, 2.0) } else { (1.0, 1.0) };
+        let sum = (weight - 1.0) * pivots.count;
+        let squares = (weight * weight - 2.0 * weight) * pivots.count + closeness * closeness * pivots.squares;
+        [reach * closeness, reach * closeness * self.error_of_mean(sum, squares) * self.size / pivots.count]
+    }
+}

@@ -1,0 +1,120 @@
+//! Runs numbered units of work on all threads and adds their results up in unit order.
+//!
+//! The fixed order makes every sum the same, bit for bit, at any thread count. It also means that
+//! the state is always "the first k units", which is all that a checkpoint or a time limit needs.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::control::Tally;
+use crate::{Control, Error, Result};
+
+/// What one unit adds to the sums, starting at `offset`.
+#[derive(Default)]
+pub(crate) struct Part {
+    pub offset: usize,
+    pub values: Vec<f64>,
+}
+
+pub(crate) struct Sweep<'a> {
+    /// Names the sweep in progress reports and in the ledger.
+    pub stage: &'a str,
+    /// The relative cost of each unit.
+    pub costs: Vec<f64>,
+    /// How many sums there are.
+    pub width: usize,
+    /// An upper estimate of one thread's working memory.
+    pub scratch_bytes: u64,
+    /// No unit but the first starts after this.
+    pub deadline: Option<Instant>,
+}
+
+struct Collector {
+    tally: Tally,
+    cost_done: f64,
+    /// Results that wait for an earlier unit.
+    early: BTreeMap<usize, Part>,
+    failure: Option<Error>,
+}
+
+impl Sweep<'_> {
+    /// Calls `work` for each unit with a workspace that its thread reuses. `work` must not use rayon.
+    pub fn run<W: Default>(
+        &self,
+        control: &Control,
+        work: impl Fn(&mut W, usize) -> Result<Part> + Sync,
+    ) -> Result<Tally> {
+        let ledger = control.ledger.as_deref();
+        let tally = ledger
+            .and_then(|ledger| ledger.resume(self.stage))
+            .filter(|tally| tally.sums.len() == self.width && tally.units_done <= self.costs.len())
+            .unwrap_or_else(|| Tally { units_done: 0, sums: vec![0.0; self.width] });
+        let next = AtomicUsize::new(tally.units_done);
+        let affordable = control.scratch_budget.map_or(u64::MAX, |budget| budget / self.scratch_bytes.max(1));
+        let workers = (rayon::current_num_threads().min(self.costs.len() - tally.units_done) as u64)
+            .min(affordable)
+            .max(1) as usize;
+        let cost_done = self.costs[..tally.units_done].iter().sum();
+        let collector = Mutex::new(Collector { tally, cost_done, early: BTreeMap::new(), failure: None });
+        let lock = || collector.lock().unwrap_or_else(PoisonError::into_inner);
+        let total_cost: f64 = self.costs.iter().sum();
+
+        let worker = || -> Result<()> {
+            let mut workspace = W::default();
+            loop {
+                control.check()?;
+                let backlog = match &*lock() {
+                    Collector { failure: Some(_), .. } => return Ok(()),
+                    collector => collector.early.len(),
+                };
+                if backlog > 4 * workers {
+                    // One thread has fallen behind; running on would pile up results without bound.
+                    std::thread::sleep(Duration::from_micros(50));
+                    continue;
+                }
+                if next.load(Ordering::Relaxed) > 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+                {
+                    return Ok(());
+                }
+                let unit = next.fetch_add(1, Ordering::Relaxed);
+                if unit >= self.costs.len() {
+                    return Ok(());
+                }
+                let part = if ledger.is_none_or(|ledger| ledger.owns(unit)) {
+                    work(&mut workspace, unit)?
+                } else {
+                    Part::default()
+                };
+                let collector = &mut *lock();
+                collector.early.insert(unit, part);
+                while let Some(part) = collector.early.remove(&collector.tally.units_done) {
+                    let sums = &mut collector.tally.sums[part.offset..];
+                    sums.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
+                    collector.cost_done += self.costs[collector.tally.units_done];
+                    collector.tally.units_done += 1;
+                }
+                control.report(self.stage, collector.cost_done / total_cost);
+                ledger.map_or(Ok(()), |ledger| ledger.record(self.stage, &collector.tally, false))?;
+            }
+        };
+        let guarded = || {
+            // The others must hear of a panic, or they would wait for its unit for ever.
+            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(worker));
+            if let Err(failure) =
+                outcome.unwrap_or_else(|_| Err(Error::Failed(format!("internal error in {}", self.stage))))
+            {
+                lock().failure.get_or_insert(failure);
+            }
+        };
+        rayon::in_place_scope(|scope| {
+            (1..workers).for_each(|_| scope.spawn(|_| guarded()));
+            guarded();
+        });
+
+        let Collector { tally, failure, .. } = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
+        ledger.map_or(Ok(()), |ledger| ledger.record(self.stage, &tally, true))?;
+        failure.map_or(Ok(tally), Err)
+    }
+}

@@ -1,0 +1,2 @@
+mod partition;
+pub use partition::Partition;

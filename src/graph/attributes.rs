@@ -1,0 +1,39 @@
+//! Node attributes: named columns of text, with gaps.
+
+use std::collections::BTreeMap;
+
+/// The attribute that holds a node's display name.
+pub(crate) const LABEL: &str = "label";
+
+/// Sparse, because one file may name thousands of attributes that a single node has.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Attributes {
+    columns: BTreeMap<String, BTreeMap<u32, Box<str>>>,
+}
+
+impl Attributes {
+    /// An empty value leaves a gap.
+    pub fn set(&mut self, node: u32, column: &str, value: &str) {
+        if value.is_empty() {
+            return;
+        }
+        let column = if column.eq_ignore_ascii_case(LABEL) { LABEL } else { column };
+        match self.columns.get_mut(column) {
+            Some(values) => drop(values.insert(node, value.into())),
+            None => drop(self.columns.insert(column.to_owned(), BTreeMap::from([(node, value.into())]))),
+        }
+    }
+
+    pub fn get(&self, node: u32, column: &str) -> Option<&str> {
+        self.columns.get(column)?.get(&node).map(AsRef::as_ref)
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.columns.keys().map(String::as_str)
+    }
+
+    /// The node's attributes, as column and value.
+    pub fn of(&self, node: u32) -> impl Iterator<Item = (&str, &str)> {
+        self.columns.iter().filter_map(move |(column, values)| Some((column.as_str(), values.get(&node)?.as_ref())))
+    }
+}

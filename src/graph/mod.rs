@@ -1,0 +1,168 @@
+//! The graph that all methods work on: named nodes, numbered from 0, in compressed sparse rows.
+
+mod adjacency;
+mod attributes;
+mod builder;
+mod convert;
+mod edge_list;
+pub(crate) mod generate;
+mod labels;
+mod names;
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+pub use adjacency::Edge;
+pub use builder::GraphBuilder;
+pub(crate) use {
+    adjacency::Adjacency,
+    attributes::{Attributes, LABEL},
+    edge_list::EdgeList,
+    labels::{Groups, compact, inverse},
+    names::{Names, compare_names},
+};
+
+use crate::Result;
+use crate::error::error;
+
+/// What an edge's weight means. One is the reciprocal of the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WeightKind {
+    /// A cost: smaller is closer. Of parallel edges the shortest stays.
+    #[default]
+    Length,
+    /// A tie: larger is closer. Parallel edges add up.
+    Strength,
+}
+
+/// A simple graph: no loops and no parallel edges. Make one with [`GraphBuilder`].
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub(crate) adjacency: Adjacency,
+    pub(crate) names: Names,
+    pub(crate) attributes: Attributes,
+    pub(crate) weight_kind: WeightKind,
+    pub(crate) dropped_loops: usize,
+    pub(crate) merged_edges: usize,
+}
+
+impl Graph {
+    /// The number of nodes. They are numbered from 0 in the order in which they were added.
+    pub fn node_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The number of edges; an undirected one counts once.
+    pub fn edge_count(&self) -> usize {
+        self.adjacency.edge_count()
+    }
+
+    /// Whether edges have a direction.
+    pub fn is_directed(&self) -> bool {
+        self.adjacency.directed
+    }
+
+    /// The node's name.
+    ///
+    /// # Panics
+    /// When the graph has no such node.
+    pub fn name(&self, node: u32) -> &str {
+        self.names.get(node)
+    }
+
+    /// Each edge once, ordered by its ends.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + '_ {
+        self.adjacency.edges()
+    }
+
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.adjacency.weights.is_some()
+    }
+
+    /// The display name, where it says more than the name.
+    pub(crate) fn label(&self, node: u32) -> Option<&str> {
+        let named = || ["name", "Name"].iter().find_map(|column| self.attributes.get(node, column));
+        self.attributes.get(node, LABEL).or_else(named).filter(|&label| label != self.name(node))
+    }
+
+    pub(crate) fn nodes_by_name(&self) -> foldhash::HashMap<&str, u32> {
+        self.adjacency.nodes().map(|node| (self.name(node), node)).collect()
+    }
+
+    /// The graph as centrality sees it.
+    pub(crate) fn lengths(&self) -> Result<Cow<'_, Adjacency>> {
+        self.require_weights(is_usable_weight, "centrality needs positive weights between 1e-100 and 1e100")?;
+        Ok(self.weights_as(WeightKind::Length))
+    }
+
+    /// The graph as clustering sees it: undirected, with reciprocal strengths added up.
+    pub(crate) fn strengths(&self) -> Result<Cow<'_, Adjacency>> {
+        self.require_weights(
+            is_usable_weight,
+            "this method needs positive weights between 1e-100 and 1e100; gn-ppn takes signed ones",
+        )?;
+        Ok(self.signed_strengths())
+    }
+
+    /// Like [`Self::strengths`], for weights of any sign.
+    pub(crate) fn signed_strengths(&self) -> Cow<'_, Adjacency> {
+        let strengths = self.weights_as(WeightKind::Strength);
+        if self.is_directed() { Cow::Owned(strengths.undirected(WeightKind::Strength)) } else { strengths }
+    }
+
+    fn weights_as(&self, kind: WeightKind) -> Cow<'_, Adjacency> {
+        if self.is_weighted() && self.weight_kind != kind {
+            Cow::Owned(self.adjacency.map_weights(|weight| if weight == 0.0 { 0.0 } else { weight.recip() }))
+        } else {
+            Cow::Borrowed(&self.adjacency)
+        }
+    }
+
+    fn require_weights(&self, holds: impl Fn(f64) -> bool, rule: &str) -> Result<()> {
+        match self.is_weighted().then(|| self.edges().find(|edge| !holds(edge.weight))).flatten() {
+            None => Ok(()),
+            Some(Edge { from, to, weight }) => Err(error!(
+                Input,
+                "the edge from {:?} to {:?} has weight {weight}: {rule}",
+                self.name(from),
+                self.name(to)
+            )),
+        }
+    }
+
+    /// A digest of the names, edges, weights and attributes, in hexadecimal.
+    pub(crate) fn fingerprint(&self) -> String {
+        let mut digest = Sha256::new();
+        digest.update(format!(
+            "{} {} {:?}",
+            self.node_count(),
+            self.is_directed(),
+            self.is_weighted().then_some(self.weight_kind)
+        ));
+        let mut row = Vec::new();
+        for node in self.adjacency.nodes() {
+            row.clear();
+            for text in std::iter::once(self.name(node)).chain(self.attributes.of(node).flat_map(<[&str; 2]>::from)) {
+                // 0xFF and 0xFE are not UTF-8, so no name can imitate a boundary.
+                row.extend(text.bytes().chain([0xFF]));
+            }
+            row.push(0xFE);
+            row.extend((self.adjacency.degree(node) as u32).to_le_bytes());
+            for (head, weight) in self.adjacency.links(node) {
+                row.extend(head.to_le_bytes());
+                row.extend(weight.to_le_bytes());
+            }
+            digest.update(&row);
+        }
+        hex::encode(digest.finalize())
+    }
+}
+
+/// Positive, and far enough from the ends of `f64` that sums, squares and reciprocals stay finite.
+pub(crate) fn is_usable_weight(weight: f64) -> bool {
+    (1e-100..=1e100).contains(&weight)
+}
