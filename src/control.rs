@@ -29,8 +29,17 @@ pub(crate) trait Ledger: Send + Sync {
     /// The tally from which the named sweep goes on.
     fn resume(&self, stage: &str) -> Option<Tally>;
 
-    /// Called after each unit; `last` is set when the sweep ends, whole or cancelled.
-    fn record(&self, stage: &str, tally: &Tally, last: bool) -> Result<()>;
+    /// Whether it is time to [`Self::keep`] the work in progress.
+    fn is_due(&self) -> bool {
+        false
+    }
+
+    fn keep(&self, _stage: &str, _tally: &Tally) -> Result<()> {
+        Ok(())
+    }
+
+    /// Called when a sweep ends, whole or cancelled.
+    fn end_sweep(&self, stage: &str, tally: &Tally) -> Result<()>;
 
     /// Whether this process computes the unit.
     fn owns(&self, _unit: usize) -> bool {
@@ -83,6 +92,23 @@ impl Control {
     pub(crate) fn step(&self, stage: &str, done: usize, total: usize) -> Result<()> {
         self.report(stage, done as f64 / total.max(1) as f64);
         self.check()
+    }
+
+    pub(crate) fn restore(&self, stage: &str) -> Option<Tally> {
+        self.ledger.as_ref()?.resume(stage)
+    }
+
+    pub(crate) fn keep(&self, stage: &str, tally: &Tally) -> Result<()> {
+        self.ledger.as_ref().map_or(Ok(()), |ledger| ledger.keep(stage, tally))
+    }
+
+    /// Keeps the state of a method that is not a sweep, when that is due or the run is to stop.
+    pub(crate) fn offer(&self, stage: &str, state: impl FnOnce() -> Tally) -> Result<()> {
+        if self.ledger.as_ref().is_some_and(|ledger| ledger.is_due() || self.is_cancelled()) {
+            self.keep(stage, &state())
+        } else {
+            Ok(())
+        }
     }
 
     /// For an inner computation: stops with this one, but reports and stores nothing.

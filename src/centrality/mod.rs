@@ -22,11 +22,11 @@ mod closeness;
 mod pieces;
 mod sampled;
 mod scores;
-mod search;
+pub(crate) mod search;
 pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;
-mod wide;
+pub(crate) mod wide;
 
 use std::time::Instant;
 
@@ -148,9 +148,10 @@ pub fn sampled(graph: &Graph, budget: Budget, seed: u64, options: &Options, cont
     let deadline = |share: f64| time.and_then(|time| start.checked_add(time.mul_f64(share)));
     let (metrics, with_betweenness) = (options.distance_metrics(), options.metrics.contains(&Metric::Betweenness));
     let mut columns = Vec::new();
-    if !metrics.is_empty() {
-        // Distances converge much faster than betweenness, so they get little of the time.
-        columns = sampler.by_distance(&metrics, options, deadline(if with_betweenness { 0.15 } else { 1.0 }))?;
+    // Distances converge much faster than betweenness, so they get little of the time.
+    let share = if with_betweenness { 0.15 } else { 1.0 } / metrics.len() as f64;
+    for (turn, &metric) in (1..).zip(&metrics) {
+        columns.push(sampler.by_distance(metric, options, deadline(share * f64::from(turn)))?);
     }
     if with_betweenness {
         let mut column = sampler.betweenness(deadline(1.0))?;
@@ -185,6 +186,6 @@ pub(crate) fn top_closeness(
 }
 
 /// An upper estimate of the working memory of one scoring thread, in bytes.
-pub(crate) fn thread_bytes(graph: &Adjacency) -> u64 {
-    betweenness::Workspace::bytes(graph).max(closeness::Workspace::bytes(graph))
+pub(crate) fn thread_bytes(nodes: u64, arcs: u64) -> u64 {
+    betweenness::batch_bytes(nodes as usize, arcs as usize)
 }

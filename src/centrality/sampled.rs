@@ -85,19 +85,19 @@ impl<'a> Sampler<'a> {
         Ok(self.column(Metric::Betweenness, sample, estimate))
     }
 
-    /// Estimates closeness or harmonic centrality for each of `metrics`.
-    pub fn by_distance(&self, metrics: &[Metric], options: &Options, deadline: Option<Instant>) -> Result<Vec<Column>> {
+    /// Estimates closeness or harmonic centrality.
+    pub fn by_distance(&self, metric: Metric, options: &Options, deadline: Option<Instant>) -> Result<Column> {
         let graph = &self.piece.graph;
         let units = closeness::units(&self.piece, &self.sources);
         let sweep = Sweep {
-            stage: "closeness",
+            stage: metric.name(),
             costs: vec![1.0; units.len()],
             width: closeness::SUMS * graph.node_count(),
             scratch_bytes: closeness::Workspace::bytes(graph),
             deadline,
         };
         let tally = sweep.run(self.control, |workspace: &mut closeness::Workspace, unit| {
-            Ok(Part { offset: 0, values: workspace.measure(&self.piece, &units[unit], self.control)? })
+            Ok(Part { offset: 0, values: workspace.measure(&self.piece, &units[unit], metric, self.control)? })
         })?;
         let pivots = &self.sources[..units[..tally.units_done].iter().flatten().map(Vec::len).sum()];
         let mut is_pivot = vec![false; graph.node_count()];
@@ -105,17 +105,14 @@ impl<'a> Sampler<'a> {
         let sampled: Vec<Distances> = Distances::read(&tally.sums).collect();
         let exact = self.measure_remote_nodes(&sampled, (pivots.len() / 64).clamp(1, 16) as f64)?;
 
-        let column = |&metric: &Metric| {
-            let estimate = |node: usize| match &exact[node] {
-                Some(distances) => [options.by_distance(metric, distances, graph.node_count()), 0.0],
-                None => {
-                    let others = Sample::new(pivots.len() - usize::from(is_pivot[node]), graph.node_count() - 1);
-                    others.by_distance(metric, options, &sampled[node])
-                }
-            };
-            self.column(metric, Sample::new(pivots.len(), graph.node_count()), estimate)
+        let estimate = |node: usize| match &exact[node] {
+            Some(distances) => [options.by_distance(metric, distances, graph.node_count()), 0.0],
+            None => {
+                let others = Sample::new(pivots.len() - usize::from(is_pivot[node]), graph.node_count() - 1);
+                others.by_distance(metric, options, &sampled[node])
+            }
         };
-        Ok(metrics.iter().map(column).collect())
+        Ok(self.column(metric, Sample::new(pivots.len(), graph.node_count()), estimate))
     }
 
     /// The true distances into each node that fewer than `min_pivots` pivots reach.
@@ -166,10 +163,7 @@ impl Sample {
         let closeness = pivots.closeness();
         // Each error is that of the mean of the pivots' first-order effects on the score.
         if metric == Metric::Harmonic {
-            // Squared reciprocals are not summed; the spread of the distances stands in for theirs.
-            let spread = (pivots.squares * closeness * closeness / pivots.count).max(1.0);
-            let squares = pivots.reciprocals.powi(2) / pivots.count * spread;
-            return [pivots.reciprocals / self.size, self.error_of_mean(pivots.reciprocals, squares)];
+            return [pivots.reciprocals / self.size, self.error_of_mean(pivots.reciprocals, pivots.squares)];
         }
         let (reach, weight) = if options.wasserman_faust { (pivots.count / self.size, 2.0) } else { (1.0, 1.0) };
         let sum = (weight - 1.0) * pivots.count;

@@ -24,7 +24,7 @@ pub(super) struct Step {
 }
 
 #[derive(Default)]
-pub(super) struct Search {
+pub(crate) struct Search {
     /// Infinite for nodes that were not reached.
     pub distances: Vec<f64>,
     /// After [`Self::send_back`]: the flow that passes through each node on its way to others.

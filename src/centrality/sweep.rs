@@ -47,8 +47,8 @@ impl Sweep<'_> {
         work: impl Fn(&mut W, usize) -> Result<Part> + Sync,
     ) -> Result<Tally> {
         let ledger = control.ledger.as_deref();
-        let tally = ledger
-            .and_then(|ledger| ledger.resume(self.stage))
+        let tally = control
+            .restore(self.stage)
             .filter(|tally| tally.sums.len() == self.width && tally.units_done <= self.costs.len())
             .unwrap_or_else(|| Tally { units_done: 0, sums: vec![0.0; self.width] });
         let next = AtomicUsize::new(tally.units_done);
@@ -96,7 +96,7 @@ impl Sweep<'_> {
                     collector.tally.units_done += 1;
                 }
                 control.report(self.stage, collector.cost_done / total_cost);
-                ledger.map_or(Ok(()), |ledger| ledger.record(self.stage, &collector.tally, false))?;
+                control.offer(self.stage, || collector.tally.clone())?;
             }
         };
         let guarded = || {
@@ -114,7 +114,7 @@ impl Sweep<'_> {
         });
 
         let Collector { tally, failure, .. } = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
-        ledger.map_or(Ok(()), |ledger| ledger.record(self.stage, &tally, true))?;
+        ledger.map_or(Ok(()), |ledger| ledger.end_sweep(self.stage, &tally))?;
         failure.map_or(Ok(tally), Err)
     }
 }

@@ -3,17 +3,21 @@
 /// 2^256. Scaling by a power of two loses no digit.
 const BASE: f64 = f64::from_bits((1023 + 256) << 52);
 
-/// The number `mantissa * BASE^scale`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Wide {
-    mantissa: f64,
+/// The number `mantissa * BASE^scale`. The scale comes first so that numbers compare rightly.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Wide {
     scale: i32,
+    mantissa: f64,
 }
 
 impl Wide {
     /// `self / other` as a plain float.
     pub fn over(self, other: Self) -> f64 {
         self.mantissa / other.mantissa * BASE.powi(self.scale - other.scale)
+    }
+
+    pub fn ln(self) -> f64 {
+        self.mantissa.ln() + f64::from(self.scale) * BASE.ln()
     }
 
     fn normalised(mut self) -> Self {
@@ -35,7 +39,7 @@ impl std::ops::Add for Wide {
 
     fn add(self, other: Self) -> Self {
         let scale = self.scale.max(other.scale);
-        let aligned = |value: Self| value.mantissa * BASE.powi(value.scale - scale);
+        let aligned = |value: Self| value.over(Self { mantissa: 1.0, scale });
         Self { mantissa: aligned(self) + aligned(other), scale }.normalised()
     }
 }

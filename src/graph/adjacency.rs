@@ -93,6 +93,19 @@ impl Adjacency {
         kept
     }
 
+    /// The subgraph of the ascending `nodes`, numbered by their places.
+    pub fn induced(&self, nodes: &[u32]) -> Self {
+        let mut list = EdgeList::like(self);
+        for (from, &node) in (0..).zip(nodes) {
+            for (head, weight) in self.links(node).filter(|&(head, _)| self.directed || node < head) {
+                if let Ok(to) = nodes.binary_search(&head) {
+                    list.push(from, to as u32, weight);
+                }
+            }
+        }
+        list.into_adjacency(nodes.len(), WeightKind::Length)
+    }
+
     fn rebuilt(&self, directed: bool, kind: WeightKind, ends: impl Fn(&Edge) -> [u32; 2]) -> Self {
         let mut list = EdgeList { directed, ..EdgeList::like(self) };
         self.edges().for_each(|edge| {

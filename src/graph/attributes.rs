@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use sha2::{Digest, Sha256};
+
 /// The attribute that holds a node's display name.
 pub(crate) const LABEL: &str = "label";
 
@@ -26,6 +28,20 @@ impl Attributes {
 
     pub fn get(&self, node: u32, column: &str) -> Option<&str> {
         self.columns.get(column)?.get(&node).map(AsRef::as_ref)
+    }
+
+    pub fn remove(&mut self, columns: &[String]) {
+        self.columns.retain(|name, _| !columns.contains(name));
+    }
+
+    /// A digest in hexadecimal. Blanks around a value do not count, since some formats drop them.
+    pub fn fingerprint(&self) -> String {
+        let mut digest = Sha256::new();
+        for (name, values) in &self.columns {
+            digest.update(format!("{name:?}"));
+            values.iter().for_each(|(node, value)| digest.update(format!("{node}{:?}", value.trim())));
+        }
+        hex::encode(digest.finalize())
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &str> {

@@ -122,7 +122,10 @@ fn geometric(chance: f64, random: &mut Random) -> u64 {
 /// Jumps from one chosen pair to the next instead of trying each (Batagelj and Brandes 2005).
 fn random_pairs(nodes: u32, chance: f64, random: &mut Random, mut link: impl FnMut(u32, u32)) {
     let (mut high, mut low) = (1u64, 0u64);
-    while chance > 0.0 {
+    if chance <= 0.0 {
+        return;
+    }
+    loop {
         low = low.saturating_add(geometric(chance, random));
         while low >= high && high < u64::from(nodes) {
             low -= high;

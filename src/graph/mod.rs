@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod attributes;
+mod ball;
 mod builder;
 mod convert;
 mod edge_list;
@@ -19,6 +20,7 @@ pub use builder::GraphBuilder;
 pub(crate) use {
     adjacency::Adjacency,
     attributes::{Attributes, LABEL},
+    ball::Ball,
     edge_list::EdgeList,
     labels::{Groups, compact, inverse},
     names::{Names, compare_names},
@@ -134,7 +136,7 @@ impl Graph {
         }
     }
 
-    /// A digest of the names, edges, weights and attributes, in hexadecimal.
+    /// A digest of the names, edges and weights, in hexadecimal.
     pub(crate) fn fingerprint(&self) -> String {
         let mut digest = Sha256::new();
         digest.update(format!(
@@ -146,11 +148,8 @@ impl Graph {
         let mut row = Vec::new();
         for node in self.adjacency.nodes() {
             row.clear();
-            for text in std::iter::once(self.name(node)).chain(self.attributes.of(node).flat_map(<[&str; 2]>::from)) {
-                // 0xFF and 0xFE are not UTF-8, so no name can imitate a boundary.
-                row.extend(text.bytes().chain([0xFF]));
-            }
-            row.push(0xFE);
+            // 0xFF is not UTF-8, so no name can imitate the boundary.
+            row.extend(self.name(node).bytes().chain([0xFF]));
             row.extend((self.adjacency.degree(node) as u32).to_le_bytes());
             for (head, weight) in self.adjacency.links(node) {
                 row.extend(head.to_le_bytes());

@@ -14,14 +14,15 @@ use std::ops::{Add, Mul};
 
 use multiversion::multiversion;
 
-use super::levels::{Levels, MAX_SOURCES, Mask, Step, step_limit};
+use super::levels::{Levels, link_limit};
+use super::links::{LANES, Link, MAX_SOURCES};
 use super::{Goal, Request};
 use crate::Result;
 use crate::centrality::search::{MAX_PLAIN_COUNT, refill};
-use crate::graph::Adjacency;
 
-pub(super) const LANES: usize = 8;
-const LANE_MASK: Mask = (1 << LANES) - 1;
+/// How many links ahead rows are fetched.
+const AHEAD: usize = 24;
+const CACHED_NODES: usize = 8192;
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -75,21 +76,21 @@ pub(super) struct Batch {
 
 #[derive(Default)]
 struct Rows {
-    /// The steps that concern the current lanes, by their place in the list.
-    picked: Vec<u32>,
     credits: Vec<Credits>,
     depths: Vec<Row<f32>>,
 }
 
-impl Batch {
-    pub fn bytes(graph: &Adjacency) -> u64 {
-        (260 * graph.node_count() + 18 * (step_limit(graph) + graph.heads.len() / 2)) as u64
-    }
+/// An upper estimate of a [`Batch`]'s memory, which is more than any other kernel needs.
+pub(crate) fn batch_bytes(nodes: usize, arcs: usize) -> u64 {
+    (400 * nodes + 10 * link_limit(arcs)) as u64
+}
 
+impl Batch {
     /// Adds the sources' dependencies to `sums`. Returns the sources whose path counts exceed `f64`.
     pub fn accumulate(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<Vec<u32>> {
         let mut overflowed = Vec::new();
-        let (mut rest, mut width) = (sources, MAX_SOURCES);
+        let rows = (link_limit(request.graph.heads.len()) * 3 / 4 / request.graph.heads.len().max(1)).max(1);
+        let (mut rest, mut width) = (sources, MAX_SOURCES.min(LANES << rows.ilog2()));
         while !rest.is_empty() {
             let (batch, later) = rest.split_at(width.min(rest.len()));
             if !search(&mut self.levels, request, batch)? {
@@ -97,9 +98,9 @@ impl Batch {
                 width /= 2;
                 continue;
             }
-            for (group, lanes) in batch.chunks(LANES).enumerate() {
+            for (row, lanes) in batch.chunks(LANES).enumerate() {
                 request.control.check()?;
-                let group = Group { request, levels: &self.levels, sources: lanes, shift: group * LANES };
+                let group = Group { request, levels: &self.levels, sources: lanes, row };
                 if self.too_narrow_for != request.graph.node_count()
                     && score(&group, &mut self.narrow_counts, &mut self.rows, sums)
                 {
@@ -129,14 +130,7 @@ struct Group<'a> {
     request: &'a Request<'a>,
     levels: &'a Levels,
     sources: &'a [u32],
-    shift: usize,
-}
-
-impl Group<'_> {
-    #[inline(always)]
-    fn lanes(&self, sources: Mask) -> usize {
-        (sources >> self.shift & LANE_MASK) as usize
-    }
+    row: usize,
 }
 
 /// Returns false, with `sums` untouched, when a path count does not fit `C`.
@@ -158,8 +152,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
     sums: &mut [f64],
 ) -> bool {
     let Request { masses, goal, .. } = *group.request;
-    let steps = group.levels.steps();
-    let picked = pick(group, &mut rows.picked);
+    let links = group.levels.lists.links(group.row);
 
     // Nodes that nothing leads to are numbered last, and need a row only as sources.
     let (reachable, zeros) = (group.request.incoming.linked_nodes(), Row([C::from(0); LANES]));
@@ -171,10 +164,13 @@ fn score_lanes<C: Count, const SCALED: bool>(
         counts[source as usize] = Row(lanes(|own| C::from(u8::from(own == lane))));
         source_masses[lane] = masses[source as usize];
     }
-    for &at in picked {
-        let Step { from, to, sources } = steps[at as usize];
-        let (from, selector) = (counts[from as usize].0, &C::SELECTORS[group.lanes(sources)].0);
-        add_selected(&mut counts[to as usize].0, &from, selector);
+    let plain = unfetched(links, masses.len());
+    for (&link, &coming) in links.iter().zip(&links[plain..]) {
+        prefetch(coming, counts);
+        forward(counts, link);
+    }
+    for &link in &links[links.len() - plain..] {
+        forward(counts, link);
     }
 
     if SCALED {
@@ -203,20 +199,19 @@ fn score_lanes<C: Count, const SCALED: bool>(
         return false;
     }
 
+    for (&link, &coming) in links[plain..].iter().zip(&links[..links.len() - plain]).rev() {
+        prefetch(coming, credits);
+        backward(credits, link);
+    }
+    for &link in links[..plain].iter().rev() {
+        backward(credits, link);
+    }
     if goal == Goal::Edges {
-        for &at in picked.iter().rev() {
-            let Step { from, to, sources } = steps[at as usize];
-            let (to, selector) = (credits[to as usize].0, &f64::SELECTORS[group.lanes(sources)].0);
-            add_selected(&mut credits[from as usize].0, &to, selector);
-            let flows = lanes(|lane| to[lane] * selector[lane] * counts[from as usize].0[lane].into());
-            sums[group.levels.step_arcs[at as usize] as usize] += total(flows);
+        for (link, arc) in links.iter().zip(group.levels.lists.arcs(group.row)) {
+            let (from, to, selector) = (&counts[link.from()].0, &credits[link.to()].0, &f64::SELECTORS[link.lanes()].0);
+            sums[arc] += total(lanes(|lane| to[lane] * selector[lane] * from[lane].into()));
         }
         return true;
-    }
-    for &at in picked.iter().rev() {
-        let Step { from, to, sources } = steps[at as usize];
-        let (to, selector) = (credits[to as usize].0, &f64::SELECTORS[group.lanes(sources)].0);
-        add_selected(&mut credits[from as usize].0, &to, selector);
     }
     for (lane, &source) in group.sources.iter().enumerate() {
         counts[source as usize].0[lane] = C::from(0);
@@ -240,18 +235,34 @@ fn score_lanes<C: Count, const SCALED: bool>(
 }
 
 #[inline(always)]
-fn pick<'a>(group: &Group, picked: &'a mut Vec<u32>) -> &'a [u32] {
-    let steps = group.levels.steps();
-    if picked.len() <= steps.len() {
-        // Fresh zeroed memory, so that the part which is never picked is never touched.
-        *picked = vec![0; steps.len() + steps.len() / 8 + 1];
+fn forward<C: Count>(counts: &mut [Row<C>], link: Link) {
+    let from = counts[link.from()].0;
+    add_selected(&mut counts[link.to()].0, &from, &C::SELECTORS[link.lanes()].0);
+}
+
+#[inline(always)]
+fn backward(credits: &mut [Credits], link: Link) {
+    let to = credits[link.to()].0;
+    add_selected(&mut credits[link.from()].0, &to, &f64::SELECTORS[link.lanes()].0);
+}
+
+/// Asks for the two rows of a link that comes up soon.
+#[inline(always)]
+fn prefetch<R>(link: Link, rows: &[R]) {
+    #[cfg(target_arch = "x86_64")]
+    for node in [link.from(), link.to()] {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch is only a hint, and is allowed for any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(rows.as_ptr().wrapping_add(node).cast()) };
     }
-    let (picked, wanted, mut count) = (&mut picked[..], LANE_MASK << group.shift, 0);
-    for (at, step) in steps.iter().enumerate() {
-        picked[count] = at as u32;
-        count += usize::from(step.sources & wanted != 0);
-    }
-    &picked[..count]
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (link, rows);
+}
+
+/// How many links lack one that is [`AHEAD`] of them. Rows that fit the cache need no prefetching.
+#[inline(always)]
+fn unfetched(links: &[Link], nodes: usize) -> usize {
+    if nodes > CACHED_NODES { AHEAD.min(links.len()) } else { links.len() }
 }
 
 /// Lanes of sources and of unreached nodes hold 1, which divides safely and is never used.
@@ -260,7 +271,7 @@ fn fill_depths(group: &Group, depths: &mut Vec<Row<f32>>) {
     refill(depths, group.request.masses.len(), Row([1.0; LANES]));
     for (beyond_one, arrivals) in group.levels.by_depth().skip(1).enumerate() {
         for arrival in arrivals {
-            let selector = &f32::SELECTORS[group.lanes(arrival.sources)].0;
+            let selector = &f32::SELECTORS[usize::from(arrival.sources.to_le_bytes()[group.row])].0;
             add_selected(&mut depths[arrival.node as usize].0, &[beyond_one as f32; LANES], selector);
         }
     }

@@ -1,23 +1,13 @@
 //! Breadth-first search from many sources at once, one bit a source (Then et al. 2014).
 //!
-//! It returns the steps: each arc that lies on a shortest path from some source, with the set of
-//! those sources, level by level. Each level is expanded from the frontier or from the nodes still
-//! unreached, whichever has fewer arcs (Beamer et al. 2012).
+//! It lists each arc that lies on a shortest path from some source, level by level. A level is
+//! expanded from the frontier or from the nodes still unreached, whichever has fewer arcs (Beamer
+//! et al. 2012).
 
+use super::links::{CHUNK, Link, Lists, MAX_SOURCES, Mask, Steps};
 use crate::centrality::search::refill;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
-
-/// A set of sources.
-pub(super) type Mask = u32;
-pub(super) const MAX_SOURCES: usize = Mask::BITS as usize;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Step {
-    pub from: u32,
-    pub to: u32,
-    pub sources: Mask,
-}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Arrival {
@@ -27,12 +17,10 @@ pub(super) struct Arrival {
 
 #[derive(Default)]
 pub(super) struct Levels {
+    pub lists: Lists,
     /// The sources that have not reached each node.
-    pub missing: Vec<Mask>,
-    steps: Vec<Step>,
-    /// The arc of each step, or of its reverse in an undirected graph. Filled on request.
-    pub step_arcs: Vec<u32>,
-    step_count: usize,
+    missing: Vec<Mask>,
+    steps: Steps,
     arrivals: Vec<Arrival>,
     level_ends: Vec<usize>,
     /// Zero between levels.
@@ -40,23 +28,19 @@ pub(super) struct Levels {
     candidates: Vec<u32>,
 }
 
-/// Sources in a small world need about two steps an arc. More than this means that they share
-/// little, and the batch is better split.
-pub(super) fn step_limit(graph: &Adjacency) -> usize {
-    (3 * graph.heads.len() + (1 << 21)).min(u32::MAX as usize)
+/// The most links that one batch may hold. A row of sources in a small world needs about one an
+/// arc, so only graphs of millions of edges search with fewer rows than there is room for.
+pub(super) fn link_limit(arcs: usize) -> usize {
+    (MAX_SOURCES * arcs).min(1 << 25).max(3 * arcs)
 }
 
 impl Levels {
-    pub fn steps(&self) -> &[Step] {
-        &self.steps[..self.step_count]
-    }
-
     /// The nodes first reached at each depth, from 0.
     pub fn by_depth(&self) -> impl Iterator<Item = &[Arrival]> {
         self.level_ends.windows(2).map(|ends| &self.arrivals[ends[0]..ends[1]])
     }
 
-    /// Searches from the distinct `sources`. Returns false when that takes too many steps.
+    /// Searches from the distinct `sources`. Returns false when that takes too many links.
     #[inline(always)]
     pub fn search<const ARCS: bool>(
         &mut self,
@@ -65,18 +49,21 @@ impl Levels {
         sources: &[u32],
         control: &Control,
     ) -> Result<bool> {
-        let all = Mask::MAX >> (MAX_SOURCES - sources.len());
-        refill(&mut self.missing, graph.node_count(), all);
+        refill(&mut self.missing, graph.node_count(), Mask::MAX >> (MAX_SOURCES - sources.len()));
         self.marks.resize(graph.node_count(), 0);
         self.candidates.resize(graph.node_count() + 1, 0);
-        self.step_count = 0;
+        self.steps.make_room(CHUNK + graph.node_count());
+        self.lists.reset(sources.len());
         self.arrivals.clear();
         self.arrivals.extend(sources.iter().enumerate().map(|(bit, &node)| Arrival { node, sources: 1 << bit }));
         refill(&mut self.level_ends, 1, 0);
-        let mut unreached_arcs = incoming.heads.len();
+        let (mut unreached_arcs, reachable) = (incoming.heads.len(), incoming.linked_nodes());
         let mut start = 0;
         while start < self.arrivals.len() {
             control.check()?;
+            if self.lists.total() > link_limit(graph.heads.len()) {
+                return Ok(false);
+            }
             let end = self.arrivals.len();
             self.level_ends.push(end);
             let mut frontier_arcs = 0;
@@ -86,22 +73,10 @@ impl Levels {
                 unreached_arcs -= incoming.degree(node) * usize::from(self.missing[node as usize] == 0);
             }
             // Pulling writes no scattered marks, so an arc costs about two thirds of a pushed one.
-            let pull = !(ARCS && graph.directed) && 2 * unreached_arcs + incoming.linked_nodes() < 3 * frontier_arcs;
-            let room = self.step_count + 1 + if pull { unreached_arcs } else { frontier_arcs };
-            if self.step_count > step_limit(graph) {
-                return Ok(false);
-            }
-            if self.steps.len() < room {
-                self.steps.reserve_exact(room + room / 8 - self.steps.len());
-                self.steps.resize(self.steps.capacity(), Step::default());
-            }
-            if ARCS {
-                self.step_arcs.resize(self.steps.len(), 0);
-            }
-            if pull {
-                self.pull::<ARCS>(incoming, start)
+            if !(ARCS && graph.directed) && 2 * unreached_arcs + reachable < 3 * frontier_arcs {
+                self.pull::<ARCS>(incoming, reachable, start);
             } else {
-                self.push::<ARCS>(graph, start)
+                self.push::<ARCS>(graph, start);
             }
             start = end;
         }
@@ -110,67 +85,76 @@ impl Levels {
 
     #[inline(always)]
     fn push<const ARCS: bool>(&mut self, graph: &Adjacency, start: usize) {
-        let (steps, missing) = (&mut self.steps[..], &self.missing[..]);
-        let (first, mut count) = (self.step_count, self.step_count);
-        for &Arrival { node: from, sources } in &self.arrivals[start..] {
-            for (arc, &to) in graph.arcs(from).zip(graph.neighbours(from)) {
+        let (steps, missing, marks, found) =
+            (&mut self.steps, &self.missing[..], &mut self.marks[..], &mut self.candidates[..]);
+        let (frontier, mut count, mut found_count) = (&self.arrivals[start..], 0, 0);
+        for (at, &Arrival { node: from, sources }) in frontier.iter().enumerate() {
+            let arcs = graph.arcs(from);
+            let (links, step_sources) = (&mut steps.links[..], &mut steps.sources[..]);
+            for (offset, &to) in graph.heads[arcs.clone()].iter().enumerate() {
                 let sources = sources & missing[to as usize];
-                steps[count] = Step { from, to, sources };
+                (links[count], step_sources[count]) = (Link::new(from, to), sources);
                 if ARCS {
-                    self.step_arcs[count] = arc as u32;
+                    steps.arcs[count] = Link::of_arc(arcs.start + offset);
                 }
                 count += usize::from(sources != 0);
             }
+            if count >= CHUNK || at + 1 == frontier.len() {
+                for (link, sources) in steps.links[..count].iter().zip(&steps.sources) {
+                    found[found_count] = link.to() as u32;
+                    found_count += usize::from(marks[link.to()] == 0);
+                    marks[link.to()] |= sources;
+                }
+                self.lists.add::<ARCS>(steps, std::mem::take(&mut count));
+            }
         }
-        self.step_count = count;
-        let (marks, found) = (&mut self.marks[..], &mut self.candidates[..]);
-        let mut found_count = 0;
-        if count - first > marks.len() / 16 {
+        if found_count > marks.len() / 16 {
             // A scan yields the next frontier in node order, which keeps memory access sequential.
-            steps[first..count].iter().for_each(|step| marks[step.to as usize] |= step.sources);
-            for (node, &mark) in marks.iter().enumerate() {
-                found[found_count] = node as u32;
-                found_count += usize::from(mark != 0);
-            }
-        } else {
-            for step in &steps[first..count] {
-                found[found_count] = step.to;
-                found_count += usize::from(marks[step.to as usize] == 0);
-                marks[step.to as usize] |= step.sources;
-            }
+            list_nonzero(marks, found);
         }
-        let arrival = |&node: &u32| Arrival { node, sources: std::mem::take(&mut marks[node as usize]) };
-        self.arrivals.extend(found[..found_count].iter().map(arrival));
+        for &node in &found[..found_count] {
+            self.arrivals.push(Arrival { node, sources: std::mem::take(&mut marks[node as usize]) });
+        }
     }
 
     #[inline(always)]
-    fn pull<const ARCS: bool>(&mut self, incoming: &Adjacency, start: usize) {
-        let (steps, marks, open) = (&mut self.steps[..], &mut self.marks[..], &mut self.candidates[..]);
+    fn pull<const ARCS: bool>(&mut self, incoming: &Adjacency, reachable: usize, start: usize) {
+        let (steps, marks) = (&mut self.steps, &mut self.marks[..]);
         let end = self.arrivals.len();
         self.arrivals[start..].iter().for_each(|arrival| marks[arrival.node as usize] = arrival.sources);
-        let mut open_count = 0;
-        for (node, &missing) in self.missing[..incoming.linked_nodes()].iter().enumerate() {
-            open[open_count] = node as u32;
-            open_count += usize::from(missing != 0);
-        }
-        self.arrivals.resize(end + open_count + 1, Arrival::default());
-        let (mut count, mut arrived) = (self.step_count, end);
-        for &to in &open[..open_count] {
-            let (missing, mut found) = (self.missing[to as usize], 0);
-            for (arc, &from) in incoming.arcs(to).zip(incoming.neighbours(to)) {
+        let open = list_nonzero(&self.missing[..reachable], &mut self.candidates);
+        self.arrivals.resize(end + open.len() + 1, Arrival::default());
+        let (mut count, mut arrived) = (0, end);
+        for &to in open {
+            let (arcs, missing, mut found) = (incoming.arcs(to), self.missing[to as usize], 0);
+            let (links, step_sources) = (&mut steps.links[..], &mut steps.sources[..]);
+            for (offset, &from) in incoming.heads[arcs.clone()].iter().enumerate() {
                 let sources = marks[from as usize] & missing;
-                steps[count] = Step { from, to, sources };
+                (links[count], step_sources[count]) = (Link::new(from, to), sources);
                 if ARCS {
-                    self.step_arcs[count] = arc as u32;
+                    steps.arcs[count] = Link::of_arc(arcs.start + offset);
                 }
                 count += usize::from(sources != 0);
                 found |= sources;
             }
             self.arrivals[arrived] = Arrival { node: to, sources: found };
             arrived += usize::from(found != 0);
+            if count >= CHUNK {
+                self.lists.add::<ARCS>(steps, std::mem::take(&mut count));
+            }
         }
-        self.step_count = count;
+        self.lists.add::<ARCS>(steps, count);
         self.arrivals.truncate(arrived);
         self.arrivals[start..end].iter().for_each(|arrival| marks[arrival.node as usize] = 0);
     }
+}
+
+#[inline(always)]
+fn list_nonzero<'a>(masks: &[Mask], nodes: &'a mut [u32]) -> &'a [u32] {
+    let mut count = 0;
+    for (node, &mask) in masks.iter().enumerate() {
+        nodes[count] = node as u32;
+        count += usize::from(mask != 0);
+    }
+    &nodes[..count]
 }

@@ -7,6 +7,7 @@ mod batched;
 mod blocks;
 mod chains;
 mod levels;
+mod links;
 mod repeated;
 
 use std::ops::Range;
@@ -14,6 +15,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::batched::Batch;
+pub(crate) use self::batched::batch_bytes;
 use self::chains::{Chain, ChainSearch};
 pub(crate) use self::repeated::EdgeScorer;
 use super::pieces::{self, Piece};
@@ -23,7 +25,7 @@ use crate::graph::Adjacency;
 use crate::{Control, Result};
 
 /// Sources in one unit of work of the batched kernel.
-pub(super) const BATCH_UNIT: usize = levels::MAX_SOURCES;
+pub(super) const BATCH_UNIT: usize = links::MAX_SOURCES;
 /// Sources or chains in one unit of work of the other kernels.
 pub(super) const SEARCH_UNIT: usize = 16;
 /// A batch costs about a third of a search for each source, so chains must save more than that.
@@ -77,12 +79,16 @@ pub(super) struct Workspace {
 
 impl Workspace {
     pub fn bytes(graph: &Adjacency) -> u64 {
-        if graph.weights.is_some() { 3 * Search::bytes(graph) } else { Batch::bytes(graph) }
+        if graph.weights.is_some() {
+            3 * Search::bytes(graph)
+        } else {
+            batch_bytes(graph.node_count(), graph.heads.len())
+        }
     }
 
     /// Adds the dependencies of `sources` to `sums`, in batches where the graph allows.
     pub fn accumulate(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<()> {
-        if request.graph.weights.is_some() {
+        if request.graph.weights.is_some() || request.graph.node_count() > links::MAX_NODES {
             return self.one_by_one(request, sources, sums);
         }
         let overflowed = self.batch.accumulate(request, sources, sums)?;
@@ -146,7 +152,7 @@ impl Plan {
             plan.singles = graph.nodes().collect();
         } else {
             plan.piece = plan.piece.by_degree();
-            plan.batched = pieces::close_together(plan.piece.incoming(), batched::LANES);
+            plan.batched = pieces::close_together(plan.piece.incoming(), links::LANES);
             plan.batched.retain(|&source| plan.piece.graph.degree(source) > 0);
         }
         plan

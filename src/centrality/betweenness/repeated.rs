@@ -29,7 +29,7 @@ impl EdgeScorer {
         }
         let masses = vec![1.0; graph.node_count()];
         let request = Request { graph, incoming: graph, masses: &masses, goal: Goal::Edges, control };
-        self.sum(graph, &close_together(graph, super::batched::LANES), |workspace, sources, flows| {
+        self.sum(graph, &close_together(graph, super::links::LANES), |workspace, sources, flows| {
             workspace.accumulate(&request, sources, flows)
         })
     }

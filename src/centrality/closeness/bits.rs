@@ -6,7 +6,7 @@
 
 use multiversion::multiversion;
 
-use super::{SUMS, add_distance};
+use super::{Metric, SUMS, add_terms, terms};
 use crate::centrality::pieces::Piece;
 use crate::centrality::search::refill;
 use crate::{Control, Result};
@@ -41,16 +41,30 @@ pub(super) struct Pass {
 impl Pass {
     /// Adds the distances from up to [`WORDS`] words of sources. A word is up to 64 sources of
     /// equal mass.
-    pub fn accumulate(&mut self, piece: &Piece, words: &[Vec<u32>], sums: &mut [f64], control: &Control) -> Result<()> {
-        spread(self, piece, words, sums, control)
+    pub fn accumulate(
+        &mut self,
+        piece: &Piece,
+        words: &[Vec<u32>],
+        metric: Metric,
+        sums: &mut [f64],
+        control: &Control,
+    ) -> Result<()> {
+        spread(self, piece, words, metric, sums, control)
     }
 }
 
 // AVX-512 is left out on purpose: compilers have made this loop three times slower with it.
 #[multiversion(targets("x86_64+avx2+popcnt", "x86_64+popcnt"))]
-fn spread(pass: &mut Pass, piece: &Piece, words: &[Vec<u32>], sums: &mut [f64], control: &Control) -> Result<()> {
+fn spread(
+    pass: &mut Pass,
+    piece: &Piece,
+    words: &[Vec<u32>],
+    metric: Metric,
+    sums: &mut [f64],
+    control: &Control,
+) -> Result<()> {
     // Closures written here would carry the target's features, and then not be inlined.
-    spread_levels(pass, piece, words, sums, control)
+    spread_levels(pass, piece, words, metric, sums, control)
 }
 
 #[inline(always)]
@@ -58,6 +72,7 @@ fn spread_levels(
     pass: &mut Pass,
     piece: &Piece,
     words: &[Vec<u32>],
+    metric: Metric,
     sums: &mut [f64],
     control: &Control,
 ) -> Result<()> {
@@ -89,6 +104,7 @@ fn spread_levels(
     while frontier_arcs > 0 {
         control.check()?;
         depth += 1.0;
+        let terms = terms(depth, metric);
         let mut touched_count = 0;
         // A pushed arc writes a scattered row, a pulled one only reads it.
         if unfinished_arcs + size / 2 < 3 * frontier_arcs {
@@ -124,7 +140,7 @@ fn spread_levels(
                 mass += word.count_ones() * word_mass;
             }
             let arrived = mass - std::mem::replace(&mut masses[node as usize], mass);
-            add_distance(&mut sums[node as usize], f64::from(arrived), depth);
+            add_terms(&mut sums[node as usize], f64::from(arrived), &terms);
             frontier[frontier_count] = node;
             frontier_count += usize::from(arrived > 0);
             frontier_arcs += graph.degree(node) * usize::from(arrived > 0);

@@ -8,6 +8,7 @@ mod trees;
 
 use rayon::prelude::*;
 
+use super::Metric;
 use super::pieces::{self, Piece};
 use super::search::Search;
 use super::sweep::{Part, Sweep};
@@ -24,6 +25,7 @@ pub(super) struct Distances {
     pub count: f64,
     pub sum: f64,
     pub reciprocals: f64,
+    /// Of the distances, or for harmonic centrality of their reciprocals; sampling needs them.
     pub squares: f64,
 }
 
@@ -43,9 +45,17 @@ impl Distances {
 }
 
 #[inline(always)]
-fn add_distance(sums: &mut [f64; SUMS], mass: f64, distance: f64) {
-    let terms = [1.0, distance, distance.recip(), distance * distance];
-    *sums = std::array::from_fn(|at| sums[at] + mass * terms[at]);
+fn add_terms(sums: &mut [f64; SUMS], mass: f64, terms: &[f64; SUMS]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += mass * term;
+    }
+}
+
+/// What one source at this distance adds to the sums for `metric`.
+#[inline(always)]
+fn terms(distance: f64, metric: Metric) -> [f64; SUMS] {
+    let averaged = if metric == Metric::Harmonic { distance.recip() } else { distance };
+    [1.0, distance, distance.recip(), averaged * averaged]
 }
 
 /// Sources for one unit of work, in words of equal mass.
@@ -74,10 +84,10 @@ impl Workspace {
     }
 
     /// The distances from the unit's sources: [`SUMS`] numbers a node.
-    pub fn measure(&mut self, piece: &Piece, unit: &Unit, control: &Control) -> Result<Vec<f64>> {
+    pub fn measure(&mut self, piece: &Piece, unit: &Unit, metric: Metric, control: &Control) -> Result<Vec<f64>> {
         let mut sums = vec![0.0; SUMS * piece.graph.node_count()];
         if piece.graph.weights.is_none() {
-            self.pass.accumulate(piece, unit, &mut sums, control)?;
+            self.pass.accumulate(piece, unit, metric, &mut sums, control)?;
             return Ok(sums);
         }
         let rows = sums.as_chunks_mut::<SUMS>().0;
@@ -85,10 +95,10 @@ impl Workspace {
             control.check()?;
             self.search.measure(&piece.graph, source, &[]);
             for &node in &self.search.reached()[1..] {
-                add_distance(
+                add_terms(
                     &mut rows[node as usize],
                     piece.masses[source as usize],
-                    self.search.distances[node as usize],
+                    &terms(self.search.distances[node as usize], metric),
                 );
             }
         }
@@ -129,7 +139,7 @@ fn sweep(graph: &Adjacency, pieces: Vec<Piece>, control: &Control) -> Result<Vec
     };
     let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
         let (at, unit) = units[unit];
-        Ok(Part { offset: offsets[at], values: workspace.measure(&pieces[at], unit, control)? })
+        Ok(Part { offset: offsets[at], values: workspace.measure(&pieces[at], unit, Metric::Closeness, control)? })
     })?;
     let mut distances = vec![Distances::default(); graph.node_count()];
     for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {

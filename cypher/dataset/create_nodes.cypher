@@ -1,0 +1,3 @@
+UNWIND $nodes AS properties
+CREATE (node:LinchpinNode)
+SET node = properties

@@ -1,0 +1,2 @@
+MATCH (upload:LinchpinImport {generation: $generation})
+DELETE upload

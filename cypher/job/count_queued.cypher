@@ -1,0 +1,2 @@
+MATCH (job:LinchpinJob {state: 'queued'})
+RETURN count(job) AS row

@@ -1,0 +1,9 @@
+MATCH (job:LinchpinJob {id: $id})
+// Writing first takes the lock, so that the test below sees the last committed state.
+SET job._lock = true
+REMOVE job._lock
+WITH job, datetime.realtime().epochMillis AS now
+WHERE job.state = 'running' AND job.token = $token
+SET job.state = $state, job.finishedAt = now, job.record = $record, job.error = $error,
+  job.token = null, job.stage = null, job.progress = CASE $state WHEN 'done' THEN 1.0 END
+RETURN true AS row

@@ -1,0 +1,2 @@
+MATCH (migration:LinchpinMigration)
+RETURN migration {.version, .checksum} AS row

@@ -1,0 +1,2 @@
+MERGE (migration:LinchpinMigration {version: $version})
+ON CREATE SET migration.name = $name, migration.checksum = $checksum, migration.appliedAt = datetime.realtime().epochMillis

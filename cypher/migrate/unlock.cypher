@@ -1,0 +1,2 @@
+MATCH (lock:LinchpinLock {name: 'migrate', owner: $owner})
+DELETE lock

@@ -1,0 +1,14 @@
+MATCH (schedule:LinchpinSchedule {name: $name})
+// Writing first takes the lock, so that the test below sees the last committed state.
+SET schedule._lock = true
+REMOVE schedule._lock
+WITH schedule WHERE schedule.nextRun = $due
+SET schedule.nextRun = $next
+WITH schedule, datetime.realtime().epochMillis AS now
+WHERE NOT EXISTS { MATCH (job:LinchpinJob {schedule: $name}) WHERE job.state IN ['queued', 'running'] }
+SET schedule.lastJob = $id
+CREATE (:LinchpinJob {
+  id: $id, state: 'queued', spec: schedule.spec, specVersion: schedule.specVersion, attempt: 0, failures: 0,
+  submittedAt: now, notBefore: now, cancelRequested: false, schedule: $name
+})
+RETURN true AS row

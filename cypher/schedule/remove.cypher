@@ -1,0 +1,3 @@
+MATCH (schedule:LinchpinSchedule {name: $name})
+DELETE schedule
+RETURN true AS row

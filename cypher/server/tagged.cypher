@@ -1,0 +1,3 @@
+SHOW TRANSACTIONS YIELD transactionId, metaData, elapsedTime
+WHERE metaData.linchpin = $tag AND elapsedTime.milliseconds >= $olderThan
+RETURN transactionId AS row

@@ -1,0 +1,127 @@
+//! Standard output for results; standard error for progress, notices and errors.
+
+use std::io::{BufWriter, ErrorKind, IsTerminal, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
+
+use crate::error::error;
+use crate::formats::output::printable;
+use crate::job::render::table_of;
+use crate::runner::Render;
+use crate::{Error, Result};
+
+const STEPS: f64 = 10_000.0;
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum ListFormat {
+    #[default]
+    Table,
+    Json,
+}
+
+#[derive(Args)]
+pub(super) struct Listing {
+    /// The form of the answer
+    #[arg(long, value_enum, default_value_t)]
+    pub format: ListFormat,
+}
+
+#[derive(Clone)]
+pub(super) struct Console {
+    pub quiet: bool,
+    shows_progress: bool,
+    bar: Arc<Mutex<Option<ProgressBar>>>,
+}
+
+impl Console {
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet, shows_progress: !quiet && std::io::stderr().is_terminal(), bar: Arc::default() }
+    }
+
+    fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
+        self.bar.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn progress(&self, stage: &str, share: f64) {
+        if !self.shows_progress {
+            return;
+        }
+        let mut bar = self.bar();
+        let bar = bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}%, {eta} left")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "))
+        });
+        if bar.message() != printable(stage) {
+            bar.reset();
+            bar.set_message(printable(stage).into_owned());
+        }
+        bar.set_position((share * STEPS) as u64);
+    }
+
+    pub fn clear_progress(&self) {
+        self.bar().take().inspect(|bar| bar.finish_and_clear());
+    }
+
+    fn say(&self, text: &str) {
+        self.clear_progress();
+        // Nobody is left to tell when standard error is closed.
+        drop(writeln!(std::io::stderr(), "{}", printable(text)));
+    }
+
+    pub fn notice(&self, text: &str) {
+        if !self.quiet {
+            self.say(text);
+        }
+    }
+
+    pub fn error(&self, failure: &Error) {
+        self.say(&format!("error: {failure}"));
+    }
+
+    /// A reader that closes the pipe early has had what it wanted, so that is no failure.
+    pub fn result(&self, render: Render) -> Result<()> {
+        self.clear_progress();
+        let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+        let written = if out.get_ref().is_terminal() {
+            let mut bytes = Vec::new();
+            render(&mut bytes).and_then(|()| {
+                String::from_utf8_lossy(&bytes).lines().try_for_each(|line| writeln!(out, "{}", printable(line)))
+            })
+        } else {
+            render(&mut out)
+        };
+        match written.and_then(|()| out.flush()) {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+                Err(error!(Failed, "cannot write to standard output: {cause}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn line(&self, text: &str) -> Result<()> {
+        self.result(&|out| writeln!(out, "{}", printable(text)))
+    }
+
+    /// Prints `value` as JSON, or else the text.
+    pub fn answer(&self, listing: &Listing, value: &Value, text: impl Fn() -> String) -> Result<()> {
+        self.result(&|out| {
+            if listing.format == ListFormat::Json { writeln!(out, "{value:#}") } else { write!(out, "{}", text()) }
+        })
+    }
+
+    /// Prints whole rows as JSON, or these columns of them as a table.
+    pub fn list(&self, listing: &Listing, rows: Vec<Value>, columns: &[&str]) -> Result<()> {
+        let brief: Vec<Value> =
+            rows.iter().map(|row| columns.iter().map(|&column| (column, row[column].clone())).collect()).collect();
+        self.answer(listing, &rows.into(), || if brief.is_empty() { "none\n".into() } else { table_of(&brief) })
+    }
+}
+
+/// Milliseconds since 1970 as a UTC time.
+pub(super) fn timestamp(milliseconds: i64) -> Option<String> {
+    jiff::Timestamp::from_millisecond(milliseconds).ok().map(|time| format!("{time:.3}"))
+}

@@ -1,0 +1,43 @@
+//! `dataset list`, `dataset drop` and `migrate`.
+
+use clap::Subcommand;
+use serde_json::json;
+
+use super::console::{Listing, timestamp};
+use super::session::Session;
+use crate::Result;
+use crate::neo4j::datasets::{self, Dataset};
+use crate::neo4j::migrate;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Show the complete data sets
+    List(Listing),
+    /// Delete a data set, with its nodes and scores
+    Drop {
+        /// The data set
+        name: String,
+    },
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let database = session.database()?;
+        match self {
+            Self::List(listing) => {
+                let row = |Dataset { name, nodes, edges, directed, weight, imported_at, .. }| json!({ "name": name, "nodes": nodes, "edges": edges, "directed": directed, "weight": weight, "imported": imported_at.and_then(timestamp) });
+                let rows = datasets::list(&database, None)?.into_iter().map(row).collect();
+                session.console.list(&listing, rows, &["name", "nodes", "edges", "directed", "weight", "imported"])
+            }
+            Self::Drop { name } => datasets::drop(&database, &name)
+                .map(|()| session.console.notice(&format!("dropped the data set {name:?}"))),
+        }
+    }
+}
+
+pub(super) fn migrate(session: &Session) -> Result<()> {
+    for name in migrate::apply(&session.database()?)? {
+        session.console.line(&format!("applied {name}"))?;
+    }
+    session.console.line(&format!("the schema is at version {}", migrate::VERSION))
+}

@@ -1,0 +1,163 @@
+//! `job submit`, `list`, `show`, `cancel` and `retry`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Subcommand;
+use serde_json::{Value, json};
+
+use super::console::{ListFormat, Listing, timestamp};
+use super::session::Session;
+use crate::error::ensure;
+use crate::formats::output::printable;
+use crate::formats::plain_text;
+use crate::job::render::table_of;
+use crate::job::{JobSpec, Record};
+use crate::worker::queue::{Job, Queue, State};
+use crate::{Error, Result};
+
+/// How long `--wait` outlasts a server that does not answer.
+const OUTAGE: Duration = Duration::from_secs(300);
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Check a job file, queue it and print the job's id
+    Submit {
+        /// TOML or JSON, with the flags' names as keys
+        file: PathBuf,
+        /// Follow the job, and exit with its outcome
+        #[arg(long)]
+        wait: bool,
+        #[command(flatten)]
+        listing: Listing,
+    },
+    /// Show jobs, newest first
+    List {
+        /// Only jobs in this state
+        #[arg(long)]
+        state: Option<State>,
+        /// At most this many
+        #[arg(long, value_name = "N", default_value_t = 100)]
+        limit: u32,
+        #[command(flatten)]
+        listing: Listing,
+    },
+    /// Show a job's state, progress and result
+    Show(One),
+    /// Stop a queued or running job
+    Cancel(One),
+    /// Queue a failed or cancelled job again
+    Retry(One),
+}
+
+#[derive(clap::Args)]
+pub(super) struct One {
+    /// The job's id
+    id: String,
+    /// Follow the job to its end
+    #[arg(long)]
+    wait: bool,
+    #[command(flatten)]
+    listing: Listing,
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let (one, action, goal): (_, fn(&Queue, &str) -> Result<Job>, _) = match self {
+            Self::Submit { file, wait, listing } => return submit(&JobSpec::read(&file)?, wait, &listing, session),
+            Self::List { state, limit, listing } => {
+                let rows = session.queue()?.list(state, limit)?.iter().map(describe).collect();
+                return session.console.list(
+                    &listing,
+                    rows,
+                    &["id", "state", "command", "source", "submitted", "attempt", "schedule"],
+                );
+            }
+            Self::Show(one) => (one, Queue::find, State::Done),
+            Self::Cancel(one) => (one, Queue::cancel, State::Cancelled),
+            Self::Retry(one) => (one, Queue::retry, State::Done),
+        };
+        let queue = session.queue()?;
+        let job = action(&queue, &one.id)?;
+        if one.wait { follow(&queue, &job.id, goal, &one.listing, session) } else { show(&job, &one.listing, session) }
+    }
+}
+
+pub(super) fn submit(spec: &JobSpec, wait: bool, listing: &Listing, session: &Session) -> Result<()> {
+    let queue = session.queue()?;
+    let id = queue.submit(spec)?;
+    match (listing.format, wait) {
+        (ListFormat::Table, _) => session.console.line(&id)?,
+        (ListFormat::Json, false) => show(&queue.find(&id)?, listing, session)?,
+        (ListFormat::Json, true) => session.console.notice(&format!("queued as {id}")),
+    }
+    if wait { follow(&queue, &id, State::Done, listing, session) } else { Ok(()) }
+}
+
+fn follow(queue: &Queue, id: &str, goal: State, listing: &Listing, session: &Session) -> Result<()> {
+    let mut last_answer = Instant::now();
+    let job = loop {
+        session.control.check().inspect_err(|_| {
+            session.console.notice(&format!("the job goes on; `linchpin job cancel {id}` stops it"))
+        })?;
+        match queue.find(id) {
+            Err(Error::Unavailable(_)) if last_answer.elapsed() < OUTAGE => {}
+            Ok(job) if job.is(State::Queued) || job.is(State::Running) => {
+                session.console.progress(
+                    job.stage.as_ref().filter(|_| job.is(State::Running)).unwrap_or(&job.state),
+                    job.progress.unwrap_or(0.0),
+                );
+                last_answer = Instant::now();
+            }
+            outcome => break outcome?,
+        }
+        std::thread::sleep(Duration::from_millis(150));
+    };
+    show(&job, listing, session)?;
+    ensure!(
+        job.is(goal),
+        Failed,
+        "job {id} ended as {}{}",
+        job.state,
+        job.error.map_or_else(String::new, |error| format!(": {error}"))
+    );
+    Ok(())
+}
+
+fn describe(job: &Job) -> Value {
+    let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap_or_default();
+    let spec = parse(&job.spec);
+    let source = ["dataset", "file", "label"].iter().map(|&key| &spec[key]).find(|value| !value.is_null());
+    json!({
+        "id": job.id, "state": job.state, "command": spec["command"], "source": source,
+        "stage": job.stage, "progress": job.progress, "cancel_requested": job.cancel_requested,
+        "attempt": job.attempt, "failures": job.failures, "worker": job.worker, "schedule": job.schedule,
+        "submitted": timestamp(job.submitted_at), "started": job.started_at.and_then(timestamp), "finished": job.finished_at.and_then(timestamp),
+        "error": job.error, "spec": spec, "run": job.record.as_deref().map(parse),
+    })
+}
+
+fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
+    let described = describe(job);
+    session.console.answer(listing, &described, || {
+        let is_shown = |&(key, value): &(&String, &Value)| key != "run" && !value.is_null() && *value != false;
+        let fields = described.as_object().into_iter().flatten().filter(is_shown);
+        let mut lines: Vec<String> =
+            fields.map(|(key, value)| format!("{key:<10} {}", plain_text(value.clone()))).collect();
+        let mut table = String::new();
+        if let Ok(record) = serde_json::from_value::<Record>(described["run"].clone()) {
+            lines.extend(
+                [String::new()]
+                    .into_iter()
+                    .chain(record.notices.clone())
+                    .chain(record.clusters.as_ref().map(ToString::to_string)),
+            );
+            lines.extend([record.timing()].into_iter().chain(record.recommendation.clone()));
+            if !record.top.is_empty() {
+                lines.extend([String::new(), record.caption()]);
+                table = table_of(&record.top);
+            }
+        }
+        lines.iter().map(|line| format!("{}\n", printable(line))).collect::<String>() + &table
+    })
+}

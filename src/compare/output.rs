@@ -1,0 +1,163 @@
+//! A comparison as a table, CSV or JSON, and the advice that follows from it.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use super::{Comparison, Variant};
+use crate::formats::{aligned, plain_text};
+use crate::job::{JobSpec, Method, OutputFormat, Record, seconds};
+
+/// Below this many seconds, nobody gains by an estimate.
+const NO_WAIT: f64 = 5.0;
+const GOOD_OVERLAP: f64 = 0.9;
+
+impl Variant {
+    fn worst_overlap(&self) -> f64 {
+        self.accuracy.iter().map(|accuracy| accuracy.overlap).fold(1.0, f64::min)
+    }
+
+    fn flags(&self) -> String {
+        self.samples.map_or_else(|| self.name.clone(), |samples| format!("{} with --samples {samples}", self.name))
+    }
+}
+
+impl Comparison {
+    pub(super) fn recommend(&self) -> String {
+        let fastest = |keep: &dyn Fn(&Variant) -> bool| {
+            self.variants
+                .iter()
+                .filter(|variant| keep(variant))
+                .min_by(|a, b| a.seconds.mean.total_cmp(&b.seconds.mean))
+        };
+        let exact = fastest(&|variant| variant.method == Method::Exact);
+        let short_cut = fastest(&|variant| variant.method != Method::Exact && variant.worst_overlap() >= GOOD_OVERLAP);
+        let finds = |variant: &Variant| {
+            format!(
+                "finds {:.0}% of the top {} in {}",
+                100.0 * variant.worst_overlap(),
+                self.top,
+                seconds(variant.seconds.mean)
+            )
+        };
+        match (exact, short_cut) {
+            (Some(exact), _) if exact.seconds.mean < NO_WAIT => format!(
+                "Use {}: it takes {}, so no short cut is worth its error.",
+                exact.name,
+                seconds(exact.seconds.mean)
+            ),
+            (Some(exact), Some(cut)) if 2.0 * cut.seconds.mean < exact.seconds.mean => {
+                format!(
+                    "Use {} if {} is affordable. Otherwise use {}: it {}.",
+                    exact.name,
+                    seconds(exact.seconds.mean),
+                    cut.flags(),
+                    finds(cut)
+                )
+            }
+            (Some(exact), _) => format!(
+                "Use {} ({}): no short cut halves the time and keeps 90% of the top {}.",
+                exact.name,
+                seconds(exact.seconds.mean),
+                self.top
+            ),
+            (None, Some(cut)) => format!("Use {}: it {}.", cut.flags(), finds(cut)),
+            (None, None) => format!(
+                "Use sampled with more --samples or a --time-limit: nothing tried keeps 90% of the top {}.",
+                self.top
+            ),
+        }
+    }
+
+    /// The header and the rows of the summary, for people.
+    pub fn summary(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let metrics = self.variants.iter().take(1).flat_map(|variant| &variant.accuracy);
+        let measures = metrics.flat_map(|accuracy| {
+            [format!("{} top {}", accuracy.metric.name(), self.top), "sum ratio".into(), "tau".into()]
+        });
+        let header =
+            ["method", "mean", "min", "max", "clustering", "memory"].map(String::from).into_iter().chain(measures);
+        let row = |variant: &Variant| {
+            let figure = |value: Option<f64>| value.map_or_else(String::new, |value| format!("{value:.2}"));
+            let clustering =
+                variant.phases.iter().find(|phase| phase.name == "cluster").map(|phase| seconds(phase.seconds));
+            let memory = variant.peak_memory_bytes.map(|bytes| format!("{} MB", bytes / 1_000_000));
+            let times = [variant.seconds.mean, variant.seconds.min, variant.seconds.max].map(seconds);
+            let measures = variant.accuracy.iter().flat_map(|accuracy| {
+                [format!("{:.0}%", 100.0 * accuracy.overlap), figure(accuracy.sum_ratio), figure(accuracy.kendall_tau)]
+            });
+            [variant.name.clone()]
+                .into_iter()
+                .chain(times)
+                .chain([clustering, memory].map(Option::unwrap_or_default))
+                .chain(measures)
+                .collect()
+        };
+        (header.collect(), self.variants.iter().map(row).collect())
+    }
+
+    /// One row for each variant and metric.
+    pub(super) fn rows(&self) -> Vec<Value> {
+        let rows =
+            self.variants.iter().flat_map(|variant| variant.accuracy.iter().map(move |accuracy| (variant, accuracy)));
+        let row = |(variant, accuracy): (&Variant, &super::Accuracy)| {
+            let phase = |name: &str| variant.phases.iter().find(|phase| phase.name == name).map(|phase| phase.seconds);
+            json!({
+                "variant": variant.name, "method": variant.method, "engine": variant.engine, "metric": accuracy.metric,
+                "min_seconds": variant.seconds.min, "mean_seconds": variant.seconds.mean, "max_seconds": variant.seconds.max,
+                "cluster_seconds": phase("cluster"), "score_seconds": phase("score"), "peak_memory_bytes": variant.peak_memory_bytes,
+                "samples": variant.samples, "clusters": variant.clusters, "modularity": variant.modularity,
+                "top": self.top, "overlap": accuracy.overlap, "sum_ratio": accuracy.sum_ratio, "kendall_tau": accuracy.kendall_tau,
+            })
+        };
+        rows.map(row).collect()
+    }
+
+    pub fn write(&self, out: &mut dyn Write, spec: &JobSpec, record: &Record) -> std::io::Result<()> {
+        match spec.format() {
+            OutputFormat::Json => writeln!(out, "{:#}", json!({ "run": record, "comparison": self })),
+            // No cell holds a comma or a node's name, so none needs quoting.
+            OutputFormat::Csv => {
+                self.rows().iter().filter_map(Value::as_object).enumerate().try_for_each(|(at, row)| {
+                    if at == 0 {
+                        writeln!(out, "{}", row.keys().cloned().collect::<Vec<_>>().join(","))?;
+                    }
+                    writeln!(out, "{}", row.values().cloned().map(plain_text).collect::<Vec<_>>().join(","))
+                })
+            }
+            _ => {
+                for (at, metric) in spec.centrality().metrics.iter().enumerate() {
+                    let header = [format!("top {}", metric.name())]
+                        .into_iter()
+                        .chain(self.variants.iter().map(|variant| variant.name.clone()));
+                    let place = |place: usize| {
+                        [(place + 1).to_string()]
+                            .into_iter()
+                            .chain(self.variants.iter().map(|variant| variant.accuracy[at].top_nodes[place].clone()))
+                            .collect()
+                    };
+                    writeln!(
+                        out,
+                        "{}",
+                        aligned::table(
+                            header.collect(),
+                            (0..self.top.min(10).min(spec.output.top.unwrap_or(10))).map(place).collect()
+                        )
+                    )?;
+                }
+                let (header, rows) = self.summary();
+                writeln!(
+                    out,
+                    "Times over {} runs, clustering included; accuracy against {}\n{}",
+                    self.runs,
+                    self.reference,
+                    aligned::table(header, rows)
+                )?;
+                self.skipped
+                    .iter()
+                    .try_for_each(|reason| writeln!(out, "Skipped {}", crate::formats::output::printable(reason)))?;
+                writeln!(out, "{}", self.recommendation)
+            }
+        }
+    }
+}

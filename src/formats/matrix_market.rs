@@ -1,0 +1,55 @@
+//! Matrix Market coordinate files. A symmetric matrix is undirected, a general one directed.
+
+use super::collector::Collector;
+use super::limits::{check_declared_count, check_declared_nodes};
+use super::numbered::{count, declare_nodes, node};
+use super::text::Text;
+use crate::Result;
+use crate::error::{ensure, error};
+
+pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
+    let banner = text.content.trim_start().lines().next().unwrap_or_default().to_ascii_lowercase();
+    let refusal = ["array", "complex"].into_iter().find(|word| banner.contains(word));
+    ensure!(
+        refusal.is_none(),
+        Input,
+        "{}, line 1: only coordinate matrices of real, integer or pattern values are graphs",
+        text.name
+    );
+    out.symmetric = banner.contains("symmetric") || banner.contains("hermitian");
+    out.directed = !out.symmetric;
+    let (mut sizes, mut entries) = (None::<[usize; 3]>, 0);
+    text.each_line(|line| {
+        let mut words = line.split_whitespace();
+        match sizes {
+            _ if line.is_empty() => {}
+            None => {
+                let [rows, columns, declared] = [count(words.next())?, count(words.next())?, count(words.next())?];
+                if rows == columns {
+                    declare_nodes(rows, text, out)?;
+                } else {
+                    check_declared_nodes(rows.saturating_add(columns), &text.content)?;
+                    for name in (1..=rows)
+                        .map(|row| format!("row:{row}"))
+                        .chain((1..=columns).map(|column| format!("column:{column}")))
+                    {
+                        out.builder.add_node(&name);
+                    }
+                    out.directed = false;
+                    out.notices.push("the matrix is not square, so its rows and columns are separate nodes".into());
+                }
+                sizes = Some([rows, columns, declared]);
+            }
+            Some([rows, columns, _]) => {
+                let first_column = if rows == columns { 0 } else { rows as u32 };
+                let ends = [node(words.next(), rows)?, first_column + node(words.next(), columns)?];
+                let weight = out.unnamed_weight(words.next())?;
+                out.edge(ends, weight, None)?;
+                entries += 1;
+            }
+        }
+        Ok(())
+    })?;
+    let [.., declared] = sizes.ok_or_else(|| error!(Input, "{}: the size line is missing", text.name))?;
+    check_declared_count("entries", declared, entries).map_err(|cause| cause.at(&text.name))
+}

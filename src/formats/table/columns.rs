@@ -1,0 +1,109 @@
+//! Finds columns by their usual names, or by the name or number that the user gave.
+
+use super::rows::Row;
+use crate::Result;
+use crate::error::{ensure, error};
+
+/// Best first, in lower case without punctuation.
+const SOURCES: &[&str] = &[
+    "startid",
+    "source",
+    "sourceid",
+    "sourcenode",
+    "from",
+    "fromid",
+    "fromnode",
+    "fromnodeid",
+    "src",
+    "start",
+    "origin",
+    "sender",
+    "node1",
+    "id1",
+    "nodea",
+    "vertex1",
+    "user1",
+];
+const TARGETS: &[&str] = &[
+    "endid",
+    "target",
+    "targetid",
+    "targetnode",
+    "to",
+    "toid",
+    "tonode",
+    "tonodeid",
+    "dst",
+    "dest",
+    "destination",
+    "end",
+    "receiver",
+    "recipient",
+    "node2",
+    "id2",
+    "nodeb",
+    "vertex2",
+    "user2",
+];
+const IDS: &[&str] = &["id", "node", "nodeid", "name", "key", "vertex", "ent", "label"];
+
+/// `:START_ID(Person)` becomes `startid`, and `person_id:ID` becomes `id`.
+pub(super) fn simplified(name: &str) -> String {
+    let role = name.split('(').next().unwrap_or_default();
+    let role = role.rsplit_once(':').filter(|(_, kind)| kind.ends_with("ID")).map_or(role, |(_, kind)| kind);
+    role.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn find_usual(header: &Row, names: &[&str]) -> Option<usize> {
+    let cells: Vec<String> = header.cells.iter().map(|cell| simplified(cell)).collect();
+    names.iter().find_map(|name| cells.iter().position(|cell| cell == name))
+}
+
+pub(super) fn usual_source_and_target(header: &Row) -> [Option<usize>; 2] {
+    [find_usual(header, SOURCES), find_usual(header, TARGETS)]
+}
+
+pub(super) fn usual_ends(header: &Row) -> Option<[usize; 2]> {
+    let [source, target] = usual_source_and_target(header);
+    Some([source?, target?])
+}
+
+pub(super) fn usual_id(header: &Row) -> Option<usize> {
+    find_usual(header, IDS)
+}
+
+/// The `Person` of `:ID(Person)`.
+pub(super) fn id_space(name: &str) -> Option<&str> {
+    name.split_once("ID(")?.1.split_once(')').map(|(space, _)| space)
+}
+
+/// A column's name without its neo4j-admin type.
+pub(super) fn property_name(name: &str) -> &str {
+    match name.split_once(':') {
+        Some(("", "LABEL")) => "labels",
+        Some((property, _)) if !property.is_empty() => property,
+        _ => name,
+    }
+}
+
+pub(super) fn named(header: &Row, asked: &str) -> Option<usize> {
+    let position = |test: &dyn Fn(&str) -> bool| header.cells.iter().position(|cell| test(cell));
+    position(&|cell| cell == asked)
+        .or_else(|| position(&|cell| property_name(cell).to_lowercase() == asked.to_lowercase()))
+}
+
+/// The column that `flag` asks for, by name or by number from 1.
+pub(super) fn resolve(flag: &str, asked: &str, header: Option<&Row>, width: usize) -> Result<usize> {
+    if let Some(column) = header.and_then(|header| named(header, asked)) {
+        return Ok(column);
+    }
+    let Ok(number) = asked.parse::<usize>() else {
+        let known = header.map_or_else(
+            || "there is no header, so give its number".to_owned(),
+            |header| format!("the columns are {:?}", &header.cells[..header.cells.len().min(30)]),
+        );
+        return Err(error!(Input, "{flag} {asked}: no such column; {known}"));
+    };
+    ensure!((1..=width).contains(&number), Input, "{flag} {asked}: the columns are numbered 1 to {width}");
+    Ok(number - 1)
+}

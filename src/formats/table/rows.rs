@@ -1,0 +1,159 @@
+//! Splits delimited text into rows of trimmed cells.
+//!
+//! The csv crate is not used here because it cannot split on runs of blanks, and takes a quote that
+//! never closes for one long cell without a word.
+
+use std::borrow::Cow;
+
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::formats::limits::MAX_COLUMNS;
+use crate::formats::text::Text;
+
+/// As a delimiter, it stands for any run of spaces and tabs.
+pub(super) const BLANKS: u8 = b' ';
+
+#[derive(Clone, Default)]
+pub(super) struct Row<'a> {
+    /// Where the row starts in the text.
+    pub offset: usize,
+    /// Without the empty cells at the end.
+    pub cells: Vec<Cow<'a, str>>,
+}
+
+impl Row<'_> {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", AsRef::as_ref)
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Rows<'a> {
+    pub text: &'a Text,
+    pub position: usize,
+    pub delimiter: u8,
+    /// The characters that start a comment line.
+    pub comment_marks: &'static [char],
+}
+
+impl<'a> Rows<'a> {
+    /// Reads the next row that has content. Returns false at the end.
+    pub fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
+        let content = &self.text.content;
+        row.cells.clear();
+        while row.cells.is_empty() && self.position < content.len() {
+            row.offset = self.position;
+            let rest = &content[self.position..];
+            let line = rest.trim_start_matches([' ', '\t']);
+            // A mark with a blank after it is a comment even where names may start with one.
+            if line.starts_with(self.comment_marks) || (!self.comment_marks.is_empty() && line.starts_with("# ")) {
+                self.position += rest.find('\n').map_or(rest.len(), |end| end + 1);
+                continue;
+            }
+            let after = self.split(rest, &mut row.cells).map_err(|cause| self.text.at_offset(row.offset, cause))?;
+            self.position = content.len() - after.len();
+            while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        }
+        Ok(!row.cells.is_empty())
+    }
+
+    /// Up to `count` of the rows ahead.
+    pub fn peek(&self, count: usize) -> Result<Vec<Row<'a>>> {
+        let (mut ahead, mut row, mut rows) = (self.clone(), Row::default(), Vec::new());
+        while rows.len() < count && ahead.read(&mut row)? {
+            rows.push(row.clone());
+        }
+        Ok(rows)
+    }
+
+    /// Whether `test` holds for any row ahead; stops at the first.
+    pub fn any(&self, mut test: impl FnMut(&Row) -> bool) -> Result<bool> {
+        let (mut ahead, mut row) = (self.clone(), Row::default());
+        while ahead.read(&mut row)? {
+            if test(&row) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Takes the next line if it is exactly two plain numbers, as nearly all lines of large files are.
+    #[inline]
+    pub fn number_pair(&mut self) -> Option<[u32; 2]> {
+        let bytes = self.text.content.as_bytes();
+        let (first, at) = number(bytes, self.position)?;
+        let (second, end) = number(bytes, at + 1)?;
+        (bytes[at] == self.delimiter && bytes[end] == b'\n').then(|| {
+            self.position = end + 1;
+            [first, second]
+        })
+    }
+
+    fn split(&self, mut rest: &'a str, cells: &mut Vec<Cow<'a, str>>) -> Result<&'a str> {
+        let by_blanks = self.delimiter == BLANKS;
+        let ends_cell = |byte: u8| byte == self.delimiter || byte == b'\n' || (by_blanks && byte == b'\t');
+        let is_padding = |c: char| c == ' ' || (c == '\t' && self.delimiter != b'\t');
+        loop {
+            ensure!(cells.len() < MAX_COLUMNS, Input, "the row has more than the limit of {MAX_COLUMNS} columns");
+            rest = rest.trim_start_matches(is_padding);
+            let cell;
+            if let Some(inner) = rest.strip_prefix('"') {
+                (cell, rest) = quoted(inner)?;
+                rest = if by_blanks { rest } else { rest.trim_start_matches(is_padding) };
+                ensure!(
+                    rest.bytes().next().is_none_or(ends_cell),
+                    Input,
+                    "text follows a closing quote; inside quotes, write a quote twice"
+                );
+            } else {
+                // NetworkX ends its rows with a dictionary, and people with a comment.
+                let tail = by_blanks && cells.len() >= 2 && rest.starts_with(['{', '#']);
+                let end = rest
+                    .bytes()
+                    .position(|byte| if tail { byte == b'\n' } else { ends_cell(byte) })
+                    .unwrap_or(rest.len());
+                let is_remark = tail && (rest.starts_with('#') || rest[..end].trim() == "{}");
+                (cell, rest) = (Cow::Borrowed(if is_remark { "" } else { rest[..end].trim() }), &rest[end..]);
+            }
+            cells.push(cell);
+            match rest.bytes().next() {
+                None => return Ok(rest),
+                Some(b'\n') => return Ok(&rest[1..]),
+                Some(_) => rest = &rest[1..],
+            }
+        }
+    }
+}
+
+/// The cell up to its closing quote, and what follows that.
+fn quoted(inner: &str) -> Result<(Cow<'_, str>, &str)> {
+    let mut end = 0;
+    loop {
+        end += inner[end..].find('"').ok_or_else(|| error!(Input, "a quote opens here and never closes"))?;
+        if !inner[end + 1..].starts_with('"') {
+            let cell = inner[..end].trim();
+            return Ok((
+                if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() },
+                &inner[end + 1..],
+            ));
+        }
+        end += 2;
+    }
+}
+
+/// A number of one to seven digits with no leading zero, and the place after it. All eight bytes
+/// are handled at once, since a loop would mispredict its end for every number.
+#[inline]
+fn number(bytes: &[u8], start: usize) -> Option<(u32, usize)> {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let word = u64::from_le_bytes(*bytes.get(start..)?.first_chunk()?) ^ (ONES * 0x30);
+    let not_digits = (word.wrapping_add(ONES * 0x76) | word) & (ONES * 0x80);
+    let length = not_digits.trailing_zeros() as usize / 8;
+    if length == 0 || length == 8 || (length > 1 && word as u8 == 0) {
+        return None;
+    }
+    let digits = word << (64 - 8 * length);
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000).wrapping_add(fours >> 32) as u32, start + length))
+}

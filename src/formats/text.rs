@@ -1,0 +1,184 @@
+//! From bytes to text: gzip, encodings and line ends. Every reader starts here.
+
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::limits::{FREE_EXPANDED_BYTES, MAX_EXPANSION, MAX_LINE_BYTES};
+use crate::error::{ensure, error};
+use crate::{Error, Result};
+
+/// A file's content, with `\n` as its only line end.
+pub(crate) struct Text {
+    pub name: String,
+    pub content: String,
+    /// Set when the encoding was guessed.
+    pub notice: Option<String>,
+}
+
+impl Text {
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::from_reader("standard input", std::io::stdin().lock(), encoding);
+        }
+        let name = path.display().to_string();
+        let file = std::fs::File::open(path).map_err(|cause| error!(Input, "cannot open {name}: {cause}"))?;
+        Self::from_reader(&name, file, encoding)
+    }
+
+    pub fn from_reader(name: &str, reader: impl Read, encoding: Option<&str>) -> Result<Self> {
+        let (mut content, guess) =
+            unpack(reader).and_then(|bytes| decode(bytes, encoding)).map_err(|cause| cause.at(name))?;
+        if content.contains('\r') {
+            // A doubled CR is what Python's csv module writes on Windows.
+            content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // Joined files carry marks in the middle, and DOS ended files with Ctrl-Z.
+        if !content.is_ascii() && content.contains('\u{feff}') {
+            content = content.replace('\u{feff}', "");
+        }
+        content.truncate(content.trim_end_matches('\u{1a}').len());
+        let notice = guess.map(|guess| {
+            format!("{name} is not UTF-8 and was read as {}; if names look wrong, give --encoding", guess.name())
+        });
+        let text = Self { name: name.to_owned(), content, notice };
+        match memchr::memchr(0, text.content.as_bytes()) {
+            Some(at) => Err(text.at_offset(at, error!(Input, "a zero byte: this is not a text file"))),
+            None => Ok(text),
+        }
+    }
+
+    pub fn at_line(&self, line: usize, cause: Error) -> Error {
+        cause.at(format_args!("{}, line {line}", self.name))
+    }
+
+    pub fn at_offset(&self, offset: usize, cause: Error) -> Error {
+        let before = &self.content.as_bytes()[..offset.min(self.content.len())];
+        self.at_line(memchr::memchr_iter(b'\n', before).count() + 1, cause)
+    }
+
+    pub fn check_line_lengths(&self) -> Result<()> {
+        let (bytes, mut start) = (self.content.as_bytes(), 0);
+        while let Some(window) = bytes.get(start..=start + MAX_LINE_BYTES) {
+            let too_long = || {
+                self.at_offset(
+                    start,
+                    error!(Input, "the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20),
+                )
+            };
+            start += memchr::memrchr(b'\n', window).ok_or_else(too_long)? + 1;
+        }
+        Ok(())
+    }
+
+    /// Calls `read` with each trimmed line that is not a `%` comment, and places its errors.
+    pub fn each_line(&self, mut read: impl FnMut(&str) -> Result<()>) -> Result<()> {
+        let mut lines = self.content.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.starts_with('%'));
+        lines.try_for_each(|(line, number)| read(line).map_err(|cause| self.at_line(number, cause)))
+    }
+}
+
+fn unpack(mut reader: impl Read) -> Result<Vec<u8>> {
+    let unreadable = |cause| error!(Input, "cannot read it: {cause}");
+    let mut bytes = Vec::new();
+    reader.by_ref().take(4).read_to_end(&mut bytes).map_err(unreadable)?;
+    match bytes[..] {
+        [0x1f, 0x8b, ..] => return gunzip(BufReader::new(Cursor::new(bytes).chain(reader))),
+        [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
+            return Err(error!(Input, "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"));
+        }
+        [0xfd, b'7', b'z', b'X'] | [0x28, 0xb5, 0x2f, 0xfd] => {
+            return Err(error!(Input, "of compressed files only gzip is read; unpack this one"));
+        }
+        [0, 0, 0, 0] => return Err(error!(Input, "it starts with zero bytes: this is not a text file")),
+        _ => reader.read_to_end(&mut bytes).map_err(unreadable)?,
+    };
+    Ok(bytes)
+}
+
+fn gunzip(packed: impl BufRead) -> Result<Vec<u8>> {
+    let mut decoder = flate2::bufread::MultiGzDecoder::new(packed.take(u64::MAX));
+    let mut bytes = Vec::new();
+    let broken = |cause| error!(Input, "the gzip data is damaged or cut short: {cause}");
+    while decoder.by_ref().take(1 << 20).read_to_end(&mut bytes).map_err(broken)? > 0 {
+        let limit = FREE_EXPANDED_BYTES + MAX_EXPANSION * (u64::MAX - decoder.get_ref().limit());
+        ensure!(
+            bytes.len() as u64 <= limit,
+            Input,
+            "the gzip data expands beyond the limit of {MAX_EXPANSION} times its size; unpack it first if that is right"
+        );
+    }
+    Ok(bytes)
+}
+
+/// The text, and the encoding if it had to be guessed.
+fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'static Encoding>)> {
+    let named = |label: &str| {
+        Encoding::for_label(label.as_bytes()).ok_or_else(|| error!(Usage, "--encoding {label} is not a known encoding"))
+    };
+    let asked = asked.map(named).transpose()?;
+    if let Some(utf32) = decode_utf32(&bytes) {
+        return Ok((utf32, None));
+    }
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let known = marked.or(asked).or_else(|| unmarked_utf16(&bytes)).or_else(|| declared_in_xml(&bytes));
+    let bytes = match known {
+        Some(encoding) if encoding != UTF_8 => bytes,
+        _ => match String::from_utf8(bytes) {
+            Ok(text) => return Ok((text, None)),
+            Err(invalid) if known.is_none() => invalid.into_bytes(),
+            Err(invalid) => {
+                let line =
+                    memchr::memchr_iter(b'\n', &invalid.as_bytes()[..invalid.utf8_error().valid_up_to()]).count() + 1;
+                return Err(error!(Input, "line {line} is not valid UTF-8; save the file again, or give --encoding"));
+            }
+        },
+    };
+    let encoding = known.unwrap_or_else(|| guess_code_page(&bytes));
+    let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
+    ensure!(
+        !malformed,
+        Input,
+        "the text is not valid {}; it may be cut short, or need another --encoding",
+        encoding.name()
+    );
+    Ok((text.into_owned(), known.is_none().then_some(encoding)))
+}
+
+fn decode_utf32(bytes: &[u8]) -> Option<String> {
+    let (units, []) = bytes.as_chunks::<4>() else { return None };
+    let order = [u32::from_le_bytes, u32::from_be_bytes]
+        .into_iter()
+        .find(|order| units.first().is_some_and(|&mark| order(mark) == 0xfeff))?;
+    units.iter().map(|&unit| char::from_u32(order(unit))).collect()
+}
+
+/// Digits, delimiters and line ends all have a zero high byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = bytes[..bytes.len().min(4096)].as_chunks::<2>().0;
+    let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(side, _)| zeros(side) > units.len() / 8 + 4 * zeros(1 - side))
+        .map(|(_, encoding)| encoding)
+}
+
+fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    // Editors change a file's encoding and leave its declaration, so a claim of Unicode is not trusted.
+    Encoding::for_label(after.split(|byte| b"\"'".contains(byte)).nth(1)?)
+        .filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
+fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(20_000) {
+        detector.feed(line, false);
+    }
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    if guess.decode_without_bom_handling(bytes).1 { WINDOWS_1252 } else { guess }
+}

@@ -1,0 +1,5 @@
+//! The `linchpin` command.
+
+fn main() -> std::process::ExitCode {
+    linchpin::__main()
+}

@@ -1,0 +1,213 @@
+//! Settings: flags over environment over `linchpin.toml`.
+
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::error::{ensure, error};
+use crate::formats::{Text, plain_text};
+use crate::job::{Context, Notify, Span, parse_toml};
+use crate::neo4j::Login;
+use crate::{Control, Result};
+
+const DEFAULT_FILE: &str = "linchpin.toml";
+/// Variables and their settings, weakest first.
+const NEO4J_VARIABLES: [(&str, &str); 5] = [
+    ("NEO4J_URI", "uri"),
+    ("NEO4J_USER", "username"),
+    ("NEO4J_USERNAME", "username"),
+    ("NEO4J_PASSWORD", "password"),
+    ("NEO4J_DATABASE", "database"),
+];
+
+#[derive(Clone, Default, Serialize, Deserialize, Args)]
+#[command(next_help_heading = "Connection")]
+pub(crate) struct Connection {
+    /// The Neo4j server [default: NEO4J_URI, else bolt://localhost:7687]
+    #[arg(long, global = true, value_name = "URI")]
+    pub uri: Option<String>,
+    /// The Neo4j user; the password comes from NEO4J_PASSWORD [default: NEO4J_USERNAME, else neo4j]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub username: Option<String>,
+    /// The Neo4j database [default: NEO4J_DATABASE, else the user's home database]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub database: Option<String>,
+    /// A file of NEO4J_* lines, such as the one that Aura gives out
+    #[arg(long, global = true, value_name = "FILE")]
+    pub credentials: Option<PathBuf>,
+    #[arg(skip)]
+    pub password: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize, Args)]
+#[command(next_help_heading = "Worker")]
+pub(crate) struct Limits {
+    /// The only folder in which queued jobs may read and write files [default: none]
+    #[arg(long, value_name = "DIR")]
+    pub files: Option<PathBuf>,
+    /// Where to keep checkpoints [default: .checkpoints under --files, else the user's state folder]
+    #[arg(long, value_name = "DIR")]
+    pub checkpoints: Option<PathBuf>,
+    /// How often to save progress [default: 30s]
+    #[arg(long, value_name = "TIME")]
+    pub checkpoint_interval: Option<Span>,
+    /// Where to serve /healthz, /readyz and /metrics [default: 127.0.0.1:9464, and nowhere with --once]
+    #[arg(long, value_name = "ADDRESS:PORT")]
+    pub listen: Option<SocketAddr>,
+    /// How long a silent worker keeps its job [default: 30s]
+    #[arg(long, value_name = "TIME")]
+    pub lease: Option<Span>,
+    /// Passing faults after which a job fails [default: 5]
+    #[arg(long, value_name = "N")]
+    pub max_attempts: Option<u32>,
+    /// The wait after the first passing fault; it doubles with each [default: 2s]
+    #[arg(long, value_name = "TIME")]
+    pub backoff: Option<Span>,
+    /// The time-out of jobs that have none of their own [default: none]
+    #[arg(long, value_name = "TIME")]
+    pub job_timeout: Option<Span>,
+    /// How long to keep finished jobs and unused checkpoints [default: 30days]
+    #[arg(long, value_name = "TIME")]
+    pub retention: Option<Span>,
+    /// Refuse jobs that need more, such as 8GB [default: the machine's or container's memory]
+    #[arg(long, value_name = "SIZE")]
+    pub memory_limit: Option<String>,
+    /// Threads for computing [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// The most nodes that --write changes in one transaction [default: 2000000]
+    #[arg(long, value_name = "NODES")]
+    pub atomic_write_limit: Option<usize>,
+    /// The form of log lines [default: text]
+    #[arg(long, value_name = "FORMAT")]
+    pub log_format: Option<LogFormat>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub login: Login,
+    pub limits: Limits,
+}
+
+type Layer = Vec<(String, String)>;
+
+fn fields(group: &impl Serialize) -> Map<String, Value> {
+    serde_json::to_value(group).ok().and_then(|value| value.as_object().cloned()).unwrap_or_default()
+}
+
+fn layer(fields: Map<String, Value>) -> Layer {
+    fields
+        .into_iter()
+        .filter(|(_, value)| !value.is_null())
+        .map(|(key, value)| (key.replace('-', "_"), plain_text(value)))
+        .collect()
+}
+
+fn neo4j_layer(variable: impl Fn(&str) -> Option<String>) -> Layer {
+    NEO4J_VARIABLES
+        .iter()
+        .filter_map(|&(name, key)| Some((key.to_owned(), variable(name).filter(|value| !value.is_empty())?)))
+        .collect()
+}
+
+/// Puts the connection of a credentials file under the layer that names the file.
+fn with_credentials(own: Layer) -> Result<Layer> {
+    let Some((_, path)) = own.iter().find(|(key, _)| key == "credentials") else { return Ok(own) };
+    let text = Text::read(Path::new(path), None)?;
+    let lines = || text.content.lines().filter_map(|line| line.trim().trim_start_matches("export ").split_once('='));
+    let unquoted = |value: &str| {
+        ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value).to_owned()
+    };
+    let found =
+        neo4j_layer(|name| lines().find(|(key, _)| key.trim() == name).map(|(_, value)| unquoted(value.trim())));
+    ensure!(!found.is_empty(), Input, "{} has no line such as NEO4J_URI=...", text.name);
+    Ok([found, own].concat())
+}
+
+impl Settings {
+    pub fn load(file: Option<&Path>, connection: &Connection, limits: &Limits) -> Result<Self> {
+        let flags: Map<_, _> = fields(connection).into_iter().chain(fields(limits)).collect();
+        let mut from_file = Layer::new();
+        if let Some(path) = file.or(Some(Path::new(DEFAULT_FILE)).filter(|path| path.exists())) {
+            from_file = layer(parse_toml(&Text::read(path, None)?)?);
+            if let Some((key, _)) = from_file.iter().find(|(key, _)| !flags.contains_key(key)) {
+                let known: Vec<&str> = flags.keys().map(String::as_str).collect();
+                return Err(error!(
+                    Usage,
+                    "{}: unknown setting {key:?}; the settings are {}",
+                    path.display(),
+                    known.join(", ")
+                ));
+            }
+        }
+        let mut from_environment = neo4j_layer(|name| std::env::var(name).ok());
+        from_environment.extend(
+            flags
+                .keys()
+                .filter_map(|key| Some((key.clone(), std::env::var(format!("LINCHPIN_{}", key.to_uppercase())).ok()?))),
+        );
+
+        let invalid = |cause| error!(Usage, "a setting is invalid: {cause}");
+        let mut builder = config::Config::builder();
+        for own in [from_file, from_environment, layer(flags)] {
+            for (key, value) in with_credentials(own)? {
+                builder = builder.set_override(key, value).map_err(invalid)?;
+            }
+        }
+        let merged = builder.build().map_err(invalid)?;
+        let Connection { uri, username, password, database, .. } = merged.clone().try_deserialize().map_err(invalid)?;
+        let login = Login {
+            uri: uri.unwrap_or_else(|| "bolt://localhost:7687".into()),
+            username: username.unwrap_or_else(|| "neo4j".into()),
+            password: password.unwrap_or_default(),
+            database,
+        };
+        Ok(Self { login, limits: merged.try_deserialize().map_err(invalid)? })
+    }
+
+    pub fn memory_limit(&self) -> Result<Option<u64>> {
+        let parse = |text: &String| {
+            text.parse::<bytesize::ByteSize>()
+                .map_err(|_| error!(Usage, "memory_limit {text:?} is not a size such as 8GB"))
+        };
+        Ok(self.limits.memory_limit.as_ref().map(parse).transpose()?.map(|size| size.0))
+    }
+
+    /// The surroundings of a job that has not yet got a database.
+    pub fn context(&self, threads: Option<usize>, mut control: Control, notify: Notify) -> Result<Context> {
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads.or(self.limits.threads).unwrap_or(0).min(4096)).build();
+        control.scratch_budget = machine_memory().map(|bytes| bytes / 2);
+        Ok(Context {
+            control,
+            notify,
+            database: None,
+            threads: Arc::new(pool.map_err(|cause| error!(Failed, "cannot start threads: {cause}"))?),
+            memory_limit: self.memory_limit()?,
+            atomic_write_limit: self.limits.atomic_write_limit.unwrap_or(2_000_000),
+            checkpoint_interval: self.limits.checkpoint_interval.map_or(Duration::from_secs(30), |span| span.0),
+            shards: None,
+        })
+    }
+}
+
+/// The memory of the container, or else of the machine.
+pub(crate) fn machine_memory() -> Option<u64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    Some(system.total_memory())
+        .filter(|&bytes| bytes > 0)
+        .map(|bytes| system.cgroup_limits().map_or(bytes, |limits| limits.total_memory))
+}

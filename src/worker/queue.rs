@@ -1,0 +1,210 @@
+//! The job queue. Each change of state is one guarded query in `cypher/job/`:
+//!
+//! ```text
+//! submit -> queued --claim--> running --finish--> done | failed | cancelled
+//!             ^  \--cancel--> cancelled              |
+//!             +-----requeue---- running              |   (passing fault, lost lease, shutdown)
+//!             +-----retry----------------------------+   (failed or cancelled)
+//! ```
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{ensure, error};
+use crate::job::{JobSpec, Record, SPEC_VERSION, word};
+use crate::neo4j::{Database, Statement, cypher, migrate, new_tag};
+use crate::{Control, Result};
+
+/// The tag of the queue's transactions. They take milliseconds, so an old one has a frozen owner.
+const TAG: &str = "queue";
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum State {
+    Queued,
+    Running,
+    Done,
+    Failed,
+    Cancelled,
+}
+
+/// A job's node. Times are milliseconds since 1970 on the server's clock.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Job {
+    pub id: String,
+    pub state: String,
+    pub spec: String,
+    pub spec_version: u64,
+    pub attempt: u32,
+    pub failures: u32,
+    pub worker: Option<String>,
+    pub stage: Option<String>,
+    pub progress: Option<f64>,
+    pub schedule: Option<String>,
+    pub submitted_at: i64,
+    pub started_at: Option<i64>,
+    pub finished_at: Option<i64>,
+    pub cancel_requested: bool,
+    pub error: Option<String>,
+    pub record: Option<String>,
+}
+
+impl Job {
+    pub fn is(&self, state: State) -> bool {
+        self.state == word(&state)
+    }
+
+    pub fn parse_spec(&self) -> Result<JobSpec> {
+        ensure!(
+            self.spec_version <= SPEC_VERSION,
+            Failed,
+            "the job is of format version {}; upgrade the worker",
+            self.spec_version
+        );
+        JobSpec::from_json(&self.spec)
+    }
+}
+
+/// The right to run a job, for as long as it is renewed.
+#[derive(Clone)]
+pub(crate) struct Lease {
+    pub job: String,
+    /// New for each attempt. It also tags the attempt's transactions and projections.
+    pub token: String,
+    pub duration: Duration,
+}
+
+impl Lease {
+    /// Returns whether cancellation was asked for, and no row when the lease is lost.
+    pub fn renewal(&self, progress: Option<(&str, f64)>) -> Statement {
+        let (stage, share) = progress.unzip();
+        cypher!("job/renew", { "id": self.job, "token": self.token, "lease": self.duration.as_millis() as u64, "stage": stage, "progress": share })
+    }
+}
+
+/// Why a running job goes back to the queue.
+pub(crate) struct Setback<'a> {
+    /// `None` when the job is not at fault, which then costs it no attempt.
+    pub error: Option<&'a str>,
+    pub delay: Duration,
+    pub max_attempts: u32,
+    pub only_if_expired: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Queue {
+    pub(super) writer: Database,
+    pub(super) reader: Database,
+}
+
+impl Queue {
+    pub fn open(database: &Database) -> Result<Self> {
+        migrate::apply(database)?;
+        Ok(Self { writer: database.for_run(TAG, &Control::default(), None), reader: database.detached() })
+    }
+
+    /// Returns the new job's id.
+    pub fn submit(&self, spec: &JobSpec) -> Result<String> {
+        let id = new_job_id();
+        self.writer.write::<()>(
+            cypher!("job/submit", { "id": id, "spec": super::files::storable(spec)?, "specVersion": SPEC_VERSION }),
+        )?;
+        Ok(id)
+    }
+
+    pub fn find(&self, id: &str) -> Result<Job> {
+        self.reader
+            .read(cypher!("job/find", { "id": id }))?
+            .pop()
+            .ok_or_else(|| error!(Input, "there is no job {id:?}; `linchpin job list` shows the jobs"))
+    }
+
+    /// Newest first.
+    pub fn list(&self, state: Option<State>, limit: u32) -> Result<Vec<Job>> {
+        self.reader.read(cypher!("job/list", { "state": state, "limit": limit }))
+    }
+
+    pub fn count_queued(&self) -> Result<i64> {
+        Ok(self.reader.read(cypher!("job/count_queued"))?.pop().unwrap_or(0))
+    }
+
+    pub fn cancel(&self, id: &str) -> Result<Job> {
+        let changed = self.writer.write::<bool>(cypher!("job/cancel", { "id": id }))?.is_some();
+        let job = self.find(id)?;
+        ensure!(changed, Input, "job {id} is {}, so there is nothing to cancel", job.state);
+        Ok(job)
+    }
+
+    pub fn retry(&self, id: &str) -> Result<Job> {
+        let changed = self.writer.write::<bool>(cypher!("job/retry", { "id": id }))?.is_some();
+        let job = self.find(id)?;
+        ensure!(
+            changed,
+            Input,
+            "job {id} is {}; only a failed or cancelled job can be retried, and only while its schedule has no other job under way",
+            job.state
+        );
+        Ok(job)
+    }
+
+    /// Takes the job that has waited longest, if any is due.
+    pub fn claim(&self, worker: &str, duration: Duration) -> Result<Option<(Job, Lease)>> {
+        // An idle worker only reads. An empty claim after that means that another worker was first.
+        while !self.reader.read::<bool>(cypher!("job/any_due"))?.is_empty() {
+            let token = new_tag();
+            if let Some(job) = self.writer.write::<Job>(
+                cypher!("job/claim", { "token": token, "worker": worker, "lease": duration.as_millis() as u64 }),
+            )? {
+                return Ok(Some((job.clone(), Lease { job: job.id, token, duration })));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Returns false when the job is no longer this lease's.
+    pub fn finish(&self, lease: &Lease, state: State, record: Option<&Record>, error: Option<&str>) -> Result<bool> {
+        let record = record.and_then(|record| serde_json::to_string(record).ok());
+        let statement = cypher!("job/finish", { "id": lease.job, "token": lease.token, "state": state, "record": record, "error": error });
+        Ok(self.writer.write::<bool>(statement)?.is_some())
+    }
+
+    /// Returns the job's new state, or `None` when it is no longer this lease's.
+    pub fn requeue(&self, lease: &Lease, setback: &Setback) -> Result<Option<String>> {
+        self.writer.write(cypher!("job/requeue", {
+            "id": lease.job, "token": lease.token, "error": setback.error, "delay": setback.delay.as_millis() as u64,
+            "maxAttempts": setback.max_attempts, "onlyExpired": setback.only_if_expired,
+        }))
+    }
+
+    /// Takes jobs back from workers that have gone silent, and frees the locks that those hold.
+    pub fn recover(&self, lease: Duration, max_attempts: u32) -> Result<()> {
+        self.reader.terminate(TAG, lease)?;
+        for pair in self.reader.read::<Vec<String>>(cypher!("job/expired"))? {
+            let lease = Lease { job: pair[0].clone(), token: pair[1].clone(), duration: lease };
+            self.reader.terminate(&lease.token, Duration::ZERO)?;
+            let setback = Setback {
+                error: Some("its worker went silent"),
+                delay: Duration::ZERO,
+                max_attempts,
+                only_if_expired: true,
+            };
+            if let Some(state) = self.requeue(&lease, &setback)? {
+                tracing::warn!(job = lease.job, state, "took the job back from a silent worker");
+                // Without GDS there is nothing to sweep.
+                drop(crate::neo4j::gds::sweep(&self.reader));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn prune(&self, retention: Duration) -> Result<()> {
+        self.writer.write::<()>(cypher!("job/prune", { "retention": retention.as_millis() as u64 })).map(drop)
+    }
+}
+
+pub(super) fn new_job_id() -> String {
+    new_tag()[20..].to_owned()
+}
