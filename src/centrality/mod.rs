@@ -19,7 +19,9 @@ pub(crate) mod betweenness;
 #[cfg(test)]
 pub(crate) mod checker;
 mod closeness;
+pub(crate) mod memory;
 mod pieces;
+mod queue;
 mod sampled;
 mod scores;
 pub(crate) mod search;

@@ -3,11 +3,10 @@
 //! A search leaves the arcs that lie on shortest paths as a flat list in topological order, so
 //! counting paths and sending flow back are plain loops over that list. Weighted graphs, roads and
 //! path counts beyond `f64` come here; everything else takes the batched kernels.
-//! Memory: 52 bytes a node and 12 an arc.
+//! Memory: 52 bytes a node and 20 an arc.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::memory::refill;
+use super::queue::{Buckets, Heap, Queue};
 use super::wide::Wide;
 use crate::graph::Adjacency;
 
@@ -37,12 +36,13 @@ pub(crate) struct Search {
     path_counts: Vec<f64>,
     /// Replaces `path_counts` when those overflow; empty otherwise.
     wide_counts: Vec<Wide>,
-    heap: BinaryHeap<Reverse<u128>>,
+    heap: Heap,
+    buckets: Buckets,
 }
 
 impl Search {
     pub fn bytes(graph: &Adjacency) -> u64 {
-        (52 * graph.node_count() + 12 * graph.heads.len()) as u64
+        (52 * graph.node_count() + 20 * graph.heads.len()) as u64
     }
 
     pub fn reached(&self) -> &[u32] {
@@ -58,7 +58,14 @@ impl Search {
         self.distances[source as usize] = 0.0;
         match &graph.weights {
             None => self.breadth_first(graph, source),
-            Some(lengths) => self.dijkstra(graph, lengths, source),
+            Some(lengths) if self.buckets.reset(lengths, graph.node_count()) => {
+                let buckets = std::mem::take(&mut self.buckets);
+                self.buckets = self.dijkstra(graph, lengths, source, buckets);
+            }
+            Some(lengths) => {
+                let heap = std::mem::take(&mut self.heap);
+                self.heap = self.dijkstra(graph, lengths, source, heap);
+            }
         }
         blocked.iter().for_each(|&node| self.distances[node as usize] = f64::INFINITY);
     }
@@ -85,15 +92,15 @@ impl Search {
         (self.reached_count, self.step_count) = (reached, step_count);
     }
 
-    fn dijkstra(&mut self, graph: &Adjacency, lengths: &[f64], source: u32) {
+    /// Returns the queue, for its memory.
+    fn dijkstra<Q: Queue>(&mut self, graph: &Adjacency, lengths: &[f64], source: u32, mut queue: Q) -> Q {
         let (order, steps, distances) = (&mut self.order[..], &mut self.steps[..], &mut self.distances[..]);
-        // Non-negative floats order as their bits do, so one integer comparison orders the heap.
-        let entry = |distance: f64, node: u32| Reverse(u128::from(distance.to_bits()) << 64 | u128::from(node));
+
         let (mut reached, mut step_count) = (0, 0);
-        self.heap.push(entry(0.0, source));
-        while let Some(Reverse(key)) = self.heap.pop() {
-            let (distance, from) = (f64::from_bits((key >> 64) as u64), key as u32);
-            if distance > distances[from as usize] {
+        queue.push(0.0, source, true);
+        while let Some(from) = queue.pop() {
+            let distance = distances[from as usize];
+            if distance.is_sign_negative() {
                 continue;
             }
             // The sign marks a node as settled: no later arc can then look like a step into it.
@@ -105,10 +112,8 @@ impl Search {
                 let known = distances[to as usize];
                 steps[step_count] = Step { from, to, arc: arc as u32 };
                 step_count += usize::from(candidate <= known * (1.0 + TIE_TOLERANCE));
-                if candidate < known {
-                    distances[to as usize] = candidate;
-                    self.heap.push(entry(candidate, to));
-                }
+                distances[to as usize] = if candidate < known { candidate } else { known };
+                queue.push(candidate, to, candidate < known);
             }
         }
         for &node in &order[..reached] {
@@ -122,6 +127,7 @@ impl Search {
             kept += usize::from(candidate <= distances[step.to as usize] * (1.0 + TIE_TOLERANCE));
         }
         (self.reached_count, self.step_count) = (reached, kept);
+        queue
     }
 
     /// Lists the steps anew for a graph with lengths of zero, where nodes at one distance lead to
@@ -191,10 +197,4 @@ impl Search {
         }
         through[self.order[0] as usize] = 0.0;
     }
-}
-
-/// Makes `values` hold `count` copies of `value`, reusing its memory.
-pub(super) fn refill<T: Clone>(values: &mut Vec<T>, count: usize, value: T) {
-    values.clear();
-    values.resize(count, value);
 }

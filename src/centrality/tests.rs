@@ -55,6 +55,13 @@ proptest! {
     }
 
     #[test]
+    fn lengths_of_any_spread_match_the_definitions(graph in any_graph(60), power in 1..8i32) {
+        // A narrow spread takes the bucket queue, a wide one the heap.
+        let edges = graph.edges().map(|edge| (edge.from, edge.to, f64::from(1 + (7 * edge.from + edge.to) % 5).powi(power)));
+        check_exact(&graph_of(graph.node_count() as u32, graph.is_directed(), Some(Length), edges));
+    }
+
+    #[test]
     fn chains_match_the_definitions(graph in road_network()) {
         check_exact(&graph);
     }

@@ -1,4 +1,4 @@
-//! `rank`, `cluster`, `compare` and `import`: each turns its flags into a job. Also `reproduce`.
+//! `rank`, `cluster`, `compare` and `import`: each turns its flags into a job. Also `inspect` and `reproduce`.
 
 use std::path::PathBuf;
 
@@ -7,9 +7,9 @@ use clap::Args;
 use super::console::{ListFormat, Listing};
 use super::session::Session;
 use crate::compare::papers;
-use crate::formats::ReadOptions;
+use crate::formats::{ReadOptions, WeightRule};
 use crate::job::render::table_of;
-use crate::job::{Command, Comparing, Context, Extras, JobSpec, Output, Ranking, Running, Scoring, Source};
+use crate::job::{Command, Comparing, Context, Extras, JobSpec, Output, Ranking, Run, Running, Scoring, Source};
 use crate::{Result, cluster, runner};
 
 #[derive(Args)]
@@ -112,6 +112,30 @@ impl Import {
             Source { file: Some(self.file), dataset: Some(self.dataset), replace: self.replace, ..Source::default() };
         self.queueing
             .run(&JobSpec { command: Command::Import, source, reading: self.reading, ..JobSpec::default() }, session)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Inspect {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    reading: ReadOptions,
+    #[command(flatten)]
+    listing: Listing,
+}
+
+impl Inspect {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let spec = JobSpec { source: self.source, reading: self.reading, ..JobSpec::default() };
+        spec.validate()?;
+        crate::error::ensure!(!spec.imports(), Usage, "inspect changes nothing; leave out --import");
+        let graph = Run::new(&spec, session.context(&spec)?).load_with(WeightRule::Signed)?.graph;
+        let facts = serde_json::json!({
+            "nodes": graph.node_count(), "edges": graph.edge_count(), "directed": graph.is_directed(), "weighted": graph.is_weighted(),
+            "loops": graph.dropped_loops, "merged": graph.merged_edges, "attributes": graph.attributes.columns().collect::<Vec<_>>(),
+        });
+        session.console.answer(&self.listing, &facts, || table_of(std::slice::from_ref(&facts)))
     }
 }
 

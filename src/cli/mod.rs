@@ -47,6 +47,8 @@ enum Command {
     Compare(Box<analyse::Compare>),
     /// Load a graph file into Neo4j as a data set
     Import(Box<analyse::Import>),
+    /// Show how a graph is read, without working on it
+    Inspect(Box<analyse::Inspect>),
     /// Make a random graph
     Generate(generate::Arguments),
     /// List or drop data sets
@@ -102,6 +104,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Command::Cluster(arguments) => arguments.run(session),
         Command::Compare(arguments) => arguments.run(session),
         Command::Import(arguments) => arguments.run(session),
+        Command::Inspect(arguments) => arguments.run(session),
         Command::Generate(arguments) => arguments.run(session),
         Command::Dataset(command) => command.run(session),
         Command::Migrate => dataset::migrate(session),

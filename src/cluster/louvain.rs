@@ -14,12 +14,15 @@ use rayon::prelude::*;
 use super::Partition;
 use super::accumulator::Accumulator;
 use super::quality::volumes;
+use crate::centrality::memory::prefetch;
 use crate::control::{Random, seeded};
 use crate::graph::{Adjacency, Groups, compact};
 use crate::{Control, Result};
 
 /// Nodes are visited in shuffled runs of this many neighbours in memory, shuffled within too.
 const RUN: usize = 1024;
+/// A large level ends when a pass adds less than this share to its gain; the next level does that work for less.
+const ENOUGH: f64 = 0.05;
 
 struct Level<'a> {
     graph: Cow<'a, Adjacency>,
@@ -99,28 +102,58 @@ impl<'a> Level<'a> {
         totals
     }
 
-    /// Moves nodes to the neighbouring community that gains most, until none gains.
+    /// A node's row, its neighbours' labels and their sums each lie behind the one before, and on a
+    /// large graph each misses the cache. So each is asked for a few nodes earlier than the next.
+    #[inline]
+    fn fetch_ahead(&self, coming: impl Fn(usize) -> Option<u32>, labels: &[u32], totals: &[f64], links: &Accumulator) {
+        let graph = &*self.graph;
+        let (Some(last), Some(third), Some(second), Some(first)) = (coming(9), coming(6), coming(3), coming(1)) else {
+            return;
+        };
+        prefetch(&graph.offsets, last as usize);
+        prefetch(&self.volumes, last as usize);
+        prefetch(&graph.heads, graph.arcs(third).start);
+        graph.weights.iter().for_each(|weights| prefetch(weights, graph.arcs(third).start));
+        graph.neighbours(second).iter().for_each(|&near| prefetch(labels, near as usize));
+        for &near in graph.neighbours(first) {
+            prefetch(totals, labels[near as usize] as usize);
+            links.prefetch(labels[near as usize]);
+        }
+    }
+
+    /// Moves nodes to the neighbouring community that gains most, until little is gained.
     fn move_nodes(&self, communities: &mut [u32], random: &mut Random) -> Result<()> {
         let graph = &*self.graph;
         let mut totals = self.totals(communities);
         let mut queue = VecDeque::from(self.visiting_order(random));
         let mut is_queued = vec![true; communities.len()];
         let mut links = Accumulator::new(communities.len());
+        let (mut left_in_pass, mut pass_gain, mut total_gain) = (queue.len(), 0.0, 0.0);
         while let Some(node) = queue.pop_front() {
             self.control.check()?;
+            if left_in_pass == 0 {
+                total_gain += pass_gain;
+                if queue.len() > RUN && pass_gain < ENOUGH * total_gain {
+                    break;
+                }
+                (left_in_pass, pass_gain) = (queue.len() + 1, 0.0);
+            }
+            left_in_pass -= 1;
+            self.fetch_ahead(|ahead| queue.get(ahead).copied(), communities, &totals, &links);
             let (own, volume) = (communities[node as usize], self.volumes[node as usize]);
             is_queued[node as usize] = false;
-            graph.links(node).for_each(|(near, weight)| links.add(communities[near as usize], weight));
+            links.add_links(graph, node, communities);
             totals[own as usize] -= volume;
             let cost = volume * self.penalty;
             // The margin stops rounding from moving a node back and forth for ever.
             let staying = links.get(own) - cost * totals[own as usize] + 1e-12 * volume;
             let gains =
                 links.drain().map(|(community, weight)| (community, weight - cost * totals[community as usize]));
-            let (best, _) = gains.fold((own, staying), |best, next| if next.1 > best.1 { next } else { best });
+            let (best, best_gain) = gains.fold((own, staying), |best, next| if next.1 > best.1 { next } else { best });
             totals[best as usize] += volume;
             if best != own {
                 communities[node as usize] = best;
+                pass_gain += best_gain - staying;
                 for &near in graph.neighbours(node) {
                     if communities[near as usize] != best && !std::mem::replace(&mut is_queued[near as usize], true) {
                         queue.push_back(near);
@@ -143,7 +176,9 @@ impl<'a> Level<'a> {
             graph.nodes().into_par_iter().map(|node| inner(node).map(|(_, weight)| weight).sum()).collect();
         let mut is_alone = vec![true; parts.len()];
         let mut links = Accumulator::new(parts.len());
-        for node in self.visiting_order(random) {
+        let order = self.visiting_order(random);
+        for (at, &node) in order.iter().enumerate() {
+            self.fetch_ahead(|ahead| order.get(at + ahead).copied(), communities, &totals, &links);
             self.control.check()?;
             let (own, total) = (node as usize, totals[communities[node as usize] as usize]);
             let is_well_connected =
@@ -177,9 +212,7 @@ impl<'a> Level<'a> {
             let (mut rows, mut links) = (Adjacency::default(), Accumulator::new(count));
             let mut weights = Vec::new();
             for part in first as u32..count.min(first + band) as u32 {
-                groups.get(part).iter().for_each(|&node| {
-                    self.graph.links(node).for_each(|(near, weight)| links.add(parts[near as usize], weight))
-                });
+                groups.get(part).iter().for_each(|&node| links.add_links(&self.graph, node, parts));
                 for (other, weight) in links.drain().filter(|&(other, _)| other != part) {
                     rows.heads.push(other);
                     weights.push(weight);

@@ -97,8 +97,7 @@ pub(crate) fn paired_t_test(a: &[f64], b: &[f64]) -> Option<[f64; 2]> {
 #[test]
 fn ties_share_the_places_at_the_edge() {
     let (clear, tied) = (Ranked::new(&[4.0, 3.0, 2.0, 1.0]), Ranked::new(&[9.0, 5.0, 5.0, 5.0]));
-    assert_eq!(tied.overlap(&tied, 2), 1.0);
-    assert_eq!(clear.overlap(&tied, 2), (1.0 + 1.0 / 3.0) / 2.0);
+    crate::centrality::checker::assert_close(&[tied.overlap(&tied, 2), clear.overlap(&tied, 2)], &[1.0, 2.0 / 3.0]);
     assert_eq!(tied.sum_ratio(&clear, 2), Some(2.0));
     assert_eq!(clear.kendall_tau(&Ranked::new(&[1.0; 4])), None);
 }

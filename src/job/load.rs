@@ -49,7 +49,11 @@ impl Run<'_> {
     pub fn load(&mut self) -> Result<Input> {
         let spec = self.spec;
         let takes_signs = spec.command == Command::Cluster && spec.clustering.method() == Clusterer::GnPpn;
-        let rule = if takes_signs { WeightRule::Signed } else { WeightRule::Positive };
+        self.load_with(if takes_signs { WeightRule::Signed } else { WeightRule::Positive })
+    }
+
+    pub fn load_with(&mut self, rule: WeightRule) -> Result<Input> {
+        let spec = self.spec;
         self.phase("read", |run| {
             let (Loaded { mut builder, origin, notices }, snapshot) = if spec.uses_neo4j() {
                 let (database, source) = (run.database()?, &spec.source);

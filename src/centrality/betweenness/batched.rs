@@ -18,7 +18,8 @@ use super::levels::{Levels, link_limit};
 use super::links::{LANES, Link, MAX_SOURCES};
 use super::{Goal, Request};
 use crate::Result;
-use crate::centrality::search::{MAX_PLAIN_COUNT, refill};
+use crate::centrality::memory::{self, refill};
+use crate::centrality::search::MAX_PLAIN_COUNT;
 
 /// How many links ahead rows are fetched.
 const AHEAD: usize = 24;
@@ -249,14 +250,8 @@ fn backward(credits: &mut [Credits], link: Link) {
 /// Asks for the two rows of a link that comes up soon.
 #[inline(always)]
 fn prefetch<R>(link: Link, rows: &[R]) {
-    #[cfg(target_arch = "x86_64")]
-    for node in [link.from(), link.to()] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch is only a hint, and is allowed for any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(rows.as_ptr().wrapping_add(node).cast()) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (link, rows);
+    memory::prefetch(rows, link.from());
+    memory::prefetch(rows, link.to());
 }
 
 /// How many links lack one that is [`AHEAD`] of them. Rows that fit the cache need no prefetching.

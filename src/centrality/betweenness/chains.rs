@@ -7,8 +7,9 @@
 //!
 //! The graph must be one biconnected block, so that it stays connected without the chain.
 
+use crate::centrality::memory::refill;
 use crate::centrality::pieces::Piece;
-use crate::centrality::search::{Search, TIE_TOLERANCE, refill};
+use crate::centrality::search::{Search, TIE_TOLERANCE};
 use crate::centrality::wide::Wide;
 use crate::graph::Adjacency;
 

@@ -5,7 +5,7 @@
 //! et al. 2012).
 
 use super::links::{CHUNK, Link, Lists, MAX_SOURCES, Mask, Steps};
-use crate::centrality::search::refill;
+use crate::centrality::memory::refill;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 

@@ -144,7 +144,9 @@ impl Plan {
         let mut plan = Self { piece, batched: Vec::new(), singles: Vec::new(), chains: Vec::new() };
         let graph = &plan.piece.graph;
         let may_chain = goal == Goal::Nodes && !graph.directed && size >= MIN_CHAIN_PIECE;
-        if may_chain && (weighted || chains::cover(graph).search_count() * CHAIN_GAIN < size) {
+        let is_mostly_chains =
+            || 2 * graph.heads.len() < 5 * size && chains::cover(graph).search_count() * CHAIN_GAIN < size;
+        if may_chain && (weighted || is_mostly_chains()) {
             plan.piece = plan.piece.renumbered(&pieces::close_together(graph, 256));
             let cover = chains::cover(&plan.piece.graph);
             (plan.chains, plan.singles) = (cover.chains, cover.singles);

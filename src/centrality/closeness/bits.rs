@@ -7,11 +7,13 @@
 use multiversion::multiversion;
 
 use super::{Metric, SUMS, add_terms, terms};
+use crate::centrality::memory::{prefetch, refill};
 use crate::centrality::pieces::Piece;
-use crate::centrality::search::refill;
 use crate::{Control, Result};
 
 pub(super) const WORDS: usize = 8;
+/// How many arcs ahead sets are fetched.
+const AHEAD: usize = 24;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
@@ -114,8 +116,9 @@ fn spread_levels(
             }
             for &node in &touched[..touched_count] {
                 let mut set = reached[node as usize];
-                for &near in incoming.neighbours(node) {
-                    set.add(&reached[near as usize]);
+                for arc in incoming.arcs(node) {
+                    prefetch(reached, incoming.heads.get(arc + AHEAD).map_or(0, |&coming| coming as usize));
+                    set.add(&reached[incoming.heads[arc] as usize]);
                 }
                 next[node as usize] = set;
             }

@@ -17,6 +17,8 @@ use crate::{Control, Result};
 
 /// The numbers in [`Distances`], as they stand in a sweep.
 pub(super) const SUMS: usize = 4;
+/// Graphs of a lower mean degree are taken for roads or grids.
+const ROAD_DEGREE: usize = 5;
 const WEIGHTED_UNIT: usize = 16;
 
 /// Sums over the other nodes that reach a node.
@@ -119,8 +121,16 @@ pub(super) fn measure(graph: &Adjacency, reciprocals: bool, control: &Control) -
 
 fn sweep(graph: &Adjacency, pieces: Vec<Piece>, control: &Control) -> Result<Vec<Distances>> {
     let plan = |piece: Piece| {
-        let piece = piece.by_degree();
-        let mut sources = pieces::close_together(piece.incoming(), 64 * bits::WORDS);
+        // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
+        let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();
+        let piece =
+            if is_road_like { piece.renumbered(&pieces::close_together(&piece.graph, 64)) } else { piece.by_degree() };
+        // In a small world 512 sources are never close together, and looking for them is wasted time.
+        let mut sources = if is_road_like {
+            pieces::close_together(piece.incoming(), 64 * bits::WORDS)
+        } else {
+            piece.graph.nodes().collect()
+        };
         sources.retain(|&source| piece.graph.degree(source) > 0);
         sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
         let units = units(&piece, &sources);

@@ -17,6 +17,8 @@ use crate::{Control, Result};
 const SOURCES_A_PASS: f64 = 512.0;
 /// From this depth on, a graph counts as a road network.
 const DEEP: usize = 40;
+/// A full pass of fewer arcs takes under a second, and a failed try would add more than a win saves.
+const WORTH_TRYING: f64 = 2e8;
 const UNSEEN: u32 = u32::MAX;
 
 struct Scout {
@@ -115,6 +117,10 @@ pub(in crate::centrality) fn measure(
     let full_pass =
         waiting.len() as f64 / SOURCES_A_PASS * scouts[0].deepest().min(100) as f64 * graph.heads.len() as f64 / 4.0;
 
+    if thrifty && !deep && full_pass < WORTH_TRYING {
+        return Ok(None);
+    }
+
     let mut distances = vec![Distances::default(); graph.node_count()];
     let mut bounds = vec![0u64; graph.node_count()];
     let (mut best, mut work, total) = (Vec::<f64>::new(), 0.0, waiting.len());
@@ -153,7 +159,7 @@ pub(in crate::centrality) fn measure(
         // Hubs come first and cost most, so the nodes left are reckoned at a third of the last round's rate.
         let rate = outcomes.iter().map(|outcome| outcome.arcs_read as f64).sum::<f64>() / outcomes.len().max(1) as f64;
         let expected = if deep { work } else { rate * waiting.len() as f64 / 3.0 };
-        if thrifty && (work > full_pass || (work > full_pass / 8.0 && !deep && expected > full_pass)) {
+        if thrifty && (work > full_pass || (work > full_pass / 24.0 && !deep && expected > full_pass)) {
             return Ok(None);
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn rows<'a>(text: &'a Text, options: &ReadOptions) -> Result<Rows<'a>
     let mut chosen = options.delimiter.as_deref();
     // Excel's own way to name the delimiter.
     if let Some((asked, _)) =
-        text.content.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).filter(|(asked, _)| asked.len() == 1)
+        text.content.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).filter(|(asked, _)| asked.len() == 1 && *asked != "\"")
     {
         (chosen, rows.position) = (chosen.or(Some(asked)), "sep=;\n".len());
     }
@@ -102,7 +102,7 @@ fn hashes_are_names(rows: &Rows) -> Result<bool> {
     if candidates.iter().any(|row| is_tag(row.cell(1))) || rows.any(|row| is_tag(row.cell(1)))? {
         return Ok(true);
     }
-    if !plain.is_empty() && plain.iter().skip(1).all(|row| is_number(row.cell(0))) {
+    if plain.iter().skip(1).chain(plain.last()).all(|row| is_number(row.cell(0))) && !plain.is_empty() {
         return Ok(false);
     }
     Err(rows.text.at_offset(

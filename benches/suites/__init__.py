@@ -1,0 +1,1 @@
+"""Benchmarks of Linchpin beside other tools."""

@@ -1,0 +1,42 @@
+"""Times Linchpin's whole process beside other tools' algorithm calls, on the same number of threads."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from . import centrality, clustering, neo4j, scale
+from .harness import Bench
+
+SUITES = {
+    "centrality": centrality.social,
+    "shapes": centrality.shapes,
+    "top": centrality.top_closeness,
+    "clustering": clustering.peers,
+    "papers": clustering.paper_runs,
+    "loading": scale.loading,
+    "scale": scale.large_graphs,
+    "gds": neo4j.gds,
+    "import": neo4j.rates,
+    "worker": neo4j.worker,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("suites", nargs="+", choices=SUITES)
+    parser.add_argument("--data", type=Path, default=Path("."), help="the folder of the public graphs")
+    parser.add_argument("--graphs", default="", help="only the cases whose names hold one of these, comma-separated")
+    parser.add_argument("--peers", default="igraph,networkit,rustworkx", help="the centrality peers, comma-separated")
+    parser.add_argument("--threads", type=int, default=2)
+    arguments = parser.parse_args()
+    os.environ["RAYON_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
+    with tempfile.TemporaryDirectory() as scratch:
+        graphs, peers = arguments.graphs.split(","), arguments.peers.split(",")
+        bench = Bench(arguments.data.resolve(), Path(scratch), graphs, peers, arguments.threads)
+        for suite in arguments.suites:
+            print(f"\n# {suite}", flush=True)
+            SUITES[suite](bench)
+
+
+main()

@@ -1,0 +1,135 @@
+use std::io::{Read, Write};
+use std::process::Stdio;
+
+use crate::common::{HARBOUR, Sandbox, assert_same, parse_rows};
+
+#[test]
+fn each_format_has_its_columns_and_order() {
+    let sandbox = Sandbox::new();
+    let (table, notices) = sandbox.expect(0, "rank harbour.csv");
+    assert_eq!(table.lines().count(), 12);
+    assert!(table.lines().nth(2).unwrap().starts_with("Swing Bridge"), "{table}");
+    assert!(
+        notices.contains("undirected, 19 nodes, 28 edges")
+            && notices.contains("--weight minutes")
+            && !notices.contains('\u{1b}'),
+        "{notices}"
+    );
+    assert_eq!(sandbox.expect(0, "rank harbour.csv --quiet").1, "");
+    for (flags, header) in [
+        ("rank --metric harmonic,betweenness", "node,harmonic,betweenness"),
+        ("rank --method clustered", "node,cluster,betweenness,closeness"),
+        ("rank --method sampled --samples 5", "node,betweenness,closeness,betweenness_error,closeness_error"),
+        ("cluster", "node,cluster"),
+    ] {
+        let csv = sandbox.run(&format!("{flags} harbour.csv --format csv"));
+        assert_eq!((csv.lines().next(), csv.lines().count()), (Some(header), 20));
+    }
+    let json = sandbox.json("rank harbour.csv --method clustered --top 3");
+    assert_eq!(
+        (json["run"]["scope"].as_str(), json["run"]["engine"].as_str(), json["nodes"].as_array().unwrap().len()),
+        (Some("within-cluster"), Some("memory"), 3)
+    );
+    sandbox.write("ring.txt", "b 10\n10 9\n9 a\na b\n");
+    assert_eq!(
+        sandbox.run("rank ring.txt --metric betweenness --format csv"),
+        "node,betweenness\n9,0.5\n10,0.5\na,0.5\nb,0.5\n"
+    );
+}
+
+#[test]
+fn saved_clusters_and_graphml_give_the_same_scores() {
+    let sandbox = Sandbox::new();
+    let expected = sandbox.rows("rank harbour.csv --method clustered");
+    for file in ["clusters.json", "clusters.csv"] {
+        sandbox.run(&format!("cluster harbour.csv --output {file}"));
+        assert_same(&sandbox.rows(&format!("rank harbour.csv --method clustered --clusters {file}")), &expected);
+    }
+    sandbox.run("rank harbour.csv --method clustered --output scores.graphml");
+    assert!(sandbox.read("scores.graphml").contains("betweenness_in_cluster"));
+    assert_same(&sandbox.rows("rank scores.graphml --method clustered --cluster-property cluster"), &expected);
+
+    sandbox.write("path.txt", "1 2\n2 3\n3 4\n");
+    let with = |clusters: &str| sandbox.write("given.json", clusters);
+    let line = "rank path.txt --method clustered --clusters given.json";
+    with(r#"{"7": [1, 2, 3], "9": ["4"]}"#);
+    assert_eq!(sandbox.rows(line)["2"], [7.0, 1.0, 1.0]);
+    for (clusters, reason) in [
+        (r#"{"0": [1, 2]}"#, "no cluster"),
+        (r#"{"0": [1, 2, 3, 4], "1": [4]}"#, "twice"),
+        (r#"{"0": [1, 2, 3, 4, 5]}"#, "not in the graph"),
+    ] {
+        with(clusters);
+        sandbox.refuses(1, line, reason);
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd.csv", "from,to\n=1+1,-7\n-7,\u{1b}[2Jx\n");
+    assert!(sandbox.rows("rank odd.csv").keys().eq(["\u{1b}[2Jx", "'=1+1", "-7"]));
+    assert!(sandbox.rows("rank odd.csv --raw-names").contains_key("=1+1"));
+    assert!(sandbox.run("rank odd.csv").contains("\\u001b[2Jx"));
+    sandbox.write("bad.csv", "from,to\n\u{1b}[2Jx,\n");
+    assert!(!sandbox.expect(1, "rank bad.csv").1.contains('\u{1b}'));
+}
+
+#[test]
+fn wrong_usage_is_2_and_failure_is_1_and_neither_touches_the_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.csv", "old");
+    for (code, flags, reason) in [
+        (2, "", "give one graph"),
+        (2, "harbour.csv --samples 5", "--method sampled"),
+        (2, "harbour.csv --write", "Neo4j"),
+        (2, "harbour.csv --method clustered --count 3", "paris"),
+        (2, "old.csv", "overwrite"),
+        (1, "missing.csv", "missing.csv"),
+        (1, "harbour.csv --weight hours", "minutes"),
+        (1, "harbour.csv --report nowhere/page.html", "nowhere"),
+    ] {
+        sandbox.refuses(code, &format!("rank {flags} --output old.csv"), reason);
+        assert_eq!(sandbox.read("old.csv"), "old");
+    }
+    sandbox.write("linchpin.toml", "password = \"hunter2\nthreads = 1");
+    let (_, errors) = sandbox.expect(1, "rank harbour.csv");
+    assert!(errors.contains("linchpin.toml, line 1") && !errors.contains("hunter2"), "{errors}");
+}
+
+#[test]
+fn reads_standard_input_and_survives_a_closed_pipe() {
+    let sandbox = Sandbox::new();
+    let mut child =
+        sandbox.command("rank - --format csv -q").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(HARBOUR.as_bytes()).unwrap();
+    assert_same(
+        &parse_rows(&String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()),
+        &sandbox.rows("rank harbour.csv"),
+    );
+
+    sandbox.run("generate grid --nodes 30000 --width 1 --output path.txt");
+    for format in ["csv", "json", "graphml"] {
+        let mut child = sandbox
+            .command(&format!("rank path.txt --format {format} -q"))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 4]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+}
+
+#[test]
+fn compare_ends_with_advice_and_says_when_exact_is_out_of_reach() {
+    let sandbox = Sandbox::new();
+    assert!(
+        sandbox.run("compare harbour.csv --clusterers louvain,paris").lines().last().unwrap().starts_with("Use exact")
+    );
+    assert_eq!(sandbox.run("compare harbour.csv --format csv").lines().count(), 7);
+    let comparison = &sandbox.json("compare harbour.csv --exact-limit 1ns")["comparison"];
+    assert!(comparison["reference"].as_str().unwrap().contains("out of reach"));
+    assert_eq!(comparison["variants"][0]["name"], "sampled");
+}

@@ -1,0 +1,81 @@
+//! Checkpoints and shards: both must give what one undisturbed run gives.
+
+use crate::common::{Sandbox, assert_same, parse_rows, until};
+
+#[test]
+fn an_interrupted_run_leaves_no_output_and_goes_on_from_its_checkpoint() {
+    let mut sandbox = Sandbox::new();
+    sandbox.environment.push(("LINCHPIN_CHECKPOINT_INTERVAL".into(), "20ms".into()));
+    sandbox.run("generate barabasi-albert --nodes 12000 --output large.txt");
+    sandbox.run("generate barabasi-albert --nodes 330 --output small.txt");
+    for (signal, code, task) in [
+        ("INT", Some(130), "rank large.txt"),
+        ("KILL", None, "cluster large.txt --clusterer markov --inflation 1.4"),
+        ("KILL", None, "cluster small.txt --clusterer girvan-newman"),
+    ] {
+        let line = format!("{task} --checkpoint saved --output out.csv");
+        let mut first = sandbox.start(&format!("{line} --threads 1"), "log");
+        until("a checkpoint", || sandbox.has_checkpoint("saved"));
+        first.signal(signal);
+        assert_eq!(first.code(), code);
+        assert!(!sandbox.path("out.csv").exists());
+
+        let (_, other_options) = sandbox.expect(0, &format!("{task} --checkpoint saved --seed 1"));
+        assert!(!other_options.contains("checkpoint"), "{other_options}");
+        sandbox.refuses(0, &line, "goes on from a checkpoint");
+        assert_eq!(sandbox.read("out.csv"), sandbox.run(&format!("{task} --format csv")));
+        assert!(!sandbox.has_checkpoint("saved"));
+        std::fs::remove_file(sandbox.path("out.csv")).unwrap();
+    }
+}
+
+#[test]
+fn shards_add_up_to_the_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate planted-partition --nodes 1500 --output graph.txt");
+    for (keys, flags) in [
+        ("", "rank"),
+        ("method = 'clustered'", "rank --method clustered"),
+        ("method = 'sampled'\nsamples = 700", "rank --method sampled --samples 700"),
+        (
+            "command = 'cluster'\nclusterer = 'hybrid'\nsimilarity-threshold = 0.1",
+            "cluster --clusterer hybrid --similarity-threshold 0.1",
+        ),
+    ] {
+        sandbox.write("job.toml", &format!("file = 'graph.txt'\noutput = 'out.csv'\n{keys}"));
+        let round = || {
+            (0..3).for_each(|index| {
+                drop(sandbox.run(&format!("shard run job.toml --index {index} --of 3 --output {index} --state state")))
+            });
+            sandbox.command("shard merge job.toml 2 0 1 --state state -q").status().unwrap().code()
+        };
+        assert_eq!(std::iter::repeat_with(round).take(50).find(|&code| code != Some(3)), Some(Some(0)));
+        assert_same(&parse_rows(&sandbox.read("out.csv")), &sandbox.rows(&format!("{flags} graph.txt")));
+    }
+}
+
+#[test]
+fn a_merge_refuses_what_does_not_belong() {
+    let sandbox = Sandbox::new();
+    sandbox.write("changed.csv", &sandbox.read("harbour.csv").replace("Chapel,Orchard", "Library,Orchard"));
+    for (name, keys) in [
+        ("job", "file = 'harbour.csv'"),
+        ("graph", "file = 'changed.csv'"),
+        ("options", "file = 'harbour.csv'\nnormalize = true"),
+    ] {
+        sandbox.write(name, keys);
+        (0..2).for_each(|index| {
+            drop(sandbox.run(&format!("shard run {name} --index {index} --of 2 --output {name}{index}")))
+        });
+    }
+    std::fs::write(sandbox.path("cut"), &std::fs::read(sandbox.path("job1")).unwrap()[..200]).unwrap();
+    for (shards, reason) in [
+        ("job0", "shard 1 of 2 is missing"),
+        ("job0 job1 job0", "repeated"),
+        ("job0 graph1", "another graph"),
+        ("options0 options1", "other options"),
+        ("job0 cut", "damaged"),
+    ] {
+        sandbox.refuses(1, &format!("shard merge job {shards}"), reason);
+    }
+}

@@ -1,0 +1,9 @@
+//! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod datasets;
+mod gds;
+mod own_graphs;
+mod server;
+mod worker;

@@ -1,0 +1,113 @@
+//! One test's turn with the server. Tests share a queue and kill the server, so they go one by one.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::de::DeserializeOwned;
+
+use crate::common::{Rows, Sandbox, until};
+
+static TURN: Mutex<()> = Mutex::new(());
+
+pub struct Server {
+    pub sandbox: Sandbox,
+    pub folder: String,
+    graph: neo4rs::Graph,
+    runtime: tokio::runtime::Runtime,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl std::ops::Deref for Server {
+    type Target = Sandbox;
+
+    fn deref(&self) -> &Sandbox {
+        &self.sandbox
+    }
+}
+
+impl Server {
+    /// With no data, and no record of migrations.
+    pub fn empty() -> Self {
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut sandbox, folder) = (Sandbox::new(), std::env::var("LINCHPIN_TEST_NEO4J").unwrap());
+        let credentials = std::fs::read_to_string(format!("{folder}/credentials")).unwrap();
+        sandbox.environment = credentials
+            .lines()
+            .filter_map(|line| line.split_once('='))
+            .map(|(key, value)| (key.into(), value.into()))
+            .collect();
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        let [uri, user, password] = [0, 1, 2].map(|at| sandbox.environment[at].1.clone());
+        let graph = runtime.block_on(async { neo4rs::Graph::new(uri, user, password).unwrap() });
+        let server = Self { sandbox, folder, graph, runtime, _turn };
+        while server.count("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*) AS row") > 0 {}
+        server
+    }
+
+    /// The `row` column.
+    #[track_caller]
+    pub fn query<T: DeserializeOwned>(&self, text: &str) -> Vec<T> {
+        self.runtime.block_on(async {
+            let mut transaction = self.graph.start_txn().await.unwrap();
+            let (mut stream, mut rows) = (transaction.execute(text).await.unwrap(), Vec::new());
+            while let Some(row) = stream.next(transaction.handle()).await.unwrap() {
+                rows.push(row.get("row").unwrap());
+            }
+            transaction.commit().await.unwrap();
+            rows
+        })
+    }
+
+    pub fn execute(&self, text: &str) {
+        self.query::<()>(text);
+    }
+
+    pub fn count(&self, text: &str) -> i64 {
+        self.query(text)[0]
+    }
+
+    #[track_caller]
+    pub fn await_log(&self, log: &str, text: &str) {
+        until(&format!("{text:?} in {log}"), || self.read(log).contains(text));
+    }
+
+    pub fn is_running(&self, query: &str) -> bool {
+        self.count(&format!("SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery CONTAINS '{query}' AND NOT currentQuery STARTS WITH 'SHOW' RETURN count(*) AS row")) > 0
+    }
+
+    /// The stored properties of the nodes that have the first of them.
+    pub fn stored(&self, key: &str, properties: &[&str]) -> Rows {
+        let values: Vec<String> = properties.iter().map(|property| format!("toString(n.`{property}`)")).collect();
+        let rows: Vec<Vec<String>> = self.query(&format!(
+            "MATCH (n) WHERE n.`{}` IS NOT NULL RETURN [n.`{key}`, {}] AS row",
+            properties[0],
+            values.join(", ")
+        ));
+        rows.into_iter()
+            .map(|row| (row[0].clone(), row[1..].iter().map(|value| value.parse().unwrap()).collect()))
+            .collect()
+    }
+
+    pub fn scores(&self) -> Rows {
+        self.stored("linchpinKey", &["betweenness", "closeness"])
+    }
+
+    /// Imports a generated graph, which is also left in the file of that name.
+    pub fn import_generated(&self, name: &str, model: &str) {
+        self.run(&format!("generate {model} --output {name}"));
+        self.run(&format!("import {name} --dataset {name}"));
+    }
+
+    pub fn crash_and_restart(&self) {
+        for action in ["kill", "resume"] {
+            let mut script = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
+            assert!(
+                script
+                    .args([action, "--dir", &self.folder])
+                    .stdout(std::process::Stdio::null())
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+        }
+    }
+}
