@@ -1,3 +1,3 @@
-SHOW TRANSACTIONS YIELD metaData, status
-WHERE metaData.presence = true AND NOT status STARTS WITH 'Terminated'
-RETURN metaData.linchpin AS row
+SHOW TRANSACTIONS YIELD parameters, status
+WHERE parameters.linchpinPresence = true AND NOT status STARTS WITH 'Terminated'
+RETURN parameters.linchpinTag AS row

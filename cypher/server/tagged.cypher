@@ -1,3 +1,3 @@
-SHOW TRANSACTIONS YIELD transactionId, metaData, elapsedTime
-WHERE metaData.linchpin = $tag AND elapsedTime.milliseconds >= $olderThan
+SHOW TRANSACTIONS YIELD transactionId, parameters, status, elapsedTime
+WHERE parameters.linchpinTag = $tag AND elapsedTime.milliseconds >= $olderThan AND NOT status STARTS WITH 'Terminated'
 RETURN transactionId AS row

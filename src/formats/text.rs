@@ -5,6 +5,7 @@ use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::limits::{FREE_EXPANDED_BYTES, MAX_EXPANSION, MAX_LINE_BYTES};
 use crate::error::{ensure, error};
@@ -40,9 +41,13 @@ impl Text {
         if !content.is_ascii() && content.contains('\u{feff}') {
             content = content.replace('\u{feff}', "");
         }
+        // macOS writes é as two characters, and the same name must be the same node.
+        if !content.is_ascii() && !is_nfc(&content) {
+            content = content.nfc().collect();
+        }
         content.truncate(content.trim_end_matches('\u{1a}').len());
         let notice = guess.map(|guess| {
-            format!("{name} is not UTF-8 and was read as {}; if names look wrong, give --encoding", guess.name())
+            format!("{name} is not plain UTF-8 and was read as {guess}; if names look wrong, give --encoding")
         });
         let text = Self { name: name.to_owned(), content, notice };
         match memchr::memchr(0, text.content.as_bytes()) {
@@ -115,7 +120,7 @@ fn gunzip(packed: impl BufRead) -> Result<Vec<u8>> {
 }
 
 /// The text, and the encoding if it had to be guessed.
-fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'static Encoding>)> {
+fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'static str>)> {
     let named = |label: &str| {
         Encoding::for_label(label.as_bytes()).ok_or_else(|| error!(Usage, "--encoding {label} is not a known encoding"))
     };
@@ -137,6 +142,9 @@ fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'stati
             }
         },
     };
+    if let Some(text) = known.is_none().then(|| decode_mostly_utf8(&bytes)).flatten() {
+        return Ok((text, Some("UTF-8 with stray windows-1252 bytes")));
+    }
     let encoding = known.unwrap_or_else(|| guess_code_page(&bytes));
     let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
     ensure!(
@@ -145,7 +153,14 @@ fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'stati
         "the text is not valid {}; it may be cut short, or need another --encoding",
         encoding.name()
     );
-    Ok((text.into_owned(), known.is_none().then_some(encoding)))
+    Ok((text.into_owned(), known.is_none().then(|| encoding.name())))
+}
+
+/// For files joined from two sources, where a guess of one code page would garble all the rest.
+fn decode_mostly_utf8(bytes: &[u8]) -> Option<String> {
+    let balance = |chunk: std::str::Utf8Chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64 - 2 * chunk.invalid().len() as i64;
+    let decode = |chunk: std::str::Utf8Chunk| chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    (bytes.utf8_chunks().map(balance).sum::<i64>() >= 0).then(|| bytes.utf8_chunks().map(decode).collect())
 }
 
 fn decode_utf32(bytes: &[u8]) -> Option<String> {

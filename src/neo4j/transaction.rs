@@ -15,13 +15,14 @@ const TICK: Duration = Duration::from_millis(100);
 /// A silent query is fine as long as the server answers on another connection.
 const PROBE_AFTER: Duration = Duration::from_secs(5);
 const MAX_FAILED_PROBES: u32 = 3;
-/// How long a cancelled query gets to end on the server.
+/// How long a cancelled projection gets to end on the server.
 const GRACE: Duration = Duration::from_secs(20);
 
 pub(super) struct Transaction {
     database: Database,
     /// `None` once committed.
     inner: Option<neo4rs::Txn>,
+    presence: bool,
 }
 
 impl Database {
@@ -47,8 +48,8 @@ impl Database {
                 Err(_still_running) => {}
             }
             if let Some(tag) = self.tag.as_ref().filter(|_| self.control.is_cancelled() && step != "commit") {
-                if self.terminate(tag, Duration::ZERO).is_err()
-                    || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
+                // A terminated query cannot commit, so only a projection, which needs no commit, is waited for.
+if self.terminate(tag, Duration::ZERO).is_err() || !step.ends_with("gds/project") || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
                 {
                     return Err(Error::Cancelled);
                 }
@@ -72,26 +73,33 @@ impl Transaction {
     /// A `presence` transaction stays open for a whole run, as the sign that the run is alive.
     pub fn begin(database: &Database, presence: bool) -> Result<Self> {
         database.control.check()?;
-        let mut transaction = Self { inner: Some(database.open()?), database: database.clone() };
-        if let Some(tag) = &database.tag {
-            transaction.run(cypher!("server/tag", { "tag": tag, "presence": presence }))?;
+        let mut transaction = Self { inner: Some(database.open()?), database: database.clone(), presence };
+        let tag = transaction.query(cypher!("server/tag"))?;
+        if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
+            drop(database.wait("tagging", inner.execute(tag))?);
         }
         Ok(transaction)
     }
 
+    /// Every query carries the tag, since the server shows the parameters of the latest open one.
+    fn query(&self, mut statement: Statement) -> Result<neo4rs::Query> {
+        statement.parameters["linchpinTag"] = self.database.tag.clone().into();
+        statement.parameters["linchpinPresence"] = self.presence.into();
+        let query = neo4rs::query(&statement.text);
+        match statement.parameters.try_into().map_err(|cause| self.database.describe(statement.name, &cause))? {
+            neo4rs::BoltType::Map(parameters) => Ok(query.with_params(parameters)),
+            _ => Ok(query),
+        }
+    }
+
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Result<Vec<T>> {
-        let Self { database, inner: Some(inner) } = self else {
+        let (step, query) = (format!("query {}", statement.name), self.query(statement)?);
+let Self { database, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended"));
         };
         database.control.check()?;
-        let step = format!("query {}", statement.name);
-        let mut query = neo4rs::query(&statement.text);
-        if let neo4rs::BoltType::Map(parameters) =
-            statement.parameters.try_into().map_err(|cause| database.describe(&step, &cause))?
-        {
-            query = query.with_params(parameters);
-        }
+        
         let rows = database.wait(&step, async {
             let (mut stream, mut rows) = (inner.execute(query).await?, Vec::new());
             while let Some(row) = stream.next(inner.handle()).await? {

@@ -18,7 +18,7 @@ const MAX_NODES: usize = 6000;
 const MAX_EDGES: usize = 90_000;
 const MAX_CLUSTERS: usize = 40;
 const TOP_NODES: usize = 600;
-const LABELS: usize = 12;
+const LABELS: usize = 14;
 
 #[derive(Default, Serialize)]
 pub(super) struct Picture {
@@ -113,6 +113,10 @@ impl<'a> Painter<'a> {
     fn whole(&self, control: &Control) -> Result<Picture> {
         let (mut points, size) = (layout::force_directed(&self.edges, control)?, self.graph.node_count());
         let (_, height) = layout::fit(&mut points, &vec![0.0; size], SIZE, 80.0);
+        // Gravity makes layouts round, and pages and slides are wide.
+        let reach = points.iter().map(|point| (point[0] - SIZE[0] / 2.0).abs()).fold(1.0, f64::max);
+        let stretch = ((SIZE[0] / 2.0 - 80.0) / reach).min(1.4);
+        points.iter_mut().for_each(|point| point[0] = SIZE[0] / 2.0 + stretch * (point[0] - SIZE[0] / 2.0));
         let every = self.edges.edge_count().div_ceil(MAX_EDGES).max(1);
         let opacity = (28.0 / ((self.edges.edge_count() / every) as f64).sqrt().max(1.0)).clamp(0.22, 0.75);
         let width = (60.0 / (size as f64).sqrt().max(1.0)).clamp(0.8, 3.0);
@@ -172,7 +176,7 @@ impl<'a> Painter<'a> {
             let cluster = self.partition.labels()[node as usize] as usize;
             let Some(turn) = taken.get_mut(cluster) else { continue };
             let (reach, (sin, cos)) = (
-                if *turn == 0 { 0.0 } else { 20.0 + 19.0 * f64::from(*turn).sqrt() },
+                if *turn == 0 { 0.0 } else { 24.0 + 24.0 * f64::from(*turn).sqrt() },
                 (2.399_963 * f64::from(*turn)).sin_cos(),
             );
             if *turn == 0 || reach + 14.0 < scale * radii[cluster] {
@@ -189,13 +193,12 @@ impl<'a> Painter<'a> {
         Ok(picture)
     }
 
-    /// Adds the nodes, given best first, and labels the best where there is room.
+    /// Adds the nodes, given best first, and labels the best where no other label or its node is near.
     fn add_nodes(&self, picture: &mut Picture, placed: &[(u32, Point)], smallest: f64) {
         let score = |node: u32| self.sizes.values[node as usize];
         let (Some(&(best, _)), Some(&(worst, _))) = (placed.first(), placed.last()) else { return };
         let radius = |node| {
-            smallest
-                + 22.0 * ((score(node) - score(worst)) / (score(best) - score(worst)).max(f64::MIN_POSITIVE)).powf(0.7)
+            smallest + 19.0 * ((score(node) - score(worst)) / (score(best) - score(worst)).max(f64::MIN_POSITIVE)).powf(0.7)
         };
         let text = |node| {
             format!(
@@ -219,7 +222,7 @@ impl<'a> Painter<'a> {
                 self.name(node),
             );
             if picture.labels.iter().all(|other| {
-                (other.y - label.y).abs() > 36 || f64::from((other.x - label.x).abs()) > other.radius + half_width + 8.0
+                (other.y - label.y).abs() > 85 || f64::from((other.x - label.x).abs()) > other.radius + half_width + 8.0
             }) {
                 picture.labels.push(label);
             }

@@ -84,14 +84,18 @@ fn no_projection_outlives_its_run_and_others_are_left_alone() {
     let server = Server::empty();
     server.import_generated("slow", "barabasi-albert --nodes 30000 --links 3");
     server.run("import harbour.csv --dataset quick");
+    server.query::<String>("CALL gds.graph.drop('linchpin-mine', false) YIELD graphName RETURN graphName AS row");
     server.query::<String>("RETURN gds.graph.project('linchpin-mine', 1, 2).graphName AS row");
     let line = "rank --dataset slow --engine gds --gds-concurrency 1 --write";
     let await_scoring = || until("GDS to score", || server.is_running("gds.betweenness"));
     let assert_stopped = || {
-        assert_eq!(
-            (projections(&server), server.is_running("gds.betweenness"), server.scores().len()),
-            (vec!["linchpin-mine".into()], false, 0)
-        )
+        assert_eq!((projections(&server), server.scores().len()), (vec!["linchpin-mine".into()], 0));
+        let alive = "SHOW TRANSACTIONS YIELD currentQuery, status WHERE currentQuery STARTS WITH 'CALL gds.betweenness'
+            AND NOT status STARTS WITH 'Terminated' RETURN count(*) AS row";
+        assert_eq!(server.count(alive), 0);
+        let start = std::time::Instant::now();
+        until("the call to end on the server", || !server.is_running("gds.betweenness"));
+        println!("the server stopped {:?} later", start.elapsed());
     };
 
     let mut run = server.start(line, "log");

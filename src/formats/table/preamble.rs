@@ -75,8 +75,8 @@ pub(super) fn header<'a>(
 
     let top = &sample[..sample.len().min(MAX_TITLE_ROWS)];
     // Rows above a header are a title only if they do not look like the table's own.
-    let above = top.iter().take_while(|row| row.cells.len() != width || row.cell(0).ends_with(':')).count();
-    let named = top.iter().take(above + 1).enumerate().rfind(|(_, row)| is_named(row)).map(|(at, _)| at);
+    let above = top.iter().take_while(|row| row.cells.len() != width || row.cell(0).ends_with(':') || row.cells.iter().take(2).any(|cell| cell.is_empty())).count();
+    let named = top.iter().take(above + 1).position(is_named);
     let named = named.or_else(|| {
         top.iter().position(is_named).filter(|&at| {
             top[..at].iter().all(|row| !is_numeric(row))

@@ -1,0 +1,43 @@
+# NEO4J_PASSWORD=... docker compose up -d
+services:
+  neo4j:
+    image: neo4j:5.26
+    restart: unless-stopped
+    environment:
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to at least 8 characters}
+      NEO4J_PLUGINS: '["graph-data-science"]'
+      NEO4J_dbms_security_procedures_unrestricted: gds.*
+      NEO4J_server_memory_heap_max__size: 4g
+    ports:
+      - 127.0.0.1:7474:7474
+      - 127.0.0.1:7687:7687
+    volumes:
+      - neo4j-data:/data
+    healthcheck:
+      test: ["CMD-SHELL", 'cypher-shell -u neo4j -p "$${NEO4J_AUTH#*/}" "RETURN 1"']
+      interval: 15s
+      timeout: 15s
+      start_period: 120s
+
+  worker:
+    build: .
+    restart: unless-stopped
+    stop_grace_period: 60s
+    depends_on:
+      neo4j:
+        condition: service_healthy
+    environment:
+      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD}
+      LINCHPIN_LISTEN: 0.0.0.0:9464
+    ports:
+      - 127.0.0.1:9464:9464
+    volumes:
+      - worker-files:/files
+    healthcheck:
+      test: ["CMD", "curl", "-fs", "http://127.0.0.1:9464/readyz"]
+      interval: 15s
+
+volumes:
+  neo4j-data:
+  worker-files:
