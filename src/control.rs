@@ -41,6 +41,11 @@ pub(crate) trait Ledger: Send + Sync {
     /// Called when a sweep ends, whole or cancelled.
     fn end_sweep(&self, stage: &str, tally: &Tally) -> Result<()>;
 
+    /// Whether other processes compute some of the units, so that this one's sums mean nothing alone.
+    fn is_partial(&self) -> bool {
+        false
+    }
+
     /// Whether this process computes the unit.
     fn owns(&self, _unit: usize) -> bool {
         true

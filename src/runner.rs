@@ -72,9 +72,9 @@ pub(crate) fn run(spec: &JobSpec, context: Context, show: impl FnOnce(Render) ->
 }
 
 /// Lets cancellation stop the writing of a large file.
-struct Interruptible<'a> {
-    out: &'a mut dyn Write,
-    control: &'a Control,
+pub(crate) struct Interruptible<'a> {
+    pub out: &'a mut dyn Write,
+    pub control: &'a Control,
 }
 
 impl Write for Interruptible<'_> {

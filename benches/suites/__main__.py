@@ -10,6 +10,7 @@ from .harness import Bench
 
 SUITES = {
     "centrality": centrality.social,
+    "scaled": centrality.scaled,
     "shapes": centrality.shapes,
     "top": centrality.top_closeness,
     "clustering": clustering.peers,

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -113,19 +114,29 @@ def shapes(bench: Bench) -> None:
         peers = peer_times(bench, "betweenness", read_edges(path, directed=True), directed=True)
         report("wiki-Vote, directed", bench.ours("rank", path, *betweenness), peers)
     if bench.wants("luxembourg"):
-        import igraph
-        import networkit
+        beside_scaled_peers(bench, bench.data / "luxembourg_osm.mtx")
 
-        path, samples = bench.data / "luxembourg_osm.mtx", 500
-        edges = read_edges(path)
-        graph, other = igraph.Graph(edges), networkit_graph(edges)
-        sources = random.Random(1).sample(range(graph.vcount()), samples)
-        calls: dict[str, Callable[[], Any]] = {
-            "igraph": lambda: graph.betweenness(sources=sources),
-            "networkit": lambda: networkit.centrality.EstimateBetweenness(other, samples, False, True).run(),
-        }
-        peers = {peer: timed(call)[0] * graph.vcount() / samples for peer, call in calls.items()}
-        report("luxembourg_osm", bench.ours("rank", path, *betweenness), peers, f"peers scaled from {samples} sources")
+
+def beside_scaled_peers(bench: Bench, path: Path, samples: int = 500) -> None:
+    """Exact betweenness beside the peers that can search from a sample of sources."""
+    import igraph
+    import networkit
+
+    edges = read_edges(path)
+    graph, other = igraph.Graph(edges), networkit_graph(edges)
+    sources = random.Random(1).sample(range(graph.vcount()), samples)
+    calls: dict[str, Callable[[], Any]] = {
+        "igraph": lambda: graph.betweenness(sources=sources),
+        "networkit": lambda: networkit.centrality.EstimateBetweenness(other, samples, False, True).run(),
+    }
+    peers = {peer: timed(call)[0] * graph.vcount() / samples for peer, call in calls.items()}
+    ours = bench.ours("rank", path, "--metric", "betweenness")
+    report(path.name, ours, peers, f"peers scaled from {samples} sources")
+
+
+def scaled(bench: Bench) -> None:
+    for name in filter(bench.wants, SOCIAL):
+        beside_scaled_peers(bench, bench.data / name)
 
 
 def top_closeness(bench: Bench) -> None:

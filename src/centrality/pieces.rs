@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use crate::graph::{Adjacency, EdgeList, Groups, WeightKind};
+use crate::graph::{Adjacency, Groups};
 
 /// Groups share a piece up to this many nodes.
 const PACKED_NODES: usize = 64;
@@ -79,14 +79,15 @@ pub(super) struct Packer<'a> {
     local: Vec<u32>,
     members: Vec<u32>,
     masses: Vec<f64>,
-    edges: EdgeList,
+    /// Not sorted; renumbering a piece sorts them.
+    rows: Adjacency,
     pieces: Vec<Piece>,
 }
 
 impl<'a> Packer<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
         let local = vec![OUTSIDE; graph.node_count()];
-        Self { graph, local, members: Vec::new(), masses: Vec::new(), edges: EdgeList::like(graph), pieces: Vec::new() }
+        Self { graph, local, members: Vec::new(), masses: Vec::new(), rows: graph.empty_like(), pieces: Vec::new() }
     }
 
     /// Adds the subgraph that `group` induces.
@@ -99,24 +100,28 @@ impl<'a> Packer<'a> {
             self.members.push(node);
             self.masses.push(mass(node));
         }
-        // An undirected edge is taken from its earlier end, so the last node's row is never read.
-        // That keeps a hub, passed last, from being scanned once for each of its many blocks.
-        for &node in &group[..group.len() - usize::from(!self.graph.directed)] {
-            let from = self.local[node as usize];
-            for (head, weight) in self.graph.links(node) {
-                let to = self.local[head as usize];
-                if to != OUTSIDE && (self.graph.directed || from < to) {
-                    self.edges.push(from, to, weight);
-                }
-            }
+        // In an undirected graph the last node's row is gathered from the others'. That keeps a hub,
+        // passed last, from being scanned once for each of its many blocks.
+        let (graph, local) = (self.graph, &self.local);
+        let (scanned, gathered) = group.split_at(group.len() - usize::from(!graph.directed));
+        for &node in scanned {
+            self.rows.push_row(
+                graph.links(node).map(|(head, weight)| (local[head as usize], weight)).filter(|&(to, _)| to != OUTSIDE),
+            );
+        }
+        for &last in gathered {
+            self.rows.push_row(
+                scanned
+                    .iter()
+                    .filter_map(|&node| Some((local[node as usize], graph.weight(graph.find_arc(node, last)?)))),
+            );
         }
         group.iter().for_each(|&node| self.local[node as usize] = OUTSIDE);
     }
 
     fn close(&mut self) {
         if !self.members.is_empty() {
-            let edges = std::mem::replace(&mut self.edges, EdgeList::like(self.graph));
-            let graph = edges.into_adjacency(self.members.len(), WeightKind::Length);
+            let graph = std::mem::replace(&mut self.rows, self.graph.empty_like());
             self.pieces.push(Piece::new(graph, std::mem::take(&mut self.members), std::mem::take(&mut self.masses)));
         }
     }

@@ -103,7 +103,10 @@ impl<'a> Sampler<'a> {
         let mut is_pivot = vec![false; graph.node_count()];
         pivots.iter().for_each(|&pivot| is_pivot[pivot as usize] = true);
         let sampled: Vec<Distances> = Distances::read(&tally.sums).collect();
-        let exact = self.measure_remote_nodes(&sampled, (pivots.len() / 64).clamp(1, 16) as f64)?;
+        // To a shard, which has only some of the pivots, every node might look remote.
+        let is_shard = self.control.ledger.as_ref().is_some_and(|ledger| ledger.is_partial());
+        let exact =
+            self.measure_remote_nodes(&sampled, if is_shard { 0.0 } else { (pivots.len() / 64).clamp(1, 16) as f64 })?;
 
         let estimate = |node: usize| match &exact[node] {
             Some(distances) => [options.by_distance(metric, distances, graph.node_count()), 0.0],
@@ -117,8 +120,8 @@ impl<'a> Sampler<'a> {
 
     /// The true distances into each node that fewer than `min_pivots` pivots reach.
     fn measure_remote_nodes(&self, sampled: &[Distances], min_pivots: f64) -> Result<Vec<Option<Distances>>> {
-        // Whatever reaches a remote node is remote itself, or one of the few pivots that reach it,
-        // so the nodes that reach remote ones form a small graph of their own.
+        // Whatever reaches a remote node is reached by no more pivots than it, so the nodes
+        // upstream of remote ones form a small graph of their own.
         let incoming = self.piece.incoming();
         let is_remote = |node: usize| sampled[node].count < min_pivots;
         let mut needed: Vec<bool> = (0..sampled.len()).map(is_remote).collect();

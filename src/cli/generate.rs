@@ -11,7 +11,7 @@ use crate::error::error;
 use crate::formats::output::write_whole;
 use crate::formats::write_graph;
 use crate::graph::generate::{Model, planted_group};
-use crate::runner::Render;
+use crate::runner::{Interruptible, Render};
 
 #[derive(Args)]
 #[command(subcommand_value_name = "MODEL", subcommand_help_heading = "Models")]
@@ -106,7 +106,10 @@ impl Arguments {
             Some("csv") => writeln!(out, "source,target").and_then(|()| write_graph::edge_rows(out, &graph, ",")),
             _ => write_graph::edge_rows(out, &graph, " "),
         };
-        self.output.as_ref().map_or_else(|| session.console.result(render), |path| write_whole(path, render))?;
+        let save = |path, render: Render| {
+            write_whole(path, |out| render(&mut Interruptible { out, control: &session.control }))
+        };
+        self.output.as_ref().map_or_else(|| session.console.result(render), |path| save(path, render))?;
         if let Choice::PlantedPartition { groups, truth: Some(path), .. } = &self.model {
             write_whole(path, |out| {
                 writeln!(out, "node,cluster").and_then(|()| {

@@ -39,8 +39,8 @@ pub(super) fn fits(content: &str) -> bool {
     let (mut rows, mut arcs, mut widths) = (0, 0, 0u64);
     for line in lines {
         let width = line.split_whitespace().count();
-        let is_row =
-            rows < header.nodes && line.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte.is_ascii_whitespace());
+        let is_row = rows < header.nodes
+            && line.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte.is_ascii_whitespace());
         // A thousand rows of one width, in a graph that is not regular by its header, are edges.
         let uniform =
             rows == 1000 && widths.count_ones() == 1 && arcs / 1000 != header.edges.saturating_mul(2) / header.nodes;
@@ -51,7 +51,8 @@ pub(super) fn fits(content: &str) -> bool {
         arcs += width.saturating_sub(header.node_values) / (1 + usize::from(header.weighted));
         widths |= u64::from(width > 0) << width.min(63);
     }
-    (header.nodes > 1 && header.edges > 0 && header.edges.checked_mul(2) == Some(arcs) && rows == header.nodes) || widths.count_ones() > 3
+    (header.nodes > 1 && header.edges > 0 && header.edges.checked_mul(2) == Some(arcs) && rows == header.nodes)
+        || widths.count_ones() > 3
 }
 
 pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {

@@ -78,8 +78,8 @@ fn tables_are_read_as_people_mean_them() {
     for (text, expected) in [
         ("007 7\n7 8\n", "007-7 7-8"),
         ("a b\nc d\n", "a-b c-d"),
- ("Ends,,Size\nfrom,to,weight\na,b,1\n", "a-b"),
- ("from,to\nZoe\u{308},a\nZoë,b\n", "Zoë-a Zoë-b"),
+        ("Ends,,Size\nfrom,to,weight\na,b,1\n", "a-b"),
+        ("from,to\nZoe\u{308},a\nZoë,b\n", "Zoë-a Zoë-b"),
         ("Ann,Bo\nBo,Cy\n", "Ann-Bo Bo-Cy"),
         ("person,friend\n1,2\n2,3\n", "1-2 2-3"),
         ("root,1\n1,2\n", "1-2 1-root"),

@@ -158,8 +158,12 @@ fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'stati
 
 /// For files joined from two sources, where a guess of one code page would garble all the rest.
 fn decode_mostly_utf8(bytes: &[u8]) -> Option<String> {
-    let balance = |chunk: std::str::Utf8Chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64 - 2 * chunk.invalid().len() as i64;
-    let decode = |chunk: std::str::Utf8Chunk| chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    let balance = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64 - 2 * chunk.invalid().len() as i64
+    };
+    let decode = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
     (bytes.utf8_chunks().map(balance).sum::<i64>() >= 0).then(|| bytes.utf8_chunks().map(decode).collect())
 }
 

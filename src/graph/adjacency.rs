@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{EdgeList, WeightKind, compact, inverse};
+use super::{Ball, EdgeList, WeightKind, compact, inverse};
 
 /// Each node's out-neighbours, sorted and distinct. An undirected edge is two arcs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -75,20 +75,12 @@ impl Adjacency {
     /// The graph of the edges for which `keep` holds, on the same nodes. `keep` must be symmetric
     /// on an undirected graph.
     pub fn retain(&self, keep: impl Fn(u32, usize) -> bool) -> Self {
-        let mut kept = Self {
-            offsets: vec![0],
-            weights: EdgeList::like(self).weights,
-            directed: self.directed,
-            heads: Vec::new(),
-        };
+        let mut kept = self.empty_like();
+        kept.heads.reserve(self.heads.len());
         for node in self.nodes() {
-            for arc in self.arcs(node).filter(|&arc| keep(node, arc)) {
-                kept.heads.push(self.heads[arc]);
-                if let Some(weights) = &mut kept.weights {
-                    weights.push(self.weight(arc));
-                }
-            }
-            kept.offsets.push(kept.heads.len() as u32);
+            kept.push_row(
+                self.arcs(node).filter(|&arc| keep(node, arc)).map(|arc| (self.heads[arc], self.weight(arc))),
+            );
         }
         kept
     }
@@ -106,28 +98,61 @@ impl Adjacency {
         list.into_adjacency(nodes.len(), WeightKind::Length)
     }
 
-    fn rebuilt(&self, directed: bool, kind: WeightKind, ends: impl Fn(&Edge) -> [u32; 2]) -> Self {
-        let mut list = EdgeList { directed, ..EdgeList::like(self) };
-        self.edges().for_each(|edge| {
-            let [from, to] = ends(&edge);
-            list.push(from, to, edge.weight);
-        });
-        list.into_adjacency(self.node_count(), kind)
+    /// The reverse graph under new numbers. Tails come in their new order, so rows come out sorted
+    /// even when this graph's are not.
+    fn turned(&self, tails: impl Iterator<Item = u32>, new: impl Fn(u32) -> u32) -> Self {
+        let mut turned = Self { offsets: vec![0; self.node_count() + 2], ..self.clone() };
+        self.heads.iter().for_each(|&head| turned.offsets[new(head) as usize + 2] += 1);
+        (2..turned.offsets.len()).for_each(|at| turned.offsets[at] += turned.offsets[at - 1]);
+        for (number, tail) in (0..).zip(tails) {
+            for arc in self.arcs(tail) {
+                let cursor = &mut turned.offsets[new(self.heads[arc]) as usize + 1];
+                turned.heads[*cursor as usize] = number;
+                if let Some(weights) = &mut turned.weights {
+                    weights[*cursor as usize] = self.weight(arc);
+                }
+                *cursor += 1;
+            }
+        }
+        turned.offsets.pop();
+        turned
+    }
+
+    /// A graph without nodes that is directed and weighted as this one is.
+    pub fn empty_like(&self) -> Self {
+        Self { offsets: vec![0], heads: Vec::new(), weights: EdgeList::like(self).weights, directed: self.directed }
+    }
+
+    /// Adds a node with these arcs.
+    #[inline]
+    pub fn push_row(&mut self, links: impl Iterator<Item = (u32, f64)>) {
+        match &mut self.weights {
+            None => self.heads.extend(links.map(|(head, _)| head)),
+            Some(weights) => links.for_each(|(head, weight)| {
+                self.heads.push(head);
+                weights.push(weight);
+            }),
+        }
+        self.offsets.push(self.heads.len() as u32);
     }
 
     pub fn reversed(&self) -> Self {
-        self.rebuilt(self.directed, WeightKind::Length, |edge| [edge.to, edge.from])
+        self.turned(self.nodes(), |node| node)
     }
 
     /// Forgets direction; reciprocal arcs merge by the rule of `kind`.
     pub fn undirected(&self, kind: WeightKind) -> Self {
-        self.rebuilt(false, kind, |edge| [edge.from, edge.to])
+        let mut list = EdgeList { directed: false, ..EdgeList::like(self) };
+        self.edges().for_each(|edge| list.push(edge.from, edge.to, edge.weight));
+        list.into_adjacency(self.node_count(), kind)
     }
 
     /// The same graph in which node `i` is this graph's `order[i]`.
     pub fn renumbered(&self, order: &[u32]) -> Self {
         let new = inverse(order);
-        self.rebuilt(self.directed, WeightKind::Length, |edge| [new[edge.from as usize], new[edge.to as usize]])
+        // Turning a directed graph twice restores it, and an undirected one is its own reverse.
+        let turned = self.turned(order.iter().copied(), |node| new[node as usize]);
+        if self.directed { turned.reversed() } else { turned }
     }
 
     pub fn map_weights(&self, map: impl Fn(f64) -> f64) -> Self {
@@ -137,12 +162,22 @@ impl Adjacency {
 
     /// Each node's weakly connected component, numbered in order of their first nodes.
     pub fn components(&self) -> Vec<u32> {
-        let mut sets = petgraph::unionfind::UnionFind::<u32>::new(self.node_count());
-        self.edges().for_each(|edge| {
-            sets.union(edge.from, edge.to);
-        });
-        let mut labels = sets.into_labeling();
-        compact(&mut labels);
+        if self.directed {
+            let mut sets = petgraph::unionfind::UnionFind::<u32>::new(self.node_count());
+            self.edges().for_each(|edge| {
+                sets.union(edge.from, edge.to);
+            });
+            let mut labels = sets.into_labeling();
+            compact(&mut labels);
+            return labels;
+        }
+        let (mut labels, mut count, mut ball) = (vec![u32::MAX; self.node_count()], 0, Ball::new(self));
+        for node in self.nodes() {
+            if labels[node as usize] == u32::MAX {
+                ball.around(self, &[node], u32::MAX).iter().for_each(|&member| labels[member as usize] = count);
+                count += 1;
+            }
+        }
         labels
     }
 }

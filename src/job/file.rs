@@ -63,7 +63,10 @@ impl JobSpec {
             let text = plain_text(value.clone());
             let is_list = ["metric", "clusterers", "attributes", "write-as"].contains(&flag.as_str());
             let list = if is_list { text.split(',').map(str::trim).collect() } else { vec![text.as_str()] };
-            let other_forms = [json!(text), json!(list)].into_iter().chain(serde_json::from_str(text.trim_end_matches(".0")).ok()).filter(|_| value.is_string() || value.is_number());
+            let other_forms = [json!(text), json!(list)]
+                .into_iter()
+                .chain(serde_json::from_str(text.trim_end_matches(".0")).ok())
+                .filter(|_| value.is_string() || value.is_number());
             let form = match parse(&value) {
                 Ok(_) => value.clone(),
                 Err(cause) => other_forms

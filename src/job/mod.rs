@@ -1,6 +1,7 @@
 //! A job: its description, its phases and its record. Joins the methods to files and to Neo4j.
 
 pub(crate) mod checkpoint;
+mod choices;
 mod file;
 mod load;
 mod record;
@@ -12,6 +13,7 @@ pub(crate) mod tallies;
 mod validate;
 
 pub(crate) use self::{
+    choices::{Command, Engine, Method, OutputFormat, Span, word},
     file::{SPEC_VERSION, parse_toml},
     record::{Phase, Record, seconds},
     run::{Context, Input, Results, Run},

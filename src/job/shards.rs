@@ -156,6 +156,10 @@ impl Ledger for Shards {
         self.finished.get(stage).cloned()
     }
 
+    fn is_partial(&self) -> bool {
+        self.own.is_some()
+    }
+
     fn owns(&self, unit: usize) -> bool {
         self.own.is_some_and(|shard| unit % shard.count == shard.index)
     }

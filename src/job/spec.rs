@@ -1,96 +1,17 @@
 //! What a job is to do. Flags, job files and the queue all come down to one [`JobSpec`].
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde::{Deserialize, Serialize};
 
+use super::{Command, Engine, Method, OutputFormat, Span};
 use crate::centrality::{self, Budget, Metric};
 use crate::cluster::{self, Clusterer};
 use crate::formats::ReadOptions;
 use crate::graph::WeightKind;
 
 pub(crate) const DEFAULT_SAMPLES: usize = 4096;
-
-/// A time written as people do: `90s`, `1h 30m`, or a number of seconds.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub(crate) struct Span(pub Duration);
-
-impl std::str::FromStr for Span {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let span = seconds
-            .or_else(|| humantime::parse_duration(text).ok())
-            .filter(|span| !span.is_zero() && span.as_secs() < 1 << 32);
-        span.map(Self).ok_or_else(|| format!("{text:?} is not a time such as 30s, 5m or 2h"))
-    }
-}
-
-impl TryFrom<String> for Span {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
-
-impl From<Span> for String {
-    fn from(span: Span) -> Self {
-        humantime::format_duration(span.0).to_string()
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Command {
-    #[default]
-    Rank,
-    Cluster,
-    Compare,
-    Import,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Method {
-    /// The true scores
-    #[default]
-    Exact,
-    /// Estimates of the true scores, with standard errors
-    Sampled,
-    /// Each node's scores inside its own cluster: another quantity
-    Clustered,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Engine {
-    /// GDS for `clustered` on a Neo4j source where it can, otherwise memory
-    #[default]
-    Auto,
-    /// In this process
-    Memory,
-    /// Neo4j Graph Data Science, with no fallback
-    Gds,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum OutputFormat {
-    Table,
-    Csv,
-    Json,
-    Graphml,
-}
-
-/// The name of a choice on the command line.
-pub(crate) fn word(choice: &impl ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, rename_all = "kebab-case")]

@@ -4,7 +4,7 @@
 //! time-out is lifted, only explicit transactions are used, and the waiting and retrying are ours.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
@@ -26,7 +26,9 @@ pub(crate) struct Login {
 }
 
 /// Runs last in each writing transaction, and fails it when the writer has lost its right to write.
-pub(crate) type Fence = Arc<dyn Fn(&mut dyn FnMut(Statement) -> Result<Option<bool>>) -> Result<()> + Send + Sync>;
+/// It is told how long the transaction has run, and gets a way to run a query in it.
+pub(crate) type Fence =
+    Arc<dyn Fn(Duration, &mut dyn FnMut(Statement) -> Result<Option<bool>>) -> Result<()> + Send + Sync>;
 
 #[derive(Clone)]
 pub(crate) struct Database {
@@ -114,10 +116,10 @@ impl Database {
     /// Commits all of `work` or none of it. After a deadlock, `work` runs again.
     pub(super) fn transaction<T>(&self, mut work: impl FnMut(&mut Transaction) -> Result<T>) -> Result<T> {
         let mut once = || {
-            let mut transaction = Transaction::begin(self, false)?;
+            let (start, mut transaction) = (Instant::now(), Transaction::begin(self, false)?);
             let value = work(&mut transaction)?;
             if let Some(fence) = &self.fence {
-                fence(&mut |statement| transaction.first(statement))?;
+                fence(start.elapsed(), &mut |statement| transaction.first(statement))?;
             }
             transaction.commit().map(|()| value)
         };

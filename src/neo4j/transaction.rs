@@ -49,7 +49,9 @@ impl Database {
             }
             if let Some(tag) = self.tag.as_ref().filter(|_| self.control.is_cancelled() && step != "commit") {
                 // A terminated query cannot commit, so only a projection, which needs no commit, is waited for.
-if self.terminate(tag, Duration::ZERO).is_err() || !step.ends_with("gds/project") || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
+                if self.terminate(tag, Duration::ZERO).is_err()
+                    || !step.ends_with("gds/project")
+                    || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
                 {
                     return Err(Error::Cancelled);
                 }
@@ -95,11 +97,11 @@ impl Transaction {
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Result<Vec<T>> {
         let (step, query) = (format!("query {}", statement.name), self.query(statement)?);
-let Self { database, inner: Some(inner), .. } = self else {
+        let Self { database, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended"));
         };
         database.control.check()?;
-        
+
         let rows = database.wait(&step, async {
             let (mut stream, mut rows) = (inner.execute(query).await?, Vec::new());
             while let Some(row) = stream.next(inner.handle()).await? {

@@ -198,7 +198,8 @@ impl<'a> Painter<'a> {
         let score = |node: u32| self.sizes.values[node as usize];
         let (Some(&(best, _)), Some(&(worst, _))) = (placed.first(), placed.last()) else { return };
         let radius = |node| {
-            smallest + 19.0 * ((score(node) - score(worst)) / (score(best) - score(worst)).max(f64::MIN_POSITIVE)).powf(0.7)
+            smallest
+                + 19.0 * ((score(node) - score(worst)) / (score(best) - score(worst)).max(f64::MIN_POSITIVE)).powf(0.7)
         };
         let text = |node| {
             format!(

@@ -104,7 +104,12 @@ impl Worker {
     fn run(&self, mut spec: JobSpec, lease: &Lease, brake: &Brake) -> Result<Record> {
         files::confine(&mut spec, self.files.as_deref(), &self.checkpoints)?;
         let (span, own_lease, own_brake) = (tracing::Span::current(), lease.clone(), brake.clone());
-        let fence: Fence = Arc::new(move |query| own_brake.heed(query(own_lease.renewal(None))?));
+        // The fence locks the job until the commit ends, and holds the heartbeat off for as long. A large
+        // transaction commits slowly, so the lease is lengthened to match.
+        let fence: Fence = Arc::new(move |elapsed, query| {
+            own_brake
+                .heed(query(Lease { duration: own_lease.duration + 2 * elapsed, ..own_lease.clone() }.renewal(None))?)
+        });
         let notify = Arc::new(move |notice: &str| {
             span.in_scope(|| tracing::info!("{}", crate::formats::output::printable(notice)))
         });

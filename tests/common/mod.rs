@@ -100,7 +100,6 @@ impl Sandbox {
         )
     }
 
-
     pub fn has_checkpoint(&self, folder: &str) -> bool {
         std::fs::read_dir(self.path(folder))
             .into_iter()

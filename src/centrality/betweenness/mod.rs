@@ -151,7 +151,8 @@ impl Plan {
             let cover = chains::cover(&plan.piece.graph);
             (plan.chains, plan.singles) = (cover.chains, cover.singles);
         } else if weighted {
-            plan.singles = graph.nodes().collect();
+            plan.piece = plan.piece.renumbered(&pieces::breadth_first(graph));
+            plan.singles = plan.piece.graph.nodes().collect();
         } else {
             plan.piece = plan.piece.by_degree();
             plan.batched = pieces::close_together(plan.piece.incoming(), links::LANES);

@@ -31,8 +31,11 @@ pub(super) fn rows<'a>(text: &'a Text, options: &ReadOptions) -> Result<Rows<'a>
     let mut rows = Rows { text, position: 0, delimiter: BLANKS, comment_marks };
     let mut chosen = options.delimiter.as_deref();
     // Excel's own way to name the delimiter.
-    if let Some((asked, _)) =
-        text.content.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).filter(|(asked, _)| asked.len() == 1 && *asked != "\"")
+    if let Some((asked, _)) = text
+        .content
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.split_once('\n'))
+        .filter(|(asked, _)| asked.len() == 1 && *asked != "\"")
     {
         (chosen, rows.position) = (chosen.or(Some(asked)), "sep=;\n".len());
     }

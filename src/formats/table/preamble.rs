@@ -75,7 +75,14 @@ pub(super) fn header<'a>(
 
     let top = &sample[..sample.len().min(MAX_TITLE_ROWS)];
     // Rows above a header are a title only if they do not look like the table's own.
-    let above = top.iter().take_while(|row| row.cells.len() != width || row.cell(0).ends_with(':') || row.cells.iter().take(2).any(|cell| cell.is_empty())).count();
+    let above = top
+        .iter()
+        .take_while(|row| {
+            row.cells.len() != width
+                || row.cell(0).ends_with(':')
+                || row.cells.iter().take(2).any(|cell| cell.is_empty())
+        })
+        .count();
     let named = top.iter().take(above + 1).position(is_named);
     let named = named.or_else(|| {
         top.iter().position(is_named).filter(|&at| {
