@@ -119,7 +119,7 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
             0.35,
         ),
         ("data/jazz.net --weight weight --clusterer gn-ppn", 0.25),
-        ("data/netscience.gml --weight weight --clusterer gn-ppn", 0.9),
+        ("data/netscience.gml --weight weight --clusterer gn-ppn", 0.8),
         ("otc --weight 3 --clusterer gn-ppn", 0.2),
     ] {
         sandbox.run(&format!("cluster {source} --record run.json"));

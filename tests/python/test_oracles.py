@@ -52,7 +52,9 @@ def test_quality_and_dendrogram(linchpin, tmp_path):
         mean(networkx.density(graph.subgraph(part)) for part in parts if len(part) > 1),
         normalized_mutual_info_score([node // 25 for node in graph], [label[node] for node in graph]),
     ]
-    assert [quality[key] for key in ["modularity", "coverage", "performance", "density", "nmi"]] == pytest.approx(expected)
+    assert [quality[key] for key in ["modularity", "coverage", "performance", "density", "nmi"]] == pytest.approx(
+        expected
+    )
 
     tree = json.loads((tmp_path / "tree").read_text())
     linkage = numpy.array(tree["linkage"])
@@ -99,5 +101,7 @@ def test_the_paired_t_test(linchpin, tmp_path):
         linchpin("cluster", "g.graphml", "--clusterer", "btd-kmeans", *flags)
         return json.loads((tmp_path / "record").read_text())["clusters"]["modularity"]
 
-    test = stats.ttest_rel(*([modularity(seed, kind) for seed in range(5)] for kind in ["breaking-ties", "shortest-path"]))
+    test = stats.ttest_rel(
+        *([modularity(seed, kind) for seed in range(5)] for kind in ["breaking-ties", "shortest-path"])
+    )
     assert [row["t"], row["p"]] == pytest.approx([test.statistic, test.pvalue])

@@ -59,7 +59,9 @@ def assert_equals_one_machine(linchpin, process, *arguments):
 def busy_executor(driver):
     """An executor under this driver that is running a shard now."""
     listing = subprocess.check_output(["ps", "-eww", "-o", "pid=,ppid=,args="], text=True)
-    processes = {int(pid): (int(parent), args) for pid, parent, args in (p.split(None, 2) for p in listing.splitlines())}
+    processes = {
+        int(pid): (int(parent), args) for pid, parent, args in (p.split(None, 2) for p in listing.splitlines())
+    }
     for pid in [pid for pid, (_, args) in processes.items() if "linchpin shard run" in args]:
         line = [pid]
         while line[-1] in processes:
