@@ -37,7 +37,7 @@ def test_hierarchies_agree_with_igraph_where_no_tie_decides(linchpin, data, name
 
 
 def test_quality_and_dendrogram(linchpin, tmp_path):
-    graph = networkx.planted_partition_graph(5, 30, 0.3, 0.04, seed=1)
+    graph = networkx.Graph(networkx.planted_partition_graph(5, 30, 0.3, 0.04, seed=1).edges)
     networkx.set_edge_attributes(graph, {edge: 1 + sum(edge) % 4 for edge in graph.edges}, "weight")
     networkx.write_graphml(graph, tmp_path / "graph")
     (tmp_path / "truth").write_text("".join(f"{node} {node // 25}\n" for node in graph))
