@@ -35,7 +35,7 @@ fn any_names_work_and_nothing_changes_without_write() {
 #[test]
 fn a_node_made_during_the_run_gets_no_score() {
     let server = Server::empty();
-    server.execute("UNWIND range(1, 9000) AS i CREATE (n:P) WITH collect(n) AS all UNWIND range(0, 8999) AS i UNWIND [1, 77, 1234] AS step WITH all[i] AS a, all[(i + step) % 9000] AS b CREATE (a)-[:R]->(b)");
+    server.execute("UNWIND range(1, 9000) AS i CREATE (n:P) WITH collect(n) AS ring UNWIND range(0, 8999) AS i UNWIND [1, 77, 1234] AS step WITH ring[i] AS a, ring[(i + step) % 9000] AS b CREATE (a)-[:R]->(b)");
     let mut run = server.start("rank --label P --relationship R --write --threads 1", "log");
     server.await_log("log", "9000 nodes");
     run.signal("STOP");
