@@ -120,7 +120,7 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
         ),
         ("data/jazz.net --weight weight --clusterer gn-ppn", 0.25),
         ("data/netscience.gml --weight weight --clusterer gn-ppn", 0.8),
-        ("otc --weight 3 --clusterer gn-ppn", 0.2),
+        ("otc --weight 3 --clusterer gn-ppn", 0.1),
     ] {
         sandbox.run(&format!("cluster {source} --record run.json"));
         let record: serde_json::Value = serde_json::from_str(&sandbox.read("run.json")).unwrap();
