@@ -16,6 +16,7 @@
 //! ```
 
 pub(crate) mod betweenness;
+mod chains;
 #[cfg(test)]
 pub(crate) mod checker;
 mod closeness;

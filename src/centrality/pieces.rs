@@ -31,6 +31,11 @@ impl Piece {
         Self { reverse: graph.directed.then(|| graph.reversed()), graph, members, masses }
     }
 
+    /// Whether the piece is surely a single component or block.
+    pub fn is_one_group(&self) -> bool {
+        self.graph.node_count() > PACKED_NODES
+    }
+
     /// Each node's in-neighbours.
     pub fn incoming(&self) -> &Adjacency {
         self.reverse.as_ref().unwrap_or(&self.graph)

@@ -142,6 +142,22 @@ fn a_long_path_and_a_long_cycle() {
 }
 
 #[test]
+fn deep_roads_measure_as_their_two_way_arcs_do() {
+    // Longer than one chain may be, with a loop, a dead end and two parallel roads.
+    let (mut size, mut edges) = (3, Vec::new());
+    for (start, end, length) in [(0, 1, 700), (0, 1, 301), (1, 1, 400), (1, 2, 520), (0, 0, 3)] {
+        let nodes: Vec<u32> = [start].into_iter().chain(size..size + length).chain([end]).collect();
+        edges.extend(nodes.windows(2).map(|pair| (pair[0], pair[1])));
+        size += length;
+    }
+    let two_way = plain(size, true, edges.iter().flat_map(|&(from, to)| [(from, to), (to, from)]));
+    let roads = plain(size, false, edges);
+    for metric in [Metric::Closeness, Metric::Harmonic] {
+        assert_close(&first(&roads, &asking(&[metric])), &first(&two_way, &asking(&[metric])));
+    }
+}
+
+#[test]
 fn lengths_tie_within_rounding_in_any_order() {
     let mut triangle = [(0, 1, 0.1), (1, 2, 0.2), (0, 2, 0.3)];
     for _ in 0..3 {

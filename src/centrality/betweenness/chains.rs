@@ -7,75 +7,11 @@
 //!
 //! The graph must be one biconnected block, so that it stays connected without the chain.
 
+use crate::centrality::chains::Chain;
 use crate::centrality::memory::refill;
 use crate::centrality::pieces::Piece;
 use crate::centrality::search::{Search, TIE_TOLERANCE};
 use crate::centrality::wide::Wide;
-use crate::graph::Adjacency;
-
-/// Pairs within a chain cost the square of its length, so longer ones are cut.
-const MAX_INNER_NODES: usize = 256;
-
-pub(super) struct Chain {
-    /// From one end to the other.
-    nodes: Vec<u32>,
-    /// Whether the first and the last node are sources of this chain; an end belongs to one only.
-    owns_ends: [bool; 2],
-}
-
-pub(super) struct Cover {
-    pub chains: Vec<Chain>,
-    /// The sources on no chain.
-    pub singles: Vec<u32>,
-}
-
-impl Cover {
-    pub fn search_count(&self) -> usize {
-        2 * self.chains.len() + self.singles.len()
-    }
-}
-
-/// Assigns each node to a chain where that saves a search.
-pub(super) fn cover(graph: &Adjacency) -> Cover {
-    let mut is_end: Vec<bool> = graph.nodes().map(|node| graph.degree(node) != 2).collect();
-    if !is_end.contains(&true) {
-        is_end[0] = true;
-        is_end[graph.neighbours(0)[0] as usize] = true;
-    }
-    let mut ends: Vec<u32> = graph.nodes().filter(|&node| is_end[node as usize]).collect();
-    let mut walked = is_end.clone();
-    let mut paths = Vec::new();
-    while let Some(start) = ends.pop() {
-        for &first in graph.neighbours(start) {
-            let mut nodes = vec![start, first];
-            while let [.., previous, node] = nodes[..]
-                && !std::mem::replace(&mut walked[node as usize], true)
-            {
-                if nodes.len() > MAX_INNER_NODES + 1 {
-                    ends.push(node);
-                    break;
-                }
-                nodes.extend(graph.neighbours(node).iter().find(|&&near| near != previous));
-            }
-            if nodes.len() > 2 {
-                paths.push(nodes);
-            }
-        }
-    }
-
-    // Short chains pay only with their ends, so they choose first.
-    paths.sort_by_key(Vec::len);
-    let mut covered = vec![false; graph.node_count()];
-    let mut chains = Vec::new();
-    for nodes in paths {
-        let owns_ends = [nodes[0], nodes[nodes.len() - 1]].map(|end| !covered[end as usize]);
-        if nodes.len() - 2 + owns_ends.iter().filter(|&&owned| owned).count() > 2 {
-            nodes.iter().for_each(|&node| covered[node as usize] = true);
-            chains.push(Chain { nodes, owns_ends });
-        }
-    }
-    Cover { chains, singles: graph.nodes().filter(|&node| !covered[node as usize]).collect() }
-}
 
 /// One end of a chain, with what leaves through it.
 #[derive(Default)]
@@ -100,11 +36,7 @@ impl ChainSearch {
     pub fn accumulate(&mut self, piece: &Piece, chain: &Chain, sums: &mut [f64]) {
         let (graph, nodes) = (&piece.graph, &chain.nodes[..]);
         let last = nodes.len() - 1;
-        refill(&mut self.positions, 1, 0.0);
-        for (at, pair) in nodes.windows(2).enumerate() {
-            let length = graph.find_arc(pair[0], pair[1]).map_or(0.0, |arc| graph.weight(arc));
-            self.positions.push(self.positions[at] + length);
-        }
+        self.positions = chain.positions(graph);
         self.sources = nodes.iter().map(|&node| piece.masses[node as usize]).collect();
         for ((exit, end), owned) in self.exits.iter_mut().zip([0, last]).zip(chain.owns_ends) {
             exit.search.measure(graph, nodes[end], &nodes[1..last]);

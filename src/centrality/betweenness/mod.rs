@@ -16,8 +16,9 @@ use rayon::prelude::*;
 
 use self::batched::Batch;
 pub(crate) use self::batched::batch_bytes;
-use self::chains::{Chain, ChainSearch};
+use self::chains::ChainSearch;
 pub(crate) use self::repeated::EdgeScorer;
+use super::chains::{Chain, cover};
 use super::pieces::{self, Piece};
 use super::search::Search;
 use super::sweep::{Part, Sweep};
@@ -30,8 +31,6 @@ pub(super) const BATCH_UNIT: usize = links::MAX_SOURCES;
 pub(super) const SEARCH_UNIT: usize = 16;
 /// A batch costs about a third of a search for each source, so chains must save more than that.
 const CHAIN_GAIN: usize = 3;
-/// Packed pieces are smaller, so a piece of this size is a single block.
-const MIN_CHAIN_PIECE: usize = 65;
 
 /// What is summed over the sources.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,12 +142,11 @@ impl Plan {
         let (size, weighted) = (piece.graph.node_count(), piece.graph.weights.is_some());
         let mut plan = Self { piece, batched: Vec::new(), singles: Vec::new(), chains: Vec::new() };
         let graph = &plan.piece.graph;
-        let may_chain = goal == Goal::Nodes && !graph.directed && size >= MIN_CHAIN_PIECE;
-        let is_mostly_chains =
-            || 2 * graph.heads.len() < 5 * size && chains::cover(graph).search_count() * CHAIN_GAIN < size;
+        let may_chain = goal == Goal::Nodes && !graph.directed && plan.piece.is_one_group();
+        let is_mostly_chains = || 2 * graph.heads.len() < 5 * size && cover(graph).search_count() * CHAIN_GAIN < size;
         if may_chain && (weighted || is_mostly_chains()) {
             plan.piece = plan.piece.renumbered(&pieces::close_together(graph, 256));
-            let cover = chains::cover(&plan.piece.graph);
+            let cover = cover(&plan.piece.graph);
             (plan.chains, plan.singles) = (cover.chains, cover.singles);
         } else if weighted {
             plan.piece = plan.piece.renumbered(&pieces::breadth_first(graph));

@@ -1,14 +1,18 @@
 //! The distances into each node, from which closeness and harmonic centrality follow.
 //!
 //! Unweighted graphs take the [`bits`] kernel, weighted ones Dijkstra's search from each source.
+//! Undirected roads, and any undirected graph with weights, save searches along their [`chains`].
 
 mod bits;
+mod chains;
 pub(super) mod top;
 mod trees;
 
 use rayon::prelude::*;
 
+use self::chains::ChainSearch;
 use super::Metric;
+use super::chains::{Chain, cover};
 use super::pieces::{self, Piece};
 use super::search::Search;
 use super::sweep::{Part, Sweep};
@@ -19,7 +23,8 @@ use crate::{Control, Result};
 pub(super) const SUMS: usize = 4;
 /// Graphs of a lower mean degree are taken for roads or grids.
 const ROAD_DEGREE: usize = 5;
-const WEIGHTED_UNIT: usize = 16;
+/// Plain searches in one unit of work.
+const SEARCH_UNIT: usize = 16;
 
 /// Sums over the other nodes that reach a node.
 #[derive(Clone, Copy, Debug, Default)]
@@ -66,7 +71,7 @@ pub(super) type Unit = Vec<Vec<u32>>;
 /// Cuts `sources`, in which equal masses stand together, into units of work.
 pub(super) fn units(piece: &Piece, sources: &[u32]) -> Vec<Unit> {
     if piece.graph.weights.is_some() {
-        return sources.chunks(WEIGHTED_UNIT).map(|run| vec![run.to_vec()]).collect();
+        return sources.chunks(SEARCH_UNIT).map(|run| vec![run.to_vec()]).collect();
     }
     let equal_masses = sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
     let words: Vec<Vec<u32>> = equal_masses.flat_map(|run| run.chunks(64)).map(<[u32]>::to_vec).collect();
@@ -78,11 +83,12 @@ pub(super) fn units(piece: &Piece, sources: &[u32]) -> Vec<Unit> {
 pub(super) struct Workspace {
     pass: bits::Pass,
     search: Search,
+    chain: ChainSearch,
 }
 
 impl Workspace {
     pub fn bytes(graph: &Adjacency) -> u64 {
-        (300 * graph.node_count()) as u64 + if graph.weights.is_some() { Search::bytes(graph) } else { 0 }
+        (300 * graph.node_count()) as u64 + if graph.weights.is_some() { 2 * Search::bytes(graph) } else { 0 }
     }
 
     /// The distances from the unit's sources: [`SUMS`] numbers a node.
@@ -106,39 +112,79 @@ impl Workspace {
         }
         Ok(sums)
     }
+
+    fn run(&mut self, piece: &Piece, task: &Task, reciprocals: bool, control: &Control) -> Result<Vec<f64>> {
+        let blank = || vec![[0.0; SUMS]; piece.graph.node_count()];
+        match task {
+            Task::Sources(unit) => self.measure(piece, unit, Metric::Closeness, control),
+            Task::Chains(chains) => {
+                let mut rows = blank();
+                for chain in chains {
+                    control.check()?;
+                    self.chain.measure(piece, chain, reciprocals, &mut rows);
+                }
+                Ok(rows.into_flattened())
+            }
+            Task::Singles(nodes) => {
+                let mut rows = blank();
+                for &node in nodes {
+                    control.check()?;
+                    self.chain.measure_single(piece, node, &mut rows);
+                }
+                Ok(rows.into_flattened())
+            }
+        }
+    }
 }
 
 /// The distances into every node. Without `reciprocals`, only counts and sums are meaningful.
 pub(super) fn measure(graph: &Adjacency, reciprocals: bool, control: &Control) -> Result<Vec<Distances>> {
     if graph.directed || reciprocals {
-        return sweep(graph, pieces::components(graph, |_| 1.0), control);
+        return sweep(graph, pieces::components(graph, |_| 1.0), reciprocals, control);
     }
     let folded = trees::fold(graph);
-    let mut distances = sweep(graph, pieces::components(&folded.core, |node| folded.masses[node as usize]), control)?;
+    let mut distances =
+        sweep(graph, pieces::components(&folded.core, |node| folded.masses[node as usize]), false, control)?;
     folded.unfold(graph, &mut distances);
     Ok(distances)
 }
 
-fn sweep(graph: &Adjacency, pieces: Vec<Piece>, control: &Control) -> Result<Vec<Distances>> {
-    let plan = |piece: Piece| {
-        // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
-        let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();
-        let piece =
-            if is_road_like { piece.renumbered(&pieces::close_together(&piece.graph, 64)) } else { piece.by_degree() };
-        // In a small world 512 sources are never close together, and looking for them is wasted time.
-        let mut sources = if is_road_like {
-            pieces::close_together(piece.incoming(), 64 * bits::WORDS)
-        } else {
-            piece.graph.nodes().collect()
-        };
-        sources.retain(|&source| piece.graph.degree(source) > 0);
-        sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
-        let units = units(&piece, &sources);
-        (piece, units)
+/// One unit of work of the exact pass.
+enum Task {
+    Sources(Unit),
+    Chains(Vec<Chain>),
+    /// Nodes between the chains.
+    Singles(Vec<u32>),
+}
+
+/// Numbers the piece for its kernel, and cuts its work into units.
+fn plan(piece: Piece) -> (Piece, Vec<Task>) {
+    // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
+    let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();
+    let piece =
+        if is_road_like { piece.renumbered(&pieces::close_together(&piece.graph, 64)) } else { piece.by_degree() };
+    if chains::pay(&piece) {
+        let cover = cover(&piece.graph);
+        let chains = cover.chains.chunks(SEARCH_UNIT / 2).map(|run| Task::Chains(run.to_vec()));
+        let singles = cover.singles.chunks(SEARCH_UNIT).map(|run| Task::Singles(run.to_vec()));
+        return (piece, chains.chain(singles).collect());
+    }
+    // In a small world 512 sources are never close together, and looking for them is wasted time.
+    let mut sources = if is_road_like {
+        pieces::close_together(piece.incoming(), 64 * bits::WORDS)
+    } else {
+        piece.graph.nodes().collect()
     };
-    let (pieces, units): (Vec<Piece>, Vec<Vec<Unit>>) = pieces.into_par_iter().map(plan).unzip();
-    let units: Vec<(usize, &Unit)> =
-        units.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |unit| (at, unit))).collect();
+    sources.retain(|&source| piece.graph.degree(source) > 0);
+    sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
+    let tasks = units(&piece, &sources).into_iter().map(Task::Sources).collect();
+    (piece, tasks)
+}
+
+fn sweep(graph: &Adjacency, pieces: Vec<Piece>, reciprocals: bool, control: &Control) -> Result<Vec<Distances>> {
+    let (pieces, tasks): (Vec<Piece>, Vec<Vec<Task>>) = pieces.into_par_iter().map(plan).unzip();
+    let units: Vec<(usize, &Task)> =
+        tasks.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |task| (at, task))).collect();
     let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
     let sweep = Sweep {
         stage: "closeness",
@@ -148,8 +194,8 @@ fn sweep(graph: &Adjacency, pieces: Vec<Piece>, control: &Control) -> Result<Vec
         deadline: None,
     };
     let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
-        let (at, unit) = units[unit];
-        Ok(Part { offset: offsets[at], values: workspace.measure(&pieces[at], unit, Metric::Closeness, control)? })
+        let (at, task) = units[unit];
+        Ok(Part { offset: offsets[at], values: workspace.run(&pieces[at], task, reciprocals, control)? })
     })?;
     let mut distances = vec![Distances::default(); graph.node_count()];
     for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {

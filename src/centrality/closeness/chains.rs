@@ -1,0 +1,114 @@
+//! The distance sums of all nodes on a chain, for the price of two searches.
+//!
+//! A node at place x of a chain of length L lies min(x + d(first, t), L - x + d(last, t)) from any
+//! node t outside it. That is plain arithmetic on two arrays, far cheaper than a search. The graph
+//! must be undirected and connected.
+
+use multiversion::multiversion;
+
+use super::{Metric, SUMS, add_terms, terms};
+use crate::centrality::chains::{Chain, cover};
+use crate::centrality::pieces::Piece;
+use crate::centrality::search::Search;
+
+/// Running sums side by side. Their number is fixed, so that every processor adds in the same order.
+const LANES: usize = 8;
+/// Targets whose three arrays stay in the first-level cache while the chain's nodes pass over them.
+const BLOCK: usize = 1024;
+/// At this depth the bit kernel's sources hardly share a level, and each costs a whole search.
+const UNSHARED_DEPTH: f64 = 1000.0;
+
+/// Whether chains are the faster way through the piece.
+pub(super) fn pay(piece: &Piece) -> bool {
+    let (graph, size) = (&piece.graph, piece.graph.node_count());
+    if graph.directed || !piece.is_one_group() {
+        return false;
+    }
+    if graph.weights.is_some() {
+        return true;
+    }
+    if graph.heads.len() >= 3 * size {
+        return false;
+    }
+    let mut search = Search::default();
+    search.measure(graph, 0, &[]);
+    let depth = search.distances.iter().copied().fold(0.0, f64::max);
+    (cover(graph).search_count() as f64) < size as f64 * (depth / UNSHARED_DEPTH).min(1.0)
+}
+
+#[derive(Default)]
+pub(super) struct ChainSearch {
+    ends: [Search; 2],
+    /// The masses, with 0 for the chain's own nodes.
+    outside: Vec<f64>,
+}
+
+impl ChainSearch {
+    /// Fills the row of a node that lies on no chain.
+    pub fn measure_single(&mut self, piece: &Piece, node: u32, rows: &mut [[f64; SUMS]]) {
+        let (search, mut row) = (&mut self.ends[0], [0.0; SUMS]);
+        search.measure(&piece.graph, node, &[]);
+        for target in search.reached()[1..].iter().map(|&target| target as usize) {
+            add_terms(&mut row, piece.masses[target], &terms(search.distances[target], Metric::Closeness));
+        }
+        rows[node as usize] = row;
+    }
+
+    /// Fills the rows of the chain's nodes, but for their squares.
+    pub fn measure(&mut self, piece: &Piece, chain: &Chain, reciprocals: bool, rows: &mut [[f64; SUMS]]) {
+        let (nodes, positions, [first, last]) = (&chain.nodes, chain.positions(&piece.graph), &mut self.ends);
+        let end = nodes.len() - 1;
+        first.measure(&piece.graph, nodes[0], &[]);
+        last.measure(&piece.graph, nodes[end], &[]);
+        let sources = usize::from(!chain.owns_ends[0])..end + usize::from(chain.owns_ends[1]);
+        let to_ends = |at: usize| [positions[at], positions[end] - positions[at]];
+
+        let distinct = nodes.len() - usize::from(nodes[0] == nodes[end]);
+        for source in sources.clone() {
+            let [to_first, to_last] = to_ends(source);
+            for at in (0..distinct).filter(|&at| at != source) {
+                let target = nodes[at] as usize;
+                let by_an_end = (to_first + first.distances[target]).min(to_last + last.distances[target]);
+                let distance = by_an_end.min((positions[at] - positions[source]).abs());
+                add_terms(&mut rows[nodes[source] as usize], piece.masses[target], &terms(distance, Metric::Closeness));
+            }
+        }
+
+        // Targets without mass add nothing, as long as their distance has a reciprocal.
+        let padded = piece.graph.node_count().next_multiple_of(LANES);
+        self.outside.clone_from(&piece.masses);
+        for (values, filler) in [(&mut self.outside, 0.0), (&mut first.distances, 1.0), (&mut last.distances, 1.0)] {
+            values.resize(padded, filler);
+            nodes.iter().for_each(|&node| values[node as usize] = filler);
+        }
+        for start in (0..padded).step_by(BLOCK) {
+            let block =
+                [&self.outside, &first.distances, &last.distances].map(|all| &all[start..padded.min(start + BLOCK)]);
+            let mass: f64 = block[0].iter().sum();
+            for source in sources.clone() {
+                let [sum, reciprocal_sum] = sum_block(block, to_ends(source), reciprocals);
+                add_terms(&mut rows[nodes[source] as usize], 1.0, &[mass, sum, reciprocal_sum, 0.0]);
+            }
+        }
+    }
+}
+
+/// The weighted sums of the distances and of their reciprocals, from masses and distances to the two ends.
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_block(block: [&[f64]; 3], to_ends: [f64; 2], reciprocals: bool) -> [f64; 2] {
+    [lane_sum::<false>(block, to_ends), if reciprocals { lane_sum::<true>(block, to_ends) } else { 0.0 }]
+}
+
+#[inline(always)]
+fn lane_sum<const RECIPROCAL: bool>([masses, first, last]: [&[f64]; 3], [to_first, to_last]: [f64; 2]) -> f64 {
+    let mut sums = [0.0; LANES];
+    let ends = first.as_chunks::<LANES>().0.iter().zip(last.as_chunks::<LANES>().0);
+    for (masses, (first, last)) in masses.as_chunks::<LANES>().0.iter().zip(ends) {
+        for lane in 0..LANES {
+            let (by_first, by_last) = (to_first + first[lane], to_last + last[lane]);
+            let distance = if by_first < by_last { by_first } else { by_last };
+            sums[lane] += if RECIPROCAL { masses[lane] / distance } else { masses[lane] * distance };
+        }
+    }
+    sums.iter().sum()
+}
