@@ -103,6 +103,12 @@ impl Control {
         self.ledger.as_ref()?.resume(stage)
     }
 
+    /// Ends a shard that has only its own part of a sweep on which the next step builds.
+    pub(crate) fn require_whole(&self, stage: &str) -> Result<()> {
+        let is_part = self.ledger.as_ref().is_some_and(|ledger| ledger.is_partial() && ledger.resume(stage).is_none());
+        if is_part { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
     pub(crate) fn keep(&self, stage: &str, tally: &Tally) -> Result<()> {
         self.ledger.as_ref().map_or(Ok(()), |ledger| ledger.keep(stage, tally))
     }

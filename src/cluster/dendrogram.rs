@@ -6,6 +6,9 @@ use super::Partition;
 use super::quality::NullModel;
 use crate::graph::Adjacency;
 
+/// A smaller rise in modularity is rounding.
+const LEAST_GAIN: f64 = 1e-13;
+
 /// Joins the clusters that hold the nodes `a` and `b`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Merge {
@@ -48,13 +51,12 @@ impl Dendrogram {
         Partition::from_numbers(clusters.into_labeling())
     }
 
-    /// The number of clusters at the cut of highest modularity, in O(m log n) time.
-    pub(super) fn best_count(&self, graph: &Adjacency, resolution: f64) -> usize {
+    /// What each merge within a component adds to modularity, in O(m log n) time.
+    fn gains(&self, graph: &Adjacency, resolution: f64) -> Vec<f64> {
         let mut null_model = NullModel::of(graph);
         let mut labels: Vec<u32> = graph.nodes().collect();
         let mut members: Vec<Vec<u32>> = graph.nodes().map(|node| vec![node]).collect();
-        let (mut score, mut best_score, mut best_count) = (0.0, 0.0, self.size);
-        for (done, merge) in (1..).zip(&self.merges[..self.connected]) {
+        let gain = |merge: &Merge| {
             let mut pair = [labels[merge.a as usize], labels[merge.b as usize]];
             pair.sort_by_key(|&cluster| members[cluster as usize].len());
             let [small, large] = pair;
@@ -65,15 +67,44 @@ impl Dendrogram {
                 .filter(|&(near, _)| labels[near as usize] == large)
                 .map(|(_, weight)| weight)
                 .sum();
-            score += (between - resolution * null_model.expected(small, large)) / null_model.total();
+            let gain = (between - resolution * null_model.expected(small, large)) / null_model.total();
             null_model.merge(small, large);
             moved.iter().for_each(|&node| labels[node as usize] = large);
             members[large as usize].extend(moved);
-            if score > best_score + 1e-13 {
+            gain
+        };
+        self.merges[..self.connected].iter().map(gain).collect()
+    }
+
+    /// The number of clusters at the level of highest modularity.
+    pub(super) fn best_count(&self, graph: &Adjacency, resolution: f64) -> usize {
+        let (mut score, mut best_score, mut best_count) = (0.0, 0.0, self.size);
+        for (done, gain) in (1..).zip(self.gains(graph, resolution)) {
+            score += gain;
+            if score > best_score + LEAST_GAIN {
                 (best_score, best_count) = (score, self.size - done);
             }
         }
         best_count
+    }
+
+    /// The partition of highest modularity when each branch may be cut at a level of its own.
+    pub(super) fn best_branches(&self, graph: &Adjacency, resolution: f64) -> Partition {
+        // For each cluster of the tree: its modularity as a whole, less that of its best cut.
+        let (rows, gains) = (self.linkage(), self.gains(graph, resolution));
+        let mut advantages = vec![0.0f64; self.size];
+        for (row, gain) in rows.iter().zip(&gains) {
+            advantages.push(gain + row[..2].iter().map(|&part| advantages[part as usize].min(0.0)).sum::<f64>());
+        }
+        let mut is_whole: Vec<bool> = advantages.iter().map(|&advantage| advantage > LEAST_GAIN).collect();
+        let mut clusters = UnionFind::<u32>::new(self.size);
+        for at in (0..self.connected).rev() {
+            if is_whole[self.size + at] {
+                rows[at][..2].iter().for_each(|&part| is_whole[part as usize] = true);
+                clusters.union(self.merges[at].a, self.merges[at].b);
+            }
+        }
+        Partition::from_numbers(clusters.into_labeling())
     }
 
     /// Rows of two cluster numbers, their distance and their joint size. Leaf `i` is node `i`.

@@ -8,6 +8,7 @@
 //! node's "pair dependency" is taken as its sum over all pairs. An edge matches at rank k when it has
 //! one of the k highest edge scores and an end with one of the k highest node scores; the edges that
 //! match at the lowest rank go together. Where the paper says that nodes are deleted, it means edges.
+//! Components do not wait for each other, so each branch of the hierarchy is cut where it is best.
 
 use rayon::prelude::*;
 

@@ -90,6 +90,7 @@ pub(super) fn divide(
             };
             Ok(Part { offset, values: edges[offset..].iter().take(EDGES_A_UNIT).map(verdict).collect::<Result<_>>()? })
         })?;
+        control.require_whole(&stage)?;
         let ends = edges
             .iter()
             .zip(verdicts.sums)

@@ -70,10 +70,15 @@ pub(crate) fn run(graph: &Graph, options: &Options, seed: u64, control: &Control
     let method = options.method();
     let ties = if method == Clusterer::GnPpn { ties(graph) } else { graph.strengths()? };
     let (ties, resolution) = (&*ties, options.resolution.unwrap_or(1.0));
-    let unweighted = || Adjacency { weights: None, ..ties.clone() };
-    let distances = || btd::distances(&unweighted(), options.distance.unwrap_or_default(), control);
+    let distances = || btd::distances(&ties.unweighted(), options.distance.unwrap_or_default(), control);
+    // Where every component loses edges in each round, a level of the tree means nothing across its branches.
+    let by_branches = method == Clusterer::GnPpn && Rule::gn_ppn(options.baseline).every_component;
     let cut = |dendrogram: Dendrogram| Clustering {
-        partition: dendrogram.cut(options.count.unwrap_or_else(|| dendrogram.best_count(ties, resolution))),
+        partition: match options.count {
+            Some(count) => dendrogram.cut(count),
+            None if by_branches => dendrogram.best_branches(ties, resolution),
+            None => dendrogram.cut(dendrogram.best_count(ties, resolution)),
+        },
         dendrogram: Some(dendrogram),
         notices: Vec::new(),
     };
@@ -89,7 +94,7 @@ pub(crate) fn run(graph: &Graph, options: &Options, seed: u64, control: &Control
         Clusterer::GnPpn => {
             cut(divisive::dendrogram(&signed::lengths(graph, control)?, Rule::gn_ppn(options.baseline), control)?)
         }
-        Clusterer::Hybrid => hybrid::cluster(graph, &unweighted(), options, control)?,
+        Clusterer::Hybrid => hybrid::cluster(graph, &ties.unweighted(), options, control)?,
         Clusterer::BtdLinkage => cut(btd::complete_linkage(distances()?, control)?),
         Clusterer::BtdKmeans => btd::k_means(ties, &distances()?, options, seed, control)?.into(),
     };
@@ -107,11 +112,7 @@ pub(crate) fn run(graph: &Graph, options: &Options, seed: u64, control: &Control
 /// reciprocal that keeps their order, so such a graph is judged by its edges alone.
 pub(crate) fn ties(graph: &Graph) -> Cow<'_, Adjacency> {
     let strengths = graph.signed_strengths();
-    if signed::has_signed_lengths(graph) {
-        Cow::Owned(Adjacency { weights: None, ..strengths.into_owned() })
-    } else {
-        strengths
-    }
+    if signed::has_signed_lengths(graph) { Cow::Owned(strengths.unweighted()) } else { strengths }
 }
 
 /// An upper estimate of the method's working memory, in bytes.

@@ -14,7 +14,7 @@ fn with(clusterer: Clusterer) -> Options {
 }
 
 fn simple(graph: &Graph) -> Adjacency {
-    Adjacency { weights: None, ..graph.signed_strengths().into_owned() }
+    graph.signed_strengths().unweighted()
 }
 
 fn without(graph: &Adjacency, gone: &[[u32; 2]]) -> Adjacency {
@@ -228,6 +228,24 @@ proptest! {
                 prop_assert_eq!(divisive::dendrogram(&prepared, rule, &control).unwrap().linkage(), expected.linkage());
             }
         }
+    }
+
+    #[test]
+    fn each_branch_is_cut_where_it_is_best(graph in any_graph(30)) {
+        let graph = simple(&graph);
+        let tree = divisive::dendrogram(&graph, Rule::gn_ppn(None), &Control::default()).unwrap();
+        let score = |labels: &[u32]| quality::modularity(&graph, &Partition::from_numbers(labels.to_vec()));
+        let mut members: Vec<Vec<u32>> = graph.nodes().map(|node| vec![node]).collect();
+        let mut best: Vec<u32> = graph.nodes().collect();
+        for [a, b, ..] in tree.linkage() {
+            let (cluster, mut joined) = ([&members[a as usize][..], &members[b as usize]].concat(), best.clone());
+            cluster.iter().for_each(|&node| joined[node as usize] = cluster[0]);
+            if score(&joined) > score(&best) {
+                best = joined;
+            }
+            members.push(cluster);
+        }
+        prop_assert!((score(tree.best_branches(&graph, 1.0).labels()) - score(&best)).abs() < 1e-9);
     }
 
     #[test]

@@ -178,7 +178,7 @@ proptest! {
     fn what_is_written_reads_back(mut graph in any_graph(30), odd in "[ -~éŁ中\t\n]{0,8}") {
         let mut plain = b"source,target\n".to_vec();
         write_graph::edge_rows(&mut plain, &graph, ",").unwrap();
-        let unweighted = Graph { adjacency: crate::graph::Adjacency { weights: None, ..graph.adjacency.clone() }, ..graph.clone() };
+        let unweighted = Graph { adjacency: graph.adjacency.unweighted(), ..graph.clone() };
         if graph.edge_count() > 0 {
             prop_assert_eq!(outline(&read_bytes(&plain, None, json!({ "directed": graph.is_directed() })).unwrap()), outline(&unweighted));
         }

@@ -155,6 +155,10 @@ impl Adjacency {
         if self.directed { turned.reversed() } else { turned }
     }
 
+    pub fn unweighted(&self) -> Self {
+        Self { offsets: self.offsets.clone(), heads: self.heads.clone(), weights: None, directed: self.directed }
+    }
+
     pub fn map_weights(&self, map: impl Fn(f64) -> f64) -> Self {
         let weights = self.weights.as_ref().map(|weights| weights.iter().map(|&weight| map(weight)).collect());
         Self { offsets: self.offsets.clone(), heads: self.heads.clone(), weights, directed: self.directed }

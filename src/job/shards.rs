@@ -169,7 +169,7 @@ impl Ledger for Shards {
             return Ok(());
         }
         self.computed.lock().unwrap_or_else(PoisonError::into_inner).stages.insert(stage.to_owned(), tally.clone());
-        // What follows a round of clustering depends on all its shards. Metrics do not depend on each other.
-        if self.own.is_none() || stage.starts_with("hybrid") { Err(Error::Cancelled) } else { Ok(()) }
+        // A merge computes nothing, so it ends at a sweep that no shards have run yet.
+        if self.own.is_none() { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn force_directed(graph: &Adjacency, control: &Control) -> Result<Vec
 
 /// Coordinates from the distances to far-apart nodes. Forces alone would leave a road map twisted.
 fn rough_map(graph: &Adjacency) -> Vec<Point> {
-    let (plain, random) = (Adjacency { weights: None, ..graph.clone() }, &mut seeded(0));
+    let (plain, random) = (graph.unweighted(), &mut seeded(0));
     let (mut search, mut points) = (Search::default(), vec![[0.0; 2]; graph.node_count()]);
     let span = 15.0 * (graph.node_count() as f64).sqrt();
     for (number, members) in Groups::of(&graph.components()).iter().enumerate() {

@@ -13,7 +13,7 @@ use crate::centrality::{Column, Metric};
 use crate::compare::Comparison;
 use crate::error::error;
 use crate::formats::output::printable;
-use crate::graph::{Adjacency, WeightKind};
+use crate::graph::WeightKind;
 use crate::job::render::{View, short};
 use crate::job::{Context, Record};
 use crate::{Result, cluster};
@@ -31,12 +31,10 @@ fn clipped(name: &str) -> String {
 
 pub(crate) fn page(view: &View, comparison: Option<&Comparison>, record: &Record, context: &Context) -> Result<String> {
     let (graph, results) = (view.graph, view.results);
+    let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
     let partition = match &results.partition {
         Some(partition) => partition.clone(),
-        None => {
-            let edges = Adjacency { weights: None, ..graph.adjacency.clone() }.undirected(WeightKind::Length);
-            context.threads.install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?
-        }
+        None => context.threads.install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?,
     };
     let degrees = Column::exact(
         Metric::Betweenness,
@@ -45,7 +43,7 @@ pub(crate) fn page(view: &View, comparison: Option<&Comparison>, record: &Record
     let columns = results.scores.as_ref().map_or(&[][..], |scores| &scores.columns);
     let scoped = |column: &Column| view.spec.scoped_name(column.metric.name()).replace('_', " ");
     let size_name = columns.first().map_or_else(|| "degree".into(), scoped);
-    let painter = Painter::new(graph, &partition, columns.first().unwrap_or(&degrees), &size_name);
+    let painter = Painter::new(graph, edges, &partition, columns.first().unwrap_or(&degrees), &size_name);
 
     let top_nodes = |column: &Column| {
         let bar = |node: u32| Bar {

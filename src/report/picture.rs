@@ -64,8 +64,14 @@ pub(super) struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(graph: &'a Graph, partition: &'a Partition, sizes: &'a Column, size_name: &'a str) -> Self {
-        let edges = Adjacency { weights: None, ..graph.adjacency.clone() }.undirected(WeightKind::Length);
+    /// `edges` is the graph without direction or weights.
+    pub fn new(
+        graph: &'a Graph,
+        edges: Adjacency,
+        partition: &'a Partition,
+        sizes: &'a Column,
+        size_name: &'a str,
+    ) -> Self {
         let mut between = EdgeList { weights: Some(Vec::new()), ..EdgeList::default() };
         let ends = edges.edges().map(|edge| [edge.from, edge.to].map(|node| partition.labels()[node as usize]));
         ends.filter(|[a, b]| a != b).for_each(|[a, b]| between.push(a, b, 1.0));
