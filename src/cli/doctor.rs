@@ -2,7 +2,7 @@
 
 use super::session::Session;
 use crate::error::ensure;
-use crate::neo4j::{gds, migrate};
+use crate::neo4j::{gds, migrate, refusal};
 use crate::{Error, Result};
 
 pub(super) fn run(session: &Session) -> Result<()> {
@@ -13,7 +13,7 @@ pub(super) fn run(session: &Session) -> Result<()> {
         say("FAIL", check, &cause.to_string()).and(Err(Error::Failed(format!("the {check} check failed"))))
     };
     let database = match session.database() {
-        Err(cause) if cause.to_string().contains("login") => {
+        Err(cause) if refusal::is_of_login(&cause) => {
             return say("ok", "server", &login.uri).and_then(|()| failed("login", cause));
         }
         Err(cause) => return failed("server", cause),

@@ -10,9 +10,9 @@ use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
 use super::transaction::Transaction;
-use super::{Statement, cypher};
+use super::{Statement, cypher, refusal};
 use crate::error::{ensure, error};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 const DEADLOCK_TRIES: u32 = 8;
 
@@ -125,7 +125,7 @@ impl Database {
         };
         for attempt in 1..DEADLOCK_TRIES {
             match once() {
-                Err(Error::Unavailable(message)) if message.contains("DeadlockDetected") => {
+                Err(cause) if refusal::has_code(&cause, "DeadlockDetected") => {
                     std::thread::sleep(Duration::from_millis(10 << attempt))
                 }
                 outcome => return outcome,
@@ -158,46 +158,4 @@ impl Database {
     pub fn version(&self) -> Result<String> {
         Ok(self.read(cypher!("server/version"))?.pop().unwrap_or_default())
     }
-
-    pub(super) fn describe(&self, step: &str, cause: &neo4rs::Error) -> Error {
-        let place = format!("Neo4j at {}, {step}", self.uri);
-        let neo4rs::Error::Neo4j(refusal) = cause else {
-            return match cause {
-                neo4rs::Error::AuthenticationError(_) => error!(Failed, "{place}: {LOGIN_REFUSED}"),
-                neo4rs::Error::ProtocolMismatch(_) | neo4rs::Error::UnsupportedVersion(..) => {
-                    error!(Failed, "{place}: {cause}; NEO4J_URI must name the Bolt port")
-                }
-                neo4rs::Error::IOError { detail } if detail.to_string().contains("certificate") => {
-                    error!(
-                        Failed,
-                        "{place}: {detail}; trust its issuer on this machine, or use a +ssc URI for a self-signed one"
-                    )
-                }
-                _ => error!(Unavailable, "{place}: {cause}; check that the server runs and that NEO4J_URI is right"),
-            };
-        };
-        let (code, message) = (refusal.code(), refusal.message().lines().next().unwrap_or_default());
-        let has = |words: &[&str]| words.iter().any(|word| code.contains(word));
-        if has(&["Unauthorized", "AuthenticationRateLimit"]) {
-            error!(Failed, "{place}: {LOGIN_REFUSED}")
-        } else if has(&["OutOfMemory", "MemoryLimit"]) {
-            error!(
-                Failed,
-                "{place}: the server is out of memory: {message} ({code}); raise its heap, or lower atomic_write_limit"
-            )
-        } else if has(&[
-            "TransientError",
-            "Terminated",
-            "LockClientStopped",
-            "NotALeader",
-            "TransactionStartFailed",
-            "TransactionCommitFailed",
-        ]) {
-            error!(Unavailable, "{place}: {message} ({code}); try again")
-        } else {
-            error!(Failed, "{place}: {message} ({code})")
-        }
-    }
 }
-
-const LOGIN_REFUSED: &str = "the login was refused; check NEO4J_USERNAME and NEO4J_PASSWORD";

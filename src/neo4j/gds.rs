@@ -10,13 +10,14 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Map, json};
 
-use super::{Database, Snapshot, cypher};
+use super::statement::OnCancel;
+use super::{Database, Snapshot, Statement, cypher, refusal};
 use crate::centrality::{Column, Metric, Options, Scores};
 use crate::cluster::Partition;
 use crate::control::Tally;
 use crate::error::{ensure, error};
 use crate::graph::{Graph, WeightKind};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 const PACKED_NODES: usize = 2000;
 /// More is an error without a licence.
@@ -33,7 +34,7 @@ pub(crate) struct Limits {
 
 pub(crate) fn version(database: &Database) -> Result<String> {
     match database.read(cypher!("gds/version")) {
-        Err(Error::Failed(message)) if message.contains("ProcedureNotFound") => Err(error!(
+        Err(cause) if refusal::has_code(&cause, "ProcedureNotFound") => Err(error!(
             Failed,
             "the GDS plugin is not installed at {} (Aura Graph Analytics sessions are not supported)", database.uri
         )),
@@ -178,7 +179,8 @@ impl Engine<'_> {
             "weight": self.weight_property, "strengths": self.graph.weight_kind == WeightKind::Strength,
         });
         let statement = statement.fill(&[("types", self.types), ("arrow", if directed { ">" } else { "" })]);
-        let counts: Vec<usize> = self.database.read(statement)?.pop().unwrap_or_default();
+        let counts: Vec<usize> =
+            self.database.read(Statement { on_cancel: OnCancel::AwaitEnd, ..statement })?.pop().unwrap_or_default();
         let inner_arcs = |&node: &u32| {
             self.graph.adjacency.neighbours(node).iter().filter(|&&near| cluster(near) == cluster(node)).count()
         };

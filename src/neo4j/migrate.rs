@@ -8,9 +8,9 @@ use std::time::Duration;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::{Database, Statement, cypher, new_tag};
+use super::{Database, Statement, cypher, new_tag, refusal};
+use crate::Result;
 use crate::error::ensure;
-use crate::{Error, Result};
 
 macro_rules! migrations {
     ($($name:literal),*) => { [$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations/", $name, ".cypher")))),*] };
@@ -72,7 +72,7 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
         let (name, text) = MIGRATIONS[version - 1];
         for statement in text.split(';').filter(|statement| !statement.trim().is_empty()) {
             hold_lock()?;
-            change_schema(database, &Statement { name, text: statement.into(), parameters: serde_json::json!({}) })?;
+            change_schema(database, &Statement::new(name, statement, serde_json::json!({})))?;
         }
         database
             .write::<()>(cypher!("migrate/record", { "version": version, "name": name, "checksum": checksum(text) }))?;
@@ -88,9 +88,7 @@ fn change_schema(database: &Database, statement: &Statement) -> Result<()> {
     let once = || database.detached().write::<()>(statement.clone()).map(drop);
     for _ in 0..10 {
         match once() {
-            Err(Error::Failed(message) | Error::Unavailable(message))
-                if message.contains("Schema") || message.contains("Transaction") =>
-            {
+            Err(cause) if ["Schema", "Transaction"].iter().any(|part| refusal::has_code(&cause, part)) => {
                 std::thread::sleep(Duration::from_millis(300));
             }
             outcome => return outcome,

@@ -5,6 +5,7 @@ pub(crate) mod datasets;
 pub(crate) mod gds;
 pub(crate) mod import;
 pub(crate) mod migrate;
+pub(crate) mod refusal;
 mod source;
 mod statement;
 mod transaction;

@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use tokio::time::timeout;
 
+use super::refusal::describe;
+use super::statement::OnCancel;
 use super::{Database, Statement, cypher};
 use crate::error::error;
 use crate::{Error, Result};
@@ -35,22 +37,28 @@ impl Database {
                 self.uri
             )
         };
-        opened.map_err(silent)?.map_err(|cause| self.describe("connecting", &cause))
+        opened.map_err(silent)?.map_err(|cause| describe(&self.uri, "connecting", &cause))
     }
 
-    fn wait<T>(&self, step: &str, future: impl Future<Output = std::result::Result<T, neo4rs::Error>>) -> Result<T> {
+    fn wait<T>(
+        &self,
+        step: &str,
+        on_cancel: OnCancel,
+        future: impl Future<Output = std::result::Result<T, neo4rs::Error>>,
+    ) -> Result<T> {
         let mut future = std::pin::pin!(future);
         let (mut last_sign, mut failed_probes, mut cancelled_at) = (Instant::now(), 0, None);
         loop {
             match self.runtime.block_on(async { timeout(TICK, &mut future).await }) {
                 Ok(Err(_)) if self.control.is_cancelled() => return Err(Error::Cancelled),
-                Ok(outcome) => return outcome.map_err(|cause| self.describe(step, &cause)),
+                Ok(outcome) => return outcome.map_err(|cause| describe(&self.uri, step, &cause)),
                 Err(_still_running) => {}
             }
-            if let Some(tag) = self.tag.as_ref().filter(|_| self.control.is_cancelled() && step != "commit") {
-                // A terminated query cannot commit, so only a projection, which needs no commit, is waited for.
+            if let Some(tag) =
+                self.tag.as_ref().filter(|_| self.control.is_cancelled() && on_cancel != OnCancel::Finish)
+            {
                 if self.terminate(tag, Duration::ZERO).is_err()
-                    || !step.ends_with("gds/project")
+                    || on_cancel == OnCancel::Abandon
                     || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
                 {
                     return Err(Error::Cancelled);
@@ -78,7 +86,7 @@ impl Transaction {
         let mut transaction = Self { inner: Some(database.open()?), database: database.clone(), presence };
         let tag = transaction.query(cypher!("server/tag"))?;
         if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
-            drop(database.wait("tagging", inner.execute(tag))?);
+            drop(database.wait("tagging", OnCancel::Abandon, inner.execute(tag))?);
         }
         Ok(transaction)
     }
@@ -88,7 +96,7 @@ impl Transaction {
         statement.parameters["linchpinTag"] = self.database.tag.clone().into();
         statement.parameters["linchpinPresence"] = self.presence.into();
         let query = neo4rs::query(&statement.text);
-        match statement.parameters.try_into().map_err(|cause| self.database.describe(statement.name, &cause))? {
+        match statement.parameters.try_into().map_err(|cause| describe(&self.database.uri, statement.name, &cause))? {
             neo4rs::BoltType::Map(parameters) => Ok(query.with_params(parameters)),
             _ => Ok(query),
         }
@@ -96,13 +104,14 @@ impl Transaction {
 
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Result<Vec<T>> {
-        let (step, query) = (format!("query {}", statement.name), self.query(statement)?);
+        let (step, on_cancel) = (format!("query {}", statement.name), statement.on_cancel);
+        let query = self.query(statement)?;
         let Self { database, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended"));
         };
         database.control.check()?;
 
-        let rows = database.wait(&step, async {
+        let rows = database.wait(&step, on_cancel, async {
             let (mut stream, mut rows) = (inner.execute(query).await?, Vec::new());
             while let Some(row) = stream.next(inner.handle()).await? {
                 if row.keys().iter().any(|key| key.value == "row") {
@@ -127,7 +136,9 @@ impl Transaction {
     }
 
     pub fn commit(mut self) -> Result<()> {
-        self.inner.take().map_or(Ok(()), |inner| self.database.wait("commit", inner.commit()).map(drop))
+        self.inner
+            .take()
+            .map_or(Ok(()), |inner| self.database.wait("commit", OnCancel::Finish, inner.commit()).map(drop))
     }
 }
 
