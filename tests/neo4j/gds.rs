@@ -1,4 +1,4 @@
-use crate::common::{assert_same, until};
+use crate::common::{assert_same, parse_rows, until};
 use crate::server::Server;
 
 fn projections(server: &Server) -> Vec<String> {
@@ -76,6 +76,20 @@ fn impossible_scores_are_not_passed_on() {
         "scoring in memory, because GDS returned the impossible",
     );
     assert_eq!(projections(&server), [""; 0]);
+}
+
+#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test]
+fn a_server_short_of_memory_hands_the_scoring_back() {
+    let server = Server::empty();
+    server.import_generated("dense", "erdos-renyi --nodes 1500 --degree 80");
+    let clustered = "--method clustered --clusterer paris --count 1";
+    server.with_setting("db.memory.transaction.max=4m", || {
+        server.refuses(1, &format!("rank --dataset dense {clustered} --engine gds"), "out of memory");
+        let (out, notices) = server.expect(0, &format!("rank --dataset dense {clustered} --format csv"));
+        assert!(notices.contains("scoring in memory, because") && notices.contains("out of memory"), "{notices}");
+        assert_same(&parse_rows(&out), &server.rows(&format!("rank dense {clustered}")));
+    });
 }
 
 #[test_with::env(LINCHPIN_TEST_GDS)]

@@ -5,5 +5,6 @@ mod common;
 mod datasets;
 mod gds;
 mod own_graphs;
+mod plans;
 mod server;
 mod worker;

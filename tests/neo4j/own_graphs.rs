@@ -65,13 +65,10 @@ fn logins_work_over_tls_and_from_a_file_and_never_show_the_password() {
     };
     aura(&uri.replace("bolt", "bolt+ssc"), password);
     assert!(server.run("doctor --credentials aura.txt").contains("ok    login"));
-    // The server's own certificate has no trusted issuer.
-    assert!(
-        server
-            .expect(1, &format!("doctor --credentials aura.txt --uri {}", uri.replace("bolt", "bolt+s")))
-            .0
-            .contains("+ssc")
-    );
+    let verified = format!("doctor --credentials aura.txt --uri {}", uri.replace("bolt", "bolt+s"));
+    assert!(server.expect(1, &verified).0.contains("+ssc"));
+    let certificate = format!("{}/home/certificates/bolt/public.crt", server.folder);
+    assert!(server.command(&verified).env("SSL_CERT_FILE", certificate).output().unwrap().status.success());
 
     aura(uri, "not-the-secret");
     let (out, errors) = server.expect(1, "doctor --credentials aura.txt");

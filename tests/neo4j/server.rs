@@ -97,6 +97,18 @@ impl Server {
         self.run(&format!("import {name} --dataset {name}"));
     }
 
+    /// Runs `test` against the server restarted with one more line of settings.
+    pub fn with_setting(&self, setting: &str, test: impl FnOnce()) {
+        let path = format!("{}/conf/neo4j.conf", self.folder);
+        let settings = std::fs::read_to_string(&path).unwrap();
+        std::fs::write(&path, format!("{settings}{setting}\n")).unwrap();
+        self.crash_and_restart();
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(test));
+        std::fs::write(&path, settings).unwrap();
+        self.crash_and_restart();
+        outcome.unwrap();
+    }
+
     pub fn crash_and_restart(&self) {
         for action in ["kill", "resume"] {
             let mut script = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
