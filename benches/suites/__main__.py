@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import centrality, clustering, neo4j, scale
+from . import centrality, clustering, distributed, neo4j, scale
 from .harness import Bench
 
 SUITES = {
@@ -17,6 +17,8 @@ SUITES = {
     "papers": clustering.paper_runs,
     "loading": scale.loading,
     "scale": scale.large_graphs,
+    "spark": distributed.spark,
+    "pokec": distributed.pokec,
     "gds": neo4j.gds,
     "import": neo4j.rates,
     "worker": neo4j.worker,

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+ROOT = Path(__file__).resolve().parents[2]
+
 # Both sides get their best of up to this many runs, within this many seconds.
 RUNS = 7
 PATIENCE = 5.0

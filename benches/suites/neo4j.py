@@ -7,12 +7,10 @@ import subprocess
 import time
 from collections.abc import Iterator
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
-from .harness import Bench, report, timed
+from .harness import ROOT, Bench, report, timed
 
-ROOT = Path(__file__).resolve().parents[2]
 PROJECT = "CALL gds.graph.project('bench', 'LinchpinNode', {LINCHPIN_EDGE: {orientation: 'UNDIRECTED'}})"
 
 

@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from pyspark import Broadcast, SparkContext, SparkFiles
+from pyspark import Broadcast, SparkContext, SparkFiles, StorageLevel
 
 ANOTHER_ROUND = 3
 
@@ -36,20 +36,30 @@ def run_shard(index: int, count: int, threads: str, state: "Broadcast[bytes]") -
         return index, output.read_bytes()
 
 
+def default_shards(spark: SparkContext, threads: int) -> int:
+    # Cores count only once their executors have joined, which a first job waits for.
+    spark.parallelize([0], 1).count()
+    return 2 * max(1, spark.defaultParallelism // threads)
+
+
 def distribute(spark: SparkContext, binary: str, job: str, shards: int | None, scratch: Path) -> int:
     """Returns the exit code of the last merge."""
     shutil.copy(binary, scratch / "packed/linchpin")
     for file in (scratch / "packed").iterdir():
         spark.addFile(str(file))
-    count = shards or 2 * spark.defaultParallelism
     threads = spark.getConf().get("spark.task.cpus", "1")
+    count = shards or default_shards(spark, int(threads))
     state_file, code = scratch / "state", ANOTHER_ROUND
     while code == ANOTHER_ROUND:
         start = time.monotonic()
         state = spark.broadcast(state_file.read_bytes() if state_file.exists() else b"")
         task = functools.partial(run_shard, count=count, threads=threads, state=state)
-        for index, content in spark.parallelize(range(count), count).map(task).collect():
+        # The shards wait on the executors' disks and come one by one; together they could overflow the driver.
+        computed = spark.parallelize(range(count), count).map(task).persist(StorageLevel.DISK_ONLY)
+        computed.count()
+        for index, content in computed.toLocalIterator():
             (scratch / f"{index}.shard").write_bytes(content)
+        computed.unpersist()
         state.destroy()
         print(f"linchpin: {count} shards took {time.monotonic() - start:.1f} s", file=sys.stderr)
         files = [str(scratch / f"{index}.shard") for index in range(count)]
@@ -60,7 +70,7 @@ def distribute(spark: SparkContext, binary: str, job: str, shards: int | None, s
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", help="a job file, in TOML or JSON")
-    parser.add_argument("--shards", type=int, help="default: two for each core of the cluster")
+    parser.add_argument("--shards", type=int, help="default: two for each task that the cluster can run at once")
     parser.add_argument("--binary", default="linchpin", help="a build that the executors can run too")
     arguments = parser.parse_args()
     binary = shutil.which(arguments.binary)

@@ -14,11 +14,12 @@ class Linchpin:
 
     def __init__(self, folder):
         self.folder = folder
+        self.environment = {}
         self.binary = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/linchpin"
 
     def __call__(self, *arguments):
         command = [self.binary, *map(str, arguments), "--quiet"]
-        return subprocess.run(command, cwd=self.folder, env={}, check=True, text=True, stdout=subprocess.PIPE).stdout
+        return subprocess.check_output(command, cwd=self.folder, env=self.environment, text=True)
 
     def json(self, *arguments):
         return json.loads(self(*arguments, "--format", "json"))
@@ -39,3 +40,12 @@ def data():
     if "LINCHPIN_TEST_DATA" not in os.environ:
         pytest.skip("LINCHPIN_TEST_DATA is not set")
     return Path(os.environ["LINCHPIN_TEST_DATA"]).resolve() / "data"
+
+
+@pytest.fixture
+def login():
+    """The connection settings of the throwaway Neo4j."""
+    if "LINCHPIN_TEST_NEO4J" not in os.environ:
+        pytest.skip("LINCHPIN_TEST_NEO4J is not set")
+    lines = Path(os.environ["LINCHPIN_TEST_NEO4J"], "credentials").read_text().splitlines()
+    return dict(line.split("=") for line in lines)

@@ -10,11 +10,14 @@ import sys
 import time
 from pathlib import Path
 
+import neo4j
 import pyspark
 import pytest
 from conftest import ROOT
 
 pytestmark = pytest.mark.skipif(shutil.which("java") is None, reason="java is not on PATH")
+
+ON_FILES = {"file": "graph", "output": "out.csv"}
 
 
 @pytest.fixture
@@ -35,13 +38,13 @@ def submit(linchpin, tmp_path):
     }
     started = []
 
-    def start(job, shards):
-        (tmp_path / "job.json").write_text(json.dumps({"file": "graph", "output": "out.csv", **job}))
+    def start(job, *flags):
+        (tmp_path / "job.json").write_text(json.dumps(job))
         command = [home / "bin/spark-submit", "--master", "local-cluster[2,1,1024]", "--conf", "spark.ui.enabled=false"]
-        command += [ROOT / "deploy/spark/linchpin_spark.py", "job.json", "--binary", linchpin.binary]
+        command += [ROOT / "deploy/spark/linchpin_spark.py", "job.json", "--binary", linchpin.binary, *flags]
         with (tmp_path / "log").open("w") as log:
-            command += ["--shards", str(shards)]
-            started.append(subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=log, stderr=log))
+            variables = environment | linchpin.environment
+            started.append(subprocess.Popen(command, cwd=tmp_path, env=variables, stdout=log, stderr=log))
         return started[-1]
 
     yield start
@@ -73,7 +76,7 @@ def busy_executor(driver):
 
 def test_exact_scores_survive_a_killed_executor(linchpin, submit, tmp_path):
     linchpin("generate", "barabasi-albert", "--nodes", 20_000, "--output", "graph")
-    process = submit({}, 4)
+    process = submit(ON_FILES, "--shards", "4")
     while (executor := busy_executor(process.pid)) is None:
         assert process.poll() is None, (tmp_path / "log").read_text()[-4000:]
         time.sleep(0.05)
@@ -84,6 +87,19 @@ def test_exact_scores_survive_a_killed_executor(linchpin, submit, tmp_path):
 
 def test_hybrid_rounds_then_scores_by_cluster(linchpin, submit):
     linchpin("generate", "planted-partition", "--nodes", 900, "--degree", 24, "--groups", 15, "--output", "graph")
-    process = submit({"method": "clustered", "clusterer": "hybrid", "similarity-threshold": 0.1}, 3)
+    process = submit({**ON_FILES, "method": "clustered", "clusterer": "hybrid", "similarity-threshold": 0.1})
     flags = ["--method", "clustered", "--clusterer", "hybrid", "--similarity-threshold", 0.1]
     assert_equals_one_machine(linchpin, process, "rank", "graph", *flags)
+
+
+def test_scores_go_back_to_neo4j(linchpin, submit, login):
+    linchpin.environment = login
+    linchpin("generate", "barabasi-albert", "--nodes", 1500, "--output", "graph")
+    linchpin("import", "graph", "--dataset", "spark", "--replace")
+    assert submit({"dataset": "spark", "write": True}).wait(600) == 0, (linchpin.folder / "log").read_text()[-4000:]
+    query = """MATCH (d:LinchpinDataset {name: 'spark'})
+        MATCH (n:LinchpinNode) WHERE n.linchpinId STARTS WITH d.generation RETURN n"""
+    with neo4j.GraphDatabase.driver(login["NEO4J_URI"], auth=("neo4j", login["NEO4J_PASSWORD"])) as driver:
+        nodes = [record["n"] for record in driver.execute_query(query).records]
+    for name, expected in linchpin.columns("rank", "graph").items():
+        assert {node["linchpinKey"]: node[name] for node in nodes} == pytest.approx(expected, rel=1e-9)
