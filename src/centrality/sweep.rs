@@ -36,6 +36,8 @@ struct Collector {
     cost_done: f64,
     /// Results that wait for an earlier unit.
     early: BTreeMap<usize, Part>,
+    /// How many of those hold values. Other shards' units hold none, and must not hold a thread up.
+    backlog: usize,
     failure: Option<Error>,
 }
 
@@ -57,7 +59,7 @@ impl Sweep<'_> {
             .min(affordable)
             .max(1) as usize;
         let cost_done = self.costs[..tally.units_done].iter().sum();
-        let collector = Mutex::new(Collector { tally, cost_done, early: BTreeMap::new(), failure: None });
+        let collector = Mutex::new(Collector { tally, cost_done, early: BTreeMap::new(), backlog: 0, failure: None });
         let lock = || collector.lock().unwrap_or_else(PoisonError::into_inner);
         let total_cost: f64 = self.costs.iter().sum();
 
@@ -67,7 +69,7 @@ impl Sweep<'_> {
                 control.check()?;
                 let backlog = match &*lock() {
                     Collector { failure: Some(_), .. } => return Ok(()),
-                    collector => collector.early.len(),
+                    collector => collector.backlog,
                 };
                 if backlog > 4 * workers {
                     // One thread has fallen behind; running on would pile up results without bound.
@@ -88,8 +90,10 @@ impl Sweep<'_> {
                     Part::default()
                 };
                 let collector = &mut *lock();
+                collector.backlog += usize::from(!part.values.is_empty());
                 collector.early.insert(unit, part);
                 while let Some(part) = collector.early.remove(&collector.tally.units_done) {
+                    collector.backlog -= usize::from(!part.values.is_empty());
                     let sums = &mut collector.tally.sums[part.offset..];
                     sums.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
                     collector.cost_done += self.costs[collector.tally.units_done];
@@ -116,5 +120,47 @@ impl Sweep<'_> {
         let Collector { tally, failure, .. } = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
         ledger.map_or(Ok(()), |ledger| ledger.end_sweep(self.stage, &tally))?;
         failure.map_or(Ok(tally), Err)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::centrality::checker::on_threads;
+    use crate::control::Ledger;
+
+    struct OneInFifty;
+
+    impl Ledger for OneInFifty {
+        fn resume(&self, _stage: &str) -> Option<Tally> {
+            None
+        }
+
+        fn end_sweep(&self, _stage: &str, _tally: &Tally) -> Result<()> {
+            Ok(())
+        }
+
+        fn owns(&self, unit: usize) -> bool {
+            unit.is_multiple_of(50)
+        }
+    }
+
+    #[test]
+    fn a_shard_works_on_its_far_apart_units_at_once() {
+        let mut control = Control::default();
+        control.ledger = Some(Arc::new(OneInFifty));
+        let sweep = Sweep { stage: "test", costs: vec![1.0; 100], width: 1, scratch_bytes: 0, deadline: None };
+        let (started, changed) = (Mutex::new(0), std::sync::Condvar::new());
+        // Each unit reports whether it met the other. The limit only keeps a failure from hanging.
+        let meet = |_: &mut (), _| {
+            *started.lock().unwrap() += 1;
+            changed.notify_all();
+            let waited =
+                changed.wait_timeout_while(started.lock().unwrap(), Duration::from_secs(60), |count| *count < 2);
+            Ok(Part { offset: 0, values: vec![f64::from(!waited.unwrap().1.timed_out())] })
+        };
+        assert_eq!(on_threads(2, || sweep.run(&control, meet)).unwrap().sums, [2.0]);
     }
 }
