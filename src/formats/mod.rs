@@ -14,8 +14,10 @@ mod node_link;
 mod numbered;
 mod options;
 pub(crate) mod output;
+pub(crate) mod packed;
 mod pajek;
 mod record;
+pub(crate) mod sealed;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -54,6 +56,9 @@ pub(crate) struct Loaded {
 }
 
 pub(crate) fn load(path: &Path, options: &ReadOptions, rule: WeightRule) -> Result<Loaded> {
+    if path.extension().is_some_and(|extension| extension == packed::EXTENSION) {
+        return packed::read(path);
+    }
     load_text(&Text::read(path, options.encoding.as_deref())?, options, rule)
 }
 

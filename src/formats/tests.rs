@@ -192,6 +192,24 @@ proptest! {
         let back = read_bytes(&written, None, json!({ "weight": graph.is_weighted().then_some("weight") })).unwrap();
         prop_assert_eq!((back.names, back.adjacency, back.attributes), (graph.names, graph.adjacency, graph.attributes));
     }
+
+    #[test]
+    fn a_packed_graph_keeps_any_name_and_refuses_any_changed_byte(mut graph in any_graph(30), odd in "(?s).{0,6}", place: prop::sample::Index) {
+        graph.names = Default::default();
+        for node in graph.adjacency.nodes() {
+            graph.names.push(&format!("{odd}\0{node}"));
+            graph.attributes.set(node, &odd, &odd);
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("graph").with_extension(packed::EXTENSION);
+        packed::write(&path, &graph).unwrap();
+        let back = read(&path).unwrap();
+        prop_assert_eq!((back.names, back.adjacency, back.attributes), (graph.names, graph.adjacency, graph.attributes));
+        let mut bytes = std::fs::read(&path).unwrap();
+        *place.get_mut(&mut bytes) ^= 1;
+        std::fs::write(&path, bytes).unwrap();
+        prop_assert!(read(&path).unwrap_err().to_string().contains("damaged"));
+    }
 }
 
 proptest! {

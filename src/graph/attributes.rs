@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 /// The attribute that holds a node's display name.
 pub(crate) const LABEL: &str = "label";
 
 /// Sparse, because one file may name thousands of attributes that a single node has.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Attributes {
     columns: BTreeMap<String, BTreeMap<u32, Box<str>>>,
 }

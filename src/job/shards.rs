@@ -11,7 +11,7 @@ use super::{JobSpec, Run};
 use crate::control::{Ledger, Tally};
 use crate::error::{ensure, error};
 use crate::formats::output::write_whole;
-use crate::formats::{clusters, write_graph};
+use crate::formats::{clusters, packed};
 use crate::{Error, Result};
 
 pub(crate) struct Shards {
@@ -140,9 +140,8 @@ pub(crate) fn pack(run: &mut Run, folder: &Path) -> Result<()> {
     if graph.is_weighted() {
         (packed.reading.weight, packed.source.weight_as) = (Some("weight".into()), Some(graph.weight_kind));
     }
-    write_whole(&folder.join(packed.source.file.insert("graph.graphml".into())), |out| {
-        write_graph::graphml(out, &graph, None, &[])
-    })?;
+    let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
+    packed::write(&folder.join(file), &graph)?;
     if let Some(partition) = run.given_partition(&graph)? {
         write_whole(&folder.join(packed.ranking.clusters.insert("clusters.json".into())), |out| {
             clusters::write(out, &graph, &partition)

@@ -79,3 +79,17 @@ fn a_merge_refuses_what_does_not_belong() {
         sandbox.refuses(1, &format!("shard merge job {shards}"), reason);
     }
 }
+
+#[test]
+fn shards_of_a_packed_job_merge_with_the_original() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd.csv", &sandbox.read("harbour.csv").replace("Chapel", "Cha\u{7}pel"));
+    sandbox.write("job", "file = 'odd.csv'\nweight = 'minutes'\ndirected = true\noutput = 'out.csv'");
+    sandbox.run("shard pack job packed");
+    for index in 0..2 {
+        let mut run = sandbox.command(&format!("shard run job.json --index {index} --of 2 --output ../{index} -q"));
+        assert!(run.current_dir(sandbox.path("packed")).status().unwrap().success());
+    }
+    sandbox.run("shard merge job 0 1");
+    assert_same(&parse_rows(&sandbox.read("out.csv")), &sandbox.rows("rank odd.csv --weight minutes --directed"));
+}

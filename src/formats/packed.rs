@@ -1,0 +1,57 @@
+//! A graph on its way to other machines: exact in every name and bit, small, and quick to load.
+//!
+//! The body of the [`sealed`] file is each edge's two ends as little-endian `u32`, then any weights as `f64`.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Loaded, sealed};
+use crate::Result;
+use crate::graph::{Attributes, Graph, GraphBuilder};
+
+pub(crate) const EXTENSION: &str = "linchpin-graph";
+const FORMAT: &str = "linchpin-graph-1";
+
+#[derive(Serialize, Deserialize)]
+struct Header<'a> {
+    directed: bool,
+    weighted: bool,
+    names: Vec<Cow<'a, str>>,
+    attributes: Cow<'a, Attributes>,
+}
+
+pub(crate) fn write(path: &Path, graph: &Graph) -> Result<()> {
+    let header = Header {
+        directed: graph.is_directed(),
+        weighted: graph.is_weighted(),
+        names: graph.adjacency.nodes().map(|node| graph.name(node).into()).collect(),
+        attributes: Cow::Borrowed(&graph.attributes),
+    };
+    let ends = graph.edges().flat_map(|edge| [edge.from, edge.to]).flat_map(u32::to_le_bytes);
+    let weights = graph.edges().take_while(|_| graph.is_weighted()).flat_map(|edge| edge.weight.to_le_bytes());
+    sealed::write(path, FORMAT, &header, ends.chain(weights))
+}
+
+pub(super) fn read(path: &Path) -> Result<Loaded> {
+    let (header, body): (Header, _) = sealed::read(path, FORMAT)?;
+    let mut builder = if header.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+    if header.weighted {
+        builder = builder.weighted(Default::default());
+    }
+    for name in &header.names {
+        builder.add_node(name);
+    }
+    builder.attributes = header.attributes.into_owned();
+    let words = body.as_chunks::<8>().0;
+    let (edges, weights) = words.split_at(if header.weighted { words.len() / 2 } else { words.len() });
+    for (at, &edge) in edges.iter().enumerate() {
+        let [from, to] = [0, 32].map(|shift| (u64::from_le_bytes(edge) >> shift) as u32);
+        if from.max(to) as usize >= builder.node_count() {
+            return Err(sealed::damaged(path));
+        }
+        builder.link(from, to, weights.get(at).map_or(1.0, |&weight| f64::from_le_bytes(weight)));
+    }
+    Ok(Loaded { builder, origin: format!("{} as a packed graph", path.display()), notices: Vec::new() })
+}
