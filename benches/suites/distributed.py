@@ -60,7 +60,9 @@ def pokec(bench: Bench) -> None:
     os.chdir(packed)
     report("read the packed graph", bench.once("inspect", json.loads(Path("job.json").read_text())["file"]), {})
     os.chdir(ROOT)
-    for metric, few, many in [("betweenness", 400, 1600), ("closeness", 100, 400)]:
+    for metric, few, many in [("betweenness", 1600, 6400), ("closeness", 100, 400)]:
+        if not bench.wants(metric):
+            continue
         job = write_job(bench, graph, metric=[metric])
         runs = [bench.once("shard", "run", job, "--index", 0, "--of", of, "--output", shard) for of in [few, many]]
         whole = (runs[0].seconds - runs[1].seconds) / (1 / few - 1 / many)

@@ -118,9 +118,9 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
             "data/routes.dat --source-column 3 --target-column 5 --nodes data/airports.dat --attributes column4,column7,column8 --clusterer hybrid",
             0.35,
         ),
-        ("data/jazz.net --weight weight --clusterer gn-ppn", 0.25),
-        ("data/netscience.gml --weight weight --clusterer gn-ppn", 0.8),
-        ("otc --weight 3 --clusterer gn-ppn", 0.1),
+        ("data/jazz.net --weight weight --clusterer gn-ppn", 0.42),
+        ("data/netscience.gml --weight weight --clusterer gn-ppn", 0.94),
+        ("otc --weight 3 --clusterer gn-ppn", 0.35),
     ] {
         sandbox.run(&format!("cluster {source} --record run.json"));
         let record: serde_json::Value = serde_json::from_str(&sandbox.read("run.json")).unwrap();
