@@ -148,8 +148,9 @@ impl Comparison {
                 let (header, rows) = self.summary();
                 writeln!(
                     out,
-                    "Times over {} runs, clustering included; accuracy against {}\n{}",
+                    "Times over {} run{}, clustering included; accuracy against {}\n{}",
                     self.runs,
+                    if self.runs > 1 { "s" } else { "" },
                     self.reference,
                     aligned::table(header, rows)
                 )?;
