@@ -106,18 +106,22 @@ pub fn clustered(graph: &Graph, partition: &Partition, options: &Options, contro
 
 /// Scores a graph in which `size` tells how many nodes each node is compared with.
 fn within(graph: &Adjacency, size: impl Fn(usize) -> usize, options: &Options, control: &Control) -> Result<Scores> {
-    let mut columns = Vec::new();
-    if options.metrics.contains(&Metric::Betweenness) {
-        let mut values = betweenness::of_nodes(graph, control)?;
+    let (mut columns, metrics) = (Vec::new(), options.distance_metrics());
+    // Much of each preparation takes one thread, so the two run side by side.
+    let (for_paths, for_distances) = rayon::join(
+        || options.metrics.contains(&Metric::Betweenness).then(|| betweenness::Prepared::new(graph)),
+        || (!metrics.is_empty()).then(|| closeness::Prepared::new(graph, metrics.contains(&Metric::Harmonic))),
+    );
+    if let Some(prepared) = for_paths {
+        let mut values = prepared.score(control)?;
         values
             .iter_mut()
             .enumerate()
             .for_each(|(node, value)| *value *= options.betweenness_scale(size(node), graph.directed));
         columns.push(Column::exact(Metric::Betweenness, values));
     }
-    let metrics = options.distance_metrics();
-    if !metrics.is_empty() {
-        let distances = closeness::measure(graph, metrics.contains(&Metric::Harmonic), control)?;
+    if let Some(prepared) = for_distances {
+        let distances = prepared.measure(control)?;
         for metric in metrics {
             let values = distances.iter().enumerate().map(|(node, own)| options.by_distance(metric, own, size(node)));
             columns.push(Column::exact(metric, values.collect()));

@@ -71,7 +71,8 @@ pub(super) fn breadth_first(graph: &Adjacency) -> Vec<u32> {
         let mut found = std::slice::from_ref(&root);
         loop {
             order.extend(found.iter().filter(|&&node| !std::mem::replace(&mut seen[node as usize], true)));
-            let Some(&node) = order.get(next) else { break };
+            // A dense graph is listed whole long before its rows are all read.
+            let Some(&node) = order.get(next).filter(|_| order.len() < seen.len()) else { break };
             (found, next) = (graph.neighbours(node), next + 1);
         }
     }

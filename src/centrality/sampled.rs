@@ -133,7 +133,7 @@ impl<'a> Sampler<'a> {
         }
         let graph = &self.piece.graph;
         let upstream = graph.retain(|_, arc| needed[graph.heads[arc] as usize]);
-        let distances = closeness::measure(&upstream, true, &self.control.nested())?;
+        let distances = closeness::Prepared::new(&upstream, true).measure(&self.control.nested())?;
         Ok(distances.into_iter().zip(needed).map(|(distances, needed)| needed.then_some(distances)).collect())
     }
 

@@ -28,7 +28,10 @@ impl NullModel {
         let mut volumes = vec![[0.0; 2]; count];
         for node in graph.nodes() {
             let own = &mut volumes[group(node) as usize];
-            graph.links(node).for_each(|(_, weight)| own[usize::from(weight < 0.0)] += weight.abs());
+            match graph.weights {
+                None => own[0] += graph.degree(node) as f64,
+                Some(_) => graph.links(node).for_each(|(_, weight)| own[usize::from(weight < 0.0)] += weight.abs()),
+            }
         }
         let totals = [0, 1].map(|sign| volumes.iter().map(|volume| volume[sign]).sum::<f64>().max(f64::MIN_POSITIVE));
         Self { volumes, totals }
@@ -49,12 +52,17 @@ impl NullModel {
     }
 }
 
+/// The weights of the node's edges within its cluster.
+fn inner_weights(graph: &Adjacency, partition: &Partition, node: u32) -> impl Iterator<Item = f64> {
+    let (labels, own) = (partition.labels(), partition.labels()[node as usize]);
+    graph.links(node).filter(move |&(near, _)| labels[near as usize] == own).map(|(_, weight)| weight)
+}
+
 /// Newman's modularity, with 1/2m; signed where strengths are. 0 without edges.
 pub(crate) fn modularity(graph: &Adjacency, partition: &Partition) -> f64 {
     let label = |node: u32| partition.labels()[node as usize];
     let null_model = NullModel::grouped(graph, partition.count(), label);
-    let inside: f64 =
-        graph.edges().filter(|edge| label(edge.from) == label(edge.to)).map(|edge| 2.0 * edge.weight).sum();
+    let inside: f64 = graph.nodes().flat_map(|node| inner_weights(graph, partition, node)).sum();
     (inside - (0..partition.count() as u32).map(|cluster| null_model.expected(cluster, cluster)).sum::<f64>())
         / null_model.total()
         + 0.0
@@ -101,8 +109,8 @@ impl Quality {
     pub fn of(graph: &Adjacency, partition: &Partition, truth: Option<&Partition>) -> Self {
         let (labels, sizes) = (partition.labels(), partition.sizes());
         let mut inner_edges = vec![0.0; sizes.len()];
-        for edge in graph.edges().filter(|edge| labels[edge.from as usize] == labels[edge.to as usize]) {
-            inner_edges[labels[edge.from as usize] as usize] += 1.0;
+        for (node, &cluster) in (0..).zip(labels) {
+            inner_edges[cluster as usize] += inner_weights(graph, partition, node).count() as f64 / 2.0;
         }
         let pairs = |size: usize| size as f64 * size.saturating_sub(1) as f64 / 2.0;
         let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };

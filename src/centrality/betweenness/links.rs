@@ -12,6 +12,11 @@ pub(super) const MAX_NODES: usize = 1 << NODE_BITS;
 pub(super) const CHUNK: usize = 512;
 /// Links in one vector register.
 const BLOCK: usize = 4;
+/// Steps come node by node, so each would wait for the sum that the one before it stores. The lists
+/// therefore take blocks in turn from this many parts of a chunk, which belong to different nodes.
+const STRANDS: usize = 4;
+/// One block from each strand.
+const ROUND: usize = STRANDS * BLOCK;
 
 /// An arc and the lanes in which it is a step outwards, packed because both passes stream them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,9 +61,9 @@ pub(super) struct Steps {
 
 impl Steps {
     pub fn make_room(&mut self, count: usize) {
-        self.links.resize(count + BLOCK, Link::default());
-        self.sources.resize(count + BLOCK, 0);
-        self.arcs.resize(count + BLOCK, Link::default());
+        self.links.resize(count + ROUND, Link::default());
+        self.sources.resize(count + ROUND, 0);
+        self.arcs.resize(count + ROUND, Link::default());
     }
 }
 
@@ -97,7 +102,7 @@ impl Lists {
 
     /// Appends each of the first `count` steps to the lists of the rows in which it has a source.
     pub fn add<const ARCS: bool>(&mut self, steps: &mut Steps, count: usize) {
-        let padded = count.next_multiple_of(BLOCK);
+        let padded = count.next_multiple_of(ROUND);
         steps.sources[count..padded].fill(0);
         for (row, list) in self.lists[..self.rows].iter_mut().enumerate() {
             let start = list.count;
@@ -125,12 +130,25 @@ fn select(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -> usi
 
 fn select_plainly(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -> usize {
     let mut kept = 0;
-    for (link, sources) in links.iter().zip(sources) {
-        let lanes = (sources >> (row * LANES)) & 0xff;
-        out[kept] = Link(link.0 | lanes);
-        kept += usize::from(lanes != 0);
+    let (links, sources) = (strands(links), strands(sources));
+    for round in 0..links[0].len() {
+        for strand in 0..STRANDS {
+            for (link, sources) in links[strand][round].iter().zip(&sources[strand][round]) {
+                let lanes = (sources >> (row * LANES)) & 0xff;
+                out[kept] = Link(link.0 | lanes);
+                kept += usize::from(lanes != 0);
+            }
+        }
     }
     kept
+}
+
+/// Cuts a whole number of [`ROUND`]s into equally long runs of blocks.
+#[inline(always)]
+fn strands<T>(values: &[T]) -> [&[[T; BLOCK]]; STRANDS] {
+    let (blocks, length) = (values.as_chunks::<BLOCK>().0, values.len() / ROUND);
+    let strand = |number: usize| &blocks[number * length..][..length];
+    [strand(0), strand(1), strand(2), strand(3)]
 }
 
 /// No compiler vectorises a filter, and this one was a quarter of the kernel's time.
@@ -154,17 +172,22 @@ fn select_avx2(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -
     };
     assert!(out.len() >= links.len());
     let (shift, byte, mut kept) = (_mm256_set1_epi64x((row * LANES) as i64), _mm256_set1_epi64x(0xff), 0);
-    for (links, sources) in links.as_chunks::<BLOCK>().0.iter().zip(sources.as_chunks::<BLOCK>().0) {
-        // SAFETY: each load reads one whole array of 32 bytes. The store ends within `out`, because
-        // `kept` is at most the number of links before this block and `out` is as long as `links`.
-        unsafe {
-            let lanes = _mm256_and_si256(_mm256_srlv_epi64(_mm256_loadu_si256(sources.as_ptr().cast()), shift), byte);
-            let set =
-                _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(lanes, _mm256_setzero_si256()))) as usize;
-            let links = _mm256_or_si256(_mm256_loadu_si256(links.as_ptr().cast()), lanes);
-            let packed = _mm256_permutevar8x32_epi32(links, _mm256_loadu_si256(SHUFFLES[set].as_ptr().cast()));
-            _mm256_storeu_si256(out.as_mut_ptr().add(kept).cast(), packed);
-            kept += set.count_ones() as usize;
+    let (links, sources) = (strands(links), strands(&sources[..links.len()]));
+    for round in 0..links[0].len() {
+        for strand in 0..STRANDS {
+            let (links, sources) = (&links[strand][round], &sources[strand][round]);
+            // SAFETY: each load reads one whole array of 32 bytes. The store ends within `out`, because
+            // `kept` is at most the number of links before this block and `out` is as long as `links`.
+            unsafe {
+                let lanes =
+                    _mm256_and_si256(_mm256_srlv_epi64(_mm256_loadu_si256(sources.as_ptr().cast()), shift), byte);
+                let set =
+                    _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(lanes, _mm256_setzero_si256()))) as usize;
+                let links = _mm256_or_si256(_mm256_loadu_si256(links.as_ptr().cast()), lanes);
+                let packed = _mm256_permutevar8x32_epi32(links, _mm256_loadu_si256(SHUFFLES[set].as_ptr().cast()));
+                _mm256_storeu_si256(out.as_mut_ptr().add(kept).cast(), packed);
+                kept += set.count_ones() as usize;
+            }
         }
     }
     kept

@@ -167,9 +167,12 @@ impl Plan {
     }
 }
 
+fn plans(pieces: Vec<Piece>, goal: Goal) -> Vec<Plan> {
+    pieces.into_par_iter().map(|piece| Plan::new(piece, goal)).collect()
+}
+
 /// Scores every piece, and hands each one to `collect` with its sums over ordered pairs.
-fn sweep(pieces: Vec<Piece>, goal: Goal, control: &Control, mut collect: impl FnMut(&Piece, &[f64])) -> Result<()> {
-    let plans: Vec<Plan> = pieces.into_par_iter().map(|piece| Plan::new(piece, goal)).collect();
+fn sweep(plans: &[Plan], goal: Goal, control: &Control, mut collect: impl FnMut(&Piece, &[f64])) -> Result<()> {
     let offsets = pieces::offsets(plans.iter().map(|plan| goal.width(&plan.piece.graph)));
     let units: Vec<_> =
         plans.iter().enumerate().flat_map(|(at, plan)| plan.tasks().map(move |task| (at, task))).collect();
@@ -206,26 +209,41 @@ pub(super) fn pair_weight(graph: &Adjacency) -> f64 {
     if graph.directed { 1.0 } else { 0.5 }
 }
 
-/// The betweenness of each node.
-pub(crate) fn of_nodes(graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
-    let (pieces, mut scores) = if graph.directed {
-        (pieces::components(graph, |_| 1.0), vec![0.0; graph.node_count()])
-    } else {
-        let blocks = blocks::split(graph, 3);
-        (blocks.pieces, blocks.separated_pairs)
-    };
-    sweep(pieces, Goal::Nodes, control, |piece, sums| {
-        piece.members.iter().zip(sums).for_each(|(&node, sum)| scores[node as usize] += sum);
-    })?;
-    scores.iter_mut().for_each(|score| *score *= pair_weight(graph));
-    Ok(scores)
+/// A graph split and numbered for the betweenness of its nodes.
+pub(super) struct Prepared {
+    plans: Vec<Plan>,
+    /// The ordered pairs that need no search.
+    scores: Vec<f64>,
+    pair_weight: f64,
+}
+
+impl Prepared {
+    pub fn new(graph: &Adjacency) -> Self {
+        let (pieces, scores) = if graph.directed {
+            (pieces::components(graph, |_| 1.0), vec![0.0; graph.node_count()])
+        } else {
+            let blocks = blocks::split(graph, 3);
+            (blocks.pieces, blocks.separated_pairs)
+        };
+        Self { plans: plans(pieces, Goal::Nodes), scores, pair_weight: pair_weight(graph) }
+    }
+
+    /// The betweenness of each node.
+    pub fn score(self, control: &Control) -> Result<Vec<f64>> {
+        let Self { plans, mut scores, pair_weight } = self;
+        sweep(&plans, Goal::Nodes, control, |piece, sums| {
+            piece.members.iter().zip(sums).for_each(|(&node, sum)| scores[node as usize] += sum);
+        })?;
+        scores.iter_mut().for_each(|score| *score *= pair_weight);
+        Ok(scores)
+    }
 }
 
 /// The betweenness of each edge, in the order of [`Adjacency::edges`].
 pub(crate) fn of_edges(graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
     let pieces = if graph.directed { pieces::components(graph, |_| 1.0) } else { blocks::split(graph, 2).pieces };
     let mut flows = vec![0.0; graph.heads.len()];
-    sweep(pieces, Goal::Edges, control, |piece, sums| {
+    sweep(&plans(pieces, Goal::Edges), Goal::Edges, control, |piece, sums| {
         for tail in piece.graph.nodes() {
             for arc in piece.graph.arcs(tail) {
                 let ends = [tail, piece.graph.heads[arc]].map(|end| piece.members[end as usize]);

@@ -137,18 +137,6 @@ impl Workspace {
     }
 }
 
-/// The distances into every node. Without `reciprocals`, only counts and sums are meaningful.
-pub(super) fn measure(graph: &Adjacency, reciprocals: bool, control: &Control) -> Result<Vec<Distances>> {
-    if graph.directed || reciprocals {
-        return sweep(graph, pieces::components(graph, |_| 1.0), reciprocals, control);
-    }
-    let folded = trees::fold(graph);
-    let mut distances =
-        sweep(graph, pieces::components(&folded.core, |node| folded.masses[node as usize]), false, control)?;
-    folded.unfold(graph, &mut distances);
-    Ok(distances)
-}
-
 /// One unit of work of the exact pass.
 enum Task {
     Sources(Unit),
@@ -181,25 +169,49 @@ fn plan(piece: Piece) -> (Piece, Vec<Task>) {
     (piece, tasks)
 }
 
-fn sweep(graph: &Adjacency, pieces: Vec<Piece>, reciprocals: bool, control: &Control) -> Result<Vec<Distances>> {
-    let (pieces, tasks): (Vec<Piece>, Vec<Vec<Task>>) = pieces.into_par_iter().map(plan).unzip();
-    let units: Vec<(usize, &Task)> =
-        tasks.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |task| (at, task))).collect();
-    let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
-    let sweep = Sweep {
-        stage: "closeness",
-        costs: units.iter().map(|&(at, _)| pieces[at].search_cost()).collect(),
-        width: offsets[pieces.len()],
-        scratch_bytes: pieces.iter().map(|piece| Workspace::bytes(&piece.graph)).max().unwrap_or(0),
-        deadline: None,
-    };
-    let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
-        let (at, task) = units[unit];
-        Ok(Part { offset: offsets[at], values: workspace.run(&pieces[at], task, reciprocals, control)? })
-    })?;
-    let mut distances = vec![Distances::default(); graph.node_count()];
-    for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {
-        distances[node as usize] = measured;
+/// A graph folded, split and numbered for the exact pass.
+pub(super) struct Prepared<'a> {
+    graph: &'a Adjacency,
+    reciprocals: bool,
+    folded: Option<trees::Folded>,
+    pieces: Vec<Piece>,
+    tasks: Vec<Vec<Task>>,
+}
+
+impl<'a> Prepared<'a> {
+    /// Without `reciprocals`, only counts and sums will be meaningful.
+    pub fn new(graph: &'a Adjacency, reciprocals: bool) -> Self {
+        let (folded, core) = (!graph.directed && !reciprocals).then(|| trees::fold(graph)).unzip();
+        let mass = |node: u32| folded.as_ref().map_or(1.0, |folded| folded.masses[node as usize]);
+        let (pieces, tasks) =
+            pieces::components(core.as_ref().unwrap_or(graph), mass).into_par_iter().map(plan).unzip();
+        Self { graph, reciprocals, folded, pieces, tasks }
     }
-    Ok(distances)
+
+    /// The distances into every node.
+    pub fn measure(self, control: &Control) -> Result<Vec<Distances>> {
+        let Self { graph, reciprocals, folded, pieces, tasks } = self;
+        let units: Vec<(usize, &Task)> =
+            tasks.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |task| (at, task))).collect();
+        let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
+        let sweep = Sweep {
+            stage: "closeness",
+            costs: units.iter().map(|&(at, _)| pieces[at].search_cost()).collect(),
+            width: offsets[pieces.len()],
+            scratch_bytes: pieces.iter().map(|piece| Workspace::bytes(&piece.graph)).max().unwrap_or(0),
+            deadline: None,
+        };
+        let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
+            let (at, task) = units[unit];
+            Ok(Part { offset: offsets[at], values: workspace.run(&pieces[at], task, reciprocals, control)? })
+        })?;
+        let mut distances = vec![Distances::default(); graph.node_count()];
+        for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {
+            distances[node as usize] = measured;
+        }
+        if let Some(folded) = folded {
+            folded.unfold(graph, &mut distances);
+        }
+        Ok(distances)
+    }
 }

@@ -15,8 +15,6 @@ struct Fold {
 }
 
 pub(super) struct Folded {
-    /// The graph without the edges of its trees.
-    pub core: Adjacency,
     /// The size of each node's subtree, itself included.
     pub masses: Vec<f64>,
     /// The sum of the distances from each node into its subtree.
@@ -25,7 +23,8 @@ pub(super) struct Folded {
     folds: Vec<Fold>,
 }
 
-pub(super) fn fold(graph: &Adjacency) -> Folded {
+/// Also returns the core: the graph without the edges of its trees.
+pub(super) fn fold(graph: &Adjacency) -> (Folded, Adjacency) {
     let mut degrees: Vec<usize> = graph.nodes().map(|node| graph.degree(node)).collect();
     let (mut masses, mut depth_sums) = (vec![1.0; degrees.len()], vec![0.0; degrees.len()]);
     let mut leaves: Vec<u32> = graph.nodes().filter(|&node| degrees[node as usize] == 1).collect();
@@ -43,7 +42,7 @@ pub(super) fn fold(graph: &Adjacency) -> Folded {
         }
     }
     let core = graph.retain(|node, arc| degrees[node as usize] > 0 && degrees[graph.heads[arc] as usize] > 0);
-    Folded { core, masses, depth_sums, folds }
+    (Folded { masses, depth_sums, folds }, core)
 }
 
 impl Folded {
