@@ -1,8 +1,23 @@
 # NEO4J_PASSWORD=... docker compose up -d
+# A second worker: docker compose up -d --scale worker=2
 services:
+  # Neo4j's image splits NEO4J_AUTH at every slash.
+  password-check:
+    image: neo4j:5.26
+    environment:
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD}
+    entrypoint:
+      - sh
+      - -c
+      - 'case "$$NEO4J_PASSWORD" in */*) echo "NEO4J_PASSWORD must not hold a /" >&2; exit 1;; esac'
+    command: []
+
   neo4j:
     image: neo4j:5.26
     restart: unless-stopped
+    depends_on:
+      password-check:
+        condition: service_completed_successfully
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to at least 8 characters}
       NEO4J_PLUGINS: '["graph-data-science"]'
@@ -31,7 +46,7 @@ services:
       NEO4J_PASSWORD: ${NEO4J_PASSWORD}
       LINCHPIN_LISTEN: 0.0.0.0:9464
     ports:
-      - 127.0.0.1:9464:9464
+      - 127.0.0.1:9464-9479:9464
     volumes:
       - worker-files:/files
     healthcheck:

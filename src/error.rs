@@ -6,6 +6,7 @@ use std::fmt::Display;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why something could not be done. The message names the cause, the place and the remedy.
+/// It names an option as `` `source_column` `` or `` `header = false` ``.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -24,18 +25,26 @@ pub enum Error {
     /// The caller asked to stop.
     #[error("cancelled")]
     Cancelled,
+    /// A sharded run has come to a step that needs every shard's sums.
+    #[doc(hidden)]
+    #[error("another round of shards is needed")]
+    AnotherRound,
 }
 
 impl Error {
     /// Puts the place where the error happened in front of its message.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        let placed = |message| format!("{place}: {message}");
+        self.reworded(|message| format!("{place}: {message}"))
+    }
+
+    /// The same kind of error with another message.
+    pub(crate) fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
         match self {
-            Self::Usage(message) => Self::Usage(placed(message)),
-            Self::Input(message) => Self::Input(placed(message)),
-            Self::Failed(message) => Self::Failed(placed(message)),
-            Self::Unavailable(message) => Self::Unavailable(placed(message)),
-            Self::Cancelled => Self::Cancelled,
+            Self::Usage(message) => Self::Usage(reword(message)),
+            Self::Input(message) => Self::Input(reword(message)),
+            Self::Failed(message) => Self::Failed(reword(message)),
+            Self::Unavailable(message) => Self::Unavailable(reword(message)),
+            Self::Cancelled | Self::AnotherRound => self,
         }
     }
 }

@@ -1,5 +1,5 @@
 //! The `linchpin` command.
 
 fn main() -> std::process::ExitCode {
-    linchpin::__main()
+    linchpin::run_command(std::env::args_os()).into()
 }

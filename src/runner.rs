@@ -3,53 +3,127 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::formats::output::{Draft, check_writable};
+use crate::formats::output::{Draft, check_writable, write_whole};
+use crate::job::memo::Memo;
+use crate::job::plan::{Outputs, Task};
 use crate::job::render::{TABLE_ROWS, View};
-use crate::job::{Command, Context, JobSpec, Record, Run};
-use crate::{Control, Result, compare, report};
+use crate::job::{Context, Digests, KEPT_TOP, OutputFormat, Plan, Record, Run};
+use crate::{Control, Error, Result, compare, report};
 
 /// Writes one output.
 pub(crate) type Render<'a> = &'a dyn Fn(&mut dyn Write) -> std::io::Result<()>;
 
 /// Runs the job. `show` gets the result if the job names no output file.
-pub(crate) fn run(spec: &JobSpec, context: Context, show: impl FnOnce(Render) -> Result<()>) -> Result<Record> {
-    spec.validate()?;
-    spec.clone().outputs().try_for_each(|path| check_writable(path))?;
-    let mut run = Run::new(spec, context);
-    if spec.imports() {
-        run.import()?;
+pub(crate) fn run(
+    plan: &Plan,
+    context: Context,
+    show: impl FnOnce(Render) -> Result<()>,
+) -> Result<Record> {
+    let Plan { source, task, outputs, running } = plan;
+    outputs.files().try_for_each(|path| check_writable(path))?;
+    let mut run = Run::new(running, context);
+    outputs.notice.iter().for_each(|notice| run.notice(notice.clone()));
+    if let Some(import) = source.neo4j().and_then(|source| source.import.as_ref()) {
+        run.import(import)?;
     }
-    if spec.command == Command::Import {
+    if let Task::Load = task {
         return Ok(run.record);
     }
 
-    let input = run.load()?;
-    let (results, comparison) = if spec.command == Command::Compare {
-        let (reference, comparison) = compare::run(&mut run, &input)?;
-        (reference, Some(comparison))
-    } else {
-        (run.analyse(&input)?, None)
-    };
-    let view = View { spec, graph: &input.graph, results: &results };
-    run.record.top = view.summary(spec.output.top.unwrap_or(TABLE_ROWS).min(TABLE_ROWS));
-    let page = spec
-        .output
-        .report
-        .as_ref()
-        .map(|_| run.phase("report", |run| report::page(&view, comparison.as_ref(), &run.record, &run.context)))
-        .transpose()?;
-    run.write_back(&input, &results)?;
+    let write = source.neo4j().and_then(|source| source.write.as_ref());
+    let is_remembered = write.is_some() || running.if_changed;
+    let clustering = task.clustering().filter(|_| is_remembered);
+    // Once the user hears that the graph is read, no transaction is open until the write.
+    let (input, given, destination) = run.holding_notices(|run| -> Result<_> {
+        let input = run.load(source, task)?;
+        let given = clustering
+            .map(|own| run.given_partition(&own.clusters, &input.graph))
+            .transpose()?
+            .flatten();
+        let destination = write.map(|write| run.open_destination(write, &input, given.as_ref()));
+        Ok((input, given, destination.transpose()?.flatten()))
+    })?;
+    let graph = &input.graph;
+    let destination = destination.as_ref();
+    if running.dry_run {
+        let forecast = run.forecast(task, graph, outputs, destination)?;
+        show(&|out| match outputs.table.format {
+            OutputFormat::Json => writeln!(out, "{:#}", serde_json::json!(forecast)),
+            _ => write!(out, "{forecast}"),
+        })?;
+        return Ok(Record { dry_run: Some(forecast), ..run.record });
+    }
 
+    let digests =
+        if is_remembered { run.digests(task, graph, given.as_ref()) } else { Digests::default() };
+    let truth = clustering.and_then(|clustering| Some(&clustering.truth.as_ref()?.path));
+    let memo = (running.if_changed && write.is_none())
+        .then(|| Memo::of(outputs, &digests.inputs, graph, truth))
+        .flatten();
+    if let Some(last) = memo.as_ref().and_then(Memo::recall) {
+        return repeat(run, last, outputs);
+    }
+    let in_place = destination.filter(|_| running.if_changed).and_then(|destination| {
+        run.results_in_place(task, graph, destination, given.as_ref(), &digests)
+    });
+    let (results, comparison) = match (in_place, task) {
+        (Some(results), _) => {
+            run.skip();
+            run.describe(task, graph, &results)?;
+            (results, None)
+        }
+        (None, Task::Compare(comparing)) => {
+            let (reference, comparison) = compare::run(&mut run, comparing, &input)?;
+            (reference, Some(comparison))
+        }
+        (None, _) => {
+            let pasts = run.pasts(task, graph, destination, &digests)?;
+            (run.analyse(task, &input, &pasts)?, None)
+        }
+    };
+    let with_labels = input.snapshot.as_ref().is_some_and(|snapshot| snapshot.needs_display_names);
+    let verdict = outputs.table.rows.and_then(|count| run.judge_top(&results, graph, count));
+    let view = View { table: outputs.table, graph, results: &results, with_labels, verdict };
+    run.record.top = view.summary(outputs.table.rows.unwrap_or(TABLE_ROWS).min(TABLE_ROWS));
+    if let Some(omission) = view.omission().filter(|_| comparison.is_none()) {
+        run.notice(omission);
+    }
+    let draw = |run: &mut Run| {
+        report::page(source.title(), &view, comparison.as_ref(), &run.record, &run.context)
+    };
+    let page = outputs.report.as_ref().map(|_| run.phase("report", draw)).transpose()?;
+    let mut written = Ok(());
+    if let Some(destination) = destination {
+        if let Some(scores) = &results.scores {
+            let count = outputs.table.rows.unwrap_or(TABLE_ROWS).min(KEPT_TOP);
+            run.compare_tops(destination, graph, scores, count);
+        }
+        written = run.write_back(destination, graph, &results, &digests);
+    }
+    // Finished results outlive a failed write.
+    if let Err(failure) = &written {
+        run.context.control.check()?;
+        run.record.notices.push(format!("the write failed: {failure}"));
+    }
+    let measure = |distance| {
+        let edges = view.graph.signed_strengths().unweighted();
+        run.compute(|control| crate::cluster::btd::distances(&edges, distance, control))
+    };
+    let distances =
+        task.distance().filter(|_| outputs.distances.is_some()).map(measure).transpose()?;
     let record = &run.record;
     let result: Render = &|out| match &comparison {
-        Some(comparison) => comparison.write(out, spec, record),
+        Some(comparison) => comparison.write(out, outputs.table, record),
         None => view.write(out, record),
     };
-    let files: [(&Option<PathBuf>, Render); 4] = [
-        (&spec.output.output, result),
-        (&spec.output.report, &|out| out.write_all(page.as_deref().unwrap_or_default().as_bytes())),
-        (&spec.output.record, &|out| writeln!(out, "{}", serde_json::to_string_pretty(record)?)),
-        (&spec.extras.dendrogram, &|out| view.write_dendrogram(out)),
+    let files: [(&Option<PathBuf>, Render); 5] = [
+        (&outputs.file, result),
+        (&outputs.report, &|out| out.write_all(page.as_deref().unwrap_or_default().as_bytes())),
+        (&outputs.record, &|out| writeln!(out, "{}", serde_json::to_string_pretty(record)?)),
+        (&outputs.dendrogram, &|out| view.write_dendrogram(out)),
+        (&outputs.distances, &|out| {
+            view.write_distances(out, distances.as_deref().unwrap_or_default())
+        }),
     ];
     let control = &run.context.control;
     let draft = |(path, render): (&Option<PathBuf>, Render)| {
@@ -61,14 +135,36 @@ pub(crate) fn run(spec: &JobSpec, context: Context, show: impl FnOnce(Render) ->
         .collect::<Result<Vec<_>>>()
         .map_err(|cause| control.check().err().unwrap_or(cause))?;
     if let Some(database) = run.context.database.as_ref().filter(|_| !drafts.is_empty()) {
-        database.check_fence()?;
+        match database.check_fence() {
+            // While the server is away, no other worker can have taken the job.
+            Err(Error::Unavailable(_)) if written.is_err() => {}
+            outcome => outcome?,
+        }
     }
     drafts.into_iter().try_for_each(Draft::publish)?;
-    if spec.output.output.is_none() {
+    if outputs.file.is_none() {
         show(result)?;
     }
+    written.map_err(|failure| match &outputs.file {
+        Some(path) => {
+            failure.reworded(|cause| format!("{cause}; the results are in {}", path.display()))
+        }
+        None => failure,
+    })?;
+    memo.map_or(Ok(()), |memo| memo.keep(record))?;
     run.clear_checkpoints();
     Ok(run.record)
+}
+
+/// Ends a run whose files are those that the `last` one left.
+fn repeat(mut run: Run, last: Record, outputs: &Outputs) -> Result<Record> {
+    run.skip();
+    let Record { phases, notices, skipped, .. } = run.record;
+    let record = Record { phases, notices, skipped, movement: None, ..last };
+    if let Some(path) = &outputs.record {
+        write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
+    }
+    Ok(record)
 }
 
 /// Lets cancellation stop the writing of a large file.

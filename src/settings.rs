@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 
 use crate::error::{ensure, error};
 use crate::formats::{Text, plain_text};
-use crate::job::{Context, Notify, Span, parse_toml};
+use crate::job::{Context, Notify, Span, parse_memory_limit, parse_toml};
 use crate::neo4j::Login;
 use crate::{Control, Result};
 
@@ -31,6 +31,9 @@ pub(crate) struct Connection {
     /// The Neo4j server [default: NEO4J_URI, else bolt://localhost:7687]
     #[arg(long, global = true, value_name = "URI")]
     pub uri: Option<String>,
+    /// Another server for reading graphs and for GDS, such as a secondary [default: --uri]
+    #[arg(long, global = true, value_name = "URI")]
+    pub read_uri: Option<String>,
     /// The Neo4j user; the password comes from NEO4J_PASSWORD [default: NEO4J_USERNAME, else neo4j]
     #[arg(long, global = true, value_name = "NAME")]
     pub username: Option<String>,
@@ -57,13 +60,15 @@ pub(crate) struct Limits {
     /// The only folder in which queued jobs may read and write files [default: none]
     #[arg(long, value_name = "DIR")]
     pub files: Option<PathBuf>,
-    /// Where to keep checkpoints [default: .checkpoints under --files, else the user's state folder]
+    /// Where to keep checkpoints [default: .checkpoints under --files, else the user's state
+    /// folder]
     #[arg(long, value_name = "DIR")]
     pub checkpoints: Option<PathBuf>,
     /// How often to save progress [default: 30s]
     #[arg(long, value_name = "TIME")]
     pub checkpoint_interval: Option<Span>,
-    /// Where to serve /healthz, /readyz and /metrics [default: 127.0.0.1:9464, and nowhere with --once]
+    /// Where to serve /healthz, /readyz and /metrics [default: the first free port from
+    /// 127.0.0.1:9464, and nowhere with --once]
     #[arg(long, value_name = "ADDRESS:PORT")]
     pub listen: Option<SocketAddr>,
     /// How long a silent worker keeps its job [default: 30s]
@@ -90,6 +95,9 @@ pub(crate) struct Limits {
     /// The most nodes that --write changes in one transaction [default: 2000000]
     #[arg(long, value_name = "NODES")]
     pub atomic_write_limit: Option<usize>,
+    /// Post JSON here when a job fails for good, and at the first success after that
+    #[arg(long, value_name = "URL")]
+    pub notify_url: Option<String>,
     /// The form of log lines [default: text]
     #[arg(long, value_name = "FORMAT")]
     pub log_format: Option<LogFormat>,
@@ -104,7 +112,10 @@ pub(crate) struct Settings {
 type Layer = Vec<(String, String)>;
 
 fn fields(group: &impl Serialize) -> Map<String, Value> {
-    serde_json::to_value(group).ok().and_then(|value| value.as_object().cloned()).unwrap_or_default()
+    serde_json::to_value(group)
+        .ok()
+        .and_then(|value| value.as_object().cloned())
+        .unwrap_or_default()
 }
 
 fn layer(fields: Map<String, Value>) -> Layer {
@@ -118,20 +129,31 @@ fn layer(fields: Map<String, Value>) -> Layer {
 fn neo4j_layer(variable: impl Fn(&str) -> Option<String>) -> Layer {
     NEO4J_VARIABLES
         .iter()
-        .filter_map(|&(name, key)| Some((key.to_owned(), variable(name).filter(|value| !value.is_empty())?)))
+        .filter_map(|&(name, key)| {
+            Some((key.to_owned(), variable(name).filter(|value| !value.is_empty())?))
+        })
         .collect()
 }
 
 /// Puts the connection of a credentials file under the layer that names the file.
 fn with_credentials(own: Layer) -> Result<Layer> {
     let Some((_, path)) = own.iter().find(|(key, _)| key == "credentials") else { return Ok(own) };
-    let text = Text::read(Path::new(path), None)?;
-    let lines = || text.content.lines().filter_map(|line| line.trim().trim_start_matches("export ").split_once('='));
-    let unquoted = |value: &str| {
-        ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value).to_owned()
+    let text = Text::read(Path::new(path))?;
+    let lines = || {
+        text.content
+            .lines()
+            .filter_map(|line| line.trim().trim_start_matches("export ").split_once('='))
     };
-    let found =
-        neo4j_layer(|name| lines().find(|(key, _)| key.trim() == name).map(|(_, value)| unquoted(value.trim())));
+    let unquoted = |value: &str| {
+        ['"', '\'']
+            .iter()
+            .find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote))
+            .unwrap_or(value)
+            .to_owned()
+    };
+    let found = neo4j_layer(|name| {
+        lines().find(|(key, _)| key.trim() == name).map(|(_, value)| unquoted(value.trim()))
+    });
     ensure!(!found.is_empty(), Input, "{} has no line such as NEO4J_URI=...", text.name);
     Ok([found, own].concat())
 }
@@ -141,7 +163,7 @@ impl Settings {
         let flags: Map<_, _> = fields(connection).into_iter().chain(fields(limits)).collect();
         let mut from_file = Layer::new();
         if let Some(path) = file.or(Some(Path::new(DEFAULT_FILE)).filter(|path| path.exists())) {
-            from_file = layer(parse_toml(&Text::read(path, None)?)?);
+            from_file = layer(parse_toml(&Text::read(path)?)?);
             if let Some((key, _)) = from_file.iter().find(|(key, _)| !flags.contains_key(key)) {
                 let known: Vec<&str> = flags.keys().map(String::as_str).collect();
                 return Err(error!(
@@ -153,11 +175,9 @@ impl Settings {
             }
         }
         let mut from_environment = neo4j_layer(|name| std::env::var(name).ok());
-        from_environment.extend(
-            flags
-                .keys()
-                .filter_map(|key| Some((key.clone(), std::env::var(format!("LINCHPIN_{}", key.to_uppercase())).ok()?))),
-        );
+        from_environment.extend(flags.keys().filter_map(|key| {
+            Some((key.clone(), std::env::var(format!("LINCHPIN_{}", key.to_uppercase())).ok()?))
+        }));
 
         let invalid = |cause| error!(Usage, "a setting is invalid: {cause}");
         let mut builder = config::Config::builder();
@@ -167,38 +187,49 @@ impl Settings {
             }
         }
         let merged = builder.build().map_err(invalid)?;
-        let Connection { uri, username, password, database, .. } = merged.clone().try_deserialize().map_err(invalid)?;
+        let Connection { uri, read_uri, username, password, database, .. } =
+            merged.clone().try_deserialize().map_err(invalid)?;
         let login = Login {
             uri: uri.unwrap_or_else(|| "bolt://localhost:7687".into()),
             username: username.unwrap_or_else(|| "neo4j".into()),
             password: password.unwrap_or_default(),
+            read_uri,
             database,
         };
         Ok(Self { login, limits: merged.try_deserialize().map_err(invalid)? })
     }
 
     pub fn memory_limit(&self) -> Result<Option<u64>> {
-        let parse = |text: &String| {
-            text.parse::<bytesize::ByteSize>()
-                .map_err(|_| error!(Usage, "memory_limit {text:?} is not a size such as 8GB"))
-        };
-        Ok(self.limits.memory_limit.as_ref().map(parse).transpose()?.map(|size| size.0))
+        self.limits.memory_limit.as_deref().map(parse_memory_limit).transpose()
     }
 
     /// The surroundings of a job that has not yet got a database.
-    pub fn context(&self, threads: Option<usize>, mut control: Control, notify: Notify) -> Result<Context> {
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads.or(self.limits.threads).unwrap_or(0).min(4096)).build();
+    pub fn context(
+        &self,
+        threads: Option<usize>,
+        mut control: Control,
+        notify: Notify,
+    ) -> Result<Context> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.or(self.limits.threads).unwrap_or(0).min(4096))
+            .build();
         control.scratch_budget = machine_memory().map(|bytes| bytes / 2);
         Ok(Context {
             control,
             notify,
             database: None,
-            threads: Arc::new(pool.map_err(|cause| error!(Failed, "cannot start threads: {cause}"))?),
+            threads: Arc::new(
+                pool.map_err(|cause| error!(Failed, "cannot start threads: {cause}"))?,
+            ),
             memory_limit: self.memory_limit()?,
             atomic_write_limit: self.limits.atomic_write_limit.unwrap_or(2_000_000),
-            checkpoint_interval: self.limits.checkpoint_interval.map_or(Duration::from_secs(30), |span| span.0),
+            checkpoint_interval: self
+                .limits
+                .checkpoint_interval
+                .map_or(Duration::from_secs(30), |span| span.0),
             shards: None,
+            job: None,
+            schedule: None,
         })
     }
 }

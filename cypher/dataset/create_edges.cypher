@@ -1,7 +1,6 @@
-UNWIND $rows AS row
-MATCH (source:LinchpinNode {linchpinId: $generation + toString(row.source)})
-USING INDEX SEEK source:LinchpinNode(linchpinId)
-UNWIND row.edges AS edge
-MATCH (target:LinchpinNode {linchpinId: $generation + toString(edge[0])})
-USING INDEX SEEK target:LinchpinNode(linchpinId)
-CREATE (source)-[:LINCHPIN_EDGE {weight: edge[1], weightSum: edge[2]}]->(target)
+// Only an abandoned import's nodes are deleted, so these ids hold while the import lives.
+UNWIND range(0, size($sources) - 1) AS at
+MATCH (source) WHERE <<id>>(source) = $sources[at]
+WITH at, source LIMIT $count
+MATCH (target) WHERE <<id>>(target) = $targets[at]
+CREATE (source)-[:LINCHPIN_EDGE {weight: $weights[at], weightSum: $sums[at]}]->(target)

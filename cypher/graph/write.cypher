@@ -1,5 +1,4 @@
-UNWIND $rows AS row
-MATCH (node) WHERE elementId(node) = row[0]
-WITH node, row[1] AS values
-WHERE NOT $resumable OR any(key IN keys(values) WHERE coalesce(node[key] <> values[key], true))
-SET node += values
+// In a column, false leaves the property as it is, and null removes it.
+UNWIND range(0, size($ids) - 1) AS at
+MATCH <<pattern>> WHERE <<id>>(n) = $ids[at]
+SET <<assignments>>

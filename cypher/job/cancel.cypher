@@ -7,4 +7,6 @@ WHERE job.state IN ['queued', 'running']
 SET job.cancelRequested = true,
   job.state = CASE WHEN waiting THEN 'cancelled' ELSE job.state END,
   job.finishedAt = CASE WHEN waiting THEN datetime.realtime().epochMillis END
+WITH job
+<<conclude>>
 RETURN true AS row

@@ -10,4 +10,6 @@ WITH job, now, failures,
 SET job.state = state, job.failures = failures, job.error = coalesce($error, job.error), job.token = null,
   job.notBefore = CASE WHEN $delay > 0 THEN now + $delay ELSE job.notBefore END,
   job.finishedAt = CASE WHEN state <> 'queued' THEN now END
-RETURN state AS row
+WITH job
+<<conclude>>
+RETURN job.state AS row

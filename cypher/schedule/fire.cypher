@@ -2,8 +2,9 @@ MATCH (schedule:LinchpinSchedule {name: $name})
 // Writing first takes the lock, so that the test below sees the last committed state.
 SET schedule._lock = true
 REMOVE schedule._lock
-WITH schedule WHERE schedule.nextRun = $due
-SET schedule.nextRun = $next
+// Without $due, somebody asks for a run out of turn.
+WITH schedule WHERE $due IS NULL OR (schedule.nextRun = $due AND NOT coalesce(schedule.paused, false))
+SET schedule.nextRun = coalesce($next, schedule.nextRun)
 WITH schedule, datetime.realtime().epochMillis AS now
 WHERE NOT EXISTS { MATCH (job:LinchpinJob {schedule: $name}) WHERE job.state IN ['queued', 'running'] }
 SET schedule.lastJob = $id

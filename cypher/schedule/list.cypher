@@ -1,4 +1,4 @@
 MATCH (schedule:LinchpinSchedule)
-WHERE $dueBy IS NULL OR schedule.nextRun <= $dueBy
+WHERE $name IS NULL OR schedule.name = $name
 WITH schedule ORDER BY schedule.name
-RETURN schedule {.name, .cron, .timeZone, .spec, .specVersion, .nextRun, .lastJob} AS row
+RETURN schedule {.*} AS row

@@ -1,1 +1,2 @@
-TERMINATE TRANSACTIONS $transactions
+TERMINATE TRANSACTIONS $transactions YIELD transactionId
+RETURN transactionId AS row

@@ -1,6 +1,7 @@
 //! Finds the chains of degree-2 nodes in a connected, undirected graph.
 //!
-//! Every path out of a chain leaves through one of its two ends, so two searches serve all its nodes.
+//! Every path out of a chain leaves through one of its two ends, so two searches serve all its
+//! nodes.
 
 use crate::graph::Adjacency;
 
@@ -20,7 +21,10 @@ impl Chain {
     pub fn positions(&self, graph: &Adjacency) -> Vec<f64> {
         let mut positions = vec![0.0];
         for (at, pair) in self.nodes.windows(2).enumerate() {
-            positions.push(positions[at] + graph.find_arc(pair[0], pair[1]).map_or(0.0, |arc| graph.weight(arc)));
+            positions.push(
+                positions[at]
+                    + graph.find_arc(pair[0], pair[1]).map_or(0.0, |arc| graph.weight(arc)),
+            );
         }
         positions
     }
@@ -71,7 +75,8 @@ pub(super) fn cover(graph: &Adjacency) -> Cover {
     let mut covered = vec![false; graph.node_count()];
     let mut chains = Vec::new();
     for nodes in paths {
-        let (first, last) = (nodes[0] as usize, nodes[nodes.len() - 1] as usize);
+        let first = nodes[0] as usize;
+        let last = nodes[nodes.len() - 1] as usize;
         let owns_ends = [!covered[first], !covered[last] && last != first];
         if nodes.len() - 2 + owns_ends.iter().filter(|&&owned| owned).count() > 2 {
             nodes.iter().for_each(|&node| covered[node as usize] = true);

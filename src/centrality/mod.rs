@@ -1,7 +1,8 @@
-//! Betweenness, closeness and harmonic centrality: exact, sampled, or within clusters.
+//! Centrality: exact, sampled, with a guarantee, or within clusters.
 //!
-//! The definitions are those of igraph and Neo4j GDS. Every metric is 0 for an isolated node, and
-//! an empty graph gives empty scores. Results are the same, bit for bit, at any thread count.
+//! The definitions are those of igraph. The path measures take weights as lengths, and PageRank,
+//! eigenvector centrality and degree as strengths; one is the reciprocal of the other. An empty
+//! graph gives empty scores. Results are the same, bit for bit, at any thread count.
 //!
 //! ```
 //! use linchpin::centrality::{self, Metric, Options};
@@ -16,30 +17,38 @@
 //! ```
 
 pub(crate) mod betweenness;
+mod blocks;
+mod bounded;
 mod chains;
-#[cfg(test)]
-pub(crate) mod checker;
 mod closeness;
-pub(crate) mod memory;
+mod detours;
+mod direct;
+mod eigenvector;
+mod few_lengths;
+mod local;
+#[cfg(test)]
+mod measure_tests;
+mod pagerank;
+mod pairs;
 mod pieces;
-mod queue;
 mod sampled;
 mod scores;
-pub(crate) mod search;
-pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;
-pub(crate) mod wide;
 
 use std::time::Instant;
 
-use self::closeness::Distances;
+pub use self::bounded::{Guarantee, TopVerdict};
+use self::closeness::{DistanceMetric, Distances};
+use self::direct::Measured;
 pub use self::sampled::Budget;
 use self::sampled::Sampler;
-pub(crate) use self::scores::{Column, rounded};
+use self::scores::Kernel;
+pub(crate) use self::scores::{Column, Companion};
 pub use self::scores::{Metric, Scores};
-use crate::cluster::Partition;
+pub(crate) use self::{direct::measure, local::bridges, sampled::USUAL_SOURCES};
 use crate::error::ensure;
+use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
 
@@ -53,11 +62,21 @@ pub struct Options {
     pub normalize: bool,
     /// Multiply closeness by the share of the other nodes that reach the node.
     pub wasserman_faust: bool,
+    /// PageRank: the chance that the walk goes on. By default 0.85.
+    pub damping: f64,
+    /// PageRank: the names of the nodes at which the walk restarts. By default all.
+    pub personalize: Vec<String>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { metrics: vec![Metric::Betweenness, Metric::Closeness], normalize: false, wasserman_faust: false }
+        Self {
+            metrics: vec![Metric::Betweenness, Metric::Closeness],
+            normalize: false,
+            wasserman_faust: false,
+            damping: 0.85,
+            personalize: Vec::new(),
+        }
     }
 }
 
@@ -65,29 +84,51 @@ impl Options {
     /// The factor on raw betweenness in a graph or cluster of `size` nodes.
     pub(crate) fn betweenness_scale(&self, size: usize, directed: bool) -> f64 {
         let ordered_pairs = size.saturating_sub(1) as f64 * size.saturating_sub(2) as f64;
-        if self.normalize && size > 2 { (if directed { 1.0 } else { 2.0 }) / ordered_pairs } else { 1.0 }
-    }
-
-    fn by_distance(&self, metric: Metric, distances: &Distances, size: usize) -> f64 {
-        let others = size.saturating_sub(1).max(1) as f64;
-        match metric {
-            Metric::Harmonic => distances.reciprocals / others,
-            _ if self.wasserman_faust => distances.closeness() * distances.count / others,
-            _ => distances.closeness(),
+        if self.normalize && size > 2 {
+            (if directed { 1.0 } else { 2.0 }) / ordered_pairs
+        } else {
+            1.0
         }
     }
 
-    fn distance_metrics(&self) -> Vec<Metric> {
-        self.metrics.iter().copied().filter(|&metric| metric != Metric::Betweenness).collect()
+    fn by_distance(&self, metric: DistanceMetric, distances: &Distances, size: usize) -> f64 {
+        let others = size.saturating_sub(1).max(1) as f64;
+        match metric {
+            DistanceMetric::Harmonic => distances.reciprocals / others,
+            DistanceMetric::Closeness if self.wasserman_faust => {
+                distances.closeness() * distances.count / others
+            }
+            DistanceMetric::Closeness => distances.closeness(),
+        }
+    }
+
+    fn distance_metrics(&self) -> Vec<DistanceMetric> {
+        let by_distance = |metric: &Metric| match metric.kernel() {
+            Kernel::Distances(metric) => Some(metric),
+            Kernel::PathCounts | Kernel::Direct(_) => None,
+        };
+        self.metrics.iter().filter_map(by_distance).collect()
     }
 }
 
-/// The exact scores of every node, in O(nm) time, with a log factor when weighted.
+/// The exact scores of every node. The path measures take O(nm) time, with a log factor when
+/// weighted; the others O(m), or that for each round of an iteration.
 ///
 /// # Errors
 /// When a weight is not positive, or on cancellation.
+///
+/// ```
+/// use linchpin::centrality::{self, Metric, Options};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let mut options = Options::default();
+/// options.metrics = vec![Metric::Harmonic];
+/// let scores = centrality::exact(&graph, &options, &Default::default())?;
+/// assert!(scores.get(Metric::Harmonic).unwrap().iter().all(|&score| score <= 1.0));
+/// # Ok::<(), linchpin::Error>(())
+/// ```
 pub fn exact(graph: &Graph, options: &Options, control: &Control) -> Result<Scores> {
-    within(&*graph.lengths()?, |_| graph.node_count(), options, control)
+    within(graph, None, options, control)
 }
 
 /// Each node's exact scores inside the subgraph of its own cluster (Marjai et al. 2021).
@@ -97,63 +138,135 @@ pub fn exact(graph: &Graph, options: &Options, control: &Control) -> Result<Scor
 ///
 /// # Errors
 /// When the partition is of another graph, a weight is not positive, or on cancellation.
-pub fn clustered(graph: &Graph, partition: &Partition, options: &Options, control: &Control) -> Result<Scores> {
+///
+/// ```
+/// use linchpin::centrality::{self, Metric};
+/// use linchpin::cluster::Partition;
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let alone = Partition::from_labels(0..graph.node_count());
+/// let scores = centrality::clustered(&graph, &alone, &Default::default(), &Default::default())?;
+/// assert!(scores.get(Metric::Closeness).unwrap().iter().all(|&score| score == 0.0));
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn clustered(
+    graph: &Graph,
+    partition: &Partition,
+    options: &Options,
+    control: &Control,
+) -> Result<Scores> {
     partition.require_fit(graph)?;
-    let (lengths, clusters, sizes) = (graph.lengths()?, partition.labels(), partition.sizes());
-    let inner = lengths.retain(|node, arc| clusters[node as usize] == clusters[lengths.heads[arc] as usize]);
-    within(&inner, |node| sizes[clusters[node] as usize], options, control)
+    within(graph, Some(partition), options, control)
+}
+
+fn within(
+    graph: &Graph,
+    partition: Option<&Partition>,
+    options: &Options,
+    control: &Control,
+) -> Result<Scores> {
+    let direct = direct::score(graph, partition, options, control)?;
+    if !options.metrics.iter().any(|metric| metric.is_of_paths()) {
+        return Ok(direct);
+    }
+    let mut lengths = graph.lengths()?;
+    if let Some(partition) = partition {
+        lengths = std::borrow::Cow::Owned(lengths.within(partition.labels()));
+    }
+    let size = |node: usize| {
+        partition.map_or(graph.node_count(), |own| own.sizes()[own.labels()[node] as usize])
+    };
+    let used = detours::without_beaten_edges(&lengths, control)?;
+    Ok(direct.with(by_paths(&used, size, options, control)?.into(), &options.metrics))
 }
 
 /// Scores a graph in which `size` tells how many nodes each node is compared with.
-fn within(graph: &Adjacency, size: impl Fn(usize) -> usize, options: &Options, control: &Control) -> Result<Scores> {
-    let (mut columns, metrics) = (Vec::new(), options.distance_metrics());
+fn by_paths(
+    graph: &Adjacency,
+    size: impl Fn(usize) -> usize,
+    options: &Options,
+    control: &Control,
+) -> Result<Vec<Column>> {
+    let mut columns = Vec::new();
+    let metrics = options.distance_metrics();
     // Much of each preparation takes one thread, so the two run side by side.
     let (for_paths, for_distances) = rayon::join(
-        || options.metrics.contains(&Metric::Betweenness).then(|| betweenness::Prepared::new(graph)),
-        || (!metrics.is_empty()).then(|| closeness::Prepared::new(graph, metrics.contains(&Metric::Harmonic))),
+        || {
+            options
+                .metrics
+                .contains(&Metric::Betweenness)
+                .then(|| betweenness::Prepared::new(graph))
+        },
+        || {
+            (!metrics.is_empty()).then(|| {
+                closeness::Prepared::new(graph, metrics.contains(&DistanceMetric::Harmonic))
+            })
+        },
     );
     if let Some(prepared) = for_paths {
         let mut values = prepared.score(control)?;
-        values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(node, value)| *value *= options.betweenness_scale(size(node), graph.directed));
+        values.iter_mut().enumerate().for_each(|(node, value)| {
+            *value *= options.betweenness_scale(size(node), graph.directed)
+        });
         columns.push(Column::exact(Metric::Betweenness, values));
     }
     if let Some(prepared) = for_distances {
         let distances = prepared.measure(control)?;
         for metric in metrics {
-            let values = distances.iter().enumerate().map(|(node, own)| options.by_distance(metric, own, size(node)));
-            columns.push(Column::exact(metric, values.collect()));
+            let values = distances
+                .iter()
+                .enumerate()
+                .map(|(node, own)| options.by_distance(metric, own, size(node)));
+            columns.push(Column::exact(metric.into(), values.collect()));
         }
     }
-    Ok(Scores::in_order(&options.metrics, columns))
+    Ok(columns)
 }
 
 /// Estimates of the global scores from a random sample of sources, each with a standard error.
 ///
 /// An error is an estimate from the same sample, not a guarantee. The cost is O(m) a source.
+/// Measures other than those of paths are exact, and have no error.
 ///
 /// # Errors
 /// When fewer than two samples are asked for, a weight is not positive, or on cancellation.
-pub fn sampled(graph: &Graph, budget: Budget, seed: u64, options: &Options, control: &Control) -> Result<Scores> {
+///
+/// ```
+/// use linchpin::centrality::{self, Budget, Metric, Options};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let budget = Budget::Samples(8);
+/// let scores = centrality::sampled(&graph, budget, 42, &Options::default(), &Default::default())?;
+/// assert!(scores.errors(Metric::Betweenness).unwrap().iter().any(|&error| error > 0.0));
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn sampled(
+    graph: &Graph,
+    budget: Budget,
+    seed: u64,
+    options: &Options,
+    control: &Control,
+) -> Result<Scores> {
     let start = Instant::now();
     let (limit, time) = match budget {
         Budget::Samples(count) => (count, None),
         Budget::Time(time) => (usize::MAX, Some(time)),
+        Budget::Usual => (USUAL_SOURCES, None),
     };
     let size = graph.node_count();
     if size < 3 || (time.is_none() && limit >= size) {
         let mut scores = exact(graph, options, control)?;
-        for column in &mut scores.columns {
-            (column.errors, column.samples) = (Some(vec![0.0; size]), Some(size));
+        for column in scores.columns.iter_mut().filter(|column| column.metric.is_of_paths()) {
+            column.companions.push((Companion::Error, vec![0.0; size]));
+            column.samples = Some(size);
         }
         return Ok(scores);
     }
     ensure!(limit >= 2, Usage, "sampling needs at least 2 samples");
     let sampler = Sampler::new(&*graph.lengths()?, limit, seed, control);
     let deadline = |share: f64| time.and_then(|time| start.checked_add(time.mul_f64(share)));
-    let (metrics, with_betweenness) = (options.distance_metrics(), options.metrics.contains(&Metric::Betweenness));
+    let metrics = options.distance_metrics();
+    let with_betweenness = options.metrics.contains(&Metric::Betweenness);
     let mut columns = Vec::new();
     // Distances converge much faster than betweenness, so they get little of the time.
     let share = if with_betweenness { 0.15 } else { 1.0 } / metrics.len() as f64;
@@ -161,20 +274,109 @@ pub fn sampled(graph: &Graph, budget: Budget, seed: u64, options: &Options, cont
         columns.push(sampler.by_distance(metric, options, deadline(share * f64::from(turn)))?);
     }
     if with_betweenness {
-        let mut column = sampler.betweenness(deadline(1.0))?;
-        let scale = options.betweenness_scale(size, graph.is_directed());
-        column.values.iter_mut().chain(column.errors.iter_mut().flatten()).for_each(|value| *value *= scale);
+        let by_pairs = match budget {
+            Budget::Samples(_) => None,
+            Budget::Time(_) | Budget::Usual => sampler.betweenness_by_pairs(seed, deadline(1.0))?,
+        };
+        let mut column = by_pairs.map_or_else(|| sampler.betweenness(deadline(1.0)), Ok)?;
+        column.scale(options.betweenness_scale(size, graph.is_directed()));
+        if options.normalize {
+            column.values.iter_mut().for_each(|value| *value = value.min(1.0));
+        }
         columns.push(column);
     }
-    Ok(Scores::in_order(&options.metrics, columns))
+    Ok(direct::score(graph, None, options, control)?.with(columns.into(), &options.metrics))
+}
+
+/// Normalised betweenness with [bounds](Scores::bounds) that all hold with the given confidence.
+///
+/// It samples pairs of nodes until no score can be off by more than the error: about
+/// ln(n) / error² searches from both ends, and fewer where scores are small. Where the exact scores
+/// cost less, it gives those. The bound is Maurer and Pontil's empirical Bernstein inequality, with
+/// a union bound over all nodes and over every size at which the sample may stop.
+///
+/// # Errors
+/// When the guarantee is out of range, a weight is not positive, or on cancellation.
+///
+/// ```
+/// use linchpin::centrality::{self, Guarantee, Metric};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let scores = centrality::bounded(&graph, &Guarantee::default(), 42, &Default::default())?;
+/// let [low, high] = scores.bounds(Metric::Betweenness).unwrap();
+/// assert!(high[0] - low[0] <= 0.02);
+/// assert_eq!(scores.top_verdict(&graph, 1).unwrap().certain.len(), 1);
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn bounded(
+    graph: &Graph,
+    guarantee: &Guarantee,
+    seed: u64,
+    control: &Control,
+) -> Result<Scores> {
+    guarantee.validate()?;
+    if graph.node_count() > 2
+        && let Some(column) = bounded::estimate(&*graph.lengths()?, guarantee, seed, true, control)?
+    {
+        return Ok(vec![column].into());
+    }
+    let options =
+        Options { metrics: vec![Metric::Betweenness], normalize: true, ..Options::default() };
+    let mut scores = exact(graph, &options, control)?;
+    let column = &mut scores.columns[0];
+    column.companions =
+        [Companion::Low, Companion::High].map(|end| (end, column.values.clone())).into();
+    Ok(scores)
+}
+
+/// [`bounded`] betweenness, and the other measures of `options` exactly.
+pub(crate) fn bounded_with(
+    graph: &Graph,
+    guarantee: &Guarantee,
+    seed: u64,
+    options: &Options,
+    control: &Control,
+) -> Result<Scores> {
+    let scores = bounded(graph, guarantee, seed, control)?;
+    Ok(scores.with(direct::score(graph, None, options, control)?, &options.metrics))
 }
 
 /// The exact betweenness of each edge, in the order of [`Graph::edges`], in O(nm) time.
 ///
 /// # Errors
 /// When a weight is not positive, or on cancellation.
+///
+/// ```
+/// let mut path = linchpin::graph::GraphBuilder::undirected();
+/// path.add_edge("a", "b");
+/// path.add_edge("b", "c");
+/// let scores = linchpin::centrality::edge_betweenness(&path.build()?, &Default::default())?;
+/// assert_eq!(scores, [2.0, 2.0]);
+/// # Ok::<(), linchpin::Error>(())
+/// ```
 pub fn edge_betweenness(graph: &Graph, control: &Control) -> Result<Vec<f64>> {
-    betweenness::of_edges(&*graph.lengths()?, control)
+    edges_within(graph, None, false, control)
+}
+
+/// [`edge_betweenness`] in the whole graph or within clusters, where an edge between two gets 0.
+pub(crate) fn edges_within(
+    graph: &Graph,
+    partition: Option<&Partition>,
+    normalize: bool,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let lengths = graph.lengths()?;
+    let inner = partition.map(|partition| lengths.within(partition.labels()));
+    let used = detours::without_beaten_edges(inner.as_ref().unwrap_or(&lengths), control)?;
+    let mut scores = betweenness::of_edges(&lengths, &used, control)?;
+    for (score, edge) in scores.iter_mut().zip(graph.edges()).filter(|_| normalize) {
+        let size = partition.map_or(graph.node_count(), |own| {
+            own.sizes()[own.labels()[edge.from as usize] as usize]
+        });
+        *score /=
+            (size * size.saturating_sub(1).max(1)) as f64 * betweenness::pair_weight(&lengths);
+    }
+    Ok(scores)
 }
 
 /// Closeness that is exact for the best `count` nodes and may be 0 for the others, or `None` where
@@ -185,14 +387,17 @@ pub(crate) fn top_closeness(
     options: &Options,
     control: &Control,
 ) -> Result<Option<Scores>> {
-    let score = |distances: &Distances| options.by_distance(Metric::Closeness, distances, graph.node_count());
+    let score = |distances: &Distances| {
+        options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
+    };
     let distances = closeness::top::measure(&graph.adjacency, count, score, true, control)?;
-    Ok(distances.map(|distances| Scores {
-        columns: vec![Column::exact(Metric::Closeness, distances.iter().map(score).collect())],
+    Ok(distances.map(|distances| {
+        vec![Column::exact(Metric::Closeness, distances.iter().map(score).collect())].into()
     }))
 }
 
 /// An upper estimate of the working memory of one scoring thread, in bytes.
-pub(crate) fn thread_bytes(nodes: u64, arcs: u64) -> u64 {
-    betweenness::batch_bytes(nodes as usize, arcs as usize)
+pub(crate) fn thread_bytes(nodes: u64, arcs: u64, is_weighted: bool) -> u64 {
+    let by_length = if is_weighted { few_lengths::Waves::bytes(nodes as usize) } else { 0 };
+    betweenness::batch_bytes(nodes as usize, arcs as usize) + by_length
 }

@@ -23,7 +23,8 @@ pub(super) struct Piece {
 
 impl Piece {
     pub fn whole(graph: Adjacency) -> Self {
-        let (members, masses) = (graph.nodes().collect(), vec![1.0; graph.node_count()]);
+        let members = graph.nodes().collect();
+        let masses = vec![1.0; graph.node_count()];
         Self::new(graph, members, masses)
     }
 
@@ -55,6 +56,15 @@ impl Piece {
         self.renumbered(&order)
     }
 
+    /// False for a node that no path can pass through.
+    pub fn may_be_inner(&self, node: u32) -> bool {
+        match (self.incoming().neighbours(node), self.graph.neighbours(node)) {
+            ([], _) | (_, []) => false,
+            ([from], [to]) => from != to,
+            _ => true,
+        }
+    }
+
     /// Work for one search from every node, in arbitrary units.
     pub fn search_cost(&self) -> f64 {
         (self.graph.heads.len() + 4 * self.graph.node_count()) as f64
@@ -65,12 +75,15 @@ impl Piece {
 pub(super) fn breadth_first(graph: &Adjacency) -> Vec<u32> {
     let mut roots: Vec<u32> = graph.nodes().collect();
     roots.sort_by_key(|&node| Reverse(graph.degree(node)));
-    let (mut order, mut seen) = (Vec::with_capacity(roots.len()), vec![false; roots.len()]);
+    let mut order = Vec::with_capacity(roots.len());
+    let mut seen = vec![false; roots.len()];
     for root in roots {
         let mut next = order.len();
         let mut found = std::slice::from_ref(&root);
         loop {
-            order.extend(found.iter().filter(|&&node| !std::mem::replace(&mut seen[node as usize], true)));
+            order.extend(
+                found.iter().filter(|&&node| !std::mem::replace(&mut seen[node as usize], true)),
+            );
             // A dense graph is listed whole long before its rows are all read.
             let Some(&node) = order.get(next).filter(|_| order.len() < seen.len()) else { break };
             (found, next) = (graph.neighbours(node), next + 1);
@@ -93,7 +106,14 @@ pub(super) struct Packer<'a> {
 impl<'a> Packer<'a> {
     pub fn new(graph: &'a Adjacency) -> Self {
         let local = vec![OUTSIDE; graph.node_count()];
-        Self { graph, local, members: Vec::new(), masses: Vec::new(), rows: graph.empty_like(), pieces: Vec::new() }
+        Self {
+            graph,
+            local,
+            members: Vec::new(),
+            masses: Vec::new(),
+            rows: graph.empty_like(),
+            pieces: Vec::new(),
+        }
     }
 
     /// Adds the subgraph that `group` induces.
@@ -106,21 +126,23 @@ impl<'a> Packer<'a> {
             self.members.push(node);
             self.masses.push(mass(node));
         }
-        // In an undirected graph the last node's row is gathered from the others'. That keeps a hub,
-        // passed last, from being scanned once for each of its many blocks.
-        let (graph, local) = (self.graph, &self.local);
+        // In an undirected graph the last node's row is gathered from the others'. That keeps a
+        // hub, passed last, from being scanned once for each of its many blocks.
+        let graph = self.graph;
+        let local = &self.local;
         let (scanned, gathered) = group.split_at(group.len() - usize::from(!graph.directed));
         for &node in scanned {
             self.rows.push_row(
-                graph.links(node).map(|(head, weight)| (local[head as usize], weight)).filter(|&(to, _)| to != OUTSIDE),
+                graph
+                    .links(node)
+                    .map(|(head, weight)| (local[head as usize], weight))
+                    .filter(|&(to, _)| to != OUTSIDE),
             );
         }
         for &last in gathered {
-            self.rows.push_row(
-                scanned
-                    .iter()
-                    .filter_map(|&node| Some((local[node as usize], graph.weight(graph.find_arc(node, last)?)))),
-            );
+            self.rows.push_row(scanned.iter().filter_map(|&node| {
+                Some((local[node as usize], graph.weight(graph.find_arc(node, last)?)))
+            }));
         }
         group.iter().for_each(|&node| self.local[node as usize] = OUTSIDE);
     }
@@ -128,7 +150,11 @@ impl<'a> Packer<'a> {
     fn close(&mut self) {
         if !self.members.is_empty() {
             let graph = std::mem::replace(&mut self.rows, self.graph.empty_like());
-            self.pieces.push(Piece::new(graph, std::mem::take(&mut self.members), std::mem::take(&mut self.masses)));
+            self.pieces.push(Piece::new(
+                graph,
+                std::mem::take(&mut self.members),
+                std::mem::take(&mut self.masses),
+            ));
         }
     }
 
@@ -141,7 +167,8 @@ impl<'a> Packer<'a> {
 /// The weakly connected components that have an edge.
 pub(super) fn components(graph: &Adjacency, mass: impl Fn(u32) -> f64) -> Vec<Piece> {
     let mut packer = Packer::new(graph);
-    for component in Groups::of(&graph.components()).iter().filter(|component| component.len() > 1) {
+    for component in Groups::of(&graph.components()).iter().filter(|component| component.len() > 1)
+    {
         packer.add(component, &mass);
     }
     packer.finish()
@@ -170,8 +197,10 @@ pub(super) fn close_together(graph: &Adjacency, run: usize) -> Vec<u32> {
         order.push(seed);
         queue.clear();
         queue.push(seed);
-        // The bound keeps the last seeds, whose surroundings are all placed, from searching everything.
-        let (mut next, mut budget) = (0, 64 * run);
+        // The bound keeps the last seeds, whose surroundings are all placed, from searching
+        // everything.
+        let mut next = 0;
+        let mut budget = 64 * run;
         'ball: while let Some(&node) = queue.get(next) {
             next += 1;
             for &near in graph.neighbours(node) {

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
-use super::checker::{AllPairs, any_graph, assert_close, cases, graph_of, on_threads};
 use super::*;
 use crate::Error;
+use crate::compute::checker::{AllPairs, any_graph, assert_close, cases, graph_of, on_threads};
 use crate::graph::WeightKind::Length;
 use crate::graph::generate::Model;
 
@@ -22,19 +22,26 @@ fn plain(size: u32, directed: bool, edges: impl IntoIterator<Item = (u32, u32)>)
 
 fn check_exact(graph: &Graph) {
     let truth = AllPairs::of(&graph.adjacency);
-    assert_close(&first(graph, &asking(&[Metric::Betweenness])), &truth.betweenness(&graph.adjacency));
+    assert_close(
+        &first(graph, &asking(&[Metric::Betweenness])),
+        &truth.betweenness(&graph.adjacency),
+    );
     assert_close(&first(graph, &asking(&[Metric::Closeness])), &truth.closeness());
     assert_close(&first(graph, &asking(&[Metric::Harmonic])), &truth.harmonic());
     let edges = truth.edge_betweenness(&graph.adjacency);
     assert_close(&edge_betweenness(graph, &Control::default()).unwrap(), &edges);
-    assert_close(&betweenness::EdgeScorer::default().score(&graph.adjacency, &Control::default()).unwrap(), &edges);
+    assert_close(
+        &betweenness::EdgeScorer::default().score(&graph.adjacency, &Control::default()).unwrap(),
+        &edges,
+    );
 }
 
 /// A few junctions joined by long chains, some of them parallel or loops.
 fn road_network() -> impl Strategy<Value = Graph> {
     let road = (0..5u32, 0..5u32, proptest::collection::vec(1..4u32, 1..30));
     (proptest::collection::vec(road, 5..10), any::<bool>()).prop_map(|(roads, weighted)| {
-        let (mut size, mut edges) = (5, Vec::new());
+        let mut size = 5;
+        let mut edges = Vec::new();
         for (mut from, end, lengths) in roads {
             for (at, &length) in lengths.iter().enumerate() {
                 let to = if at + 1 == lengths.len() { end } else { size };
@@ -57,7 +64,9 @@ proptest! {
     #[test]
     fn lengths_of_any_spread_match_the_definitions(graph in any_graph(60), power in 1..8i32) {
         // A narrow spread takes the bucket queue, a wide one the heap.
-        let edges = graph.edges().map(|edge| (edge.from, edge.to, f64::from(1 + (7 * edge.from + edge.to) % 5).powi(power)));
+        let edges = graph.edges().map(|edge| {
+            (edge.from, edge.to, f64::from(1 + (7 * edge.from + edge.to) % 5).powi(power))
+        });
         check_exact(&graph_of(graph.node_count() as u32, graph.is_directed(), Some(Length), edges));
     }
 
@@ -69,8 +78,16 @@ proptest! {
     #[test]
     fn sampling_every_source_is_exact(graph in any_graph(70), wasserman_faust: bool) {
         // Equal to exact over all sources means unbiased for a uniform sample of them.
-        let (options, control) = (Options { wasserman_faust, ..asking(&ALL) }, Control::default());
-        let estimate = sampled(&graph, Budget::Time(std::time::Duration::from_secs(3600)), 1, &options, &control).unwrap();
+        let options = Options { wasserman_faust, ..asking(&ALL) };
+        let control = Control::default();
+        let estimate = sampled(
+            &graph,
+            Budget::Time(std::time::Duration::from_secs(3600)),
+            1,
+            &options,
+            &control,
+        )
+        .unwrap();
         for column in exact(&graph, &options, &control).unwrap().columns {
             assert_close(estimate.get(column.metric).unwrap(), &column.values);
             prop_assert!(estimate.errors(column.metric).unwrap().iter().all(|&error| error == 0.0));
@@ -79,8 +96,15 @@ proptest! {
 
     #[test]
     fn few_samples_give_finite_estimates(graph in any_graph(70), samples in 2..20usize) {
-        let estimate = sampled(&graph, Budget::Samples(samples), 1, &asking(&ALL), &Control::default()).unwrap();
-        prop_assert!(estimate.named().iter().all(|(_, values)| values.iter().all(|value| value.is_finite() && *value >= 0.0)));
+        let estimate =
+            sampled(&graph, Budget::Samples(samples), 1, &asking(&ALL), &Control::default())
+                .unwrap();
+        prop_assert!(
+            estimate
+                .named()
+                .iter()
+                .all(|(_, values)| values.iter().all(|value| value.is_finite() && *value >= 0.0))
+        );
     }
 
     #[test]
@@ -90,22 +114,50 @@ proptest! {
         let scores = clustered(&graph, &partition, &options, &Control::default()).unwrap();
         let inner = graph.edges().filter(|edge| edge.from % count == 0 && edge.to % count == 0);
         let size = (graph.node_count() as u32).div_ceil(count);
-        let own = graph_of(size, graph.is_directed(), graph.is_weighted().then_some(Length), inner.map(|edge| (edge.from / count, edge.to / count, edge.weight)));
+        let own = graph_of(
+            size,
+            graph.is_directed(),
+            graph.is_weighted().then_some(Length),
+            inner.map(|edge| (edge.from / count, edge.to / count, edge.weight)),
+        );
         for column in exact(&own, &options, &Control::default()).unwrap().columns {
-            let members: Vec<f64> = scores.get(column.metric).unwrap().iter().copied().step_by(count as usize).collect();
+            let members: Vec<f64> = scores
+                .get(column.metric)
+                .unwrap()
+                .iter()
+                .copied()
+                .step_by(count as usize)
+                .collect();
             assert_close(&members, &column.values);
         }
     }
 
     #[test]
-    fn pruning_keeps_the_top(graph in prop_oneof![any_graph(120), road_network()], count in 1..12usize, wasserman_faust: bool) {
-        let graph = plain(graph.node_count() as u32, false, graph.edges().map(|edge| (edge.from, edge.to)));
+    fn pruning_keeps_the_top(
+        graph in prop_oneof![any_graph(120), road_network()],
+        count in 1..12usize,
+        wasserman_faust: bool,
+    ) {
+        let graph =
+            plain(graph.node_count() as u32, false, graph.edges().map(|edge| (edge.from, edge.to)));
         prop_assume!(graph.edge_count() > 0);
         let options = Options { wasserman_faust, ..asking(&[Metric::Closeness]) };
-        let score = |distances: &Distances| options.by_distance(Metric::Closeness, distances, graph.node_count());
-        let pruned = closeness::top::measure(&graph.adjacency, count, score, false, &Control::default()).unwrap().unwrap();
-        let [pruned, full] = [pruned.iter().map(score).collect(), first(&graph, &options)].map(|values| Column::exact(Metric::Closeness, values));
-        let top = |column: &Column| column.ranking(&graph, count).into_iter().map(|node| (node, column.values[node as usize])).collect::<Vec<_>>();
+        let score = |distances: &Distances| {
+            options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
+        };
+        let pruned =
+            closeness::top::measure(&graph.adjacency, count, score, false, &Control::default())
+                .unwrap()
+                .unwrap();
+        let [pruned, full] = [pruned.iter().map(score).collect(), first(&graph, &options)]
+            .map(|values| Column::exact(Metric::Closeness, values));
+        let top = |column: &Column| {
+            column
+                .ranking(&graph, count)
+                .into_iter()
+                .map(|node| (node, column.values[node as usize]))
+                .collect::<Vec<_>>()
+        };
         prop_assert_eq!(top(&pruned), top(&full));
     }
 }
@@ -120,12 +172,16 @@ fn path_counts_beyond_u64() {
 #[test]
 fn path_counts_beyond_f64() {
     let diamonds = || {
-        (0..1100).flat_map(|at| [(0, 1), (0, 2), (1, 3), (2, 3)].map(|(from, to)| (3 * at + from, 3 * at + to, 1.0)))
+        (0..1100).flat_map(|at| {
+            [(0, 1), (0, 2), (1, 3), (2, 3)].map(|(from, to)| (3 * at + from, 3 * at + to, 1.0))
+        })
     };
-    // Blocks spare the undirected graph its counts; the directed one must really count 2^1100 paths.
+    // Blocks spare the undirected graph its counts; the directed one must really count 2^1100
+    // paths.
     for (directed, kind) in [(false, None), (true, None), (true, Some(Length))] {
         let scores = first(&graph_of(3301, directed, kind, diamonds()), &Options::default());
-        let expected: Vec<f64> = (1..1100).map(|at| f64::from(9 * at * (1100 - at) + u32::from(!directed))).collect();
+        let expected: Vec<f64> =
+            (1..1100).map(|at| f64::from(9 * at * (1100 - at) + u32::from(!directed))).collect();
         assert_close(&(1..1100).map(|at| scores[3 * at]).collect::<Vec<_>>(), &expected);
         assert!(scores.iter().all(|score| score.is_finite()));
     }
@@ -134,9 +190,13 @@ fn path_counts_beyond_f64() {
 #[test]
 fn a_long_path_and_a_long_cycle() {
     let path = plain(70_000, false, (1..70_000).map(|node| (node - 1, node)));
-    let scores = exact(&path, &Options { normalize: true, ..Options::default() }, &Control::default()).unwrap();
+    let scores =
+        exact(&path, &Options { normalize: true, ..Options::default() }, &Control::default())
+            .unwrap();
     assert_close(&scores.get(Metric::Closeness).unwrap()[..1], &[2.0 / 70_000.0]);
-    assert!(scores.get(Metric::Betweenness).unwrap().iter().all(|score| (0.0..=1.0).contains(score)));
+    assert!(
+        scores.get(Metric::Betweenness).unwrap().iter().all(|score| (0.0..=1.0).contains(score))
+    );
     let cycle = plain(1000, false, (0..1000).map(|node| (node, (node + 1) % 1000)));
     assert_close(&first(&cycle, &Options::default()), &[998.0 * 998.0 / 8.0; 1000]);
 }
@@ -144,7 +204,8 @@ fn a_long_path_and_a_long_cycle() {
 #[test]
 fn deep_roads_measure_as_their_two_way_arcs_do() {
     // Longer than one chain may be, with a loop, a dead end and two parallel roads.
-    let (mut size, mut edges) = (3, Vec::new());
+    let mut size = 3;
+    let mut edges = Vec::new();
     for (start, end, length) in [(0, 1, 700), (0, 1, 301), (1, 1, 400), (1, 2, 520), (0, 0, 3)] {
         let nodes: Vec<u32> = [start].into_iter().chain(size..size + length).chain([end]).collect();
         edges.extend(nodes.windows(2).map(|pair| (pair[0], pair[1])));
@@ -162,22 +223,33 @@ fn lengths_tie_within_rounding_in_any_order() {
     let mut triangle = [(0, 1, 0.1), (1, 2, 0.2), (0, 2, 0.3)];
     for _ in 0..3 {
         triangle.rotate_left(1);
-        assert_close(&first(&graph_of(3, false, Some(Length), triangle), &Options::default()), &[0.0, 0.5, 0.0]);
+        assert_close(
+            &first(&graph_of(3, false, Some(Length), triangle), &Options::default()),
+            &[0.0, 0.5, 0.0],
+        );
     }
-    let cycle = graph_of(4, false, Some(Length), [(0, 1, 2.0), (1, 2, 1.0), (2, 3, 1.0), (3, 0, 2.0)]);
+    let cycle =
+        graph_of(4, false, Some(Length), [(0, 1, 2.0), (1, 2, 1.0), (2, 3, 1.0), (3, 0, 2.0)]);
     assert_close(&first(&cycle, &Options::default()), &[0.0, 0.5, 1.0, 0.5]);
 }
 
 #[test]
 fn small_cases_with_known_answers() {
-    let (closeness, normalized) = (asking(&[Metric::Closeness]), Options { normalize: true, ..Options::default() });
+    let closeness = asking(&[Metric::Closeness]);
+    let normalized = Options { normalize: true, ..Options::default() };
     for repeated in [(0, 1), (1, 0)] {
         assert_close(
-            &first(&plain(4, false, [(0, 1), (1, 2), (2, 3), (3, 0), repeated]), &Options::default()),
+            &first(
+                &plain(4, false, [(0, 1), (1, 2), (2, 3), (3, 0), repeated]),
+                &Options::default(),
+            ),
             &[0.5; 4],
         );
     }
-    assert_close(&first(&plain(3, true, [(0, 1), (1, 2), (2, 1)]), &closeness), &[0.0, 1.0, 2.0 / 3.0]);
+    assert_close(
+        &first(&plain(3, true, [(0, 1), (1, 2), (2, 1)]), &closeness),
+        &[0.0, 1.0, 2.0 / 3.0],
+    );
     assert_close(&first(&plain(3, true, [(0, 1), (1, 2), (2, 2)]), &normalized), &[0.0, 0.5, 0.0]);
     assert_close(&first(&plain(3, false, [(0, 1), (1, 2)]), &normalized), &[0.0, 1.0, 0.0]);
     let apart = plain(5, false, [(1, 0), (0, 2), (3, 4)]);
@@ -190,22 +262,29 @@ fn small_cases_with_known_answers() {
 
 #[test]
 fn empty_graphs_and_lone_nodes_score_zero() {
-    let (options, control) = (Options { normalize: true, wasserman_faust: true, ..asking(&ALL) }, Control::default());
+    let options = Options { normalize: true, wasserman_faust: true, ..asking(&ALL) };
+    let control = Control::default();
     for size in 0..5 {
-        let (graph, alone) = (plain(size, false, []), Partition::from_labels(0..size));
+        let graph = plain(size, false, []);
+        let alone = Partition::from_labels(0..size);
         for scores in [
             exact(&graph, &options, &control),
             clustered(&graph, &alone, &options, &control),
             sampled(&graph, Budget::Samples(2), 1, &options, &control),
         ] {
-            scores.unwrap().named().iter().for_each(|(_, values)| assert_eq!(*values, vec![0.0; size as usize]));
+            scores
+                .unwrap()
+                .named()
+                .iter()
+                .for_each(|(_, values)| assert_eq!(*values, vec![0.0; size as usize]));
         }
     }
 }
 
 #[test]
 fn bits_do_not_depend_on_threads() {
-    let (graph, control) = (Model::BarabasiAlbert { links: 2 }.generate(3000, 1).unwrap(), Control::default());
+    let graph = Model::BarabasiAlbert { links: 2 }.generate(3000, 1).unwrap();
+    let control = Control::default();
     let run = || {
         (
             exact(&graph, &asking(&ALL), &control).unwrap(),
@@ -217,13 +296,17 @@ fn bits_do_not_depend_on_threads() {
 
 #[test]
 fn two_errors_cover_most_true_scores() {
-    let graph = Model::PlantedPartition { groups: 10, degree: 8.0, mixing: 0.2 }.generate(2000, 1).unwrap();
-    let (options, control) = (Options { wasserman_faust: true, ..asking(&ALL) }, Control::default());
-    let estimates: Vec<Scores> =
-        (0..10).map(|seed| sampled(&graph, Budget::Samples(500), seed, &options, &control).unwrap()).collect();
+    let graph =
+        Model::PlantedPartition { groups: 10, degree: 8.0, mixing: 0.2 }.generate(2000, 1).unwrap();
+    let options = Options { wasserman_faust: true, ..asking(&ALL) };
+    let control = Control::default();
+    let estimates: Vec<Scores> = (0..10)
+        .map(|seed| sampled(&graph, Budget::Samples(500), seed, &options, &control).unwrap())
+        .collect();
     for truth in exact(&graph, &options, &control).unwrap().columns {
         let covered = |scores: &Scores| {
-            let (values, errors) = (scores.get(truth.metric).unwrap(), scores.errors(truth.metric).unwrap());
+            let values = scores.get(truth.metric).unwrap();
+            let errors = scores.errors(truth.metric).unwrap();
             truth
                 .ranking(&graph, 100)
                 .into_iter()
@@ -241,10 +324,17 @@ fn refuses_bad_lengths_and_stops_when_cancelled() {
     let control = Control::default();
     for length in [0.0, -1.0] {
         assert!(matches!(
-            exact(&graph_of(2, false, Some(Length), [(0, 1, length)]), &Options::default(), &control),
+            exact(
+                &graph_of(2, false, Some(Length), [(0, 1, length)]),
+                &Options::default(),
+                &control
+            ),
             Err(Error::Input(_))
         ));
     }
     control.cancel();
-    assert!(matches!(exact(&plain(3, true, [(0, 1), (1, 2)]), &Options::default(), &control), Err(Error::Cancelled)));
+    assert!(matches!(
+        exact(&plain(3, true, [(0, 1), (1, 2)]), &Options::default(), &control),
+        Err(Error::Cancelled)
+    ));
 }

@@ -1,4 +1,5 @@
-//! `rank`, `cluster`, `compare` and `import`: each turns its flags into a job. Also `inspect` and `reproduce`.
+//! `rank`, `cluster`, `compare` and `import`: each turns its flags into a job. Also `inspect` and
+//! `reproduce`.
 
 use std::path::PathBuf;
 
@@ -6,10 +7,14 @@ use clap::Args;
 
 use super::console::{ListFormat, Listing};
 use super::session::Session;
-use crate::compare::papers;
-use crate::formats::{ReadOptions, WeightRule};
+use crate::formats::output::{check_apart, check_writable, ending, write_whole};
+use crate::job::plan::Task;
 use crate::job::render::table_of;
-use crate::job::{Command, Comparing, Context, Extras, JobSpec, Output, Ranking, Run, Running, Scoring, Source};
+use crate::job::spec::{
+    Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source, Writing,
+};
+use crate::job::{Command, Context, JobSpec, OutputFormat, Plan, Run};
+use crate::papers;
 use crate::{Result, cluster, runner};
 
 #[derive(Args)]
@@ -25,23 +30,51 @@ pub(super) struct Queueing {
 
 impl Queueing {
     fn run(&self, spec: &JobSpec, session: &Session) -> Result<()> {
-        spec.validate()?;
+        let plan = spec.plan()?;
         if self.queue {
-            return super::job::submit(spec, self.wait, &Listing { format: ListFormat::Table }, session);
+            return super::job::submit(
+                spec,
+                self.wait,
+                &Listing { format: ListFormat::Table },
+                session,
+            );
         }
-        crate::error::ensure!(spec.running.timeout.is_none(), Usage, "--timeout applies only to a job with --queue");
-        run_here(spec, session.context(spec)?, session)
+        crate::error::ensure!(
+            spec.running.timeout.is_none(),
+            Usage,
+            "--timeout applies only to a job with --queue"
+        );
+        run_here(&plan, session.context(&plan)?, session)
     }
 }
 
-pub(super) fn run_here(spec: &JobSpec, context: Context, session: &Session) -> Result<()> {
-    let record = runner::run(spec, context, |render| session.console.result(render))?;
+pub(super) fn run_here(plan: &Plan, context: Context, session: &Session) -> Result<()> {
+    let record = runner::run(plan, context, |render| session.console.result(render))?;
+    if record.dry_run.is_some() {
+        return Ok(());
+    }
     record.clusters.iter().for_each(|quality| session.console.notice(&quality.to_string()));
-    if spec.command == Command::Rank && spec.format() != crate::job::OutputFormat::Table {
+    if matches!(plan.task, Task::Rank(_) | Task::RankEdges(_))
+        && plan.outputs.table.format != OutputFormat::Table
+    {
         session.console.notice(&record.caption());
     }
     session.console.notice(&record.timing());
     Ok(())
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Clustering")]
+struct Groupings {
+    /// Also find clusters by these methods, each in a column of its own
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    clusterers: Vec<cluster::Clusterer>,
+}
+
+impl From<Groupings> for Comparing {
+    fn from(Groupings { clusterers }: Groupings) -> Self {
+        Self { clusterers, ..Self::default() }
+    }
 }
 
 /// A command whose flags are these parts of a job.
@@ -56,7 +89,9 @@ macro_rules! job_command {
 
         impl $name {
             pub fn run(self, session: &Session) -> Result<()> {
-                self.queueing.run(&JobSpec { command: Command::$name, $($part: self.$part,)* ..JobSpec::default() }, session)
+                let command = Command::$name;
+                let spec = JobSpec { command, $($part: self.$part.into(),)* ..JobSpec::default() };
+                self.queueing.run(&spec, session)
             }
         }
     };
@@ -66,9 +101,12 @@ job_command!(Rank {
     source: Source,
     ranking: Ranking,
     scoring: Scoring,
+    comparing: Groupings,
     output: Output,
     extras: Extras,
-    reading: ReadOptions,
+    writing: Writing,
+    nightly: Nightly,
+    reading: Reading,
     clustering: cluster::Options,
     running: Running
 });
@@ -77,7 +115,9 @@ job_command!(Cluster {
     clustering: cluster::Options,
     output: Output,
     extras: Extras,
-    reading: ReadOptions,
+    writing: Writing,
+    nightly: Nightly,
+    reading: Reading,
     running: Running
 });
 job_command!(Compare {
@@ -85,7 +125,7 @@ job_command!(Compare {
     comparing: Comparing,
     scoring: Scoring,
     output: Output,
-    reading: ReadOptions,
+    reading: Reading,
     clustering: cluster::Options,
     running: Running
 });
@@ -97,21 +137,40 @@ pub(super) struct Import {
     /// The name of the data set
     #[arg(long, value_name = "NAME")]
     dataset: String,
+    /// The column of hubs: join two nodes of the other column that share one
+    #[arg(long, value_name = "COLUMN")]
+    via: Option<String>,
+    /// With --via: leave out hubs that have more members than this
+    #[arg(long, value_name = "N")]
+    max_hub: Option<usize>,
     /// Take the place of a data set of that name, once the new one is whole
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: Reading,
     #[command(flatten)]
     queueing: Queueing,
 }
 
 impl Import {
     pub fn run(self, session: &Session) -> Result<()> {
-        let source =
-            Source { file: Some(self.file), dataset: Some(self.dataset), replace: self.replace, ..Source::default() };
-        self.queueing
-            .run(&JobSpec { command: Command::Import, source, reading: self.reading, ..JobSpec::default() }, session)
+        let source = Source {
+            file: Some(self.file),
+            dataset: Some(self.dataset),
+            replace: self.replace,
+            via: self.via.into_iter().collect(),
+            max_hub: self.max_hub,
+            ..Source::default()
+        };
+        self.queueing.run(
+            &JobSpec {
+                command: Command::Import,
+                source,
+                reading: self.reading,
+                ..JobSpec::default()
+            },
+            session,
+        )
     }
 }
 
@@ -120,7 +179,7 @@ pub(super) struct Inspect {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: Reading,
     #[command(flatten)]
     listing: Listing,
 }
@@ -128,12 +187,25 @@ pub(super) struct Inspect {
 impl Inspect {
     pub fn run(self, session: &Session) -> Result<()> {
         let spec = JobSpec { source: self.source, reading: self.reading, ..JobSpec::default() };
-        spec.validate()?;
-        crate::error::ensure!(!spec.imports(), Usage, "inspect changes nothing; leave out --import");
-        let graph = Run::new(&spec, session.context(&spec)?).load_with(WeightRule::Signed)?.graph;
+        if spec == JobSpec::default() {
+            return super::survey::show(&self.listing, session);
+        }
+        crate::error::ensure!(
+            !spec.source.import,
+            Usage,
+            "inspect changes nothing; leave out --import"
+        );
+        let plan = spec.plan_reading()?;
+        let mut run = Run::new(&plan.running, session.context(&plan)?);
+        let graph = run.load(&plan.source, &plan.task)?.graph;
         let facts = serde_json::json!({
-            "nodes": graph.node_count(), "edges": graph.edge_count(), "directed": graph.is_directed(), "weighted": graph.is_weighted(),
-            "loops": graph.dropped_loops, "merged": graph.merged_edges, "attributes": graph.attributes.columns().collect::<Vec<_>>(),
+            "nodes": graph.node_count(),
+            "edges": graph.edge_count(),
+            "directed": graph.is_directed(),
+            "weighted": graph.is_weighted(),
+            "loops": graph.dropped_loops,
+            "merged": graph.merged_edges,
+            "attributes": graph.attributes.columns().collect::<Vec<_>>(),
         });
         session.console.answer(&self.listing, &facts, || table_of(std::slice::from_ref(&facts)))
     }
@@ -149,15 +221,46 @@ pub(super) struct Reproduce {
     /// Fewer simulations, and without the runs that take minutes
     #[arg(long)]
     quick: bool,
+    /// Also save the tables with their curves and pictures, as one HTML page
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Also time GDS as Marjai et al. do, on the Neo4j of the settings; nothing is stored there
+    #[arg(long)]
+    gds: bool,
     #[command(flatten)]
     listing: Listing,
 }
 
 impl Reproduce {
     pub fn run(self, session: &Session) -> Result<()> {
-        crate::error::ensure!(self.folder.is_dir(), Input, "{} is not a folder", self.folder.display());
-        let tables = papers::reproduce(&self.folder, &self.papers, self.quick, &session.context(&JobSpec::default())?)?;
-        let text = || tables.iter().map(|table| format!("{}\n{}\n", table.title, table_of(&table.rows))).collect();
+        crate::error::ensure!(
+            self.folder.is_dir(),
+            Input,
+            "{} is not a folder",
+            self.folder.display()
+        );
+        self.report.iter().try_for_each(|path| check_writable(path))?;
+        let inputs = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let inputs: Vec<PathBuf> =
+            inputs.map(|entry| entry.path()).filter(|path| ending(path) != "html").collect();
+        check_apart(&inputs, &self.report)?;
+        let mut context = session.local_context(None)?;
+        if self.gds {
+            crate::neo4j::gds::version(context.database.insert(session.database()?.patient()))?;
+            session.clean_up_before_exit();
+        }
+        let tables = papers::reproduce(&self.folder, &self.papers, self.quick, &context)?;
+        if let Some(path) = &self.report {
+            let parts = tables.iter().map(|own| (&*own.title, &*own.rows, &*own.drawings));
+            let page = crate::report::experiments::page(parts, &context.control)?;
+            write_whole(path, |out| out.write_all(page.as_bytes()))?;
+        }
+        let text = || {
+            tables
+                .iter()
+                .map(|table| format!("{}\n{}\n", table.title, table_of(&table.rows)))
+                .collect()
+        };
         session.console.answer(&self.listing, &serde_json::json!(tables), text)
     }
 }

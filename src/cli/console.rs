@@ -38,7 +38,11 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
-        Self { quiet, shows_progress: !quiet && std::io::stderr().is_terminal(), bar: Arc::default() }
+        Self {
+            quiet,
+            shows_progress: !quiet && std::io::stderr().is_terminal(),
+            bar: Arc::default(),
+        }
     }
 
     fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
@@ -51,8 +55,9 @@ impl Console {
         }
         let mut bar = self.bar();
         let bar = bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}%, {eta} left")
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style =
+                ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}%, {eta} left")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "))
         });
         if bar.message() != printable(stage) {
@@ -89,7 +94,9 @@ impl Console {
         let written = if out.get_ref().is_terminal() {
             let mut bytes = Vec::new();
             render(&mut bytes).and_then(|()| {
-                String::from_utf8_lossy(&bytes).lines().try_for_each(|line| writeln!(out, "{}", printable(line)))
+                String::from_utf8_lossy(&bytes)
+                    .lines()
+                    .try_for_each(|line| writeln!(out, "{}", printable(line)))
             })
         } else {
             render(&mut out)
@@ -107,21 +114,46 @@ impl Console {
     }
 
     /// Prints `value` as JSON, or else the text.
-    pub fn answer(&self, listing: &Listing, value: &Value, text: impl Fn() -> String) -> Result<()> {
+    pub fn answer(
+        &self,
+        listing: &Listing,
+        value: &Value,
+        text: impl Fn() -> String,
+    ) -> Result<()> {
         self.result(&|out| {
-            if listing.format == ListFormat::Json { writeln!(out, "{value:#}") } else { write!(out, "{}", text()) }
+            if listing.format == ListFormat::Json {
+                writeln!(out, "{value:#}")
+            } else {
+                write!(out, "{}", text())
+            }
         })
     }
 
     /// Prints whole rows as JSON, or these columns of them as a table.
     pub fn list(&self, listing: &Listing, rows: Vec<Value>, columns: &[&str]) -> Result<()> {
-        let brief: Vec<Value> =
-            rows.iter().map(|row| columns.iter().map(|&column| (column, row[column].clone())).collect()).collect();
-        self.answer(listing, &rows.into(), || if brief.is_empty() { "none\n".into() } else { table_of(&brief) })
+        let brief: Vec<Value> = rows
+            .iter()
+            .map(|row| columns.iter().map(|&column| (column, row[column].clone())).collect())
+            .collect();
+        self.answer(listing, &rows.into(), || {
+            if brief.is_empty() { "none\n".into() } else { table_of(&brief) }
+        })
     }
 }
 
 /// Milliseconds since 1970 as a UTC time.
 pub(super) fn timestamp(milliseconds: i64) -> Option<String> {
     jiff::Timestamp::from_millisecond(milliseconds).ok().map(|time| format!("{time:.3}"))
+}
+
+/// One line for each field that is set, with its name in a column of this width.
+pub(super) fn field_lines(object: &Value, width: usize, hidden: &[&str]) -> Vec<String> {
+    let is_shown = |&(key, value): &(&String, &Value)| {
+        !hidden.contains(&key.as_str()) && !value.is_null() && *value != false
+    };
+    let fields = object.as_object().into_iter().flatten().filter(is_shown);
+    let line = |(key, value): (&String, &Value)| {
+        format!("{key:<width$} {}", crate::formats::plain_text(value.clone()))
+    };
+    fields.map(line).collect()
 }

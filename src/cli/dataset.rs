@@ -25,9 +25,22 @@ impl Command {
         let database = session.database()?;
         match self {
             Self::List(listing) => {
-                let row = |Dataset { name, nodes, edges, directed, weight, imported_at, .. }| json!({ "name": name, "nodes": nodes, "edges": edges, "directed": directed, "weight": weight, "imported": imported_at.and_then(timestamp) });
+                let row = |dataset: Dataset| {
+                    json!({
+                        "name": dataset.name,
+                        "nodes": dataset.nodes,
+                        "edges": dataset.edges,
+                        "directed": dataset.directed,
+                        "weight": dataset.weight,
+                        "imported": dataset.imported_at.and_then(timestamp),
+                    })
+                };
                 let rows = datasets::list(&database, None)?.into_iter().map(row).collect();
-                session.console.list(&listing, rows, &["name", "nodes", "edges", "directed", "weight", "imported"])
+                session.console.list(
+                    &listing,
+                    rows,
+                    &["name", "nodes", "edges", "directed", "weight", "imported"],
+                )
             }
             Self::Drop { name } => datasets::drop(&database, &name)
                 .map(|()| session.console.notice(&format!("dropped the data set {name:?}"))),

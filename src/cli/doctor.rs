@@ -2,28 +2,31 @@
 
 use super::session::Session;
 use crate::error::ensure;
-use crate::neo4j::{gds, migrate, refusal};
+use crate::neo4j::{Database, Fault, gds, migrate};
 use crate::{Error, Result};
 
 pub(super) fn run(session: &Session) -> Result<()> {
     let login = &session.settings.login;
-    let say =
-        |verdict: &str, check: &str, detail: &str| session.console.line(&format!("{verdict:<5} {check:<8} {detail}"));
-    let failed = |check, cause: Error| {
-        say("FAIL", check, &cause.to_string()).and(Err(Error::Failed(format!("the {check} check failed"))))
+    let say = |verdict: &str, check: &str, detail: &str| {
+        session.console.line(&format!("{verdict:<5} {check:<8} {detail}"))
     };
-    let database = match session.database() {
-        Err(cause) if refusal::is_of_login(&cause) => {
-            return say("ok", "server", &login.uri).and_then(|()| failed("login", cause));
+    let failed = |check, cause: Error| {
+        say("FAIL", check, &cause.to_string())
+            .and(Err(Error::Failed(format!("the {check} check failed"))))
+    };
+    let database = match Database::connect(login, session.runtime.handle()) {
+        Err(failure) if failure.fault == Fault::WrongLogin => {
+            return say("ok", "server", &login.uri).and_then(|()| failed("login", failure.error));
         }
-        Err(cause) => return failed("server", cause),
+        Err(failure) => return failed("server", failure.error),
         Ok(database) => database,
     };
     say("ok", "server", &login.uri)?;
     say("ok", "login", &login.username)?;
 
     let version = database.version()?;
-    let numbers: Vec<u32> = version.split(['.', '-', ' ']).map_while(|part| part.parse().ok()).collect();
+    let numbers: Vec<u32> =
+        version.split(['.', '-', ' ']).map_while(|part| part.parse().ok()).collect();
     let is_recent = numbers >= vec![5, 26];
     say(
         if is_recent { "ok" } else { "FAIL" },
@@ -36,17 +39,21 @@ pub(super) fn run(session: &Session) -> Result<()> {
             "note",
             "gds",
             &format!(
-                "{cause}; scoring runs in memory. For --engine gds, install the plugin and allow gds.* procedures"
+                "{cause}; scoring runs in memory. For --engine gds, install the plugin and allow \
+                 gds.* procedures"
             ),
         )?,
     }
     match migrate::pending(&database) {
-        Ok(pending) if pending.is_empty() => say("ok", "schema", &format!("version {}", migrate::VERSION))?,
+        Ok(pending) if pending.is_empty() => {
+            say("ok", "schema", &format!("version {}", migrate::VERSION))?
+        }
         Ok(pending) => say(
             "note",
             "schema",
             &format!(
-                "{} migrations to apply; run `linchpin migrate`, or let the first import or job do it",
+                "{} migrations to apply; run `linchpin migrate`, or let the first import or job \
+                 do it",
                 pending.len()
             ),
         )?,

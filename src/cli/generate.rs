@@ -6,11 +6,11 @@ use clap::{Args, Subcommand};
 
 use super::session::Session;
 use crate::Result;
-use crate::control::DEFAULT_SEED;
 use crate::error::error;
-use crate::formats::output::write_whole;
+use crate::formats::output::{check_apart, ending, write_whole};
 use crate::formats::write_graph;
 use crate::graph::generate::{Model, planted_group};
+use crate::random::DEFAULT_SEED;
 use crate::runner::{Interruptible, Render};
 
 #[derive(Args)]
@@ -94,35 +94,53 @@ impl Arguments {
             }
             Choice::Grid { width } => Model::Grid { width: width.unwrap_or(nodes.isqrt()) },
         };
-        let graph = model.generate(nodes, self.seed)?;
-        let ending = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let truth =
+            if let Choice::PlantedPartition { truth, .. } = &self.model { truth } else { &None };
+        check_apart([], self.output.iter().chain(truth))?;
+        let graph = model.generate(nodes, self.seed).map_err(crate::wording::error_with_flags)?;
+        let ending = self.output.as_deref().map(ending);
+        let ending = ending.as_deref();
+        if let Some(other @ ("xlsx" | "parquet" | "json" | "gml" | "gexf")) = ending {
+            session.console.notice(&format!("the .{other} file holds a plain edge list"));
+        }
         let isolated = graph
             .adjacency
             .nodes()
             .filter(|&node| graph.adjacency.degree(node) == 0 && ending != Some("graphml"))
             .count();
         let render: Render = &|out| match ending {
-            Some("graphml") => write_graph::graphml(out, &graph, None, &[]),
-            Some("csv") => writeln!(out, "source,target").and_then(|()| write_graph::edge_rows(out, &graph, ",")),
+            Some("graphml") => write_graph::graphml(out, &graph, &Default::default()),
+            Some("csv") => writeln!(out, "source,target")
+                .and_then(|()| write_graph::edge_rows(out, &graph, ",")),
+            Some("tsv") => write_graph::edge_rows(out, &graph, "\t"),
             _ => write_graph::edge_rows(out, &graph, " "),
         };
         let save = |path, render: Render| {
             write_whole(path, |out| render(&mut Interruptible { out, control: &session.control }))
         };
-        self.output.as_ref().map_or_else(|| session.console.result(render), |path| save(path, render))?;
+        self.output
+            .as_ref()
+            .map_or_else(|| session.console.result(render), |path| save(path, render))?;
         if let Choice::PlantedPartition { groups, truth: Some(path), .. } = &self.model {
             write_whole(path, |out| {
                 writeln!(out, "node,cluster").and_then(|()| {
-                    (0..nodes).try_for_each(|node| writeln!(out, "{node},{}", planted_group(node, nodes, *groups)))
+                    (0..nodes).try_for_each(|node| {
+                        writeln!(out, "{node},{}", planted_group(node, nodes, *groups))
+                    })
                 })
             })?;
         }
         let lost = if isolated > 0 {
-            format!("; an edge list leaves out its {isolated} isolated nodes, and GraphML would keep them")
+            format!(
+                "; an edge list leaves out its {isolated} isolated nodes, and GraphML would keep \
+                 them"
+            )
         } else {
             String::new()
         };
-        session.console.notice(&format!("made {nodes} nodes and {} edges{lost}", graph.edge_count()));
+        session
+            .console
+            .notice(&format!("made {nodes} nodes and {} edges{lost}", graph.edge_count()));
         Ok(())
     }
 }

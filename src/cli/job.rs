@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use clap::Subcommand;
 use serde_json::{Value, json};
 
-use super::console::{ListFormat, Listing, timestamp};
+use super::console::{ListFormat, Listing, field_lines, timestamp};
 use super::session::Session;
 use crate::error::ensure;
 use crate::formats::output::printable;
-use crate::formats::plain_text;
+
 use crate::job::render::table_of;
 use crate::job::{JobSpec, Record};
 use crate::worker::queue::{Job, Queue, State};
@@ -36,6 +36,9 @@ pub(super) enum Command {
         /// Only jobs in this state
         #[arg(long)]
         state: Option<State>,
+        /// Only the jobs of this schedule
+        #[arg(long, value_name = "NAME")]
+        schedule: Option<String>,
         /// At most this many
         #[arg(long, value_name = "N", default_value_t = 100)]
         limit: u32,
@@ -64,9 +67,16 @@ pub(super) struct One {
 impl Command {
     pub fn run(self, session: &Session) -> Result<()> {
         let (one, action, goal): (_, fn(&Queue, &str) -> Result<Job>, _) = match self {
-            Self::Submit { file, wait, listing } => return submit(&JobSpec::read(&file)?, wait, &listing, session),
-            Self::List { state, limit, listing } => {
-                let rows = session.queue()?.list(state, limit)?.iter().map(describe).collect();
+            Self::Submit { file, wait, listing } => {
+                return submit(&JobSpec::read(&file)?, wait, &listing, session);
+            }
+            Self::List { state, schedule, limit, listing } => {
+                let rows = session
+                    .queue()?
+                    .list(state, schedule.as_deref(), limit)?
+                    .iter()
+                    .map(describe)
+                    .collect();
                 return session.console.list(
                     &listing,
                     rows,
@@ -79,22 +89,47 @@ impl Command {
         };
         let queue = session.queue()?;
         let job = action(&queue, &one.id)?;
-        if one.wait { follow(&queue, &job.id, goal, &one.listing, session) } else { show(&job, &one.listing, session) }
+        if one.wait {
+            follow(&queue, &job.id, goal, &one.listing, session)
+        } else {
+            show(&job, &one.listing, session)
+        }
     }
 }
 
-pub(super) fn submit(spec: &JobSpec, wait: bool, listing: &Listing, session: &Session) -> Result<()> {
+pub(super) fn submit(
+    spec: &JobSpec,
+    wait: bool,
+    listing: &Listing,
+    session: &Session,
+) -> Result<()> {
     let queue = session.queue()?;
-    let id = queue.submit(spec)?;
+    announce(&queue, &queue.submit(spec)?, wait, listing, session)
+}
+
+/// Prints a new job's id, and follows the job if that is asked for.
+pub(super) fn announce(
+    queue: &Queue,
+    id: &str,
+    wait: bool,
+    listing: &Listing,
+    session: &Session,
+) -> Result<()> {
     match (listing.format, wait) {
-        (ListFormat::Table, _) => session.console.line(&id)?,
-        (ListFormat::Json, false) => show(&queue.find(&id)?, listing, session)?,
+        (ListFormat::Table, _) => session.console.line(id)?,
+        (ListFormat::Json, false) => show(&queue.find(id)?, listing, session)?,
         (ListFormat::Json, true) => session.console.notice(&format!("queued as {id}")),
     }
-    if wait { follow(&queue, &id, State::Done, listing, session) } else { Ok(()) }
+    if wait { follow(queue, id, State::Done, listing, session) } else { Ok(()) }
 }
 
-fn follow(queue: &Queue, id: &str, goal: State, listing: &Listing, session: &Session) -> Result<()> {
+fn follow(
+    queue: &Queue,
+    id: &str,
+    goal: State,
+    listing: &Listing,
+    session: &Session,
+) -> Result<()> {
     let mut last_answer = Instant::now();
     let job = loop {
         session.control.check().inspect_err(|_| {
@@ -102,11 +137,10 @@ fn follow(queue: &Queue, id: &str, goal: State, listing: &Listing, session: &Ses
         })?;
         match queue.find(id) {
             Err(Error::Unavailable(_)) if last_answer.elapsed() < OUTAGE => {}
-            Ok(job) if job.is(State::Queued) || job.is(State::Running) => {
-                session.console.progress(
-                    job.stage.as_ref().filter(|_| job.is(State::Running)).unwrap_or(&job.state),
-                    job.progress.unwrap_or(0.0),
-                );
+            Ok(job) if matches!(job.state, State::Queued | State::Running) => {
+                let stage = job.stage.filter(|_| job.state == State::Running);
+                let stage = stage.unwrap_or_else(|| job.state.to_string());
+                session.console.progress(&stage, job.progress.unwrap_or(0.0));
                 last_answer = Instant::now();
             }
             outcome => break outcome?,
@@ -115,7 +149,7 @@ fn follow(queue: &Queue, id: &str, goal: State, listing: &Listing, session: &Ses
     };
     show(&job, listing, session)?;
     ensure!(
-        job.is(goal),
+        job.state == goal,
         Failed,
         "job {id} ended as {}{}",
         job.state,
@@ -127,23 +161,35 @@ fn follow(queue: &Queue, id: &str, goal: State, listing: &Listing, session: &Ses
 fn describe(job: &Job) -> Value {
     let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap_or_default();
     let spec = parse(&job.spec);
-    let source = ["dataset", "file", "label"].iter().map(|&key| &spec[key]).find(|value| !value.is_null());
+    let source = ["dataset", "file", "label", "query-file", "query"]
+        .iter()
+        .map(|&key| &spec[key])
+        .find(|value| !value.is_null());
     json!({
-        "id": job.id, "state": job.state, "command": spec["command"], "source": source,
-        "stage": job.stage, "progress": job.progress, "cancel_requested": job.cancel_requested,
-        "attempt": job.attempt, "failures": job.failures, "worker": job.worker, "schedule": job.schedule,
-        "submitted": timestamp(job.submitted_at), "started": job.started_at.and_then(timestamp), "finished": job.finished_at.and_then(timestamp),
-        "error": job.error, "spec": spec, "run": job.record.as_deref().map(parse),
+        "id": job.id,
+        "state": job.state,
+        "command": spec["command"],
+        "source": source,
+        "stage": job.stage,
+        "progress": job.progress,
+        "cancel_requested": job.cancel_requested,
+        "attempt": job.attempt,
+        "failures": job.failures,
+        "worker": job.worker,
+        "schedule": job.schedule,
+        "submitted": timestamp(job.submitted_at),
+        "started": job.started_at.and_then(timestamp),
+        "finished": job.finished_at.and_then(timestamp),
+        "error": job.error,
+        "spec": spec,
+        "run": job.record.as_deref().map(parse),
     })
 }
 
 fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
     let described = describe(job);
     session.console.answer(listing, &described, || {
-        let is_shown = |&(key, value): &(&String, &Value)| key != "run" && !value.is_null() && *value != false;
-        let fields = described.as_object().into_iter().flatten().filter(is_shown);
-        let mut lines: Vec<String> =
-            fields.map(|(key, value)| format!("{key:<10} {}", plain_text(value.clone()))).collect();
+        let mut lines = field_lines(&described, 10, &["run"]);
         let mut table = String::new();
         if let Ok(record) = serde_json::from_value::<Record>(described["run"].clone()) {
             lines.extend(
@@ -153,6 +199,9 @@ fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
                     .chain(record.clusters.as_ref().map(ToString::to_string)),
             );
             lines.extend([record.timing()].into_iter().chain(record.recommendation.clone()));
+            lines.extend(record.dry_run.iter().flat_map(|forecast| {
+                Vec::from_iter(forecast.to_string().lines().map(str::to_owned))
+            }));
             if !record.top.is_empty() {
                 lines.extend([String::new(), record.caption()]);
                 table = table_of(&record.top);

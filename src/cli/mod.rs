@@ -5,16 +5,18 @@ mod console;
 mod dataset;
 mod doctor;
 mod generate;
+mod help;
 mod job;
 mod schedule;
 mod session;
 mod shard;
+mod survey;
 mod worker;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::console::Console;
 use self::session::Session;
@@ -39,7 +41,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Score nodes by betweenness, closeness or harmonic centrality
+    /// Score nodes by betweenness, closeness, PageRank and more
     Rank(Box<analyse::Rank>),
     /// Find communities
     Cluster(Box<analyse::Cluster>),
@@ -47,7 +49,7 @@ enum Command {
     Compare(Box<analyse::Compare>),
     /// Load a graph file into Neo4j as a data set
     Import(Box<analyse::Import>),
-    /// Show how a graph is read, without working on it
+    /// Show how a graph is read or, without one, what the database holds
     Inspect(Box<analyse::Inspect>),
     /// Make a random graph
     Generate(generate::Arguments),
@@ -80,25 +82,49 @@ enum Command {
     Man,
 }
 
-/// Runs the `linchpin` command with this process's arguments.
-pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+/// Runs the `linchpin` command, and returns its exit status. The first argument is its name.
+///
+/// It is meant to be a program's whole work: it takes over the signals, and may end the process.
+///
+/// ```
+/// assert_eq!(linchpin::run_command(["linchpin", "rank", "examples/harbour.csv"]), 0);
+/// ```
+pub fn run_command(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8 {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::formats::container::is_containing_panics() {
+            report(panic);
+        }
+    }));
+    let matches = help::shortened(Cli::command()).get_matches_from(arguments);
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|refusal| refusal.exit());
     let console = Console::new(cli.quiet);
     let outcome = dispatch(cli, &console);
     console.clear_progress();
-    let Err(failure) = outcome else { return ExitCode::SUCCESS };
-    console.error(&failure);
-    ExitCode::from(match failure {
+    let Err(failure) = outcome else { return 0 };
+    if let Error::AnotherRound = failure {
+        console.notice(&failure.to_string());
+    } else {
+        console.error(&failure);
+    }
+    match failure {
         Error::Usage(_) => 2,
         Error::Cancelled => session::INTERRUPTED,
-        _ => 1,
-    })
+        Error::AnotherRound => 3,
+        Error::Input(_) | Error::Failed(_) | Error::Unavailable(_) => 1,
+    }
 }
 
 fn dispatch(cli: Cli, console: &Console) -> Result<()> {
-    let limits =
-        if let Command::Worker(arguments) = &cli.command { arguments.limits.clone() } else { Limits::default() };
-    let session = &Session::start(Settings::load(cli.config.as_deref(), &cli.connection, &limits)?, console.clone())?;
+    let limits = if let Command::Worker(arguments) = &cli.command {
+        arguments.limits.clone()
+    } else {
+        Limits::default()
+    };
+    let session = &Session::start(
+        Settings::load(cli.config.as_deref(), &cli.connection, &limits)?,
+        console.clone(),
+    )?;
     match cli.command {
         Command::Rank(arguments) => arguments.run(session),
         Command::Cluster(arguments) => arguments.run(session),

@@ -8,7 +8,7 @@ use tokio::runtime::Runtime;
 
 use super::console::Console;
 use crate::error::error;
-use crate::job::{Context, JobSpec};
+use crate::job::{Context, Plan};
 use crate::neo4j::{Database, new_tag};
 use crate::settings::Settings;
 use crate::worker::queue::Queue;
@@ -31,13 +31,19 @@ pub(super) struct Session {
 impl Session {
     pub fn start(settings: Settings, console: Console) -> Result<Self> {
         let failed = |cause| error!(Failed, "cannot start: {cause}");
-        let runtime =
-            tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build().map_err(failed)?;
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(2)
+            .enable_all()
+            .build()
+            .map_err(failed)?;
         let shown = console.clone();
-        let control = Control::default().on_progress(move |stage, share| shown.progress(stage, share));
+        let control =
+            Control::default().on_progress(move |stage, share| shown.progress(stage, share));
         let mut signals = runtime.block_on(async { Signals::new() }).map_err(failed)?;
         let must_clean_up = Arc::new(AtomicBool::new(false));
-        let (stopped, patient, shown) = (control.clone(), must_clean_up.clone(), console.clone());
+        let stopped = control.clone();
+        let patient = must_clean_up.clone();
+        let shown = console.clone();
         runtime.spawn(async move {
             signals.next().await;
             stopped.cancel();
@@ -56,22 +62,29 @@ impl Session {
     }
 
     pub fn database(&self) -> Result<Database> {
-        Ok(Database::connect(&self.settings.login, self.runtime.handle())?.for_run(&new_tag(), &self.control, None))
+        Ok(Database::connect(&self.settings.login, self.runtime.handle())?.for_run(
+            &new_tag(),
+            &self.control,
+            None,
+        ))
     }
 
     pub fn queue(&self) -> Result<Queue> {
         Queue::open(&self.database()?)
     }
 
-    pub fn context(&self, spec: &JobSpec) -> Result<Context> {
+    /// The surroundings of work that needs no database.
+    pub fn local_context(&self, threads: Option<usize>) -> Result<Context> {
         let console = self.console.clone();
-        let context = self.settings.context(
-            spec.running.threads,
-            self.control.clone(),
-            Arc::new(move |notice| console.notice(notice)),
-        )?;
-        let database = spec.uses_neo4j().then(|| self.database()).transpose()?;
-        if database.is_some() || spec.running.checkpoint.is_some() {
+        let notify = Arc::new(move |notice: &str| console.notice(notice));
+        self.settings.context(threads, self.control.clone(), notify)
+    }
+
+    pub fn context(&self, plan: &Plan) -> Result<Context> {
+        let context = self.local_context(plan.running.threads)?;
+        let database =
+            plan.source.neo4j().map(|_| self.database().map(Database::patient)).transpose()?;
+        if database.is_some() || plan.running.checkpoint.is_some() {
             self.clean_up_before_exit();
         }
         Ok(Context { database, ..context })

@@ -6,15 +6,16 @@ use std::sync::Arc;
 use clap::Subcommand;
 
 use super::session::Session;
-use crate::cluster::Clusterer;
-use crate::error::{ensure, error};
-use crate::job::shards::{self, Shards};
-use crate::job::tallies::Shard;
-use crate::job::{self, Context, JobSpec, Run};
-use crate::{Error, Result};
 
-/// The exit code of a merge after which another round of shards is needed.
-const ANOTHER_ROUND: i32 = 3;
+use crate::cluster::Method;
+use crate::error::{ensure, error};
+use crate::formats::output::write_whole;
+use crate::formats::{clusters, packed};
+use crate::job::plan::{EngineChoice, Task};
+use crate::job::progress_file::Shard;
+use crate::job::shards::Shards;
+use crate::job::{Context, Input, JobSpec, Plan, Run};
+use crate::{Error, Result};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -38,80 +39,130 @@ pub(super) enum Command {
         /// The shard file to write
         #[arg(long, short, value_name = "FILE")]
         output: PathBuf,
-        /// Hybrid: the state that the last merge wrote, if there was one
+        /// Hybrid and bounded: the state that the last merge wrote, if there was one
         #[arg(long, value_name = "FILE")]
         state: Option<PathBuf>,
         /// Threads for computing [default: all cores]
         #[arg(long, value_name = "N")]
         threads: Option<usize>,
     },
-    /// Add up all shards and write the job's outputs; exits with 3 when hybrid needs another round
+    /// Add up all shards and write the job's outputs; exits with 3 when another round is needed
     Merge {
         /// The job, in TOML or JSON
         job: PathBuf,
         /// Every shard file
         #[arg(required = true)]
         shards: Vec<PathBuf>,
-        /// Hybrid: the file that carries finished rounds to the next
+        /// Hybrid and bounded: the file that carries finished rounds to the next
         #[arg(long, value_name = "FILE")]
         state: Option<PathBuf>,
     },
 }
 
-fn read_job(path: &Path) -> Result<JobSpec> {
-    let spec = JobSpec::read(path)?;
-    let has_sweeps = spec.command == job::Command::Rank
-        || (spec.command == job::Command::Cluster && spec.clustering.method() == Clusterer::Hybrid);
+fn plan_shards(spec: &JobSpec, path: &Path) -> Result<Plan> {
+    let plan = spec.plan()?;
+    let has_sweeps = match &plan.task {
+        Task::Rank(ranking) => {
+            let is_timed = spec.scoring.time_limit.is_some();
+            ensure!(
+                !is_timed && !matches!(ranking.scoring.engine(), EngineChoice::Gds(_)),
+                Usage,
+                "{}: a sharded job takes neither time-limit nor the gds engine",
+                path.display()
+            );
+            true
+        }
+        Task::RankEdges(_) => true,
+        Task::Cluster(_) => matches!(plan.task.clusterers(), [Method::Hybrid(_)]),
+        Task::Load | Task::Compare(_) => false,
+    };
     ensure!(
-        has_sweeps && !spec.imports(),
+        has_sweeps && plan.source.neo4j().is_none_or(|source| source.import.is_none()),
         Usage,
-        "{}: only rank, and cluster with the hybrid clusterer, can be sharded, and without an import",
+        "{}: only rank, and cluster with the hybrid clusterer, can be sharded, and without an \
+         import",
         path.display()
     );
     ensure!(
-        spec.scoring.time_limit.is_none() && spec.scoring.engine != Some(job::Engine::Gds),
+        !spec.nightly.shapes_the_work() && !spec.running.dry_run,
         Usage,
-        "{}: a sharded job takes neither time-limit nor the gds engine",
+        "{}: a sharded job takes none of previous, previous-property, if-changed and dry-run",
         path.display()
     );
-    Ok(spec)
+    Ok(plan)
+}
+
+fn make_folder(folder: &Path) -> Result<()> {
+    let refused = |cause| error!(Failed, "cannot make {}: {cause}", folder.display());
+    std::fs::create_dir_all(folder).map_err(refused)
+}
+
+/// Writes the job's graph and given clusters into `folder`, with a `job.json` that computes the
+/// same from them.
+fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
+    let spec = JobSpec::read(job)?;
+    let plan = plan_shards(&spec, job)?;
+    let made = ["job.json", "clusters.json", "graph.linchpin-graph"].map(|name| folder.join(name));
+    spec.check_paths(&[], &made.each_ref())?;
+    let mut run = Run::new(&plan.running, session.context(&plan)?);
+    let Input { graph, snapshot } = run.load(&plan.source, &plan.task)?;
+    make_folder(folder)?;
+    let JobSpec { command, scoring, clustering, ranking, comparing, .. } = spec;
+    let mut packed =
+        JobSpec { command, scoring, clustering, ranking, comparing, ..JobSpec::default() };
+    packed.ranking.cluster_property = None;
+    packed.running.seed = spec.running.seed;
+    if graph.is_weighted() {
+        packed.reading.weight = Some("weight".into());
+        packed.source.weight_as = Some(graph.weight_kind);
+    }
+    let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
+    packed::write(&folder.join(file), &graph, &serde_json::json!(snapshot.as_deref()))?;
+    if let Some(clustering) = plan.task.clustering()
+        && let Some(partition) = run.given_partition(&clustering.clusters, &graph)?
+    {
+        let file = packed.ranking.clusters.insert("clusters.json".into());
+        write_whole(&folder.join(file), |out| clusters::write(out, &graph, &partition))?;
+    }
+    write_whole(&folder.join("job.json"), |out| writeln!(out, "{:#}", packed.to_json()))
 }
 
 impl Command {
     pub fn run(self, session: &Session) -> Result<()> {
         match self {
-            Self::Pack { job, folder } => {
-                let spec = read_job(&job)?;
-                shards::pack(&mut Run::new(&spec, session.context(&spec)?), &folder)
-            }
+            Self::Pack { job, folder } => pack(&job, &folder, session),
             Self::Run { job, index, of, output, state, threads } => {
-                let mut spec = read_job(&job)?;
-                spec.running.threads = threads.or(spec.running.threads);
-                let shards = Arc::new(Shards::new(Some(Shard { index, count: of }), state.as_deref())?);
-                let mut run = Run::new(&spec, Context { shards: Some(shards.clone()), ..session.context(&spec)? });
-                match run.load().and_then(|input| run.analyse(&input)) {
-                    Ok(_) | Err(Error::Cancelled) => session.control.check().and_then(|()| shards.save(&output)),
+                let spec = JobSpec::read(&job)?;
+                spec.check_paths(&Vec::from_iter(&state), &[&output])?;
+                let mut plan = plan_shards(&spec, &job)?;
+                plan.running.threads = threads.or(plan.running.threads);
+                let shards =
+                    Arc::new(Shards::new(Some(Shard { index, count: of }), state.as_deref())?);
+                let context = Context { shards: Some(shards.clone()), ..session.context(&plan)? };
+                let mut run = Run::new(&plan.running, context);
+                let input = run.load(&plan.source, &plan.task)?;
+                shards.carry(&input);
+                output.parent().map_or(Ok(()), make_folder)?;
+                match run.analyse(&plan.task, &input, &Default::default()) {
+                    Ok(_) | Err(Error::AnotherRound) => shards.save(&output),
                     Err(failure) => Err(failure),
                 }
             }
             Self::Merge { job, shards: paths, state } => {
-                let (spec, mut shards) = (read_job(&job)?, Shards::new(None, state.as_deref())?);
+                let spec = JobSpec::read(&job)?;
+                spec.check_paths(&Vec::from_iter(&paths), &Vec::from_iter(&state))?;
+                let plan = plan_shards(&spec, &job)?;
+                let mut shards = Shards::new(None, state.as_deref())?;
                 shards.add(&paths)?;
                 let shards = Arc::new(shards);
-                match super::analyse::run_here(
-                    &spec,
-                    Context { shards: Some(shards.clone()), ..session.context(&spec)? },
-                    session,
-                ) {
-                    Err(Error::Cancelled) if shards.has_open_sweep() && !session.control.is_cancelled() => {
-                        shards.save(&state.ok_or_else(|| {
-                            error!(Usage, "this job needs several rounds; give --state FILE to each merge and shard")
-                        })?)?;
-                        session.console.notice("another round of shards is needed");
-                        std::process::exit(ANOTHER_ROUND)
-                    }
-                    outcome => outcome,
+                let context = Context { shards: Some(shards.clone()), ..session.context(&plan)? };
+                let outcome = super::analyse::run_here(&plan, context, session);
+                if let Err(Error::AnotherRound) = outcome {
+                    let advice = "give --state FILE to each merge and shard";
+                    let missing = || error!(Usage, "this job needs several rounds; {advice}");
+                    shards.save(&state.ok_or_else(missing)?)?;
                 }
+                outcome
             }
         }
     }

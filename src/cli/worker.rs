@@ -15,6 +15,9 @@ pub(super) struct Arguments {
     /// Run the jobs that are queued or due, then exit
     #[arg(long)]
     once: bool,
+    /// With --once: exit with 1 if a job failed
+    #[arg(long, requires = "once")]
+    fail_if_job_failed: bool,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -36,6 +39,13 @@ impl Arguments {
             logs.with_ansi(std::io::stderr().is_terminal()).init();
         }
         session.clean_up_before_exit();
-        worker::run(session.settings.clone(), self.once, session.control.clone(), session.runtime.handle())
+        let Session { settings, control, runtime, .. } = session;
+        let failed = worker::run(settings.clone(), self.once, control.clone(), runtime.handle())?;
+        crate::error::ensure!(
+            failed == 0 || !self.fail_if_job_failed,
+            Failed,
+            "{failed} jobs failed; `linchpin job list --state failed` shows them"
+        );
+        Ok(())
     }
 }

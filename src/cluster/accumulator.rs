@@ -26,11 +26,13 @@ impl Accumulator {
 
     /// Adds the weight of each of the node's arcs under the label of its head.
     #[inline]
-    pub fn add_links(&mut self, graph: &Adjacency, node: u32, labels: &[u32]) {
+    pub fn add_links(&mut self, graph: &Adjacency, node: u32, label: impl Fn(u32) -> u32) {
         // All labels are fetched first, so that their cache misses overlap.
         self.labels.clear();
-        self.labels.extend(graph.neighbours(node).iter().map(|&near| labels[near as usize]));
-        let (sums, keys, mut count) = (&mut self.sums[..], &mut self.keys[..], self.count);
+        self.labels.extend(graph.neighbours(node).iter().map(|&near| label(near)));
+        let sums = &mut self.sums[..];
+        let keys = &mut self.keys[..];
+        let mut count = self.count;
         for (arc, &label) in graph.arcs(node).zip(&self.labels) {
             let sum = sums[label as usize];
             sums[label as usize] = sum + graph.weight(arc);
@@ -42,7 +44,7 @@ impl Accumulator {
 
     #[inline]
     pub fn prefetch(&self, key: u32) {
-        crate::centrality::memory::prefetch(&self.sums, key as usize);
+        crate::compute::memory::prefetch(&self.sums, key as usize);
     }
 
     #[inline]

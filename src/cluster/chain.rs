@@ -21,9 +21,12 @@ pub(super) fn nearest_neighbour_chain(
     stage: &str,
     control: &Control,
 ) -> Result<Dendrogram> {
-    let (mut merges, mut chain, mut is_chained) = (Vec::new(), Vec::new(), vec![false; size]);
+    let mut merges = Vec::new();
+    let mut chain = Vec::new();
+    let mut is_chained = vec![false; size];
     let mut open: VecDeque<u32> = (0..size as u32).collect();
-    let (mut is_gone, mut heights) = (vec![false; size], vec![0.0; size]);
+    let mut is_gone = vec![false; size];
+    let mut heights = vec![0.0; size];
     while let Some(tip) = chain.pop().or_else(|| open.pop_front()) {
         is_chained[tip as usize] = false;
         if is_gone[tip as usize] {
@@ -39,8 +42,8 @@ pub(super) fn nearest_neighbour_chain(
                         break;
                     }
                 }
-                let (kept, height) =
-                    (clusters.merge(tip, other), distance.max(heights[tip as usize]).max(heights[other as usize]));
+                let kept = clusters.merge(tip, other);
+                let height = distance.max(heights[tip as usize]).max(heights[other as usize]);
                 is_gone[(tip ^ other ^ kept) as usize] = true;
                 heights[kept as usize] = height;
                 merges.push(Merge { a: tip, b: other, height });

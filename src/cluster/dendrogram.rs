@@ -2,8 +2,8 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::Partition;
 use super::quality::NullModel;
+use super::{Clustering, Partition};
 use crate::graph::Adjacency;
 
 /// A smaller rise in modularity is rounding.
@@ -33,22 +33,41 @@ impl Dendrogram {
         merges.sort_by(|a, b| a.height.total_cmp(&b.height));
         let mut clusters = UnionFind::<u32>::new(size);
         merges.retain(|merge| clusters.union(merge.a, merge.b));
-        let (connected, height) = (merges.len(), merges.last().map_or(1.0, |merge| 2.0 * merge.height));
-        merges.extend((1..size as u32).filter(|&node| clusters.union(0, node)).map(|b| Merge { a: 0, b, height }));
+        let connected = merges.len();
+        let height = merges.last().map_or(1.0, |merge| 2.0 * merge.height);
+        merges.extend((1..size as u32).filter(|&node| clusters.union(0, node)).map(|b| Merge {
+            a: 0,
+            b,
+            height,
+        }));
         Self { size, merges, connected }
     }
 
     /// For methods whose merges have an order but no distance: the height is the step's number.
     pub(super) fn in_order(size: usize, pairs: impl Iterator<Item = [u32; 2]>) -> Self {
-        Self::new(size, pairs.zip(1..).map(|([a, b], step)| Merge { a, b, height: f64::from(step) }).collect())
+        Self::new(
+            size,
+            pairs.zip(1..).map(|([a, b], step)| Merge { a, b, height: f64::from(step) }).collect(),
+        )
     }
 
-    pub(super) fn cut(&self, count: usize) -> Partition {
+    pub fn cut(&self, count: usize) -> Partition {
         let mut clusters = UnionFind::<u32>::new(self.size);
         for merge in &self.merges[..self.size.saturating_sub(count.max(1))] {
             clusters.union(merge.a, merge.b);
         }
         Partition::from_numbers(clusters.into_labeling())
+    }
+
+    /// The cut into `count` clusters, or else at the level of highest modularity.
+    pub(super) fn into_clustering(
+        self,
+        graph: &Adjacency,
+        count: Option<usize>,
+        resolution: f64,
+    ) -> Clustering {
+        let partition = self.cut(count.unwrap_or_else(|| self.best_count(graph, resolution)));
+        Clustering { dendrogram: Some(self), ..partition.into() }.expecting(count)
     }
 
     /// What each merge within a component adds to modularity, in O(m log n) time.
@@ -67,7 +86,8 @@ impl Dendrogram {
                 .filter(|&(near, _)| labels[near as usize] == large)
                 .map(|(_, weight)| weight)
                 .sum();
-            let gain = (between - resolution * null_model.expected(small, large)) / null_model.total();
+            let gain =
+                (between - resolution * null_model.expected(small, large)) / null_model.total();
             null_model.merge(small, large);
             moved.iter().for_each(|&node| labels[node as usize] = large);
             members[large as usize].extend(moved);
@@ -78,7 +98,9 @@ impl Dendrogram {
 
     /// The number of clusters at the level of highest modularity.
     pub(super) fn best_count(&self, graph: &Adjacency, resolution: f64) -> usize {
-        let (mut score, mut best_score, mut best_count) = (0.0, 0.0, self.size);
+        let mut score = 0.0;
+        let mut best_score = 0.0;
+        let mut best_count = self.size;
         for (done, gain) in (1..).zip(self.gains(graph, resolution)) {
             score += gain;
             if score > best_score + LEAST_GAIN {
@@ -91,12 +113,16 @@ impl Dendrogram {
     /// The partition of highest modularity when each branch may be cut at a level of its own.
     pub(super) fn best_branches(&self, graph: &Adjacency, resolution: f64) -> Partition {
         // For each cluster of the tree: its modularity as a whole, less that of its best cut.
-        let (rows, gains) = (self.linkage(), self.gains(graph, resolution));
+        let rows = self.linkage();
+        let gains = self.gains(graph, resolution);
         let mut advantages = vec![0.0f64; self.size];
         for (row, gain) in rows.iter().zip(&gains) {
-            advantages.push(gain + row[..2].iter().map(|&part| advantages[part as usize].min(0.0)).sum::<f64>());
+            advantages.push(
+                gain + row[..2].iter().map(|&part| advantages[part as usize].min(0.0)).sum::<f64>(),
+            );
         }
-        let mut is_whole: Vec<bool> = advantages.iter().map(|&advantage| advantage > LEAST_GAIN).collect();
+        let mut is_whole: Vec<bool> =
+            advantages.iter().map(|&advantage| advantage > LEAST_GAIN).collect();
         let mut clusters = UnionFind::<u32>::new(self.size);
         for at in (0..self.connected).rev() {
             if is_whole[self.size + at] {
@@ -110,9 +136,11 @@ impl Dendrogram {
     /// Rows of two cluster numbers, their distance and their joint size. Leaf `i` is node `i`.
     pub fn linkage(&self) -> Vec<[f64; 4]> {
         let mut clusters = UnionFind::<u32>::new(self.size);
-        let mut numbers_and_sizes: Vec<(usize, usize)> = (0..self.size).map(|node| (node, 1)).collect();
+        let mut numbers_and_sizes: Vec<(usize, usize)> =
+            (0..self.size).map(|node| (node, 1)).collect();
         let row = |(merge, number): (&Merge, usize)| {
-            let [a, b] = [merge.a, merge.b].map(|node| numbers_and_sizes[clusters.find_mut(node) as usize]);
+            let [a, b] =
+                [merge.a, merge.b].map(|node| numbers_and_sizes[clusters.find_mut(node) as usize]);
             clusters.union(merge.a, merge.b);
             numbers_and_sizes[clusters.find_mut(merge.a) as usize] = (number, a.1 + b.1);
             [a.0.min(b.0) as f64, a.0.max(b.0) as f64, merge.height, (a.1 + b.1) as f64]

@@ -1,180 +1,149 @@
-//! Girvan and Newman's method (2002) and GN-PPN (Sulistianingsih et al. 2022): edges of high
-//! betweenness go until none is left, and the order in which the graph falls apart is the hierarchy.
+//! Girvan and Newman's method (2002) and GN-PPN (Sulistianingsih et al. 2022): their options, how
+//! they take weights, and where their hierarchies are cut.
 //!
-//! A removal changes scores only in its own component, so only that is scored again. Time: O(m²n).
-//!
-//! GN-PPN's paper cuts the graph into one subgraph a thread without saying how, so its results
-//! change with the thread count. Here the subgraphs are the components, which loses no path. A
-//! node's "pair dependency" is taken as its sum over all pairs. An edge matches at rank k when it has
-//! one of the k highest edge scores and an end with one of the k highest node scores; the edges that
-//! match at the lowest rank go together. Where the paper says that nodes are deleted, it means edges.
-//! Components do not wait for each other, so each branch of the hierarchy is cut where it is best.
+//! GN-PPN's paper cuts the graph into one subgraph a thread without saying how. By default the
+//! subgraphs are the components, which loses no path. A node's "pair dependency" is taken as its
+//! sum over all pairs. An edge matches at rank k when it has one of the k highest edge scores and
+//! an end with one of the k highest node scores; the edges that match at the lowest rank go
+//! together. Where the paper says that nodes are deleted, it means edges.
 
-use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::dendrogram::Dendrogram;
-use super::options::Baseline;
-use crate::centrality::betweenness::EdgeScorer;
-use crate::centrality::rounded;
-use crate::control::Tally;
+use super::method::Algorithm;
+use super::options::check_count;
+use super::removal::{Rule, dendrogram};
+use super::{Clustering, Options, judged_strengths, signed};
 use crate::error::ensure;
-use crate::graph::{Adjacency, Groups};
+use crate::graph::{Graph, WeightKind};
 use crate::{Control, Result};
 
-/// Hours of work already, and the time grows with the cube.
-const MAX_COMPONENT_EDGES: usize = 25_000;
-const STAGE: &str = "removing edges";
-
-#[derive(Clone, Copy)]
-pub(super) struct Rule {
-    pub pair_dependency: bool,
-    /// Every component loses edges in each round, not only the one with the highest score.
-    pub every_component: bool,
+/// How a divisive method takes weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Weighting {
+    /// Paths count hops, and betweenness is divided by the strength (Newman 2004)
+    Newman,
+    /// Paths follow the lengths, or 1/strength, as in GN-PPN's paper
+    Lengths,
 }
 
-impl Rule {
-    pub const GIRVAN_NEWMAN: Self = Self { pair_dependency: false, every_component: false };
+/// How a hierarchy is cut when no count is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cut {
+    /// At the one level of highest modularity
+    Level,
+    /// Each branch where it is best
+    Branches,
+}
 
-    pub fn gn_ppn(baseline: Option<Baseline>) -> Self {
-        Self { pair_dependency: baseline != Some(Baseline::Pgn), every_component: baseline != Some(Baseline::Mgn) }
+/// A method with which GN-PPN's paper compares it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Baseline {
+    /// Pair dependency, one removal a round
+    Mgn,
+    /// Edge betweenness alone, one removal in each component a round
+    Pgn,
+    /// Girvan and Newman's rule, which here takes signs too
+    Gn,
+}
+
+/// The options of Girvan and Newman's method, which takes O(m²n) time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GirvanNewmanOptions {
+    /// The number of clusters. By default, the one of highest modularity.
+    pub count: Option<usize>,
+    /// By default Newman's for strengths; lengths stay lengths.
+    pub weighting: Option<Weighting>,
+    /// By default at one level.
+    pub cut: Option<Cut>,
+}
+
+impl Algorithm for GirvanNewmanOptions {
+    const OPTIONS: &[&str] = &["count", "weighting", "cut"];
+    const IS_HIERARCHICAL: bool = true;
+
+    fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { count: options.count, weighting: options.weighting, cut: options.cut })
+    }
+
+    fn validate(&self) -> Result<()> {
+        self.as_baseline().validate()
+    }
+
+    fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
+        graph.strengths()?;
+        self.as_baseline().run(graph, seed, control)
     }
 }
 
-struct Component {
-    graph: Adjacency,
-    members: Vec<u32>,
-    /// The edges that go next, and the highest score among them.
-    doomed: Vec<[u32; 2]>,
-    score: f64,
-}
-
-struct Divider<'a> {
-    rule: Rule,
-    scorer: EdgeScorer,
-    /// Set when some lengths are zero.
-    slack: Option<f64>,
-    control: &'a Control,
-}
-
-pub(super) fn dendrogram(lengths: &Adjacency, rule: Rule, control: &Control) -> Result<Dendrogram> {
-    let weights = lengths.weights.as_deref().unwrap_or_default();
-    let slack = weights.contains(&0.0).then(|| super::signed::SLACK * weights.iter().copied().fold(0.0, f64::max));
-    let divider = Divider { rule, scorer: EdgeScorer::default(), slack, control: &control.nested() };
-    // Equal lengths give the paths of the unweighted graph, whose kernel is much faster.
-    let equal = slack.is_none() && weights.windows(2).all(|pair| pair[0] == pair[1]);
-    let graph = Adjacency { weights: lengths.weights.clone().filter(|_| !equal), ..lengths.clone() };
-    let saved = control.restore(STAGE).map_or_else(Vec::new, |saved| saved.sums);
-    let mut removed: Vec<[u32; 2]> = saved.as_chunks::<2>().0.iter().map(|ends| ends.map(|end| end as u32)).collect();
-    let mut components = divider.split(without(&graph, &removed), &lengths.nodes().collect::<Vec<_>>())?;
-    while !components.is_empty() {
-        control.offer(STAGE, || Tally {
-            units_done: removed.len(),
-            sums: removed.iter().flatten().map(|&end| f64::from(end)).collect(),
-        })?;
-        let left = 1.0 - removed.len() as f64 / lengths.edge_count() as f64;
-        control.report(STAGE, 1.0 - left * left);
-        components.sort_by(|a, b| a.score.total_cmp(&b.score).then_with(|| b.first_doomed().cmp(&a.first_doomed())));
-        let round = components.split_off(if rule.every_component { 0 } else { components.len() - 1 });
-        for component in round.iter().rev() {
-            removed.extend(component.doomed.iter().map(|ends| ends.map(|end| component.members[end as usize])));
-        }
-        let parts: Vec<_> = round
-            .par_iter()
-            .map(|component| divider.split(without(&component.graph, &component.doomed), &component.members))
-            .collect::<Result<_>>()?;
-        components.extend(parts.into_iter().flatten());
-    }
-    Ok(Dendrogram::in_order(lengths.node_count(), removed.into_iter().rev()))
-}
-
-impl Component {
-    fn first_doomed(&self) -> [u32; 2] {
-        self.doomed[0].map(|end| self.members[end as usize])
+impl GirvanNewmanOptions {
+    fn as_baseline(&self) -> GnPpnOptions {
+        let Self { count, weighting, cut } = *self;
+        GnPpnOptions { count, baseline: Some(Baseline::Gn), weighting, cut, subgraphs: None }
     }
 }
 
-fn without(graph: &Adjacency, edges: &[[u32; 2]]) -> Adjacency {
-    let mut is_gone = vec![false; graph.heads.len()];
-    for &[from, to] in edges {
-        let reverse = graph.find_arc(to, from).filter(|_| !graph.directed);
-        graph.find_arc(from, to).into_iter().chain(reverse).for_each(|arc| is_gone[arc] = true);
-    }
-    graph.retain(|_, arc| !is_gone[arc])
+/// The options of GN-PPN, which takes O(m²n) time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GnPpnOptions {
+    /// The number of clusters. By default, the one of highest modularity.
+    pub count: Option<usize>,
+    /// Runs this baseline instead.
+    pub baseline: Option<Baseline>,
+    /// By default Newman's for strengths; lengths stay lengths.
+    pub weighting: Option<Weighting>,
+    /// By default by branches, unless the baseline removes one edge a round.
+    pub cut: Option<Cut>,
+    /// First splits the graph into this many parts of equal size.
+    pub subgraphs: Option<usize>,
 }
 
-impl Divider<'_> {
-    /// The components that have edges, each scored.
-    fn split(&self, graph: Adjacency, members: &[u32]) -> Result<Vec<Component>> {
-        let groups = Groups::of(&graph.components());
-        if groups.count() == 1 && members.len() > 1 {
-            return Ok(vec![self.score(graph, members.to_vec())?]);
-        }
-        let mut parts: Vec<_> =
-            groups.iter().filter(|nodes| nodes.len() > 1).map(|nodes| (graph.induced(nodes), nodes)).collect();
-        parts.sort_by_key(|(part, _)| std::cmp::Reverse(part.edge_count()));
-        parts
-            .into_iter()
-            .map(|(part, nodes)| self.score(part, nodes.iter().map(|&node| members[node as usize]).collect()))
-            .collect()
+impl Algorithm for GnPpnOptions {
+    const OPTIONS: &[&str] = &["count", "baseline", "weighting", "cut", "subgraphs"];
+    const IS_HIERARCHICAL: bool = true;
+    const TAKES_SIGNS: bool = true;
+
+    fn from_options(options: &Options) -> Result<Self> {
+        let Options { count, baseline, weighting, cut, subgraphs, .. } = *options;
+        Ok(Self { count, baseline, weighting, cut, subgraphs })
     }
 
-    fn score(&self, graph: Adjacency, members: Vec<u32>) -> Result<Component> {
-        let size = graph.edge_count();
-        ensure!(
-            size <= MAX_COMPONENT_EDGES,
-            Input,
-            "a component has {size} edges, and this method takes at most {MAX_COMPONENT_EDGES}; --clusterer leiden or paris has no such limit"
-        );
-        let scores = match self.slack {
-            Some(slack) => self.scorer.score_with_zeros(&graph, slack, self.control)?,
-            None => self.scorer.score(&graph, self.control)?,
+    fn validate(&self) -> Result<()> {
+        ensure!(self.subgraphs != Some(0), Usage, "`subgraphs` must be at least 1");
+        ensure!(self.count.zip(self.cut).is_none(), Usage, "give `count` or `cut`, not both");
+        check_count(self.count)
+    }
+
+    fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
+        let by_hops = match self.weighting {
+            Some(weighting) => weighting == Weighting::Newman,
+            None => graph.weight_kind == WeightKind::Strength,
         };
-        let ends: Vec<[u32; 2]> = graph.edges().map(|edge| [edge.from, edge.to]).collect();
-        let mut matching: Vec<usize> = (0..size).collect();
-        if self.rule.pair_dependency {
-            let (edge_ranks, node_ranks) =
-                (dense_ranks(&scores), dense_ranks(&pair_dependencies(&graph, &ends, &scores)));
-            let rank = |edge: usize| {
-                edge_ranks[edge].max(node_ranks[ends[edge][0] as usize].min(node_ranks[ends[edge][1] as usize]))
-            };
-            let lowest = (0..size).map(rank).min();
-            matching.retain(|&edge| Some(rank(edge)) == lowest);
+        ensure!(
+            !(by_hops && signed::has_signed_lengths(graph)),
+            Input,
+            "lengths of zero or less have no strength; give `weighting = lengths`"
+        );
+        let subgraphs = self.subgraphs.unwrap_or(1);
+        let rule = Rule { by_hops, subgraphs, ..Rule::of(self.baseline) };
+        let tree = dendrogram(&signed::lengths(graph, control)?, rule, control)?;
+        // Where every component loses edges in each round, a level means nothing across branches.
+        let usual = if rule.every_component { Cut::Branches } else { Cut::Level };
+        let strengths = judged_strengths(graph);
+        if self.count.is_some() || self.cut.unwrap_or(usual) == Cut::Level {
+            return Ok(tree.into_clustering(&strengths, self.count, 1.0));
         }
-        let best = matching
-            .iter()
-            .copied()
-            .min_by_key(|&edge| std::cmp::Reverse(rounded(scores[edge]).to_bits()))
-            .unwrap_or(0);
-        if !(self.rule.pair_dependency && self.rule.every_component) {
-            matching = vec![best];
-        }
-        Ok(Component {
-            doomed: matching.into_iter().map(|edge| ends[edge]).collect(),
-            score: rounded(scores[best]),
-            graph,
-            members,
-        })
+        let partition = tree.best_branches(&strengths, 1.0);
+        Ok(Clustering { dendrogram: Some(tree), ..partition.into() })
     }
-}
-
-/// Node betweenness from edge betweenness: what a node's edges carry, less the paths that end there.
-fn pair_dependencies(graph: &Adjacency, ends: &[[u32; 2]], scores: &[f64]) -> Vec<f64> {
-    let mut carried = vec![0.0; graph.node_count()];
-    for (&[from, to], score) in ends.iter().zip(scores) {
-        carried[from as usize] += score;
-        carried[to as usize] += if graph.directed { 0.0 } else { *score };
-    }
-    let mut ball = crate::graph::Ball::new(graph);
-    let mut own_paths =
-        |node| if graph.directed { ball.around(graph, &[node], u32::MAX).len() } else { graph.node_count() } - 1;
-    // Rounding to a fixed place lets a score of zero tie with one that cancelled to nearly zero.
-    graph.nodes().map(|node| ((carried[node as usize] - own_paths(node) as f64).max(0.0) * 1e6).round()).collect()
-}
-
-/// 0 for the highest value, 1 for the next distinct one, and so on.
-fn dense_ranks(values: &[f64]) -> Vec<usize> {
-    let mut distinct: Vec<u64> = values.iter().map(|&value| rounded(value).to_bits()).collect();
-    distinct.sort_unstable_by(|a, b| b.cmp(a));
-    distinct.dedup();
-    values.iter().map(|&value| distinct.partition_point(|&higher| higher > rounded(value).to_bits())).collect()
 }

@@ -9,52 +9,161 @@
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use super::quality::modularity;
+use super::method::Algorithm;
+use super::quality::{best_of, modularity};
 use super::{Clustering, Options, Partition};
-use crate::control::Tally;
+use crate::compute::progress::{Resumable, SavedState};
+use crate::error::ensure;
 use crate::graph::Adjacency;
+use crate::graph::Graph;
 use crate::{Control, Result};
 
 const PRUNE_BELOW: f32 = 0.001;
 const MAX_ROUNDS: usize = 100;
-const SWEEP: [f64; 9] = [1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.2, 2.5];
+/// The range of Szabari and Kiss, in tenths, and that of Marjai et al.
+const INFLATIONS: std::ops::RangeInclusive<u32> = 11..=26;
+const EXPANSIONS: [f64; 4] = [2.0, 3.0, 4.0, 5.0];
 
 /// Rows in ascending order, each with its flow.
 type Column = Vec<(u32, f32)>;
 
-pub(super) fn bytes_a_node(nodes: u64) -> u64 {
-    // Two matrices, whose columns in practice stay under half of what pruning allows.
-    2 * 8 * nodes.min(500) + 100
+/// The power to which flows are raised in each round. Higher gives smaller clusters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Inflation {
+    /// This power: above 1, and at most 30.
+    Power(f64),
+    /// Tries several powers, and keeps the best modularity.
+    Auto,
 }
 
-pub(super) fn cluster(graph: &Adjacency, options: &Options, control: &Control) -> Result<Clustering> {
-    let run = |inflation| flow(graph, inflation, options.expansion.unwrap_or(2), control);
-    if let Ok(inflation) = options.inflation.as_deref().unwrap_or("2").parse() {
-        return Ok(run(inflation)?.into());
+/// The steps of the walk in each round. More give larger clusters.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Expansion {
+    /// Tries 2 to 5 steps, after any sweep of the inflation, and keeps the best modularity.
+    Auto,
+    /// From 2 to 10.
+    #[serde(untagged)]
+    Steps(u32),
+}
+
+impl std::str::FromStr for Expansion {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        if text == "auto" { Ok(Self::Auto) } else { text.parse().map(Self::Steps) }
     }
-    super::quality::best_of("inflation", &SWEEP, run, |partition| modularity(graph, partition))
 }
 
-fn flow(graph: &Adjacency, inflation: f64, expansion: u32, control: &Control) -> Result<Partition> {
+/// The options of Markov clustering. A round takes O(nk²) time for k entries a column.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MarkovOptions {
+    /// By default a power of 2.
+    pub inflation: Inflation,
+    /// By default 2 steps.
+    pub expansion: Expansion,
+}
+
+impl Default for MarkovOptions {
+    fn default() -> Self {
+        Self { inflation: Inflation::Power(2.0), expansion: Expansion::Steps(2) }
+    }
+}
+
+impl Algorithm for MarkovOptions {
+    const OPTIONS: &[&str] = &["inflation", "expansion"];
+
+    fn from_options(options: &Options) -> Result<Self> {
+        let inflation = match options.inflation.as_deref() {
+            None => Self::default().inflation,
+            Some("auto") => Inflation::Auto,
+            Some(power) => Inflation::Power(power.parse().unwrap_or(f64::NAN)),
+        };
+        Ok(Self { inflation, expansion: options.expansion.unwrap_or(Self::default().expansion) })
+    }
+
+    fn validate(&self) -> Result<()> {
+        if let Inflation::Power(power) = self.inflation {
+            ensure!(
+                power > 1.0 && power <= 30.0,
+                Usage,
+                "`inflation` must be auto, or above 1 and at most 30"
+            );
+        }
+        if let Expansion::Steps(steps) = self.expansion {
+            ensure!((2..=10).contains(&steps), Usage, "`expansion` must be auto, or from 2 to 10");
+        }
+        Ok(())
+    }
+
+    fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
+        let strengths = graph.strengths()?;
+        let score = |found: &Partition| modularity(&strengths, found);
+        let steps = if let Expansion::Steps(steps) = self.expansion { steps } else { 2 };
+        let run = |power| flow(&strengths, power, steps, &format!("markov at {power}"), control);
+        let (power, found) = match self.inflation {
+            Inflation::Power(power) => (power, run(power)?.into()),
+            Inflation::Auto => {
+                let powers: Vec<f64> = INFLATIONS.map(|tenths| f64::from(tenths) / 10.0).collect();
+                best_of("inflation", &powers, run, score)?
+            }
+        };
+        if self.expansion != Expansion::Auto {
+            return Ok(found);
+        }
+        let run = |expansion: f64| match expansion as u32 {
+            own if own == steps => Ok(found.partition.clone()),
+            own => flow(&strengths, power, own, &format!("markov at {power} and {own}"), control),
+        };
+        let (_, best) = best_of("expansion", &EXPANSIONS, run, score)?;
+        Ok(Clustering { notices: [found.notices, best.notices].concat(), ..best.partition.into() })
+    }
+
+    fn working_bytes(nodes: u64, _edges: u64) -> u64 {
+        // Two matrices, whose columns in practice stay under half of what pruning allows.
+        nodes * (2 * 8 * nodes.min(500) + 100)
+    }
+}
+
+/// The flow matrix after some rounds.
+struct Flow {
+    rounds_done: usize,
+    matrix: Vec<Column>,
+}
+
+fn flow(
+    graph: &Adjacency,
+    inflation: f64,
+    expansion: u32,
+    stage: &str,
+    control: &Control,
+) -> Result<Partition> {
     let start = |node: u32| {
         let total = 1.0 + graph.links(node).map(|(_, weight)| weight).sum::<f64>();
-        let mut column: Column =
-            graph.links(node).chain([(node, 1.0)]).map(|(row, weight)| (row, (weight / total) as f32)).collect();
+        let mut column: Column = graph
+            .links(node)
+            .chain([(node, 1.0)])
+            .map(|(row, weight)| (row, (weight / total) as f32))
+            .collect();
         column.sort_unstable_by_key(|&(row, _)| row);
         column
     };
-    let stage = format!("markov at {inflation}");
-    let saved = control.restore(&stage);
-    let mut matrix: Vec<Column> =
-        saved.as_ref().map_or_else(|| graph.nodes().map(start).collect(), |saved| unpack(&saved.sums));
-    let piece = matrix.len().div_ceil(16 * rayon::current_num_threads()).max(1);
-    for round in saved.map_or(0, |saved| saved.units_done)..MAX_ROUNDS {
+
+    let mut state = control
+        .restore(stage)
+        .unwrap_or_else(|| Flow { rounds_done: 0, matrix: graph.nodes().map(start).collect() });
+    let piece = graph.node_count().div_ceil(16 * rayon::current_num_threads()).max(1);
+    for round in state.rounds_done..MAX_ROUNDS {
+        let matrix = &state.matrix;
         control.report("markov", 1.0 - 0.9f64.powi(round as i32));
         let advance = |product: &mut Product, column: &Column| {
             control.check()?;
-            let mut walked = product.multiply(&matrix, column);
+            let mut walked = product.multiply(matrix, column);
             for _ in 2..expansion {
-                walked = product.multiply(&matrix, &walked);
+                walked = product.multiply(matrix, &walked);
             }
             Ok(inflate(walked, inflation as f32))
         };
@@ -64,21 +173,23 @@ fn flow(graph: &Adjacency, inflation: f64, expansion: u32, control: &Control) ->
             .map_init(|| Product::new(matrix.len()), advance)
             .collect::<Result<_>>()?;
         let same = |(old, new): (&Column, &Column)| {
-            old.len() == new.len() && old.iter().zip(new).all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() <= 1e-5 * a.1)
+            old.len() == new.len()
+                && old.iter().zip(new).all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() <= 1e-5 * a.1)
         };
         let converged = matrix.iter().zip(&next).all(same);
-        matrix = next;
+        state = Flow { rounds_done: round + 1, matrix: next };
         if converged {
             break;
         }
-        control.offer(&stage, || Tally { units_done: round + 1, sums: pack(&matrix) })?;
+        control.offer(stage, &state)?;
     }
 
-    let mut clusters = UnionFind::<u32>::new(matrix.len());
-    for (node, column) in (0..).zip(&matrix) {
+    let mut clusters = UnionFind::<u32>::new(graph.node_count());
+    for (node, column) in (0..).zip(&state.matrix) {
         let is_attractor = column.iter().any(|&(row, _)| row == node);
         let most = column.iter().map(|&(_, flow)| flow).fold(0.0, f32::max);
-        let leaders = column.iter().filter(|&&(_, flow)| is_attractor || flow >= most * (1.0 - 1e-4));
+        let leaders =
+            column.iter().filter(|&&(_, flow)| is_attractor || flow >= most * (1.0 - 1e-4));
         for &(row, _) in leaders.take(if is_attractor { usize::MAX } else { 1 }) {
             clusters.union(node, row);
         }
@@ -86,18 +197,20 @@ fn flow(graph: &Adjacency, inflation: f64, expansion: u32, control: &Control) ->
     Ok(Partition::from_numbers(clusters.into_labeling()))
 }
 
-/// For a checkpoint: each entry's row and flow as the bits of one number, and 0 after each column.
-fn pack(matrix: &[Column]) -> Vec<f64> {
-    let entry = |&(row, flow): &(u32, f32)| f64::from_bits(u64::from(flow.to_bits()) << 32 | u64::from(row));
-    matrix.iter().flat_map(|column| column.iter().map(entry).chain([0.0])).collect()
-}
+/// Each entry's flow and row make one word, and a zero follows each column.
+impl Resumable for Flow {
+    fn save(&self) -> SavedState {
+        let word = |&(row, flow): &(u32, f32)| u64::from(flow.to_bits()) << 32 | u64::from(row);
+        let words = self.matrix.iter().flat_map(|column| column.iter().map(word).chain([0]));
+        SavedState { steps_done: self.rounds_done, words: words.collect() }
+    }
 
-fn unpack(packed: &[f64]) -> Vec<Column> {
-    let entry = |number: &f64| (number.to_bits() as u32, f32::from_bits((number.to_bits() >> 32) as u32));
-    packed
-        .split_inclusive(|&number| number == 0.0)
-        .map(|column| column[..column.len() - 1].iter().map(entry).collect())
-        .collect()
+    fn restore(saved: SavedState) -> Self {
+        let entry = |&word: &u64| (word as u32, f32::from_bits((word >> 32) as u32));
+        let columns = saved.words.split_inclusive(|&word| word == 0);
+        let matrix = columns.map(|column| column[..column.len() - 1].iter().map(entry).collect());
+        Self { rounds_done: saved.steps_done, matrix: matrix.collect() }
+    }
 }
 
 /// A dense column that is zero between uses.
@@ -118,7 +231,8 @@ impl Product {
             }
         }
         // Finding the rows afterwards keeps every test out of the loop above.
-        let (size, mut product) = (sums.len(), Vec::with_capacity(terms.min(sums.len())));
+        let size = sums.len();
+        let mut product = Vec::with_capacity(terms.min(sums.len()));
         let mut collect = |row: u32| {
             if sums[row as usize] > 0.0 {
                 product.push((row, std::mem::take(&mut sums[row as usize])));
@@ -127,7 +241,10 @@ impl Product {
         if terms > size {
             (0..size as u32).for_each(collect);
         } else {
-            column.iter().flat_map(|&(via, _)| &matrix[via as usize]).for_each(|&(row, _)| collect(row));
+            column
+                .iter()
+                .flat_map(|&(via, _)| &matrix[via as usize])
+                .for_each(|&(row, _)| collect(row));
         }
         product
     }
@@ -143,7 +260,8 @@ fn inflate(mut column: Column, power: f32) -> Column {
     }
     let total = total as f32;
     let is_kept = |&&(_, flow): &&(u32, f32)| flow >= PRUNE_BELOW * total;
-    let mut kept: Column = column.iter().filter(is_kept).map(|&(row, flow)| (row, flow / total)).collect();
+    let mut kept: Column =
+        column.iter().filter(is_kept).map(|&(row, flow)| (row, flow / total)).collect();
     if kept.is_empty() {
         kept.extend(
             column

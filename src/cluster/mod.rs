@@ -11,44 +11,68 @@
 //! for pair in ["ab", "bc", "ca", "cx", "xy", "yz", "zx"] {
 //!     triangles.add_edge(&pair[..1], &pair[1..]);
 //! }
-//! let found = cluster::find(&triangles.build()?, &cluster::Options::default(), 42, &Control::default())?;
+//! let options = cluster::Options::default();
+//! let found = cluster::find(&triangles.build()?, &options, 42, &Control::default())?;
 //! assert_eq!(found.sizes(), [3, 3]);
 //! # Ok::<(), linchpin::Error>(())
 //! ```
 
 mod accumulator;
-mod btd;
+pub(crate) mod btd;
 mod chain;
+#[cfg(test)]
+mod checker;
+mod components;
 mod dendrogram;
 mod divisive;
 mod greedy;
 mod hybrid;
+pub(crate) mod k_means;
+mod level;
 mod louvain;
 mod markov;
+mod method;
 mod options;
+mod parallel_moves;
 mod paris;
-mod partition;
+pub(crate) mod previous;
 pub(crate) mod quality;
+mod removal;
 mod signed;
 mod similarity;
 #[cfg(test)]
 mod tests;
+mod warm_start;
 
 use std::borrow::Cow;
 
+pub use self::btd::{BtdLinkageOptions, Distance};
+pub use self::components::{ComponentsOptions, StrongComponentsOptions};
 pub(crate) use self::dendrogram::Dendrogram;
-use self::divisive::Rule;
+pub use self::divisive::{Baseline, Cut, GirvanNewmanOptions, GnPpnOptions, Weighting};
+pub use self::greedy::GreedyModularityOptions;
+pub use self::hybrid::{BetweennessLimit, HybridOptions};
+pub use self::k_means::{BtdKmeansOptions, Criterion};
 pub(crate) use self::louvain::louvain;
-pub use self::options::{Clusterer, Options};
-pub use self::partition::Partition;
+pub use self::louvain::{LeidenOptions, LouvainOptions};
+pub use self::markov::{Expansion, Inflation, MarkovOptions};
+pub use self::method::{Clusterer, Method};
+pub use self::options::Options;
+pub use self::paris::ParisOptions;
+pub use self::quality::Quality;
+pub use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
 
 /// A partition, and what else its method produced.
-pub(crate) struct Clustering {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clustering {
+    /// The clusters.
     pub partition: Partition,
-    pub dendrogram: Option<Dendrogram>,
+    /// What the caller should know, such as the value that a search over a parameter chose.
     pub notices: Vec<String>,
+    pub(crate) dendrogram: Option<Dendrogram>,
 }
 
 impl From<Partition> for Clustering {
@@ -57,70 +81,119 @@ impl From<Partition> for Clustering {
     }
 }
 
-/// Finds the graph's communities.
-///
-/// # Errors
-/// When an option is out of range, the weights or the size do not suit the method, or on cancellation.
-pub fn find(graph: &Graph, options: &Options, seed: u64, control: &Control) -> Result<Partition> {
-    options.validate(&[options.method()])?;
-    Ok(run(graph, options, seed, control)?.partition)
+impl Clustering {
+    /// Says so when the graph did not give the number of clusters that was asked for.
+    fn expecting(mut self, asked: Option<usize>) -> Self {
+        let count = self.partition.count();
+        if let Some(asked) = asked.filter(|&asked| asked != count) {
+            self.notices
+                .push(format!("{asked} clusters were asked for, but the graph gave {count}"));
+        }
+        self
+    }
+
+    /// Says so when the method has passed over weights.
+    fn by_hops(mut self, graph: &Graph, clusterer: Clusterer) -> Self {
+        if graph.is_weighted() {
+            self.notices.push(format!(
+                "{clusterer} is defined on unweighted graphs, so its distances ignore the weights"
+            ));
+        }
+        self
+    }
 }
 
-pub(crate) fn run(graph: &Graph, options: &Options, seed: u64, control: &Control) -> Result<Clustering> {
-    let method = options.method();
-    let ties = if method == Clusterer::GnPpn { ties(graph) } else { graph.strengths()? };
-    let (ties, resolution) = (&*ties, options.resolution.unwrap_or(1.0));
-    let distances = || btd::distances(&ties.unweighted(), options.distance.unwrap_or_default(), control);
-    // Where every component loses edges in each round, a level of the tree means nothing across its branches.
-    let by_branches = method == Clusterer::GnPpn && Rule::gn_ppn(options.baseline).every_component;
-    let cut = |dendrogram: Dendrogram| Clustering {
-        partition: match options.count {
-            Some(count) => dendrogram.cut(count),
-            None if by_branches => dendrogram.best_branches(ties, resolution),
-            None => dendrogram.cut(dendrogram.best_count(ties, resolution)),
-        },
-        dendrogram: Some(dendrogram),
-        notices: Vec::new(),
+/// Finds the graph's communities with a method and its own options, whose type gives the cost.
+///
+/// # Errors
+/// When an option is out of range, the weights or the size do not suit the method, or on
+/// cancellation.
+///
+/// ```
+/// use linchpin::cluster::{self, Method, ParisOptions};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let mut paris = ParisOptions::default();
+/// paris.count = Some(3);
+/// let found = cluster::detect(&graph, &Method::Paris(paris), 42, &Default::default())?;
+/// assert_eq!(found.partition.sizes().len(), 3);
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn detect(graph: &Graph, method: &Method, seed: u64, control: &Control) -> Result<Clustering> {
+    method.validate()?;
+    method.run(graph, seed, control)
+}
+
+/// [`detect`], from the `previous` clusters where the method can start from some.
+pub(crate) fn revise(
+    graph: &Graph,
+    method: &Method,
+    previous: &previous::Previous,
+    seed: u64,
+    control: &Control,
+) -> Result<Clustering> {
+    let (Method::Louvain(LouvainOptions { resolution, levels: None })
+    | Method::Leiden(LeidenOptions { resolution })) = *method
+    else {
+        return detect(graph, method, seed, control);
     };
-    let mut found = match method {
-        Clusterer::Louvain => louvain(ties, resolution, seed, control)?.into(),
-        Clusterer::Leiden => louvain::leiden(ties, resolution, seed, control)?.into(),
-        Clusterer::Markov => markov::cluster(ties, options, control)?,
-        Clusterer::Paris => cut(paris::dendrogram(ties, control)?),
-        Clusterer::GreedyModularity => cut(greedy::dendrogram(ties, resolution, control)?),
-        Clusterer::GirvanNewman => {
-            cut(divisive::dendrogram(&ties.map_weights(f64::recip), Rule::GIRVAN_NEWMAN, control)?)
+    match warm_start::revise(&*graph.strengths()?, previous, resolution, seed, control)? {
+        Some(partition) => Ok(partition.into()),
+        None => {
+            let mut found = detect(graph, method, seed, control)?;
+            let notice = "the previous clusters fit this graph poorly, so it was clustered afresh";
+            found.notices.push(notice.into());
+            Ok(found)
         }
-        Clusterer::GnPpn => {
-            cut(divisive::dendrogram(&signed::lengths(graph, control)?, Rule::gn_ppn(options.baseline), control)?)
-        }
-        Clusterer::Hybrid => hybrid::cluster(graph, &ties.unweighted(), options, control)?,
-        Clusterer::BtdLinkage => cut(btd::complete_linkage(distances()?, control)?),
-        Clusterer::BtdKmeans => btd::k_means(ties, &distances()?, options, seed, control)?.into(),
-    };
-    if graph.is_weighted() && matches!(method, Clusterer::Hybrid | Clusterer::BtdLinkage | Clusterer::BtdKmeans) {
-        found.notices.push(format!("{method} is defined on unweighted graphs, so its distances ignore the weights"));
     }
-    let count = found.partition.count();
-    if let Some(asked) = options.count.filter(|&asked| asked != count) {
-        found.notices.push(format!("{asked} clusters were asked for, but the graph gave {count}"));
-    }
-    Ok(found)
+}
+
+/// [`detect`] for options in their flat form, as a configuration file gives them. The module's
+/// example calls it.
+///
+/// # Errors
+/// Those of [`detect`], and when an option is of another method.
+pub fn find(graph: &Graph, options: &Options, seed: u64, control: &Control) -> Result<Partition> {
+    Ok(detect(graph, &options.method()?, seed, control)?.partition)
+}
+
+/// Judges a partition, and compares it with the `truth` if there is one. O(n + m).
+///
+/// # Errors
+/// When a partition is of another graph.
+///
+/// ```
+/// use linchpin::cluster::{self, Clusterer};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let found = cluster::detect(&graph, &Clusterer::Leiden.into(), 42, &Default::default())?;
+/// assert!(cluster::evaluate(&graph, &found.partition, None)?.modularity > 0.3);
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn evaluate(
+    graph: &Graph,
+    partition: &Partition,
+    truth: Option<&Partition>,
+) -> Result<Quality> {
+    partition.require_fit(graph)?;
+    truth.map_or(Ok(()), |truth| truth.require_fit(graph))?;
+    Ok(Quality::of(&judged_strengths(graph), partition, truth))
 }
 
 /// The undirected strengths by which a partition is judged. Lengths of zero or less have no
 /// reciprocal that keeps their order, so such a graph is judged by its edges alone.
-pub(crate) fn ties(graph: &Graph) -> Cow<'_, Adjacency> {
+fn judged_strengths(graph: &Graph) -> Cow<'_, Adjacency> {
     let strengths = graph.signed_strengths();
     if signed::has_signed_lengths(graph) { Cow::Owned(strengths.unweighted()) } else { strengths }
 }
 
-/// An upper estimate of the method's working memory, in bytes.
-pub(crate) fn working_bytes(method: Clusterer, nodes: u64, edges: u64) -> u64 {
-    match method {
-        Clusterer::Markov => nodes * markov::bytes_a_node(nodes),
-        Clusterer::BtdLinkage | Clusterer::BtdKmeans => 8 * nodes.min(btd::MAX_NODES as u64).pow(2),
-        Clusterer::GreedyModularity => 200 * nodes + 150 * edges,
-        _ => 100 * nodes + 60 * edges,
+impl Method {
+    /// The distance between nodes that it clusters by, if it has a table of them.
+    pub(crate) fn distance(&self) -> Option<Distance> {
+        match self {
+            Self::BtdLinkage(options) => Some(options.distance),
+            Self::BtdKmeans(options) => Some(options.distance),
+            _ => None,
+        }
     }
 }

@@ -9,9 +9,51 @@ use petgraph::unionfind::UnionFind;
 use super::accumulator::Accumulator;
 use super::chain::{Reducible, nearest_neighbour_chain};
 use super::dendrogram::Dendrogram;
-use super::quality::volumes;
+use super::method::Algorithm;
+use super::options::{check_count, check_resolution};
+
+use super::{Clustering, Options};
 use crate::graph::Adjacency;
+use crate::graph::Graph;
 use crate::{Control, Result};
+
+/// The options of Paris, which takes about O(m log n) time.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ParisOptions {
+    /// The number of clusters. By default, the one of highest modularity.
+    pub count: Option<usize>,
+    /// The resolution of that modularity. Higher gives smaller clusters. By default 1.
+    pub resolution: f64,
+}
+
+impl Default for ParisOptions {
+    fn default() -> Self {
+        Self { count: None, resolution: 1.0 }
+    }
+}
+
+impl Algorithm for ParisOptions {
+    const OPTIONS: &[&str] = &["count", "resolution"];
+    const IS_HIERARCHICAL: bool = true;
+
+    fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { count: options.count, resolution: options.resolution.unwrap_or(1.0) })
+    }
+
+    fn validate(&self) -> Result<()> {
+        check_count(self.count).and(check_resolution(self.resolution))
+    }
+
+    fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
+        let strengths = graph.strengths()?;
+        Ok(dendrogram(&strengths, control)?.into_clustering(
+            &strengths,
+            self.count,
+            self.resolution,
+        ))
+    }
+}
 
 struct Clusters {
     /// Links to nodes, which may since have merged.
@@ -48,7 +90,8 @@ impl Reducible for Clusters {
 }
 
 pub(super) fn dendrogram(graph: &Adjacency, control: &Control) -> Result<Dendrogram> {
-    let (size, volumes) = (graph.node_count(), volumes(graph));
+    let size = graph.node_count();
+    let volumes = graph.volumes();
     let rows = graph.nodes().map(|node| graph.links(node).collect()).collect();
     let mut clusters = Clusters {
         rows,

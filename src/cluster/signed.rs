@@ -30,27 +30,39 @@ pub(super) fn lengths(graph: &Graph, control: &Control) -> Result<Adjacency> {
     }
     let strengths = graph.signed_strengths();
     let (least, most) = weights(&strengths)
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), weight| (least.min(weight), most.max(weight)));
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), weight| {
+            (least.min(weight), most.max(weight))
+        });
     // The weakest tie becomes eleven times as long as the strongest.
     let shortest = if most > least { (most - least) / 10.0 } else { 1.0 };
-    Ok(strengths.map_weights(|strength| if least > 0.0 { strength.recip() } else { most - strength + shortest }))
+    Ok(strengths.map_weights(|strength| {
+        if least > 0.0 { strength.recip() } else { most - strength + shortest }
+    }))
 }
 
 fn refusal(graph: &Graph, kind: &str, cycle: &[u32]) -> Error {
     let names: Vec<&str> = cycle.iter().take(20).map(|&node| graph.name(node)).collect();
     error!(
         Input,
-        "the nodes {names:?} lie on a cycle of {kind} length, so there are no shortest paths; if the weights are ratings, give --weight-as strength"
+        "the nodes {names:?} lie on a cycle of {kind} length, so there are no shortest paths; if \
+         the weights are ratings, give `weight_as = strength`"
     )
 }
 
 fn reweight(graph: &Graph, control: &Control) -> Result<Adjacency> {
     let lengths = &graph.adjacency;
-    if let Some(edge) = lengths.edges().filter(|_| !lengths.directed).min_by(|a, b| a.weight.total_cmp(&b.weight)) {
-        return Err(refusal(graph, if edge.weight < 0.0 { "negative" } else { "zero" }, &[edge.from, edge.to]));
+    if let Some(edge) =
+        lengths.edges().filter(|_| !lengths.directed).min_by(|a, b| a.weight.total_cmp(&b.weight))
+    {
+        return Err(refusal(
+            graph,
+            if edge.weight < 0.0 { "negative" } else { "zero" },
+            &[edge.from, edge.to],
+        ));
     }
     let slack = SLACK * weights(lengths).map(f64::abs).fold(0.0, f64::max);
-    let (mut potentials, mut parents) = (vec![0.0; lengths.node_count()], vec![0; lengths.node_count()]);
+    let mut potentials = vec![0.0; lengths.node_count()];
+    let mut parents = vec![0; lengths.node_count()];
     for round in 1.. {
         control.check()?;
         let mut improved = None;
@@ -64,17 +76,21 @@ fn reweight(graph: &Graph, control: &Control) -> Result<Adjacency> {
         let Some(last) = improved else { break };
         if round >= lengths.node_count() {
             // After as many steps back as there are nodes, the walk is inside the cycle.
-            let mut walk = std::iter::successors(Some(last), |&node| Some(parents[node as usize])).skip(round);
+            let mut walk =
+                std::iter::successors(Some(last), |&node| Some(parents[node as usize])).skip(round);
             let start = walk.next();
-            let mut cycle: Vec<u32> =
-                start.into_iter().chain(walk.take_while(|&node| Some(node) != start).take(round)).collect();
+            let mut cycle: Vec<u32> = start
+                .into_iter()
+                .chain(walk.take_while(|&node| Some(node) != start).take(round))
+                .collect();
             cycle.reverse();
             return Err(refusal(graph, "negative", &cycle));
         }
     }
 
-    let shifted =
-        lengths.edges().map(|edge| edge.weight + potentials[edge.from as usize] - potentials[edge.to as usize]);
+    let shifted = lengths
+        .edges()
+        .map(|edge| edge.weight + potentials[edge.from as usize] - potentials[edge.to as usize]);
     let reweighted = Adjacency {
         weights: Some(shifted.map(|length| if length <= slack { 0.0 } else { length }).collect()),
         ..lengths.clone()
@@ -83,7 +99,11 @@ fn reweight(graph: &Graph, control: &Control) -> Result<Adjacency> {
         reweighted.edges().filter(|edge| edge.weight == 0.0).map(|edge| (edge.from, edge.to)),
     );
     match kosaraju_scc(&zeros).into_iter().find(|nodes| nodes.len() > 1) {
-        Some(nodes) => Err(refusal(graph, "zero", &nodes.iter().map(|node| node.index() as u32).collect::<Vec<_>>())),
+        Some(nodes) => Err(refusal(
+            graph,
+            "zero",
+            &nodes.iter().map(|node| node.index() as u32).collect::<Vec<_>>(),
+        )),
         None => Ok(reweighted),
     }
 }

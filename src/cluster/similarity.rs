@@ -28,7 +28,7 @@ impl Features {
             ensure!(
                 columns.iter().any(|column| column.eq_ignore_ascii_case(name)),
                 Input,
-                "--attributes: no node has {name:?}; the attributes are {columns:?}"
+                "`attributes`: no node has {name:?}; the attributes are {columns:?}"
             );
         }
         let mut found = Self { names: Vec::new(), features: Vec::new() };
@@ -36,8 +36,10 @@ impl Features {
             let values: Vec<Option<&str>> =
                 graph.adjacency.nodes().map(|node| graph.attributes.get(node, column)).collect();
             let (feature, distinct) = Feature::of(&values);
-            let is_identifier = [LABEL, "name", "id"].iter().any(|name| column.eq_ignore_ascii_case(name))
-                || (matches!(feature, Feature::Categories(_)) && 10 * distinct > 9 * values.iter().flatten().count());
+            let is_identifier =
+                [LABEL, "name", "id"].iter().any(|name| column.eq_ignore_ascii_case(name))
+                    || (matches!(feature, Feature::Categories(_))
+                        && 10 * distinct > 9 * values.iter().flatten().count());
             if if asked.is_empty() {
                 !is_identifier
             } else {
@@ -52,7 +54,8 @@ impl Features {
 
     /// `None` when the two have no attribute in common.
     pub fn cosine(&self, a: u32, b: u32) -> Option<f64> {
-        let (a, b) = (a as usize, b as usize);
+        let a = a as usize;
+        let b = b as usize;
         let product = |feature: &Feature| match feature {
             Feature::Angles(angles) => Some((angles[a]? - angles[b]?).cos()),
             Feature::Categories(categories) => Some(f64::from(categories[a]? == categories[b]?)),
@@ -78,19 +81,24 @@ impl Feature {
         let numbers: Vec<Option<f64>> = values
             .iter()
             .map(|value| {
-                value.and_then(|text| text.replace(',', ".").parse().ok()).filter(|number: &f64| number.is_finite())
+                value
+                    .and_then(|text| text.replace(',', ".").parse().ok())
+                    .filter(|number: &f64| number.is_finite())
             })
             .collect();
         if numbers.iter().flatten().count() < values.iter().flatten().count() {
             return (Self::Categories(categories), numbering.len());
         }
         let least = numbers.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-        let range = numbers.iter().flatten().map(|number| number - least).fold(f64::MIN_POSITIVE, f64::max);
+        let range =
+            numbers.iter().flatten().map(|number| number - least).fold(f64::MIN_POSITIVE, f64::max);
         (
             Self::Angles(
                 numbers
                     .iter()
-                    .map(|number| number.map(|number| (number - least) / range * std::f64::consts::FRAC_PI_2))
+                    .map(|number| {
+                        number.map(|number| (number - least) / range * std::f64::consts::FRAC_PI_2)
+                    })
                     .collect(),
             ),
             numbering.len(),

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::{Comparison, Variant};
 use crate::formats::{aligned, plain_text};
-use crate::job::{JobSpec, Method, OutputFormat, Record, seconds};
+use crate::job::plan::Table;
+use crate::job::{Method, OutputFormat, Record, seconds};
 
 /// Below this many seconds, nobody gains by an estimate.
 const NO_WAIT: f64 = 5.0;
@@ -18,7 +19,10 @@ impl Variant {
     }
 
     fn flags(&self) -> String {
-        self.samples.map_or_else(|| self.name.clone(), |samples| format!("{} with --samples {samples}", self.name))
+        self.samples.map_or_else(
+            || self.name.clone(),
+            |samples| format!("{} with --samples {samples}", self.name),
+        )
     }
 }
 
@@ -31,7 +35,9 @@ impl Comparison {
                 .min_by(|a, b| a.seconds.mean.total_cmp(&b.seconds.mean))
         };
         let exact = fastest(&|variant| variant.method == Method::Exact);
-        let short_cut = fastest(&|variant| variant.method != Method::Exact && variant.worst_overlap() >= GOOD_OVERLAP);
+        let short_cut = fastest(&|variant| {
+            variant.method != Method::Exact && variant.worst_overlap() >= GOOD_OVERLAP
+        });
         let finds = |variant: &Variant| {
             format!(
                 "finds {:.0}% of the top {} in {}",
@@ -63,7 +69,8 @@ impl Comparison {
             ),
             (None, Some(cut)) => format!("Use {}: it {}.", cut.flags(), finds(cut)),
             (None, None) => format!(
-                "Use sampled with more --samples or a --time-limit: nothing tried keeps 90% of the top {}.",
+                "Use sampled with more --samples or a --time-limit: nothing tried keeps 90% of \
+                 the top {}.",
                 self.top
             ),
         }
@@ -73,18 +80,33 @@ impl Comparison {
     pub fn summary(&self) -> (Vec<String>, Vec<Vec<String>>) {
         let metrics = self.variants.iter().take(1).flat_map(|variant| &variant.accuracy);
         let measures = metrics.flat_map(|accuracy| {
-            [format!("{} top {}", accuracy.metric.name(), self.top), "sum ratio".into(), "tau".into()]
+            [
+                format!("{} top {}", accuracy.metric.name(), self.top),
+                "sum ratio".into(),
+                "tau".into(),
+            ]
         });
-        let header =
-            ["method", "mean", "min", "max", "clustering", "memory"].map(String::from).into_iter().chain(measures);
+        let header = ["method", "mean", "min", "max", "clustering", "memory"]
+            .map(String::from)
+            .into_iter()
+            .chain(measures);
         let row = |variant: &Variant| {
-            let figure = |value: Option<f64>| value.map_or_else(String::new, |value| format!("{value:.2}"));
-            let clustering =
-                variant.phases.iter().find(|phase| phase.name == "cluster").map(|phase| seconds(phase.seconds));
+            let figure =
+                |value: Option<f64>| value.map_or_else(String::new, |value| format!("{value:.2}"));
+            let clustering = variant
+                .phases
+                .iter()
+                .find(|phase| phase.name == "cluster")
+                .map(|phase| seconds(phase.seconds));
             let memory = variant.peak_memory_bytes.map(|bytes| format!("{} MB", bytes / 1_000_000));
-            let times = [variant.seconds.mean, variant.seconds.min, variant.seconds.max].map(seconds);
+            let times =
+                [variant.seconds.mean, variant.seconds.min, variant.seconds.max].map(seconds);
             let measures = variant.accuracy.iter().flat_map(|accuracy| {
-                [format!("{:.0}%", 100.0 * accuracy.overlap), figure(accuracy.sum_ratio), figure(accuracy.kendall_tau)]
+                [
+                    format!("{:.0}%", 100.0 * accuracy.overlap),
+                    figure(accuracy.sum_ratio),
+                    figure(accuracy.kendall_tau),
+                ]
             });
             [variant.name.clone()]
                 .into_iter()
@@ -98,42 +120,83 @@ impl Comparison {
 
     /// One row for each variant and metric.
     pub(super) fn rows(&self) -> Vec<Value> {
-        let rows =
-            self.variants.iter().flat_map(|variant| variant.accuracy.iter().map(move |accuracy| (variant, accuracy)));
+        let rows = self
+            .variants
+            .iter()
+            .flat_map(|variant| variant.accuracy.iter().map(move |accuracy| (variant, accuracy)));
         let row = |(variant, accuracy): (&Variant, &super::Accuracy)| {
-            let phase = |name: &str| variant.phases.iter().find(|phase| phase.name == name).map(|phase| phase.seconds);
+            let phase = |name: &str| {
+                variant.phases.iter().find(|phase| phase.name == name).map(|phase| phase.seconds)
+            };
             json!({
-                "variant": variant.name, "method": variant.method, "engine": variant.engine, "metric": accuracy.metric,
-                "min_seconds": variant.seconds.min, "mean_seconds": variant.seconds.mean, "max_seconds": variant.seconds.max,
-                "cluster_seconds": phase("cluster"), "score_seconds": phase("score"), "peak_memory_bytes": variant.peak_memory_bytes,
-                "samples": variant.samples, "clusters": variant.clusters, "modularity": variant.modularity,
-                "top": self.top, "overlap": accuracy.overlap, "sum_ratio": accuracy.sum_ratio, "kendall_tau": accuracy.kendall_tau,
+                "variant": variant.name,
+                "method": variant.method,
+                "engine": variant.engine,
+                "metric": accuracy.metric,
+                "min_seconds": variant.seconds.min,
+                "mean_seconds": variant.seconds.mean,
+                "max_seconds": variant.seconds.max,
+                "cluster_seconds": phase("cluster"),
+                "score_seconds": phase("score"),
+                "peak_memory_bytes": variant.peak_memory_bytes,
+                "samples": variant.samples,
+                "clusters": variant.clusters,
+                "modularity": variant.modularity,
+                "top": self.top,
+                "overlap": accuracy.overlap,
+                "sum_ratio": accuracy.sum_ratio,
+                "kendall_tau": accuracy.kendall_tau,
             })
         };
         rows.map(row).collect()
     }
 
-    pub fn write(&self, out: &mut dyn Write, spec: &JobSpec, record: &Record) -> std::io::Result<()> {
-        match spec.format() {
-            OutputFormat::Json => writeln!(out, "{:#}", json!({ "run": record, "comparison": self })),
-            // No cell holds a comma or a node's name, so none needs quoting.
-            OutputFormat::Csv => {
-                self.rows().iter().filter_map(Value::as_object).enumerate().try_for_each(|(at, row)| {
-                    if at == 0 {
-                        writeln!(out, "{}", row.keys().cloned().collect::<Vec<_>>().join(","))?;
-                    }
-                    writeln!(out, "{}", row.values().cloned().map(plain_text).collect::<Vec<_>>().join(","))
-                })
+    pub fn write(&self, out: &mut dyn Write, table: Table, record: &Record) -> std::io::Result<()> {
+        match table.format {
+            OutputFormat::Json => {
+                writeln!(out, "{:#}", json!({ "run": record, "comparison": self }))
             }
-            _ => {
-                for (at, metric) in spec.centrality().metrics.iter().enumerate() {
+            // No cell holds a comma or a node's name, so none needs quoting.
+            OutputFormat::Csv | OutputFormat::Tsv => {
+                let delimiter = if table.format == OutputFormat::Csv { "," } else { "\t" };
+                self.rows().iter().filter_map(Value::as_object).enumerate().try_for_each(
+                    |(at, row)| {
+                        if at == 0 {
+                            writeln!(
+                                out,
+                                "{}",
+                                row.keys().cloned().collect::<Vec<_>>().join(delimiter)
+                            )?;
+                        }
+                        writeln!(
+                            out,
+                            "{}",
+                            row.values()
+                                .cloned()
+                                .map(plain_text)
+                                .collect::<Vec<_>>()
+                                .join(delimiter)
+                        )
+                    },
+                )
+            }
+            OutputFormat::Table
+            | OutputFormat::Graphml
+            | OutputFormat::Xlsx
+            | OutputFormat::Parquet => {
+                let measured = self.variants.iter().take(1).flat_map(|variant| &variant.accuracy);
+                for (at, metric) in measured.map(|accuracy| accuracy.metric).enumerate() {
                     let header = [format!("top {}", metric.name())]
                         .into_iter()
                         .chain(self.variants.iter().map(|variant| variant.name.clone()));
                     let place = |place: usize| {
                         [(place + 1).to_string()]
                             .into_iter()
-                            .chain(self.variants.iter().map(|variant| variant.accuracy[at].top_nodes[place].clone()))
+                            .chain(
+                                self.variants
+                                    .iter()
+                                    .map(|variant| variant.accuracy[at].top_nodes[place].clone()),
+                            )
                             .collect()
                     };
                     writeln!(
@@ -141,7 +204,9 @@ impl Comparison {
                         "{}",
                         aligned::table(
                             header.collect(),
-                            (0..self.top.min(10).min(spec.output.top.unwrap_or(10))).map(place).collect()
+                            (0..self.top.min(10).min(table.rows.unwrap_or(10)))
+                                .map(place)
+                                .collect()
                         )
                     )?;
                 }
@@ -154,9 +219,9 @@ impl Comparison {
                     self.reference,
                     aligned::table(header, rows)
                 )?;
-                self.skipped
-                    .iter()
-                    .try_for_each(|reason| writeln!(out, "Skipped {}", crate::formats::output::printable(reason)))?;
+                self.skipped.iter().try_for_each(|reason| {
+                    writeln!(out, "Skipped {}", crate::formats::output::printable(reason))
+                })?;
                 writeln!(out, "{}", self.recommendation)
             }
         }

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::centrality::rounded;
+use crate::compute::rounded;
 
 /// Scores prepared for comparison: those that differ only by rounding tie.
 pub(crate) struct Ranked {
@@ -31,7 +31,8 @@ impl Ranked {
         })
     }
 
-    /// The share of the top `count` places that both give to the same nodes. `count` is from 1 to n.
+    /// The share of the top `count` places that both give to the same nodes. `count` is from 1 to
+    /// n.
     pub fn overlap(&self, other: &Self, count: usize) -> f64 {
         let ((nodes, own), (_, others)) = (self.top(count), other.top(count));
         nodes.iter().map(|&node| own(node).min(others(node))).sum::<f64>() / count as f64
@@ -39,8 +40,9 @@ impl Ranked {
 
     /// The sum of this ranking's top scores over the sum of the reference's (Marjai et al. 2021).
     pub fn sum_ratio(&self, reference: &Self, count: usize) -> Option<f64> {
-        let [own, others] =
-            [self, reference].map(|ranked| ranked.order[..count].iter().map(|&node| ranked.values[node]).sum::<f64>());
+        let [own, others] = [self, reference].map(|ranked| {
+            ranked.order[..count].iter().map(|&node| ranked.values[node]).sum::<f64>()
+        });
         (others > 0.0).then(|| own / others)
     }
 
@@ -54,29 +56,39 @@ impl Ranked {
                 .map(<[usize]>::to_vec)
                 .collect::<Vec<_>>()
         };
-        let (own_groups, other_groups) = (groups(self), groups(other));
+        let own_groups = groups(self);
+        let other_groups = groups(other);
         let mut places = vec![0; self.values.len()];
-        other_groups.iter().zip(1..).for_each(|(group, place)| group.iter().for_each(|&node| places[node] = place));
-        // A Fenwick tree counts, by their place in the other ranking, the nodes that this one puts higher.
+        other_groups
+            .iter()
+            .zip(1..)
+            .for_each(|(group, place)| group.iter().for_each(|&node| places[node] = place));
+        // A Fenwick tree counts, by their place in the other ranking, the nodes that this one puts
+        // higher.
         let mut tree = vec![0.0; other_groups.len() + 1];
         let up_to = |tree: &[f64], place: usize| {
-            std::iter::successors(Some(place), |&at| (at > 0).then(|| at & (at - 1))).map(|at| tree[at]).sum::<f64>()
+            std::iter::successors(Some(place), |&at| (at > 0).then(|| at & (at - 1)))
+                .map(|at| tree[at])
+                .sum::<f64>()
         };
-        let (mut balance, mut higher) = (0.0, 0.0);
+        let mut balance = 0.0;
+        let mut higher = 0.0;
         for group in &own_groups {
             balance += group
                 .iter()
                 .map(|&node| up_to(&tree, places[node] - 1) - (higher - up_to(&tree, places[node])))
                 .sum::<f64>();
             for &node in group {
-                let ancestors =
-                    std::iter::successors(Some(places[node]), |&at: &usize| Some(at + (at & at.wrapping_neg())));
+                let ancestors = std::iter::successors(Some(places[node]), |&at: &usize| {
+                    Some(at + (at & at.wrapping_neg()))
+                });
                 ancestors.take_while(|&at| at <= other_groups.len()).for_each(|at| tree[at] += 1.0);
                 higher += 1.0;
             }
         }
-        let [own, others] = [&own_groups, &other_groups]
-            .map(|groups| pairs(places.len()) - groups.iter().map(|group| pairs(group.len())).sum::<f64>());
+        let [own, others] = [&own_groups, &other_groups].map(|groups| {
+            pairs(places.len()) - groups.iter().map(|group| pairs(group.len())).sum::<f64>()
+        });
         (own * others > 0.0).then(|| balance / (own * others).sqrt())
     }
 }
@@ -85,19 +97,27 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// The statistic and the two-sided p-value of a paired t-test; `None` when all differences are equal.
+/// The statistic and the two-sided p-value of a paired t-test; `None` when all differences are
+/// equal.
 pub(crate) fn paired_t_test(a: &[f64], b: &[f64]) -> Option<[f64; 2]> {
     let differences: Vec<f64> = a.iter().zip(b).map(|(a, b)| a - b).collect();
-    let (count, centre) = (differences.len() as f64, mean(&differences));
-    let variance = differences.iter().map(|difference| (difference - centre).powi(2)).sum::<f64>() / (count - 1.0);
-    let statistic = Some(centre / (variance / count).sqrt()).filter(|statistic| statistic.is_finite())?;
+    let count = differences.len() as f64;
+    let centre = mean(&differences);
+    let variance = differences.iter().map(|difference| (difference - centre).powi(2)).sum::<f64>()
+        / (count - 1.0);
+    let statistic =
+        Some(centre / (variance / count).sqrt()).filter(|statistic| statistic.is_finite())?;
     Some([statistic, 2.0 * StudentsT::new(0.0, 1.0, count - 1.0).ok()?.sf(statistic.abs())])
 }
 
 #[test]
 fn ties_share_the_places_at_the_edge() {
-    let (clear, tied) = (Ranked::new(&[4.0, 3.0, 2.0, 1.0]), Ranked::new(&[9.0, 5.0, 5.0, 5.0]));
-    crate::centrality::checker::assert_close(&[tied.overlap(&tied, 2), clear.overlap(&tied, 2)], &[1.0, 2.0 / 3.0]);
+    let clear = Ranked::new(&[4.0, 3.0, 2.0, 1.0]);
+    let tied = Ranked::new(&[9.0, 5.0, 5.0, 5.0]);
+    crate::compute::checker::assert_close(
+        &[tied.overlap(&tied, 2), clear.overlap(&tied, 2)],
+        &[1.0, 2.0 / 3.0],
+    );
     assert_eq!(tied.sum_ratio(&clear, 2), Some(2.0));
     assert_eq!(clear.kendall_tau(&Ranked::new(&[1.0; 4])), None);
 }

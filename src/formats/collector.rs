@@ -1,28 +1,16 @@
 //! Where every reader puts what it finds: one set of rules for direction and weights.
 
-use super::ReadOptions;
+use super::weights::Sightings;
+use super::{Direction, ReadOptions, Weigher};
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::graph::{GraphBuilder, WeightKind, is_usable_weight};
+use crate::graph::GraphBuilder;
 
-/// Which weights the work ahead can use.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum WeightRule {
-    Positive,
-    Signed,
-}
-
-impl WeightRule {
-    pub fn check(self, weight: f64) -> Result<f64> {
-        ensure!(weight.is_finite(), Input, "the weight {weight} is not a finite number");
-        ensure!(
-            self == Self::Signed || is_usable_weight(weight),
-            Input,
-            "the weight {weight} is not a positive number between 1e-100 and 1e100; mend it, leave out --weight, or use `cluster --clusterer gn-ppn` for signed weights"
-        );
-        Ok(weight)
-    }
-}
+/// How tools write that a value is missing.
+pub(super) const GAPS: [&str; 15] = [
+    "<NA>", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "NA", "N/A", "#N/A", "\\N", "nan",
+    "NaN", "None", "NULL", "null",
+];
 
 pub(super) struct Collector<'a> {
     pub options: &'a ReadOptions,
@@ -36,16 +24,25 @@ pub(super) struct Collector<'a> {
     pub id_space: Option<String>,
     /// Numeric edge data that the file has, to tell the user of.
     pub weight_names: Vec<String>,
-    rule: WeightRule,
     /// The edges, by place in the builder, whose direction is not `directed`.
     exceptions: Vec<usize>,
+    /// The end of each edge that is a hub, where a column says so.
+    pub hub_end: Option<usize>,
+    weigher: Weigher,
+    /// Where the first edge without a weight stands, if the reader knows.
+    pub first_gap: Option<usize>,
+    pub missing_ends: Sightings,
+    pub zeros: Sightings,
+    pub unclear_directions: Sightings,
+    /// The names of the two columns, unless those say that both hold nodes of one kind.
+    pub end_names: Option<[String; 2]>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(options: &'a ReadOptions, rule: WeightRule) -> Self {
+    pub fn new(options: &'a ReadOptions) -> Self {
         let mut builder = GraphBuilder::default();
         if options.weight.is_some() {
-            builder = builder.weighted(WeightKind::default());
+            builder = builder.weighted(options.weight_as);
         }
         Self {
             options,
@@ -55,8 +52,14 @@ impl<'a> Collector<'a> {
             symmetric: false,
             id_space: None,
             weight_names: Vec::new(),
-            rule,
             exceptions: Vec::new(),
+            hub_end: None,
+            weigher: Weigher::new(options),
+            first_gap: None,
+            missing_ends: Sightings::default(),
+            zeros: Sightings::default(),
+            unclear_directions: Sightings::default(),
+            end_names: None,
         }
     }
 
@@ -77,20 +80,48 @@ impl<'a> Collector<'a> {
 
     /// For formats whose edges have one value without a name.
     pub fn unnamed_weight<'v>(&mut self, value: Option<&'v str>) -> Result<Option<&'v str>> {
-        let known = self.options.weight.is_none() || ["weight", "value", "3"].iter().any(|name| self.is_weight(name));
-        ensure!(known, Input, "this format has one value an edge; ask for it with --weight weight");
+        let known = self.options.weight.is_none()
+            || ["weight", "value", "3"].iter().any(|name| self.is_weight(name));
+        ensure!(
+            known,
+            Input,
+            "this format has one value an edge; ask for it with `weight = weight`"
+        );
         if let Some(value) = value {
             self.offer_weight("weight", value);
         }
         Ok(value)
     }
 
+    pub fn edge_value(&mut self, ends: [u32; 2], name: &str, value: &str) {
+        if self.options.keeps_edge_attributes && !name.is_empty() {
+            self.builder.edge_values.push((ends, name.into(), value.into()));
+        }
+    }
+
     /// Adds an edge. `weight` is read only if weights were asked for.
     #[inline]
-    pub fn edge(&mut self, [from, to]: [u32; 2], weight: Option<&str>, directed: Option<bool>) -> Result<()> {
+    pub fn edge(
+        &mut self,
+        [from, to]: [u32; 2],
+        weight: Option<&str>,
+        directed: Option<bool>,
+    ) -> Result<()> {
         let weight = match &self.options.weight {
             None => 1.0,
-            Some(name) => self.parse_weight(name, weight.unwrap_or_default().trim())?,
+            Some(_) => {
+                let text = weight.unwrap_or_default().trim();
+                if text.parse() == Ok(0.0)
+                    && self.options.skip_zeros == Some(true)
+                    && self.drops_zero([from, to])
+                {
+                    return Ok(());
+                }
+                let weight = self.parse_weight(text)?;
+                let weight = self.weigher.weigh(weight, || self.builder.describe_edge(from, to));
+                let Some(weight) = weight else { return Ok(()) };
+                weight
+            }
         };
         if from != to && directed.is_some_and(|own| own != self.directed) {
             self.exceptions.push(self.builder.edges.ends.len());
@@ -99,38 +130,88 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn parse_weight(&self, name: &str, text: &str) -> Result<f64> {
-        let others: Vec<_> = self.weight_names.iter().filter(|other| !self.is_weight(other)).collect();
-        let hint = || if others.is_empty() { String::new() } else { format!("; edges here have {others:?}") };
-        ensure!(!text.is_empty(), Input, "the edge has no weight {name:?}{}", hint());
-        self.rule.check(text.parse().map_err(|_| error!(Input, "the weight {:?} is not a number", excerpt(text)))?)
+    fn parse_weight(&self, text: &str) -> Result<Option<f64>> {
+        if is_gap(text) {
+            return Ok(None);
+        }
+        let refusal = |_| error!(Input, "the weight {:?} is not a number", excerpt(text));
+        let weight = text.parse().map_err(refusal)?;
+        let advice =
+            if weight == 0.0 { "; if 0 means no edge, give `skip_zeros = true`" } else { "" };
+        self.options
+            .weight_rule()
+            .check(weight)
+            .map(Some)
+            .map_err(|cause| cause.reworded(|cause| cause + advice))
     }
 
-    /// Settles the graph's direction from the file and the flags.
-    pub fn finish(&mut self) {
+    /// Notes a row of weight 0, and returns whether it is to be left out.
+    pub fn drops_zero(&mut self, [from, to]: [u32; 2]) -> bool {
+        self.zeros.add(|| self.builder.describe_edge(from, to));
+        self.options.skip_zeros == Some(true)
+    }
+
+    /// Edges as the file lists them, those that were left out included.
+    pub fn row_count(&self) -> usize {
+        let zeros = if self.options.skip_zeros == Some(true) { self.zeros.count } else { 0 };
+        self.builder.row_count().max(self.weigher.total) + self.missing_ends.count + zeros
+    }
+
+    fn judge_weights(&mut self) -> Result<()> {
+        let Some(name) = &self.options.weight else { return Ok(()) };
+        let others: Vec<_> = self.weight_names.iter().filter(|own| !self.is_weight(own)).collect();
+        ensure!(
+            others.is_empty() || !self.weigher.found_none(),
+            Input,
+            "no edge has a weight {name:?}; edges here have {others:?}"
+        );
+        self.notices.extend(self.weigher.verdict(name, "edges")?);
+        Ok(())
+    }
+
+    /// Settles the graph's weights and direction from the file and the options.
+    pub fn finish(&mut self) -> Result<()> {
+        self.judge_weights()?;
         let edges = &mut self.builder.edges;
         let count = edges.ends.len();
-        let arcs = if self.directed { count - self.exceptions.len() } else { self.exceptions.len() };
+        let arcs =
+            if self.directed { count - self.exceptions.len() } else { self.exceptions.len() };
         let mixed = arcs > 0 && arcs < count;
-        edges.directed = !self.options.undirected
-            && (self.options.directed || if count == 0 { self.directed } else { arcs == count });
+        edges.directed = match self.options.direction {
+            Some(direction) => direction == Direction::Directed,
+            None if count == 0 => self.directed,
+            None => arcs == count,
+        };
         if edges.directed && (mixed || self.symmetric) {
-            for edge in (0..count).filter(|edge| self.directed == self.exceptions.binary_search(edge).is_ok()) {
+            for edge in (0..count)
+                .filter(|edge| self.directed == self.exceptions.binary_search(edge).is_ok())
+            {
                 let ([from, to], weight) =
                     (edges.ends[edge], edges.weights.as_ref().map_or(1.0, |weights| weights[edge]));
                 edges.push(to, from, weight);
             }
-        } else if mixed && !self.options.undirected {
-            self.notices.push(format!("{arcs} of {count} edges are directed; all were read as undirected, and --directed keeps their direction"));
+        } else if mixed && self.options.direction.is_none() {
+            self.notices.push(format!(
+                "{arcs} of {count} edges are directed; all were read as \
+                undirected, and `direction = directed` keeps their direction"
+            ));
         }
         if let (None, Some(first)) = (&self.options.weight, self.weight_names.first()) {
-            self.notices
-                .push(format!("edges carry values that are not used; --weight {first} would use them as weights"));
+            self.notices.push(format!(
+                "edges carry values that are not used; `weight = {first}` would use them as weights"
+            ));
         }
+        Ok(())
     }
 }
 
+pub(super) fn is_gap(text: &str) -> bool {
+    text.is_empty() || GAPS.contains(&text)
+}
+
 /// The start of a piece of input, short enough for a message.
-pub(super) fn excerpt(text: &str) -> String {
-    text.char_indices().nth(60).map_or_else(|| text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
+pub(crate) fn excerpt(text: &str) -> String {
+    text.char_indices()
+        .nth(60)
+        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
 }

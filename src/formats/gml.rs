@@ -30,13 +30,16 @@ impl<'a> Tokens<'a> {
             Some(b'[') => (Token::Open, 1),
             Some(b']') => (Token::Close, 1),
             Some(b'"') => {
-                let (inner, _) =
-                    self.rest[1..].split_once('"').ok_or_else(|| error!(Input, "a quoted string never ends"))?;
+                let (inner, _) = self.rest[1..]
+                    .split_once('"')
+                    .ok_or_else(|| error!(Input, "a quoted string never ends"))?;
                 (Token::Quoted(inner), inner.len() + 2)
             }
             Some(_) => {
-                let length =
-                    self.rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(self.rest.len());
+                let length = self
+                    .rest
+                    .find(|c: char| c.is_whitespace() || "[]\"".contains(c))
+                    .unwrap_or(self.rest.len());
                 (Token::Word(&self.rest[..length]), length)
             }
         };
@@ -50,7 +53,9 @@ pub(super) fn fits(content: &str) -> bool {
     let mut tokens = Tokens { rest: content };
     for _ in 0..16 {
         match (tokens.next(), tokens.next()) {
-            (Ok(Some(Token::Word(key))), Ok(Some(Token::Open))) => return key.eq_ignore_ascii_case("graph"),
+            (Ok(Some(Token::Word(key))), Ok(Some(Token::Open))) => {
+                return key.eq_ignore_ascii_case("graph");
+            }
             (Ok(Some(Token::Word(_))), Ok(Some(_))) => {}
             _ => break,
         }
@@ -60,12 +65,15 @@ pub(super) fn fits(content: &str) -> bool {
 
 pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let mut tokens = Tokens { rest: &text.content };
-    parse(&mut tokens, out).map_err(|cause| text.at_offset(text.content.len() - tokens.rest.len(), cause))
+    parse(&mut tokens, out)
+        .map_err(|cause| text.at_offset(text.content.len() - tokens.rest.len(), cause))
 }
 
 fn parse(tokens: &mut Tokens, out: &mut Collector) -> Result<()> {
-    let (mut path, mut record, mut nodes, mut graphs) =
-        (Vec::<String>::new(), Record::default(), Declarations::default(), 0);
+    let mut path = Vec::<String>::new();
+    let mut record = Record::default();
+    let mut nodes = Declarations::default();
+    let mut graphs = 0;
     while let Some(token) = tokens.next()? {
         let inside: Vec<&str> = path.iter().map(String::as_str).collect();
         let key = match token {
@@ -94,7 +102,13 @@ fn parse(tokens: &mut Tokens, out: &mut Collector) -> Result<()> {
             Some(Token::Quoted(quoted)) => {
                 quick_xml::escape::unescape(quoted).map_or_else(|_| quoted.to_owned(), Into::into)
             }
-            _ => return Err(error!(Input, "the key {:?} has no value; the file may be cut short", excerpt(key))),
+            _ => {
+                return Err(error!(
+                    Input,
+                    "the key {:?} has no value; the file may be cut short",
+                    excerpt(key)
+                ));
+            }
         };
         match inside[..] {
             ["graph"] if key == "directed" => out.directed = value == "1",

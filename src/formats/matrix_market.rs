@@ -18,13 +18,15 @@ pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     );
     out.symmetric = banner.contains("symmetric") || banner.contains("hermitian");
     out.directed = !out.symmetric;
-    let (mut sizes, mut entries) = (None::<[usize; 3]>, 0);
-    text.each_line(|line| {
+    let mut sizes = None::<[usize; 3]>;
+    let mut entries = 0;
+    let mut take = |line: &str| -> Result<()> {
         let mut words = line.split_whitespace();
         match sizes {
             _ if line.is_empty() => {}
             None => {
-                let [rows, columns, declared] = [count(words.next())?, count(words.next())?, count(words.next())?];
+                let [rows, columns, declared] =
+                    [count(words.next())?, count(words.next())?, count(words.next())?];
                 if rows == columns {
                     declare_nodes(rows, text, out)?;
                 } else {
@@ -36,7 +38,10 @@ pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
                         out.builder.add_node(&name);
                     }
                     out.directed = false;
-                    out.notices.push("the matrix is not square, so its rows and columns are separate nodes".into());
+                    out.notices.push(
+                        "the matrix is not square, so its rows and columns are separate nodes"
+                            .into(),
+                    );
                 }
                 sizes = Some([rows, columns, declared]);
             }
@@ -49,7 +54,23 @@ pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             }
         }
         Ok(())
-    })?;
-    let [.., declared] = sizes.ok_or_else(|| error!(Input, "{}: the size line is missing", text.name))?;
+    };
+    if let Some(line) = commented_size_line(text) {
+        take(line).map_err(|cause| cause.at(&text.name))?;
+    }
+    text.each_line(take)?;
+    let [.., declared] =
+        sizes.ok_or_else(|| error!(Input, "{}: the size line is missing", text.name))?;
     check_declared_count("entries", declared, entries).map_err(|cause| cause.at(&text.name))
+}
+
+/// The last comment, if it gives the sizes and every line after it is one of its entries.
+fn commented_size_line(text: &Text) -> Option<&str> {
+    let lines = || text.content.lines().map(str::trim).filter(|line| !line.is_empty());
+    let comment = lines().take_while(|line| line.starts_with('%')).last()?.trim_start_matches('%');
+    let numbers: Vec<usize> =
+        comment.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
+    let mut entries = lines().filter(|line| !line.starts_with('%')).peekable();
+    let is_no_size_line = entries.peek()?.split_whitespace().count() == 2;
+    (numbers.len() == 3 && (is_no_size_line || numbers[2] == entries.count())).then_some(comment)
 }

@@ -1,11 +1,14 @@
 //! METIS graph files: a header, then one row of neighbours for each node.
 
 use super::collector::Collector;
-use super::limits::check_declared_count;
+use super::limits::{check_declared_count, check_declared_nodes};
 use super::numbered::{count, declare_nodes, node};
 use super::text::Text;
 use crate::Result;
 use crate::error::{ensure, error};
+
+const READ_AS: &str =
+    "read as METIS; if each row starts with its node, give `input_format = adjacency-list`";
 
 struct MetisHeader {
     nodes: usize,
@@ -24,26 +27,43 @@ impl MetisHeader {
             Input,
             "this is not a METIS header"
         );
-        let node_weights =
-            if format / 10 % 10 == 1 { words.get(3).map_or(Ok(1), |word| count(Some(word)))? } else { 0 };
+        let node_weights = if format / 10 % 10 == 1 {
+            words.get(3).map_or(Ok(1), |word| count(Some(word)))?
+        } else {
+            0
+        };
         let [nodes, edges] = [count(words.first().copied())?, count(words.get(1).copied())?];
-        Ok(Self { nodes, edges, node_values: node_weights.saturating_add(format / 100), weighted: format % 10 == 1 })
+        Ok(Self {
+            nodes,
+            edges,
+            node_values: node_weights.saturating_add(format / 100),
+            weighted: format % 10 == 1,
+        })
     }
 }
 
 /// METIS has no signature. A file is taken for one when its rows fit its header exactly, or when it
 /// is cut short but its rows are too ragged for an edge list.
 pub(super) fn fits(content: &str) -> bool {
-    let mut lines = content.lines().filter(|line| !line.starts_with('%')).skip_while(|line| line.trim().is_empty());
+    let mut lines = content
+        .lines()
+        .filter(|line| !line.starts_with('%'))
+        .skip_while(|line| line.trim().is_empty());
     let Some(Ok(header)) = lines.next().map(MetisHeader::parse) else { return false };
-    let (mut rows, mut arcs, mut widths) = (0, 0, 0u64);
+    let is_oversized = check_declared_nodes(header.nodes, content).is_err();
+    let mut rows = 0;
+    let mut arcs = 0;
+    let mut widths = 0u64;
     for line in lines {
         let width = line.split_whitespace().count();
         let is_row = rows < header.nodes
-            && line.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte.is_ascii_whitespace());
+            && line
+                .bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'.' || byte.is_ascii_whitespace());
         // A thousand rows of one width, in a graph that is not regular by its header, are edges.
-        let uniform =
-            rows == 1000 && widths.count_ones() == 1 && arcs / 1000 != header.edges.saturating_mul(2) / header.nodes;
+        let uniform = rows == 1000
+            && widths.count_ones() == 1
+            && arcs / 1000 != header.edges.saturating_mul(2) / header.nodes;
         if (width > 0 && !is_row) || uniform {
             return false;
         }
@@ -51,25 +71,38 @@ pub(super) fn fits(content: &str) -> bool {
         arcs += width.saturating_sub(header.node_values) / (1 + usize::from(header.weighted));
         widths |= u64::from(width > 0) << width.min(63);
     }
-    (header.nodes > 1 && header.edges > 0 && header.edges.checked_mul(2) == Some(arcs) && rows == header.nodes)
+    (header.nodes > 1
+        && header.edges > 0
+        && header.edges.checked_mul(2) == Some(arcs)
+        && rows == header.nodes)
         || widths.count_ones() > 3
+        || (is_oversized && widths & 0b10 != 0)
 }
 
 pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     out.symmetric = true;
-    let (mut header, mut rows, mut arcs, mut imbalance) = (None::<MetisHeader>, 0, 0, 0u64);
+    let mut header = None::<MetisHeader>;
+    let mut rows = 0;
+    let mut arcs = 0;
+    let mut imbalance = 0u64;
     text.each_line(|line| {
         match &header {
             None if line.is_empty() => {}
             None => drop(declare_nodes(header.insert(MetisHeader::parse(line)?).nodes, text, out)?),
             Some(header) if rows == header.nodes => {
-                ensure!(line.is_empty(), Input, "there are more rows than the {rows} declared nodes");
+                ensure!(
+                    line.is_empty(),
+                    Input,
+                    "there are more rows than the {rows} declared nodes"
+                );
             }
             Some(header) => {
                 let mut words = line.split_whitespace().skip(header.node_values);
                 while let Some(word) = words.next() {
-                    let (from, to) = (rows as u32, node(Some(word), header.nodes)?);
-                    let weight = out.unnamed_weight(header.weighted.then(|| words.next()).flatten())?;
+                    let from = rows as u32;
+                    let to = node(Some(word), header.nodes)?;
+                    let weight =
+                        out.unnamed_weight(header.weighted.then(|| words.next()).flatten())?;
                     arcs += 1;
                     // Each edge is listed from both ends, so its two marks cancel.
                     imbalance ^= (u64::from(from.min(to)) << 32 | u64::from(from.max(to)))
@@ -83,9 +116,11 @@ pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             }
         }
         Ok(())
-    })?;
-    let header = header.ok_or_else(|| error!(Input, "{}: the METIS header is missing", text.name))?;
-    let place = format!("{}, read as METIS (--input-format overrides that)", text.name);
+    })
+    .map_err(|cause| cause.reworded(|cause| format!("{cause} ({READ_AS})")))?;
+    let header =
+        header.ok_or_else(|| error!(Input, "{}: the METIS header is missing", text.name))?;
+    let place = format!("{} ({READ_AS})", text.name);
     check_declared_count("edges", header.edges, arcs / 2).map_err(|cause| cause.at(&place))?;
     ensure!(imbalance == 0, Input, "{place}: some edge is not listed from both of its ends");
     Ok(())

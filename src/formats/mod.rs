@@ -1,50 +1,111 @@
 //! Reading and writing files.
 //!
-//! A format is a module with a `read` that feeds a `Collector`, a variant of `Format`, and a line
-//! each in `detect` and `parse`. Decoding, direction, weights and limits are shared.
+//! [`read`] takes a file as it comes, and [`read_with`] takes options. Decoding, direction, weights
+//! and limits follow one set of rules in every format.
 
+mod adjacency_list;
+#[cfg(feature = "service")]
 pub(crate) mod aligned;
+#[cfg(feature = "archives")]
+mod archives;
 pub(crate) mod clusters;
 mod collector;
+#[cfg(feature = "service")]
+pub(crate) mod columnar;
+pub(crate) mod container;
+mod dimacs;
+mod dot;
+mod doubts;
+mod format;
 mod gml;
+mod json;
 mod limits;
 mod matrix_market;
 mod metis;
-mod node_link;
 mod numbered;
 mod options;
 pub(crate) mod output;
 pub(crate) mod packed;
 mod pajek;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod record;
 pub(crate) mod sealed;
 mod table;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_other_tools;
 mod text;
+mod tgf;
+mod two_mode;
+mod typed;
+mod ucinet;
+mod weights;
+#[cfg(feature = "excel")]
+mod workbook;
 pub(crate) mod write_graph;
 mod xml;
 
 use std::path::Path;
 
 use self::collector::Collector;
-pub(crate) use self::{
-    collector::WeightRule,
-    node_link::plain_text,
-    options::{Format, ReadOptions},
-    text::Text,
-};
+use self::container::Part;
+pub use self::format::Format;
+pub use self::options::{Direction, ReadOptions, Spelling};
+use self::text::Opening;
+pub use self::weights::MissingWeight;
+pub(crate) use self::weights::{Weigher, WeightRule};
+pub(crate) use self::{collector::excerpt, json::plain_text, text::Text};
 use crate::Result;
 use crate::error::ensure;
 use crate::graph::{Graph, GraphBuilder};
 
 /// Reads a graph in any of the supported formats, without weights and directed only if the file
-/// says so.
+/// says so. The time is that of [`read_with`].
 ///
 /// # Errors
 /// When the file cannot be read, is malformed, or could be read in two ways.
+///
+/// ```
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// assert!(graph.node("Chapel").is_some());
+/// # Ok::<(), linchpin::Error>(())
+/// ```
 pub fn read(path: impl AsRef<Path>) -> Result<Graph> {
-    load(path.as_ref(), &ReadOptions::default(), WeightRule::Positive)?.builder.build()
+    Ok(read_with(path, &ReadOptions::default())?.graph)
+}
+
+/// A graph, and what its reader has to say about the file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The graph.
+    pub graph: Graph,
+    /// What was guessed, left out or looks wrong.
+    pub notices: Vec<String>,
+}
+
+/// Reads a graph with options, in time about proportional to the file's size.
+///
+/// # Errors
+/// When the file cannot be read, is malformed, or could be read in two ways. The message names
+/// the option that settles it.
+///
+/// ```
+/// use linchpin::formats::{self, Direction, ReadOptions};
+///
+/// let mut options = ReadOptions::default();
+/// assert!(formats::read_with("examples/harbour.csv", &options)?.notices[0].contains("minutes"));
+/// options.weight = Some("minutes".into());
+/// options.direction = Some(Direction::Directed);
+/// let graph = formats::read_with("examples/harbour.csv", &options)?.graph;
+/// assert!(graph.is_weighted() && graph.is_directed());
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading> {
+    let Loaded { builder, notices, .. } = load(path.as_ref(), options)?;
+    Ok(Reading { graph: builder.build()?, notices })
 }
 
 /// A graph's rows before parallel edges are merged, and what the user should know of them.
@@ -53,78 +114,70 @@ pub(crate) struct Loaded {
     /// Where it came from, and in what form.
     pub origin: String,
     pub notices: Vec<String>,
+    /// What a packed graph knows of the source that it was made from.
+    pub provenance: serde_json::Value,
 }
 
-pub(crate) fn load(path: &Path, options: &ReadOptions, rule: WeightRule) -> Result<Loaded> {
+impl Loaded {
+    pub fn new(builder: GraphBuilder, origin: String, notices: Vec<String>) -> Self {
+        Self { builder, origin, notices, provenance: serde_json::Value::Null }
+    }
+}
+
+pub(crate) fn load(path: &Path, options: &ReadOptions) -> Result<Loaded> {
     if path.extension().is_some_and(|extension| extension == packed::EXTENSION) {
-        return packed::read(path);
+        let mut loaded = packed::read(path)?;
+        loaded.builder.weight_kind = options.weight_as;
+        return Ok(loaded);
     }
-    load_text(&Text::read(path, options.encoding.as_deref())?, options, rule)
+    let part = Part { name: options.sheet.as_deref(), option: "sheet" };
+    let opening = Opening { encoding: options.encoding.as_deref(), part, rows: table::SAMPLE_ROWS };
+    load_text(&Text::open(path, opening)?, options)
 }
 
-pub(crate) fn load_text(text: &Text, options: &ReadOptions, rule: WeightRule) -> Result<Loaded> {
-    let tables =
-        options.nodes.iter().map(|path| Text::read(path, options.encoding.as_deref())).collect::<Result<Vec<_>>>()?;
-    parse(text, &tables, options, rule)
+pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
+    let part = Part { name: options.nodes_sheet.as_deref(), option: "nodes_sheet" };
+    let opening = Opening { encoding: options.encoding.as_deref(), part, ..Opening::default() };
+    let tables = options.nodes.iter().map(|path| Text::open(path, opening));
+    parse(text, &tables.collect::<Result<Vec<_>>>()?, options)
 }
 
-fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions, rule: WeightRule) -> Result<Loaded> {
-    let mut out = Collector::new(options, rule);
+fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loaded> {
+    let of_memberships =
+        options.via.as_ref().map(|_| two_mode::of_memberships(options)).transpose()?;
+    let mut out = Collector::new(of_memberships.as_ref().unwrap_or(options));
     out.notices.extend(node_tables.iter().chain([text]).filter_map(|text| text.notice.clone()));
-    let format = options.input_format.unwrap_or_else(|| detect(text));
-    if matches!(format, Format::EdgeList | Format::MatrixMarket | Format::Pajek | Format::Metis) {
-        text.check_line_lengths()?;
-    }
-    let has_columns = options.source_column.is_some() || options.target_column.is_some();
+    let format = format::choose(text, options)?;
+    let title = format.read(text, &mut out)?;
+    let has_columns =
+        options.source_column.is_some() || options.target_column.is_some() || options.two_mode;
     ensure!(
         format == Format::EdgeList || !has_columns,
         Usage,
-        "{} is {}, which has no columns to choose",
-        text.name,
-        format.title()
+        "{} is {title}, which has no columns to choose",
+        text.name
     );
-    let mut title = format.title();
-    match format {
-        Format::EdgeList => title = table::edges::read(text, &mut out)?,
-        Format::MatrixMarket => matrix_market::read(text, &mut out)?,
-        Format::Pajek => pajek::read(text, &mut out)?,
-        Format::Gml => gml::read(text, &mut out)?,
-        Format::Graphml | Format::Gexf => xml::read(text, &mut out)?,
-        Format::Metis => metis::read(text, &mut out)?,
-        Format::NodeLink => node_link::read(text, &mut out)?,
+    if options.via.is_some() {
+        out.weight_names.clear();
     }
-    out.finish();
+    out.finish().map_err(|cause| match out.first_gap {
+        Some(offset) => text.at_offset(offset, cause),
+        None => cause.at(&text.name),
+    })?;
+    doubts::review(&mut out, format).map_err(|cause| cause.at(&text.name))?;
+    if let Some(via) = &options.via {
+        two_mode::fold(&mut out, via, options).map_err(|cause| cause.at(&text.name))?;
+    }
     for table in node_tables {
         table.check_line_lengths()?;
         table::nodes::read(table, &mut out)?;
     }
-    ensure!(format != Format::EdgeList || out.builder.node_count() > 0, Input, "{} holds no edges", text.name);
-    Ok(Loaded { builder: out.builder, origin: format!("{} as {title}", text.name), notices: out.notices })
-}
-
-fn detect(text: &Text) -> Format {
-    let content = text.content.trim_start();
-    let head = content[..content.floor_char_boundary(4096)].to_ascii_lowercase();
-    let first_word = content
-        .lines()
-        .find(|line| !line.starts_with('%') && !line.trim().is_empty())
-        .and_then(|line| line.split_whitespace().next());
-    let is_xml = ["<?xml", "<!--", "<!doctype", "<graphml", "<gexf"].iter().any(|start| head.starts_with(start));
-    if is_xml {
-        if head.contains("<gexf") { Format::Gexf } else { Format::Graphml }
-    } else if head.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}'])) {
-        Format::NodeLink
-    } else if head.starts_with('%') && head.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
-        Format::MatrixMarket
-    } else if first_word
-        .is_some_and(|word| ["*vertices", "*network"].iter().any(|start| word.eq_ignore_ascii_case(start)))
-    {
-        Format::Pajek
-    } else if gml::fits(content) {
-        Format::Gml
-    } else if metis::fits(content) {
-        Format::Metis
-    } else {
-        Format::EdgeList
-    }
+    ensure!(
+        format != Format::EdgeList || out.builder.node_count() > 0,
+        Input,
+        "{} holds no edges",
+        text.name
+    );
+    out.builder.keeps_sums = options.is_also_strength;
+    Ok(Loaded::new(out.builder, format!("{} as {title}", text.name), out.notices))
 }

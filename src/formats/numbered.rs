@@ -13,7 +13,11 @@ pub(super) fn count(word: Option<&str>) -> Result<usize> {
 
 pub(super) fn node(word: Option<&str>, size: usize) -> Result<u32> {
     let number = count(word)?;
-    ensure!((1..=size).contains(&number), Input, "node {number} is outside the declared range of 1 to {size}");
+    ensure!(
+        (1..=size).contains(&number),
+        Input,
+        "node {number} is outside the declared range of 1 to {size}"
+    );
     Ok(number as u32 - 1)
 }
 

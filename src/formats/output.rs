@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::error::{ensure, error};
@@ -11,18 +11,92 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What is the same for all names of one file.
+#[derive(PartialEq)]
+enum Identity {
+    #[cfg(unix)]
+    Stored(u64, u64),
+    Named(PathBuf),
+}
+
+/// `None` for a device or a pipe, which has nothing to lose. `stream` is what `-` stands for.
+fn identity(path: &Path, stream: &str) -> Option<Identity> {
+    let is_stream = is_standard_stream(path);
+    let path = if is_stream { Path::new(stream) } else { path };
+    match path.metadata() {
+        Ok(data) if !data.is_file() => None,
+        #[cfg(unix)]
+        Ok(data) => {
+            use std::os::unix::fs::MetadataExt;
+            Some(Identity::Stored(data.dev(), data.ino()))
+        }
+        Err(_) if is_stream => None,
+        _ => {
+            let path =
+                path.read_link().map_or_else(|_| path.to_owned(), |to| folder_of(path).join(to));
+            let folder = folder_of(&path)
+                .canonicalize()
+                .or_else(|_| std::path::absolute(folder_of(&path)))
+                .ok()?;
+            Some(Identity::Named(folder.join(path.file_name()?)))
+        }
+    }
+}
+
+/// Refuses an output that would replace an input or another output, by whatever name.
+pub(crate) fn check_apart<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut taken = Vec::from_iter(
+        inputs.into_iter().filter_map(|path| Some((identity(path, "/dev/stdin")?, path))),
+    );
+    for path in outputs {
+        let Some(own) = identity(path, "/dev/stdout") else { continue };
+        if let Some((_, other)) = taken.iter().find(|other| other.0 == own) {
+            let other = if is_standard_stream(other) {
+                "a standard stream".as_ref()
+            } else {
+                other.as_path()
+            };
+            return Err(error!(
+                Usage,
+                "{} would overwrite another file of this run, {}; give it another name",
+                path.display(),
+                other.display()
+            ));
+        }
+        taken.push((own, path));
+    }
+    Ok(())
+}
+
 /// Fails at once where [`write_whole`] would fail after hours of work.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     ensure!(!path.is_dir(), Failed, "cannot write {}: it is a folder", path.display());
-    if !path.exists() {
+    if !path.exists() && !is_standard_stream(path) {
         tempfile::tempfile_in(folder_of(path))
             .map_err(|cause| error!(Failed, "cannot write {}: {cause}", path.display()))?;
     }
     Ok(())
 }
 
-/// Writes a file that appears whole or not at all.
-pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+/// The ending of a file's name in lower case, a `.gz` aside.
+pub(crate) fn ending(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    name.rsplit_once('.').map_or("", |parts| parts.1).to_owned()
+}
+
+/// Writes a file that appears whole or not at all. One that ends in `.gz` is packed.
+pub(crate) fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+) -> Result<()> {
     Draft::write(path, write)?.publish()
 }
 
@@ -30,21 +104,33 @@ pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> std
 pub(crate) struct Draft {
     /// `None` when the target is a device or a pipe, which cannot be replaced.
     file: Option<tempfile::NamedTempFile>,
-    target: std::path::PathBuf,
+    target: PathBuf,
 }
 
 impl Draft {
-    pub fn write(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<Self> {
+    pub fn write(
+        path: &Path,
+        write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> Result<Self> {
         // Renaming over a link would replace the link, not the file behind it.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let fill = |file: &std::fs::File| {
+        let fill = |file: &mut dyn Write| {
+            if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz")) {
+                let mut out =
+                    BufWriter::new(flate2::write::GzEncoder::new(file, Default::default()));
+                write(&mut out)?;
+                return out.into_inner().map_err(|cause| cause.into_error())?.try_finish();
+            }
             let mut out = BufWriter::with_capacity(1 << 16, file);
             write(&mut out).and_then(|()| out.flush())
         };
         let draft = || {
+            if is_standard_stream(path) {
+                return fill(&mut std::io::stdout().lock()).map(|()| None);
+            }
             let existing = std::fs::metadata(&target).ok();
             if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-                return fill(&std::fs::File::options().write(true).open(path)?).map(|()| None);
+                return fill(&mut std::fs::File::options().write(true).open(path)?).map(|()| None);
             }
             let file = tempfile::Builder::new()
                 .prefix(".linchpin-")
@@ -52,32 +138,38 @@ impl Draft {
             if let Some(existing) = existing {
                 file.as_file().set_permissions(existing.permissions())?;
             }
-            fill(file.as_file())?;
+            fill(&mut file.as_file())?;
             file.as_file().sync_data().map(|()| Some(file))
         };
-        let file = draft().map_err(|cause| error!(Failed, "cannot write {}: {cause}", path.display()))?;
+        let file =
+            draft().map_err(|cause| error!(Failed, "cannot write {}: {cause}", path.display()))?;
         Ok(Self { file, target })
     }
 
     pub fn publish(self) -> Result<()> {
         let renamed = self.file.map(|file| file.persist(&self.target)).transpose();
-        renamed.map(drop).map_err(|cause| error!(Failed, "cannot write {}: {}", self.target.display(), cause.error))
+        renamed.map(drop).map_err(|cause| {
+            error!(Failed, "cannot write {}: {}", self.target.display(), cause.error)
+        })
     }
 }
 
 /// Spreadsheets run a cell that starts like a formula; an apostrophe keeps it text.
 pub(crate) fn spreadsheet_safe(name: &str) -> Cow<'_, str> {
     let is_number = || {
-        name.strip_prefix('-')
-            .is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
+        name.strip_prefix('-').is_some_and(|digits| {
+            !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+        })
     };
-    let is_formula = name.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number();
+    let is_formula =
+        name.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number();
     if is_formula { format!("'{name}").into() } else { name.into() }
 }
 
 /// Spells out control characters and those that turn the direction of text, as JSON would.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(is_unsafe) {
         return text.into();
     }

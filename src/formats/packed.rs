@@ -1,12 +1,15 @@
 //! A graph on its way to other machines: exact in every name and bit, small, and quick to load.
 //!
-//! The body of the [`sealed`] file is each edge's two ends as little-endian `u32`, then any weights as `f64`.
+//! The body of the [`sealed`] file is each edge's two ends as little-endian `u32`, then any weights
+//! as `f64`.
 
 use std::borrow::Cow;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use super::output::write_whole;
 use super::{Loaded, sealed};
 use crate::Result;
 use crate::graph::{Attributes, Graph, GraphBuilder};
@@ -20,23 +23,41 @@ struct Header<'a> {
     weighted: bool,
     names: Vec<Cow<'a, str>>,
     attributes: Cow<'a, Attributes>,
+    #[serde(default)]
+    sums: Cow<'a, Option<Vec<f64>>>,
+    #[serde(default)]
+    provenance: Cow<'a, Value>,
 }
 
-pub(crate) fn write(path: &Path, graph: &Graph) -> Result<()> {
+pub(crate) fn write(path: &Path, graph: &Graph, provenance: &Value) -> Result<()> {
+    write_whole(path, |out| out.write_all(&encode(graph, provenance)))
+}
+
+pub(crate) fn encode(graph: &Graph, provenance: &Value) -> Vec<u8> {
     let header = Header {
         directed: graph.is_directed(),
         weighted: graph.is_weighted(),
         names: graph.adjacency.nodes().map(|node| graph.name(node).into()).collect(),
         attributes: Cow::Borrowed(&graph.attributes),
+        sums: Cow::Borrowed(&graph.sums),
+        provenance: Cow::Borrowed(provenance),
     };
     let ends = graph.edges().flat_map(|edge| [edge.from, edge.to]).flat_map(u32::to_le_bytes);
-    let weights = graph.edges().take_while(|_| graph.is_weighted()).flat_map(|edge| edge.weight.to_le_bytes());
-    sealed::write(path, FORMAT, &header, ends.chain(weights))
+    let weights = graph
+        .edges()
+        .take_while(|_| graph.is_weighted())
+        .flat_map(|edge| edge.weight.to_le_bytes());
+    sealed::encode(FORMAT, &header, ends.chain(weights))
 }
 
 pub(super) fn read(path: &Path) -> Result<Loaded> {
-    let (header, body): (Header, _) = sealed::read(path, FORMAT)?;
-    let mut builder = if header.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+    decode(sealed::bytes_of(path)?, path)
+}
+
+pub(crate) fn decode(bytes: Vec<u8>, path: &Path) -> Result<Loaded> {
+    let (header, body): (Header, _) = sealed::decode(bytes, path, FORMAT)?;
+    let mut builder =
+        if header.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
     if header.weighted {
         builder = builder.weighted(Default::default());
     }
@@ -44,8 +65,10 @@ pub(super) fn read(path: &Path) -> Result<Loaded> {
         builder.add_node(name);
     }
     builder.attributes = header.attributes.into_owned();
+    builder.sums = header.sums.into_owned();
     let words = body.as_chunks::<8>().0;
-    let (edges, weights) = words.split_at(if header.weighted { words.len() / 2 } else { words.len() });
+    let (edges, weights) =
+        words.split_at(if header.weighted { words.len() / 2 } else { words.len() });
     for (at, &edge) in edges.iter().enumerate() {
         let [from, to] = [0, 32].map(|shift| (u64::from_le_bytes(edge) >> shift) as u32);
         if from.max(to) as usize >= builder.node_count() {
@@ -53,5 +76,10 @@ pub(super) fn read(path: &Path) -> Result<Loaded> {
         }
         builder.link(from, to, weights.get(at).map_or(1.0, |&weight| f64::from_le_bytes(weight)));
     }
-    Ok(Loaded { builder, origin: format!("{} as a packed graph", path.display()), notices: Vec::new() })
+    Ok(Loaded {
+        builder,
+        origin: format!("{} as a packed graph", path.display()),
+        notices: Vec::new(),
+        provenance: header.provenance.into_owned(),
+    })
 }

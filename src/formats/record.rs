@@ -41,7 +41,10 @@ impl Declarations {
             "two nodes have the id {:?}",
             excerpt(&id)
         );
-        record.values.iter().for_each(|(name, value)| out.builder.attributes.set(node, name, value));
+        record
+            .values
+            .iter()
+            .for_each(|(name, value)| out.builder.attributes.set(node, name, value));
         Ok(())
     }
 
@@ -49,13 +52,16 @@ impl Declarations {
         let (Some(source), Some(target)) = (record.source, record.target) else {
             return Err(error!(Input, "an edge lacks its source or its target"));
         };
-        let weight = record.values.iter().filter(|(name, value)| out.offer_weight(name, value)).last();
+        let weight =
+            record.values.iter().filter(|(name, value)| out.offer_weight(name, value)).last();
         let ends = [out.builder.add_node(&source), out.builder.add_node(&target)];
+        record.values.iter().for_each(|(name, value)| out.edge_value(ends, name, value));
         out.edge(ends, weight.map(|(_, value)| value.as_str()), record.directed)
     }
 
     pub fn finish(self, out: &mut Collector) {
-        let undeclared = out.builder.node_count() - self.declared.iter().filter(|&&declared| declared).count();
+        let undeclared =
+            out.builder.node_count() - self.declared.iter().filter(|&&declared| declared).count();
         if undeclared > 0 {
             out.notices.push(format!("{undeclared} nodes are named by edges but not declared"));
         }

@@ -4,17 +4,29 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::centrality::checker::{any_graph, cases};
+use crate::compute::checker::{any_graph, cases};
 
 fn read_bytes(bytes: &[u8], nodes: Option<&str>, options: Value) -> Result<Graph> {
-    let options: ReadOptions = serde_json::from_value(options).unwrap();
-    let text = |bytes: &[u8]| Text::from_reader("input", bytes, options.encoding.as_deref());
+    let word = |key: &str| options[key].as_str().map(str::to_owned);
+    let options = ReadOptions {
+        direction: (options["directed"] == true).then_some(Direction::Directed),
+        weight: word("weight"),
+        encoding: word("encoding"),
+        ..ReadOptions::default()
+    };
+    let text = |bytes: &[u8]| {
+        Text::from_reader(
+            "input",
+            bytes,
+            Opening { encoding: options.encoding.as_deref(), ..Opening::default() },
+        )
+    };
     let tables = nodes.iter().map(|table| text(table.as_bytes())).collect::<Result<Vec<_>>>()?;
-    parse(&text(bytes)?, &tables, &options, WeightRule::Positive)?.builder.build()
+    parse(&text(bytes)?, &tables, &options)?.builder.build()
 }
 
 /// Such as `a-b b-c` or `a>b:2`.
-fn outline(graph: &Graph) -> String {
+pub(super) fn outline(graph: &Graph) -> String {
     let edge = |edge: crate::graph::Edge| {
         let mut ends = [graph.name(edge.from), graph.name(edge.to)];
         if !graph.is_directed() {
@@ -28,7 +40,7 @@ fn outline(graph: &Graph) -> String {
     edges.join(" ")
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -46,10 +58,40 @@ const WEIGHTED_PATHS: &[&str] = &[
     "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 2\n2 1 2.5\n3 2 4\n",
     "*Network n\n*Vertices 3\n1 \"a b\" 0.1 0.2\n*Arcs\n*Edges :1 \"r\"\n1 2 2.5 c Red\n2 3 4\n",
     "3 2 1\n2 2.5\n1 2.5 3 4\n2 4\n",
-    "Creator \"x\"\ngraph [ node [ id 1 graphics [ x 1 ] ] node [ id 2 ] node [ id 3 ]\nedge [ source 1 target 2 weight 2.5 ] edge [ source 2 target 3 weight 4 ] ]",
-    r#"<?xml version="1.0"?><graphml><key id="w" for="edge" attr.name="weight"><default>4</default></key><graph edgedefault="undirected"><node id="1"/><node id="2"/><node id="3"/><edge source="1" target="2"><data key="w">2.5</data></edge><edge source="2" target="3"/></graph></graphml>"#,
-    r#"<gexf><graph defaultedgetype="undirected"><nodes><node id="1" label="a"/><node id="2"/><node id="3"/></nodes><edges><edge source="1" target="2" weight="2.5"/><edge source="2" target="3" weight="4"/></edges></graph></gexf>"#,
-    r#"{"directed": false, "nodes": [{"id": 1}, {"id": 2}, {"id": 3}], "edges": [{"source": 1, "target": 2, "weight": 2.5}, {"source": 2, "target": 3, "weight": 4}]}"#,
+    "Creator \"x\"\ngraph [ node [ id 1 graphics [ x 1 ] ] node [ id 2 ] node [ id 3 ]\nedge [ \
+     source 1 target 2 weight 2.5 ] edge [ source 2 target 3 weight 4 ] ]",
+    r#"<?xml version="1.0"?><graphml>
+       <key id="w" for="edge" attr.name="weight"><default>4</default></key>
+       <graph edgedefault="undirected"><node id="1"/><node id="2"/><node id="3"/>
+       <edge source="1" target="2"><data key="w">2.5</data></edge>
+       <edge source="2" target="3"/></graph></graphml>"#,
+    r#"<gexf><graph defaultedgetype="undirected"><nodes><node id="1" label="a"/><node id="2"/>
+       <node id="3"/></nodes><edges><edge source="1" target="2" weight="2.5"/>
+       <edge source="2" target="3" weight="4"/></edges></graph></gexf>"#,
+    "/* ours */ strict graph \"g\" {\n edge [weight=4]; rankdir=LR\n 1:p -- \"2\" [weight=2.5, \
+     color=red]\n subgraph s { 3 } -- 2\n}",
+    "nodedef>name VARCHAR,label VARCHAR\n1,'a, b'\n2,c\n3,d\nedgedef>node1,node2,weight DOUBLE \
+     default 4\n1,2,2.5\n2,3\n",
+    "c a remark\np edge 3 2\ne 1 2 2.5\ne 2 3 4\n",
+    "DL N=3\nFORMAT = LOWERHALF DIAGONAL = ABSENT\nDATA:\n2.5\n0 4\n",
+    "dl n = 3 labels embedded data:\n1 2 3\n1 0 2.5 0\n2 2.5 0 4\n3 0 4 0\n",
+    "# 1\n2 2.5\n# 3\n2 4.0\n# 2\n",
+    "1 first\n2 second one\n3\n#\n1 2 2.5\n2 3 4\n",
+    ";1;2;3\n1;0;2,5;\n2;2,5;0;4\n3;;4;0\n",
+    "1 2 {'kind': 'a, b', 'weight': np.float64(2.5)}\n2 3 {'weight': 4, 'x': 1}\n",
+    "| from | to | weight |\n|---|---|--:|\n| 1 | 2 | 2.5 |\n| 2 | 3 | 4 |\n",
+    r#"<graph directed="0"><node id="1"/><node id="2"/><node id="3"/>
+    <edge source="1" target="2" weight="2.5"/>
+    <edge source="2" target="3"><att name="weight" value="4"/></edge></graph>"#,
+    r#"{"options": {"type": "mixed"},
+        "nodes": [{"key": "1"}, {"key": "2"}, {"key": "3"}], "edges": [
+    {"source": "1", "target": "2", "undirected": true, "attributes": {"weight": 2.5}},
+    {"source": "2", "target": "3", "undirected": true, "attributes": {"weight": 4}}]}"#,
+    r#"{"elements": [{"data": {"id": 1}}, {"data": {"source": 1, "target": 2, "weight": 2.5}},
+    {"data": {"id": "e", "source": 2, "target": 3, "weight": 4}}]}"#,
+    r#"{"directed": false, "nodes": [{"id": 1}, {"id": 2}, {"id": 3}],
+        "edges": [{"source": 1, "target": 2, "weight": 2.5},
+        {"source": 2, "target": 3, "weight": 4}]}"#,
 ];
 
 #[test]
@@ -86,7 +128,10 @@ fn tables_are_read_as_people_mean_them() {
         ("\"New York\" Boston\nBoston \"St. Paul\"\n", "Boston-New York Boston-St. Paul"),
         ("Ann Lee, Bo Yu\nBo Yu , \"Cy, \"\"Jr\"\"\"\n", "Ann Lee-Bo Yu Bo Yu-Cy, \"Jr\""),
         ("% sym\n2 3 3\n1 2\n2 3\n", "1-2 2-3"),
-        ("# Directed graph: x\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n3\t2\n", "1>2 3>2"),
+        (
+            "# Directed graph: x\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n3\t2\n",
+            "1>2 3>2",
+        ),
         ("% bip unweighted\n1 1\n1 2\n", "left:1-right:1 left:1-right:2"),
         ("#rust,#go\n#go,zig\n", "#go-#rust #go-zig"),
         (":END_ID(B),:START_ID(A),:TYPE\n1,1,X\n", "A:1>B:1"),
@@ -105,11 +150,29 @@ fn tables_are_read_as_people_mean_them() {
             "{text}"
         );
     }
-    assert_eq!(outline(&read_bytes(b"from,to\nJos\xe9,Fran\xe7ois\n", None, json!({})).unwrap()), "François-José");
-    assert_eq!(outline(&read_bytes(b"from,to\n\xc3\xa9\xc3\xab,\xe9\n", None, json!({})).unwrap()), "é-éë");
-    assert_eq!(outline(&read_bytes(b"from,to\n\xa3,x\n", None, json!({ "encoding": "windows-1250" })).unwrap()), "x-Ł");
     assert_eq!(
-        outline(&read_bytes(b"*Vertices 3\n*Edges\n1 2\n*Arcs\n2 3\n", None, json!({ "directed": true })).unwrap()),
+        outline(&read_bytes(b"from,to\nJos\xe9,Fran\xe7ois\n", None, json!({})).unwrap()),
+        "François-José"
+    );
+    assert_eq!(
+        outline(&read_bytes(b"from,to\n\xc3\xa9\xc3\xab,\xe9\n", None, json!({})).unwrap()),
+        "é-éë"
+    );
+    assert_eq!(
+        outline(
+            &read_bytes(b"from,to\n\xa3,x\n", None, json!({ "encoding": "windows-1250" })).unwrap()
+        ),
+        "x-Ł"
+    );
+    assert_eq!(
+        outline(
+            &read_bytes(
+                b"*Vertices 3\n*Edges\n1 2\n*Arcs\n2 3\n",
+                None,
+                json!({ "directed": true })
+            )
+            .unwrap()
+        ),
         "1>2 2>1 2>3"
     );
 }
@@ -119,27 +182,39 @@ fn doubt_and_damage_are_refused_with_place_and_remedy() {
     let deep = format!("graph [{}", " a [".repeat(100));
     let long = format!("a b\n{} c\n", "x".repeat(17 << 20));
     for (text, weighted, place, remedy) in [
-        ("person,friend\nAnn,Bo\nBo,Cy\n", false, "line 1", "--header"),
-        ("3 2\n1 2\n2 3\n", false, "line 1", "--size-line"),
-        ("a,b,c,d,e\nb,c,d,e,f\n", false, "line 1", "--source-column"),
-        ("from,to,weight\na,b,\"1,234\"\n", true, "line 2", "--decimal-comma"),
-        ("a,b\n#c,a\n", false, "line 2", "--comments"),
+        ("person,friend\nAnn,Bo\nBo,Cy\n", false, "line 1", "`header"),
+        ("3 2\n1 2\n2 3\n", false, "line 1", "`size_line"),
+        ("a,b,c,d,e\nb,c,d,e,f\n", false, "line 1", "`source_column"),
+        ("from,to,weight\na,b,\"1,234\"\n", true, "line 2", "`decimal_comma"),
+        ("a,b\n#c,a\n", false, "line 2", "`comments"),
         ("a b\nb c\nNew York a\n", false, "line 3", "quote"),
         ("from,to\na,\"b\nc,d\n", false, "line 2", "never closes"),
         ("1 2\n3\n4 5\n", false, "line 2", "two ends"),
         ("1 2 1\n2 3 0\n", true, "line 2", "positive"),
         ("1 2 1\n2 3 -1\n", true, "line 2", "positive"),
-        ("1 2 1\n2 3 NaN\n", true, "line 2", "finite"),
+        ("1 2 1\n2 3 NaN\n", true, "line 2", "1 of 2 edges have no weight"),
+        ("1 2 1\n2 3 inf\n", true, "line 2", "finite"),
         ("1,2,1\n2,3,\n", true, "line 2", "no weight"),
         ("# Nodes: 3 Edges: 5\n1 2\n", false, "input", "cut short"),
         ("5 4 4\n1 2\n2 3\n", false, "input", "cut short"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", false, "input", "cut short"),
-        ("%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 1\n1 2\n", false, "line 2", "limit"),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n",
+            false,
+            "input",
+            "cut short",
+        ),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 1\n1 2\n",
+            false,
+            "line 2",
+            "limit",
+        ),
         ("*Vertices 2\n*Edges\n1 3\n", false, "line 3", "range"),
         ("graph [\nnode [ id 1 ]\nedge [ source 1", false, "line 3", "cut short"),
         ("<graphml><graph>\n<node id=\"a\">", false, "line 2", "cut short"),
         (
-            "<!DOCTYPE g [<!ENTITY x SYSTEM \"secret.txt\">]><graphml><graph>\n<node id=\"a\"><data key=\"k\">&x;</data></node></graph></graphml>",
+            "<!DOCTYPE g [<!ENTITY x SYSTEM \"secret.txt\">]><graphml><graph>\n<node \
+             id=\"a\"><data key=\"k\">&x;</data></node></graph></graphml>",
             false,
             "line 2",
             "not expanded",
@@ -148,14 +223,26 @@ fn doubt_and_damage_are_refused_with_place_and_remedy() {
         (&long, false, "line 2", "limit"),
         ("", false, "input", "no edges"),
     ] {
-        let message = read_bytes(text.as_bytes(), None, json!({ "weight": weighted.then_some("weight") }))
-            .map(|graph| outline(&graph))
-            .unwrap_or_else(|cause| cause.to_string());
-        assert!(message.contains(place) && message.contains(remedy), "{}: {message}", &text[..text.len().min(80)]);
+        let message =
+            read_bytes(text.as_bytes(), None, json!({ "weight": weighted.then_some("weight") }))
+                .map(|graph| outline(&graph))
+                .unwrap_or_else(|cause| cause.to_string());
+        assert!(
+            message.contains(place) && message.contains(remedy),
+            "{}: {message}",
+            &text[..text.len().min(80)]
+        );
     }
     let packed = gzip("1 2\n".repeat(1 << 20).as_bytes());
-    assert!(read_bytes(&packed.repeat(50), None, json!({})).unwrap_err().to_string().contains("limit"));
-    assert!(read_bytes(&packed[..packed.len() / 2], None, json!({})).unwrap_err().to_string().contains("cut short"));
+    assert!(
+        read_bytes(&packed.repeat(50), None, json!({})).unwrap_err().to_string().contains("limit")
+    );
+    assert!(
+        read_bytes(&packed[..packed.len() / 2], None, json!({}))
+            .unwrap_err()
+            .to_string()
+            .contains("cut short")
+    );
 }
 
 #[test]
@@ -166,10 +253,20 @@ fn node_tables_add_attributes_labels_and_isolated_nodes() {
         "% ent dat.label dat.Age\n\"a\" \"Ann\" \"30\"\n\"z\" \"Zoe\" \"\"\n",
     ] {
         let graph = read_bytes(b"from,to\na,b\n", Some(table), json!({})).unwrap();
-        assert_eq!((graph.node_count(), graph.name(2), graph.label(2)), (3, "z", Some("Zoe")), "{table}");
-        assert_eq!([0, 2].map(|node| graph.attributes.get(node, "Age")), [Some("30"), None], "{table}");
+        assert_eq!(
+            (graph.node_count(), graph.name(2), graph.label(2)),
+            (3, "z", Some("Zoe")),
+            "{table}"
+        );
+        assert_eq!(
+            [0, 2].map(|node| graph.attributes.get(node, "Age")),
+            [Some("30"), None],
+            "{table}"
+        );
     }
 }
+
+const INSERTIONS: &str = "[0-9\"<>\\[\\]{}#%*,;:&é \t\n.-]{0,3}|18446744073709551615";
 
 proptest! {
     #![proptest_config(cases(200))]
@@ -180,7 +277,12 @@ proptest! {
         write_graph::edge_rows(&mut plain, &graph, ",").unwrap();
         let unweighted = Graph { adjacency: graph.adjacency.unweighted(), ..graph.clone() };
         if graph.edge_count() > 0 {
-            prop_assert_eq!(outline(&read_bytes(&plain, None, json!({ "directed": graph.is_directed() })).unwrap()), outline(&unweighted));
+            prop_assert_eq!(
+                outline(
+                    &read_bytes(&plain, None, json!({ "directed": graph.is_directed() })).unwrap()
+                ),
+                outline(&unweighted)
+            );
         }
         graph.names = Default::default();
         for node in graph.adjacency.nodes() {
@@ -188,13 +290,25 @@ proptest! {
             graph.attributes.set(node, &format!("k{odd}"), &format!("<{odd}>"));
         }
         let mut written = Vec::new();
-        write_graph::graphml(&mut written, &graph, None, &[]).unwrap();
-        let back = read_bytes(&written, None, json!({ "weight": graph.is_weighted().then_some("weight") })).unwrap();
-        prop_assert_eq!((back.names, back.adjacency, back.attributes), (graph.names, graph.adjacency, graph.attributes));
+        write_graph::graphml(&mut written, &graph, &Default::default()).unwrap();
+        let back = read_bytes(
+            &written,
+            None,
+            json!({ "weight": graph.is_weighted().then_some("weight") }),
+        )
+        .unwrap();
+        prop_assert_eq!(
+            (back.names, back.adjacency, back.attributes),
+            (graph.names, graph.adjacency, graph.attributes)
+        );
     }
 
     #[test]
-    fn a_packed_graph_keeps_any_name_and_refuses_any_changed_byte(mut graph in any_graph(30), odd in "(?s).{0,6}", place: prop::sample::Index) {
+    fn a_packed_graph_keeps_any_name_and_refuses_any_changed_byte(
+        mut graph in any_graph(30),
+        odd in "(?s).{0,6}",
+        place: prop::sample::Index,
+    ) {
         graph.names = Default::default();
         for node in graph.adjacency.nodes() {
             graph.names.push(&format!("{odd}\0{node}"));
@@ -202,9 +316,12 @@ proptest! {
         }
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("graph").with_extension(packed::EXTENSION);
-        packed::write(&path, &graph).unwrap();
+        packed::write(&path, &graph, &Value::Null).unwrap();
         let back = read(&path).unwrap();
-        prop_assert_eq!((back.names, back.adjacency, back.attributes), (graph.names, graph.adjacency, graph.attributes));
+        prop_assert_eq!(
+            (back.names, back.adjacency, back.attributes),
+            (graph.names, graph.adjacency, graph.attributes)
+        );
         let mut bytes = std::fs::read(&path).unwrap();
         *place.get_mut(&mut bytes) ^= 1;
         std::fs::write(&path, bytes).unwrap();
@@ -218,7 +335,9 @@ proptest! {
     #[test]
     fn no_mutation_panics_a_reader(
         text in proptest::sample::select(WEIGHTED_PATHS),
-        edits in proptest::collection::vec((any::<prop::sample::Index>(), 0..6usize, "[0-9\"<>\\[\\]{}#%*,;:&é \t\n.-]{0,3}|18446744073709551615"), 1..4),
+        edits in proptest::collection::vec(
+            (any::<prop::sample::Index>(), 0..6usize, INSERTIONS), 1..4
+        ),
         weighted: bool,
     ) {
         let mut bytes = text.as_bytes().to_vec();
@@ -226,8 +345,13 @@ proptest! {
             let at = place.index(bytes.len() + 1);
             bytes.splice(at..bytes.len().min(at + removed), inserted.bytes());
         }
-        let as_table = read_bytes(b"from,to\n1,2\n", Some(&String::from_utf8_lossy(&bytes)), json!({}));
-        for cause in [read_bytes(&bytes, None, json!({ "weight": weighted.then_some("weight") })), as_table].into_iter().filter_map(Result::err) {
+        let as_table =
+            read_bytes(b"from,to\n1,2\n", Some(&String::from_utf8_lossy(&bytes)), json!({}));
+        for cause in
+            [read_bytes(&bytes, None, json!({ "weight": weighted.then_some("weight") })), as_table]
+                .into_iter()
+                .filter_map(Result::err)
+        {
             prop_assert!(cause.to_string().contains("input"), "no place in: {}", cause);
         }
     }

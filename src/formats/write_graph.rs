@@ -3,8 +3,7 @@
 use std::io::{Result, Write};
 
 use super::output::printable;
-use crate::cluster::Partition;
-use crate::graph::Graph;
+use crate::graph::{Attributes, Edge, Graph, LABEL, Partition};
 
 /// XML cannot hold most control characters in any form, so those are spelled out.
 fn xml(text: &str) -> String {
@@ -17,50 +16,105 @@ fn xml(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-/// The graph with its attributes, and with clusters and scores as further ones.
-pub(crate) fn graphml(
-    out: &mut dyn Write,
-    graph: &Graph,
-    partition: Option<&Partition>,
-    scores: &[(String, &[f64])],
-) -> Result<()> {
+/// Results that go into the file beside the graph's own attributes.
+#[derive(Default)]
+pub(crate) struct Additions<'a> {
+    pub partitions: Vec<(&'a str, &'a Partition)>,
+    pub scores: Vec<(String, &'a [f64])>,
+    /// The name of the edges' scores, those scores, and which edges are bridges.
+    pub edges: Option<(&'a str, &'a [f64], &'a [bool])>,
+}
+
+/// One attribute of the nodes or of the edges, which are known by their numbers.
+struct Key<'a> {
+    id: String,
+    name: &'a str,
+    kind: &'static str,
+    value: Box<dyn Fn(usize) -> Option<String> + 'a>,
+}
+
+impl<'a> Key<'a> {
+    fn result(name: &'a str, kind: &'static str, value: impl Fn(usize) -> String + 'a) -> Self {
+        Self { id: name.into(), name, kind, value: Box::new(move |at| Some(value(at))) }
+    }
+}
+
+/// A column is numeric if every value reads back as written, so `007` stays text.
+fn kind_of(attributes: &Attributes, name: &str) -> &'static str {
+    let is_integer =
+        |text: &str| text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
+    let is_decimal = |text: &str| {
+        let whole = text.trim_start_matches('-').split('.').next().unwrap_or_default();
+        text.parse::<f64>().is_ok_and(f64::is_finite) && is_integer(whole) && whole.len() < 16
+    };
+    match name {
+        LABEL => "string",
+        _ if attributes.values(name).all(is_integer) => "long",
+        _ if attributes.values(name).all(is_decimal) => "double",
+        _ => "string",
+    }
+}
+
+/// The attributes that no result replaces, and then the results.
+fn keys<'a>(attributes: &'a Attributes, prefix: char, results: Vec<Key<'a>>) -> Vec<Key<'a>> {
+    let own = attributes.columns().filter(|name| results.iter().all(|result| result.name != *name));
+    let key = |(at, name): (usize, &'a str)| Key {
+        id: format!("{prefix}{at}"),
+        name,
+        kind: kind_of(attributes, name),
+        value: Box::new(move |number| attributes.get(number as u32, name).map(str::to_owned)),
+    };
+    let mut keys: Vec<Key> = own.enumerate().map(key).collect();
+    keys.extend(results);
+    keys
+}
+
+fn data(out: &mut dyn Write, keys: &[Key], number: usize) -> Result<()> {
+    let mut values = keys.iter().filter_map(|key| Some((&key.id, (key.value)(number)?)));
+    values.try_for_each(|(id, value)| write!(out, r#"<data key="{id}">{}</data>"#, xml(&value)))
+}
+
+pub(crate) fn graphml(out: &mut dyn Write, graph: &Graph, additions: &Additions) -> Result<()> {
+    let mut of_nodes = Vec::new();
+    for &(name, partition) in &additions.partitions {
+        let kind = if partition.is_numbered() { "long" } else { "string" };
+        of_nodes.push(Key::result(name, kind, |node| partition.name_of(node as u32)));
+    }
+    for (name, values) in &additions.scores {
+        of_nodes.push(Key::result(name, "double", |node| values[node].to_string()));
+    }
+    let edges: Vec<Edge> = graph.edges().collect();
+    let weight = || Key::result("weight", "double", |edge| edges[edge].weight.to_string());
+    let mut of_edges = Vec::from_iter(graph.is_weighted().then(weight));
+    if let Some((name, scores, bridges)) = additions.edges {
+        of_edges.push(Key::result(name, "double", |edge| scores[edge].to_string()));
+        of_edges.push(Key::result("bridge", "boolean", |edge| bridges[edge].to_string()));
+    }
+    let of_nodes = keys(&graph.attributes, 'a', of_nodes);
+    let of_edges = keys(&graph.edge_attributes, 'e', of_edges);
+
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
-    let is_result =
-        |name: &str| (name == "cluster" && partition.is_some()) || scores.iter().any(|(score, _)| score == name);
-    let attributes: Vec<&str> = graph.attributes.columns().filter(|name| !is_result(name)).collect();
-    let mut key = |id: &str, class, name: &str, kind| {
-        writeln!(out, r#"  <key id="{id}" for="{class}" attr.name="{}" attr.type="{kind}"/>"#, xml(name))
-    };
-    attributes.iter().enumerate().try_for_each(|(at, name)| key(&format!("a{at}"), "node", name, "string"))?;
-    if let Some(partition) = partition {
-        key("cluster", "node", "cluster", if partition.is_numbered() { "long" } else { "string" })?;
+    for (class, keys) in [("node", &of_nodes), ("edge", &of_edges)] {
+        for Key { id, name, kind, .. } in keys {
+            let name = xml(name);
+            writeln!(
+                out,
+                r#"  <key id="{id}" for="{class}" attr.name="{name}" attr.type="{kind}"/>"#
+            )?;
+        }
     }
-    scores.iter().try_for_each(|(name, _)| key(name, "node", name, "double"))?;
-    if graph.is_weighted() {
-        key("weight", "edge", "weight", "double")?;
-    }
-    writeln!(out, r#"  <graph edgedefault="{}directed">"#, if graph.is_directed() { "" } else { "un" })?;
+    let direction = if graph.is_directed() { "directed" } else { "undirected" };
+    writeln!(out, r#"  <graph edgedefault="{direction}">"#)?;
     for node in graph.adjacency.nodes() {
         write!(out, r#"    <node id="{}">"#, xml(graph.name(node)))?;
-        let own = attributes
-            .iter()
-            .enumerate()
-            .filter_map(|(at, name)| Some((format!("a{at}"), xml(graph.attributes.get(node, name)?))));
-        let cluster = partition.map(|partition| ("cluster".to_owned(), xml(&partition.name_of(node))));
-        for (key, value) in own
-            .chain(cluster)
-            .chain(scores.iter().map(|(name, values)| (name.clone(), values[node as usize].to_string())))
-        {
-            write!(out, r#"<data key="{key}">{value}</data>"#)?;
-        }
+        data(out, &of_nodes, node as usize)?;
         writeln!(out, "</node>")?;
     }
-    for edge in graph.edges() {
-        write!(out, r#"    <edge source="{}" target="{}">"#, xml(graph.name(edge.from)), xml(graph.name(edge.to)))?;
-        if graph.is_weighted() {
-            write!(out, r#"<data key="weight">{}</data>"#, edge.weight)?;
-        }
+    for (number, edge) in edges.iter().enumerate() {
+        let [source, target] = [edge.from, edge.to].map(|end| xml(graph.name(end)));
+        write!(out, r#"    <edge source="{source}" target="{target}">"#)?;
+        data(out, &of_edges, number)?;
         writeln!(out, "</edge>")?;
     }
     writeln!(out, "  </graph>\n</graphml>")

@@ -1,4 +1,4 @@
-//! GraphML and GEXF, which differ in little but their words.
+//! GraphML, GEXF and XGMML, which differ in little but their words.
 //!
 //! Only the five built-in entities and character references are expanded, so a file can make the
 //! reader neither fetch anything nor grow without bound.
@@ -21,12 +21,17 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
 
 fn attribute(tag: &BytesStart, name: &str) -> Result<Option<String>> {
     let found = tag.try_get_attribute(name).map_err(malformed)?;
-    found.map(|found| Ok(found.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?.into_owned())).transpose()
+    found
+        .map(|found| {
+            Ok(found.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?.into_owned())
+        })
+        .transpose()
 }
 
 #[derive(Default)]
 struct Document {
     is_gexf: bool,
+    is_xgmml: bool,
     /// The name of each declared attribute, by class (`node` or `edge`) and id.
     names: HashMap<(String, String), String>,
     defaults: Vec<(String, String, String)>,
@@ -44,11 +49,13 @@ struct Document {
 pub(super) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let mut reader = Reader::from_str(&text.content);
     reader.config_mut().expand_empty_elements = true;
-    parse(&mut reader, out).map_err(|cause| text.at_offset(reader.buffer_position() as usize, cause))
+    parse(&mut reader, out)
+        .map_err(|cause| text.at_offset(reader.buffer_position() as usize, cause))
 }
 
 fn parse(reader: &mut Reader<&[u8]>, out: &mut Collector) -> Result<()> {
-    let (mut document, mut depth) = (Document::default(), 0);
+    let mut document = Document::default();
+    let mut depth = 0;
     loop {
         match reader.read_event().map_err(malformed)? {
             Event::Start(tag) => {
@@ -65,7 +72,11 @@ fn parse(reader: &mut Reader<&[u8]>, out: &mut Collector) -> Result<()> {
             Event::GeneralRef(entity) => {
                 let reference = format!("&{};", entity.into_inner());
                 let refused = |_| {
-                    error!(Input, "the entity {} is not expanded; only XML's built-in ones are", excerpt(&reference))
+                    error!(
+                        Input,
+                        "the entity {} is not expanded; only XML's built-in ones are",
+                        excerpt(&reference)
+                    )
                 };
                 document.text.push_str(&quick_xml::escape::unescape(&reference).map_err(refused)?);
             }
@@ -74,7 +85,11 @@ fn parse(reader: &mut Reader<&[u8]>, out: &mut Collector) -> Result<()> {
         }
     }
     ensure!(depth == 0, Input, "the file ends inside an element; it seems to be cut short");
-    ensure!(document.graphs > 0, Input, "there is no <graph> element; this XML is neither GraphML nor GEXF");
+    ensure!(
+        document.graphs > 0,
+        Input,
+        "there is no <graph> element; this XML is not GraphML, GEXF or XGMML"
+    );
     document.nodes.finish(out);
     Ok(())
 }
@@ -88,12 +103,30 @@ impl Document {
         }
         match name {
             "gexf" => self.is_gexf = true,
-            "graph" if self.open.is_empty() => {
+            "att" => {
+                let pair = get("name")?.zip(get("value")?);
+                self.open
+                    .last_mut()
+                    .into_iter()
+                    .zip(pair)
+                    .for_each(|((_, record), pair)| record.values.push(pair));
+                self.is_xgmml = true;
+            }
+            // XGMML nests the graphs of groups in attributes.
+            "graph" if self.open.is_empty() && !(self.is_xgmml && self.graphs > 0) => {
                 self.graphs += 1;
-                ensure!(self.graphs == 1, Input, "a second graph starts here; put each in its own file");
-                // GEXF's schema says undirected, but Gephi, which writes and reads it, takes directed.
-                out.directed =
-                    first_of("edgedefault", "defaultedgetype")?.map_or(self.is_gexf, |kind| kind == "directed");
+                ensure!(
+                    self.graphs == 1,
+                    Input,
+                    "a second graph starts here; put each in its own file"
+                );
+                // GEXF's schema says undirected, but Gephi, which writes and reads it, takes
+                // directed.
+                out.directed = first_of("edgedefault", "defaultedgetype")?
+                    .or(get("directed")?)
+                    .map_or(self.is_gexf, |kind| {
+                        ["directed", "1", "true"].contains(&kind.as_str())
+                    });
             }
             "attributes" => self.declaring.0 = get("class")?.unwrap_or_default(),
             "key" | "attribute" => {
@@ -102,14 +135,18 @@ impl Document {
                 }
                 let id = get("id")?.unwrap_or_default();
                 // yEd keeps a node's label in its graphics, whose only text it is.
-                let graphics = get("yfiles.type")?.filter(|kind| kind == "nodegraphics").map(|_| LABEL.to_owned());
-                self.declaring.1 = first_of("attr.name", "title")?.or(graphics).unwrap_or_else(|| id.clone());
+                let graphics = get("yfiles.type")?
+                    .filter(|kind| kind == "nodegraphics")
+                    .map(|_| LABEL.to_owned());
+                self.declaring.1 =
+                    first_of("attr.name", "title")?.or(graphics).unwrap_or_else(|| id.clone());
                 self.names.insert((self.declaring.0.clone(), id), self.declaring.1.clone());
             }
             "node" | "edge" => {
                 let class = if name == "node" { "node" } else { "edge" };
-                let directed =
-                    first_of("directed", "type")?.map(|kind| matches!(kind.as_str(), "true" | "1" | "directed"));
+                let directed = first_of("directed", "type")?
+                    .or(get("cy:directed")?)
+                    .map(|kind| matches!(kind.as_str(), "true" | "1" | "directed"));
                 let mut record = Record {
                     id: get("id")?,
                     source: get("source")?,
@@ -117,8 +154,11 @@ impl Document {
                     directed,
                     values: Vec::new(),
                 };
-                let defaults = self.defaults.iter().filter(|(own, ..)| own == class || own == "all");
-                record.values.extend(defaults.map(|(_, name, value)| (name.clone(), value.clone())));
+                let defaults =
+                    self.defaults.iter().filter(|(own, ..)| own == class || own == "all");
+                record
+                    .values
+                    .extend(defaults.map(|(_, name, value)| (name.clone(), value.clone())));
                 if self.is_gexf && class == "edge" && out.is_weight("weight") {
                     record.put("weight", "1".into());
                 }
@@ -130,10 +170,17 @@ impl Document {
             "data" => self.reading = get("key")?.map(|id| self.name_of(id)),
             "attvalue" => {
                 let pair = first_of("for", "id")?.map(|id| self.name_of(id)).zip(get("value")?);
-                self.open.last_mut().into_iter().zip(pair).for_each(|((_, record), pair)| record.values.push(pair));
+                self.open
+                    .last_mut()
+                    .into_iter()
+                    .zip(pair)
+                    .for_each(|((_, record), pair)| record.values.push(pair));
             }
             "hyperedge" => {
-                return Err(error!(Input, "hyperedges are not supported; replace each by a node or by edges"));
+                return Err(error!(
+                    Input,
+                    "hyperedges are not supported; replace each by a node or by edges"
+                ));
             }
             _ => {}
         }
@@ -142,17 +189,30 @@ impl Document {
 
     fn name_of(&self, id: String) -> String {
         let class = self.open.last().map_or("", |(class, _)| class);
-        [class, "all"].iter().find_map(|&class| self.names.get(&(class.to_owned(), id.clone()))).cloned().unwrap_or(id)
+        [class, "all"]
+            .iter()
+            .find_map(|&class| self.names.get(&(class.to_owned(), id.clone())))
+            .cloned()
+            .unwrap_or(id)
     }
 
     fn end(&mut self, name: &str, out: &mut Collector) -> Result<()> {
         match name {
             "default" => {
-                ensure!(self.defaults.len() < 1000, Input, "there are more attribute defaults than the limit of 1000");
-                self.defaults.push((self.declaring.0.clone(), self.declaring.1.clone(), self.text.trim().to_owned()));
+                ensure!(
+                    self.defaults.len() < 1000,
+                    Input,
+                    "there are more attribute defaults than the limit of 1000"
+                );
+                self.defaults.push((
+                    self.declaring.0.clone(),
+                    self.declaring.1.clone(),
+                    self.text.trim().to_owned(),
+                ));
             }
             "data" => {
-                if let (Some(name), Some((_, record))) = (self.reading.take(), self.open.last_mut()) {
+                if let (Some(name), Some((_, record))) = (self.reading.take(), self.open.last_mut())
+                {
                     record.values.push((name, self.text.trim().to_owned()));
                 }
             }

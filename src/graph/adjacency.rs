@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Ball, EdgeList, WeightKind, compact, inverse};
+use super::{EdgeList, WeightKind, compact, inverse};
 
 /// Each node's out-neighbours, sorted and distinct. An undirected edge is two arcs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -60,6 +60,14 @@ impl Adjacency {
         self.arcs(node).map(|arc| (self.heads[arc], self.weight(arc)))
     }
 
+    /// The total weight of each node's arcs.
+    pub fn volumes(&self) -> Vec<f64> {
+        if self.weights.is_none() {
+            return self.offsets.windows(2).map(|ends| f64::from(ends[1] - ends[0])).collect();
+        }
+        self.nodes().map(|node| self.links(node).fold(0.0, |sum, link| sum + link.1)).collect()
+    }
+
     pub fn find_arc(&self, from: u32, to: u32) -> Option<usize> {
         Some(self.arcs(from).start + self.neighbours(from).binary_search(&to).ok()?)
     }
@@ -79,17 +87,25 @@ impl Adjacency {
         kept.heads.reserve(self.heads.len());
         for node in self.nodes() {
             kept.push_row(
-                self.arcs(node).filter(|&arc| keep(node, arc)).map(|arc| (self.heads[arc], self.weight(arc))),
+                self.arcs(node)
+                    .filter(|&arc| keep(node, arc))
+                    .map(|arc| (self.heads[arc], self.weight(arc))),
             );
         }
         kept
+    }
+
+    /// The graph of the edges whose ends have the same label.
+    pub fn within(&self, labels: &[u32]) -> Self {
+        self.retain(|node, arc| labels[node as usize] == labels[self.heads[arc] as usize])
     }
 
     /// The subgraph of the ascending `nodes`, numbered by their places.
     pub fn induced(&self, nodes: &[u32]) -> Self {
         let mut list = EdgeList::like(self);
         for (from, &node) in (0..).zip(nodes) {
-            for (head, weight) in self.links(node).filter(|&(head, _)| self.directed || node < head) {
+            for (head, weight) in self.links(node).filter(|&(head, _)| self.directed || node < head)
+            {
                 if let Ok(to) = nodes.binary_search(&head) {
                     list.push(from, to as u32, weight);
                 }
@@ -120,7 +136,12 @@ impl Adjacency {
 
     /// A graph without nodes that is directed and weighted as this one is.
     pub fn empty_like(&self) -> Self {
-        Self { offsets: vec![0], heads: Vec::new(), weights: EdgeList::like(self).weights, directed: self.directed }
+        Self {
+            offsets: vec![0],
+            heads: Vec::new(),
+            weights: EdgeList::like(self).weights,
+            directed: self.directed,
+        }
     }
 
     /// Adds a node with these arcs.
@@ -156,32 +177,47 @@ impl Adjacency {
     }
 
     pub fn unweighted(&self) -> Self {
-        Self { offsets: self.offsets.clone(), heads: self.heads.clone(), weights: None, directed: self.directed }
+        Self {
+            offsets: self.offsets.clone(),
+            heads: self.heads.clone(),
+            weights: None,
+            directed: self.directed,
+        }
     }
 
     pub fn map_weights(&self, map: impl Fn(f64) -> f64) -> Self {
-        let weights = self.weights.as_ref().map(|weights| weights.iter().map(|&weight| map(weight)).collect());
-        Self { offsets: self.offsets.clone(), heads: self.heads.clone(), weights, directed: self.directed }
+        let weights = self
+            .weights
+            .as_ref()
+            .map(|weights| weights.iter().map(|&weight| map(weight)).collect());
+        Self {
+            offsets: self.offsets.clone(),
+            heads: self.heads.clone(),
+            weights,
+            directed: self.directed,
+        }
     }
 
     /// Each node's weakly connected component, numbered in order of their first nodes.
     pub fn components(&self) -> Vec<u32> {
-        if self.directed {
-            let mut sets = petgraph::unionfind::UnionFind::<u32>::new(self.node_count());
-            self.edges().for_each(|edge| {
-                sets.union(edge.from, edge.to);
-            });
-            let mut labels = sets.into_labeling();
-            compact(&mut labels);
-            return labels;
-        }
-        let (mut labels, mut count, mut ball) = (vec![u32::MAX; self.node_count()], 0, Ball::new(self));
+        let mut sets = petgraph::unionfind::UnionFind::<u32>::new(self.node_count());
+        // Two edges a node join most of a large component, and its other edges need no look: one that
+        // leaves it is seen from its other end (Sutton et al. 2018).
         for node in self.nodes() {
-            if labels[node as usize] == u32::MAX {
-                ball.around(self, &[node], u32::MAX).iter().for_each(|&member| labels[member as usize] = count);
-                count += 1;
+            for &near in self.neighbours(node).iter().take(2) {
+                sets.union(node, near);
             }
         }
+        let hub = self.nodes().max_by_key(|&node| self.degree(node)).filter(|_| !self.directed);
+        for node in self.nodes().filter(|&node| self.degree(node) > 2) {
+            if hub.is_none_or(|hub| sets.find_mut(hub) != sets.find_mut(node)) {
+                for &near in &self.neighbours(node)[2..] {
+                    sets.union(node, near);
+                }
+            }
+        }
+        let mut labels = sets.into_labeling();
+        compact(&mut labels);
         labels
     }
 }

@@ -23,7 +23,9 @@ impl Attributes {
         let column = if column.eq_ignore_ascii_case(LABEL) { LABEL } else { column };
         match self.columns.get_mut(column) {
             Some(values) => drop(values.insert(node, value.into())),
-            None => drop(self.columns.insert(column.to_owned(), BTreeMap::from([(node, value.into())]))),
+            None => {
+                drop(self.columns.insert(column.to_owned(), BTreeMap::from([(node, value.into())])))
+            }
         }
     }
 
@@ -31,8 +33,8 @@ impl Attributes {
         self.columns.get(column)?.get(&node).map(AsRef::as_ref)
     }
 
-    pub fn remove(&mut self, columns: &[String]) {
-        self.columns.retain(|name, _| !columns.contains(name));
+    pub fn display_name(&self, node: u32) -> Option<&str> {
+        [LABEL, "name", "Name"].iter().find_map(|column| self.get(node, column))
     }
 
     /// A digest in hexadecimal. Blanks around a value do not count, since some formats drop them.
@@ -40,9 +42,15 @@ impl Attributes {
         let mut digest = Sha256::new();
         for (name, values) in &self.columns {
             digest.update(format!("{name:?}"));
-            values.iter().for_each(|(node, value)| digest.update(format!("{node}{:?}", value.trim())));
+            values
+                .iter()
+                .for_each(|(node, value)| digest.update(format!("{node}{:?}", value.trim())));
         }
         hex::encode(digest.finalize())
+    }
+
+    pub fn values(&self, column: &str) -> impl Iterator<Item = &str> {
+        self.columns.get(column).into_iter().flat_map(BTreeMap::values).map(AsRef::as_ref)
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &str> {
@@ -51,6 +59,8 @@ impl Attributes {
 
     /// The node's attributes, as column and value.
     pub fn of(&self, node: u32) -> impl Iterator<Item = (&str, &str)> {
-        self.columns.iter().filter_map(move |(column, values)| Some((column.as_str(), values.get(&node)?.as_ref())))
+        self.columns.iter().filter_map(move |(column, values)| {
+            Some((column.as_str(), values.get(&node)?.as_ref()))
+        })
     }
 }

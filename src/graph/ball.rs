@@ -22,8 +22,11 @@ impl Ball {
         for _ in 0..depth {
             for at in level.clone() {
                 let neighbours = graph.neighbours(self.nodes[at]).iter();
-                self.nodes
-                    .extend(neighbours.filter(|&&near| !std::mem::replace(&mut self.is_inside[near as usize], true)));
+                self.nodes.extend(
+                    neighbours.filter(|&&near| {
+                        !std::mem::replace(&mut self.is_inside[near as usize], true)
+                    }),
+                );
             }
             level = level.end..self.nodes.len();
             if level.is_empty() {

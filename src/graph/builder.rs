@@ -1,7 +1,6 @@
 //! Collects nodes and edges as a source lists them, and turns them into a [`Graph`].
 
-use super::names::NameIndex;
-use super::{Attributes, EdgeList, Graph, WeightKind};
+use super::{Attributes, EdgeList, Graph, NameIndex, WeightKind};
 use crate::Result;
 use crate::error::ensure;
 
@@ -10,10 +9,14 @@ const MAX_EDGE_ROWS: usize = i32::MAX as usize;
 
 /// Builds a [`Graph`] from named nodes. Loops are dropped and parallel edges merged.
 ///
+/// Adding a node, an edge or an attribute takes the time of looking its names up.
+///
 /// ```
 /// use linchpin::graph::{GraphBuilder, WeightKind};
 ///
 /// let mut builder = GraphBuilder::undirected().weighted(WeightKind::Length);
+/// builder.add_node("alone");
+/// builder.set_attribute("a", "team", "red");
 /// builder.add_weighted_edge("a", "b", 3.0);
 /// builder.add_weighted_edge("b", "a", 2.0);
 /// let graph = builder.build()?;
@@ -25,7 +28,12 @@ pub struct GraphBuilder {
     pub(crate) index: NameIndex,
     pub(crate) edges: EdgeList,
     pub(crate) attributes: Attributes,
+    /// An edge's ends, an attribute and its value. Of parallel edges the last counts.
+    pub(crate) edge_values: Vec<([u32; 2], String, String)>,
     pub(crate) weight_kind: WeightKind,
+    /// Asks for [`Graph::sums`], or gives them ready made.
+    pub(crate) keeps_sums: bool,
+    pub(crate) sums: Option<Vec<f64>>,
     loops: usize,
 }
 
@@ -42,13 +50,17 @@ impl GraphBuilder {
         builder
     }
 
-    /// Keeps weights, with this meaning. Without it they are ignored.
+    /// Makes the graph weighted, and says what its weights mean. Without it, they are lengths.
     #[must_use]
     pub fn weighted(mut self, kind: WeightKind) -> Self {
-        let count = self.edges.ends.len();
-        self.edges.weights.get_or_insert_with(|| vec![1.0; count]);
+        self.keep_weights();
         self.weight_kind = kind;
         self
+    }
+
+    fn keep_weights(&mut self) {
+        let count = self.edges.ends.len();
+        self.edges.weights.get_or_insert_with(|| vec![1.0; count]);
     }
 
     /// Adds the node unless it is there, and returns its number.
@@ -62,10 +74,23 @@ impl GraphBuilder {
         self.add_weighted_edge(from, to, 1.0);
     }
 
-    /// Adds an edge and its ends.
+    /// Adds an edge and its ends. A weight other than 1 makes the graph weighted.
+    ///
+    /// ```
+    /// let mut builder = linchpin::graph::GraphBuilder::directed();
+    /// builder.add_edge("a", "b");
+    /// builder.add_weighted_edge("b", "c", 2.5);
+    /// let weights: Vec<f64> = builder.build()?.edges().map(|edge| edge.weight).collect();
+    /// assert_eq!(weights, [1.0, 2.5]);
+    /// # Ok::<(), linchpin::Error>(())
+    /// ```
     #[inline]
     pub fn add_weighted_edge(&mut self, from: &str, to: &str, weight: f64) {
-        let (from, to) = (self.add_node(from), self.add_node(to));
+        if weight != 1.0 {
+            self.keep_weights();
+        }
+        let from = self.add_node(from);
+        let to = self.add_node(to);
         self.link(from, to, weight);
     }
 
@@ -84,6 +109,29 @@ impl GraphBuilder {
         }
     }
 
+    /// A builder like this one, for the same edges under other names.
+    pub(crate) fn without_nodes(&self) -> Self {
+        let weights = self.edges.weights.as_ref().map(|_| Vec::new());
+        let edges = EdgeList { ends: Vec::new(), weights, directed: self.edges.directed };
+        let edge_values = self.edge_values.clone();
+        Self {
+            edges,
+            edge_values,
+            weight_kind: self.weight_kind,
+            loops: self.loops,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn describe_edge(&self, from: u32, to: u32) -> String {
+        let [from, to] = [from, to].map(|node| {
+            let name = self.index.names.get(node);
+            let shown = self.attributes.display_name(node).filter(|&shown| shown != name);
+            shown.map_or_else(|| format!("{name:?}"), |shown| format!("{name:?} ({shown})"))
+        });
+        format!("from {from} to {to}")
+    }
+
     pub(crate) fn node_count(&self) -> usize {
         self.index.names.len()
     }
@@ -99,18 +147,35 @@ impl GraphBuilder {
     /// When there are 2³¹ edges or more, or a weight is not finite.
     pub fn build(self) -> Result<Graph> {
         let rows = self.edges.ends.len();
-        ensure!(rows <= MAX_EDGE_ROWS, Input, "{rows} edges are more than the limit of {MAX_EDGE_ROWS}");
+        ensure!(
+            rows <= MAX_EDGE_ROWS,
+            Input,
+            "{rows} edges are more than the limit of {MAX_EDGE_ROWS}"
+        );
         let NameIndex { names, .. } = self.index;
+        let summed =
+            || self.edges.clone().into_adjacency(names.len(), WeightKind::Strength).weights;
+        let sums = self.sums.or_else(|| self.keeps_sums.then(summed)?);
         let adjacency = self.edges.into_adjacency(names.len(), self.weight_kind);
         let merged_edges = rows - adjacency.edge_count();
-        let graph = Graph {
+        let mut graph = Graph {
+            edge_attributes: Attributes::default(),
             adjacency,
             names,
+            sums,
+            lookup: Default::default(),
             attributes: self.attributes,
             weight_kind: self.weight_kind,
             dropped_loops: self.loops,
             merged_edges,
         };
+        if !self.edge_values.is_empty() {
+            let numbers =
+                graph.edge_numbers(&Vec::from_iter(self.edge_values.iter().map(|own| own.0)));
+            for (number, (_, name, value)) in numbers.into_iter().zip(&self.edge_values) {
+                number.iter().for_each(|&edge| graph.edge_attributes.set(edge as u32, name, value));
+            }
+        }
         graph.require_weights(f64::is_finite, "weights must be finite")?;
         Ok(graph)
     }

@@ -9,7 +9,8 @@ use crate::Result;
 use crate::error::ensure;
 
 impl Graph {
-    /// Copies a petgraph graph without weights. Nodes keep their indices and are named by `Display`.
+    /// Copies a petgraph graph without weights, in O(m log m) time. Nodes keep their indices and
+    /// are named by `Display`.
     ///
     /// # Errors
     /// When two nodes display alike.
@@ -35,6 +36,17 @@ impl Graph {
     ///
     /// # Errors
     /// When two nodes display alike or a weight is not finite.
+    ///
+    /// ```
+    /// use linchpin::graph::{Graph, WeightKind};
+    ///
+    /// let mut theirs = petgraph::Graph::new();
+    /// let (a, b) = (theirs.add_node("a"), theirs.add_node("b"));
+    /// theirs.add_edge(a, b, 4u8);
+    /// let graph = Graph::from_weighted_petgraph(&theirs, WeightKind::Length, |&km| km.into())?;
+    /// assert_eq!(graph.to_petgraph::<petgraph::Directed>().edge_weights().sum::<f64>(), 4.0);
+    /// # Ok::<(), linchpin::Error>(())
+    /// ```
     pub fn from_weighted_petgraph<N: std::fmt::Display, E, Ty: EdgeType, Ix: IndexType>(
         graph: &petgraph::Graph<N, E, Ty, Ix>,
         kind: WeightKind,
@@ -44,7 +56,7 @@ impl Graph {
     }
 
     /// Copies the names and weights into a petgraph graph with the same node indices. An undirected
-    /// edge becomes two arcs when the target is directed.
+    /// edge becomes two arcs when the target is directed. O(n + m).
     pub fn to_petgraph<Ty: EdgeType>(&self) -> petgraph::Graph<String, f64, Ty> {
         let mut graph = petgraph::Graph::with_capacity(self.node_count(), self.edge_count());
         for node in self.adjacency.nodes() {
@@ -76,7 +88,11 @@ fn copy<N: std::fmt::Display, E, Ty: EdgeType, Ix: IndexType>(
         );
     }
     for edge in graph.edge_references() {
-        builder.link(edge.source().index() as u32, edge.target().index() as u32, weight(edge.weight()));
+        builder.link(
+            edge.source().index() as u32,
+            edge.target().index() as u32,
+            weight(edge.weight()),
+        );
     }
     builder.build()
 }

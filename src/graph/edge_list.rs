@@ -20,7 +20,11 @@ pub(crate) struct EdgeList {
 impl EdgeList {
     /// An empty list that is directed and weighted as `graph` is.
     pub fn like(graph: &Adjacency) -> Self {
-        Self { ends: Vec::new(), weights: graph.weights.as_ref().map(|_| Vec::new()), directed: graph.directed }
+        Self {
+            ends: Vec::new(),
+            weights: graph.weights.as_ref().map(|_| Vec::new()),
+            directed: graph.directed,
+        }
     }
 
     #[inline]
@@ -35,7 +39,8 @@ impl EdgeList {
     pub fn into_adjacency(self, node_count: usize, kind: WeightKind) -> Adjacency {
         let directed = self.directed;
         let Some(weights) = &self.weights else {
-            let (offsets, heads) = self.rows(node_count, |head, _| head, Ord::cmp, |kept, next| *kept == next);
+            let (offsets, heads) =
+                self.rows(node_count, |head, _| head, Ord::cmp, |kept, next| *kept == next);
             return Adjacency { offsets, heads, weights: None, directed };
         };
         // Sorting by weight too makes a sum of strengths independent of the order of the rows.
@@ -75,10 +80,12 @@ impl EdgeList {
         // A thread takes a band of nodes and passes over all edges, so no two write one row.
         let fill = |(band, arcs): (Range<usize>, &mut [A])| {
             let base = offsets[band.start];
-            let mut cursors: Vec<u32> = offsets[band.clone()].iter().map(|offset| offset - base).collect();
+            let mut cursors: Vec<u32> =
+                offsets[band.clone()].iter().map(|offset| offset - base).collect();
             let mut pending = [(0u32, A::default()); 2048];
             for (chunk, ends) in self.ends.chunks(1023).enumerate() {
-                // Picking without a branch first lets the scattered writes overlap their cache misses.
+                // Picking without a branch first lets the scattered writes overlap their cache
+                // misses.
                 let mut count = 0;
                 for (at, &[from, to]) in ends.iter().enumerate() {
                     for (tail, head, wanted) in [(from, to, true), (to, from, !self.directed)] {
@@ -93,7 +100,8 @@ impl EdgeList {
                 }
             }
             for node in band {
-                arcs[(offsets[node] - base) as usize..(offsets[node + 1] - base) as usize].sort_unstable_by(&order);
+                arcs[(offsets[node] - base) as usize..(offsets[node + 1] - base) as usize]
+                    .sort_unstable_by(&order);
             }
         };
         if arcs.len() < PARALLEL_ARCS {
@@ -102,9 +110,11 @@ impl EdgeList {
             bands(&offsets, &mut arcs).into_par_iter().for_each(fill);
         }
 
-        let (mut kept, mut start) = (0, 0);
+        let mut kept = 0;
+        let mut start = 0;
         for node in 0..node_count {
-            let (first, end) = (kept, offsets[node + 1] as usize);
+            let first = kept;
+            let end = offsets[node + 1] as usize;
             for at in start..end {
                 let next = arcs[at];
                 if kept == first || !absorb(&mut arcs[kept - 1], next) {
@@ -121,11 +131,13 @@ impl EdgeList {
 
 /// Splits the nodes into one run a thread, with about equal numbers of arcs.
 fn bands<'a, A>(offsets: &[u32], mut arcs: &'a mut [A]) -> Vec<(Range<usize>, &'a mut [A])> {
-    let (count, total) = (rayon::current_num_threads().min(8), arcs.len());
+    let count = rayon::current_num_threads().min(8);
+    let total = arcs.len();
     let mut start = 0;
     let band = |index| {
         let end = offsets.partition_point(|&offset| (offset as usize) < total * index / count);
-        let (own, rest) = std::mem::take(&mut arcs).split_at_mut((offsets[end] - offsets[start]) as usize);
+        let (own, rest) =
+            std::mem::take(&mut arcs).split_at_mut((offsets[end] - offsets[start]) as usize);
         arcs = rest;
         (std::mem::replace(&mut start, end)..end, own)
     };

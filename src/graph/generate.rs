@@ -5,8 +5,8 @@ use rand::RngExt;
 
 use super::{Graph, GraphBuilder};
 use crate::Result;
-use crate::control::{Random, seeded};
 use crate::error::ensure;
+use crate::random::{Random, seeded};
 
 const MAX_EDGES: f64 = 2e9;
 
@@ -37,23 +37,35 @@ impl Model {
         let random = &mut seeded(seed);
         let mut link = |from, to| builder.link(from, to, 1.0);
         match self {
-            Self::ErdosRenyi { degree } => random_pairs(nodes, degree / f64::from(nodes - 1), random, link),
-            Self::WattsStrogatz { degree, rewire } => small_world(nodes, degree / 2, rewire, random, link),
+            Self::ErdosRenyi { degree } => {
+                random_pairs(nodes, degree / f64::from(nodes - 1), random, link)
+            }
+            Self::WattsStrogatz { degree, rewire } => {
+                small_world(nodes, degree / 2, rewire, random, link)
+            }
             Self::BarabasiAlbert { links } => preferential(nodes, links, random, link),
             Self::ForestFire { burn } => forest_fire(nodes, burn, random, link),
             Self::PlantedPartition { groups, degree, mixing } => {
-                let start = |group: u32| (u64::from(group) * u64::from(nodes)).div_ceil(u64::from(groups)) as u32;
+                let start = |group: u32| {
+                    (u64::from(group) * u64::from(nodes)).div_ceil(u64::from(groups)) as u32
+                };
                 for group in 0..groups {
-                    let (first, size) = (start(group), start(group + 1) - start(group));
+                    let first = start(group);
+                    let size = start(group + 1) - start(group);
                     let chance = degree * (1.0 - mixing) / f64::from(size.max(2) - 1);
                     random_pairs(size, chance, random, |a, b| link(first + a, first + b));
                 }
                 if groups > 1 {
-                    random_pairs(nodes, degree * mixing / f64::from(nodes - nodes / groups), random, |a, b| {
-                        if planted_group(a, nodes, groups) != planted_group(b, nodes, groups) {
-                            link(a, b);
-                        }
-                    });
+                    random_pairs(
+                        nodes,
+                        degree * mixing / f64::from(nodes - nodes / groups),
+                        random,
+                        |a, b| {
+                            if planted_group(a, nodes, groups) != planted_group(b, nodes, groups) {
+                                link(a, b);
+                            }
+                        },
+                    );
                 }
             }
             Self::Grid { width } => (1..nodes).for_each(|node| {
@@ -69,11 +81,11 @@ impl Model {
     }
 
     fn validate(self, nodes: u32) -> Result<()> {
-        ensure!(nodes >= 2, Usage, "--nodes must be at least 2");
+        ensure!(nodes >= 2, Usage, "`nodes` must be at least 2");
         let (degree, chance) = match self {
             Self::ErdosRenyi { degree } => (degree, 0.0),
             Self::WattsStrogatz { degree, rewire } => {
-                ensure!(degree % 2 == 0, Usage, "--degree must be even for watts-strogatz");
+                ensure!(degree % 2 == 0, Usage, "`degree` must be even for watts-strogatz");
                 (f64::from(degree), rewire)
             }
             Self::BarabasiAlbert { links } => (f64::from(links), 0.0),
@@ -81,29 +93,38 @@ impl Model {
                 ensure!(
                     (0.0..0.5).contains(&burn),
                     Usage,
-                    "--burn must be at least 0 and below 0.5; beyond that the fire takes the whole graph"
+                    "`burn` must be at least 0 and below 0.5; beyond that the fire takes the \
+                     whole graph"
                 );
                 (1.0, 0.0)
             }
             Self::PlantedPartition { groups, degree, mixing } => {
-                ensure!((1..=nodes).contains(&groups), Usage, "--groups must be between 1 and --nodes");
+                ensure!(
+                    (1..=nodes).contains(&groups),
+                    Usage,
+                    "`groups` must be between 1 and `nodes`"
+                );
                 (degree, mixing)
             }
             Self::Grid { width } => {
-                ensure!(width > 0, Usage, "--width must be at least 1");
+                ensure!(width > 0, Usage, "`width` must be at least 1");
                 (1.0, 0.0)
             }
         };
         ensure!(
             degree > 0.0 && degree <= f64::from(nodes - 1),
             Usage,
-            "--degree and --links must be above 0 and below --nodes"
+            "`degree` and `links` must be above 0 and below `nodes`"
         );
-        ensure!((0.0..=1.0).contains(&chance), Usage, "--rewire and --mixing must be between 0 and 1");
+        ensure!(
+            (0.0..=1.0).contains(&chance),
+            Usage,
+            "`rewire` and `mixing` must be between 0 and 1"
+        );
         ensure!(
             f64::from(nodes) * degree <= MAX_EDGES,
             Usage,
-            "that is more than a billion edges; lower --nodes or --degree"
+            "that is more than a billion edges; lower `nodes` or `degree`"
         );
         Ok(())
     }
@@ -121,7 +142,8 @@ fn geometric(chance: f64, random: &mut Random) -> u64 {
 
 /// Jumps from one chosen pair to the next instead of trying each (Batagelj and Brandes 2005).
 fn random_pairs(nodes: u32, chance: f64, random: &mut Random, mut link: impl FnMut(u32, u32)) {
-    let (mut high, mut low) = (1u64, 0u64);
+    let mut high = 1u64;
+    let mut low = 0u64;
     if chance <= 0.0 {
         return;
     }
@@ -139,7 +161,13 @@ fn random_pairs(nodes: u32, chance: f64, random: &mut Random, mut link: impl FnM
     }
 }
 
-fn small_world(nodes: u32, reach: u32, rewire: f64, random: &mut Random, mut link: impl FnMut(u32, u32)) {
+fn small_world(
+    nodes: u32,
+    reach: u32,
+    rewire: f64,
+    random: &mut Random,
+    mut link: impl FnMut(u32, u32),
+) {
     let mut moved = HashSet::default();
     for node in 0..nodes {
         for step in 1..=reach {
@@ -222,7 +250,11 @@ mod tests {
             (PLANTED, 12_500, 450),
         ] {
             let graph = model.generate(2500, 1).unwrap();
-            assert!(graph.edge_count().abs_diff(edges) <= tolerance, "{model:?}: {}", graph.edge_count());
+            assert!(
+                graph.edge_count().abs_diff(edges) <= tolerance,
+                "{model:?}: {}",
+                graph.edge_count()
+            );
             assert_eq!((graph.merged_edges, graph.dropped_loops), (0, 0), "{model:?}");
             assert_eq!(graph.adjacency, model.generate(2500, 1).unwrap().adjacency);
             assert_ne!(graph.adjacency, model.generate(2500, 2).unwrap().adjacency);
@@ -235,7 +267,9 @@ mod tests {
     #[test]
     fn planted_groups_lose_the_asked_share_of_edges() {
         let graph = PLANTED.generate(2500, 3).unwrap();
-        let leaving = graph.edges().filter(|edge| planted_group(edge.from, 2500, 7) != planted_group(edge.to, 2500, 7));
+        let leaving = graph
+            .edges()
+            .filter(|edge| planted_group(edge.from, 2500, 7) != planted_group(edge.to, 2500, 7));
         assert!((leaving.count() as f64 / graph.edge_count() as f64 - 0.2).abs() < 0.015);
     }
 }

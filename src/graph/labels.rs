@@ -11,7 +11,8 @@ pub(crate) fn inverse(order: &[u32]) -> Vec<u32> {
 
 /// Renumbers labels from 0 in order of first appearance, and returns how many there are.
 pub(crate) fn compact(labels: &mut [u32]) -> usize {
-    let mut numbers = vec![u32::MAX; labels.iter().max().map_or(0, |&largest| largest as usize + 1)];
+    let mut numbers =
+        vec![u32::MAX; labels.iter().max().map_or(0, |&largest| largest as usize + 1)];
     let mut count = 0;
     for label in labels {
         let number = &mut numbers[*label as usize];
@@ -32,14 +33,16 @@ pub(crate) struct Groups {
 
 impl Groups {
     pub fn of(labels: &[u32]) -> Self {
-        let mut starts = vec![0u32; labels.iter().max().map_or(0, |&largest| largest as usize + 1) + 1];
+        let mut starts =
+            vec![0u32; labels.iter().max().map_or(0, |&largest| largest as usize + 1) + 1];
         for &label in labels {
             starts[label as usize + 1] += 1;
         }
         for group in 1..starts.len() {
             starts[group] += starts[group - 1];
         }
-        let (mut cursors, mut nodes) = (starts.clone(), vec![0; labels.len()]);
+        let mut cursors = starts.clone();
+        let mut nodes = vec![0; labels.len()];
         for (node, &label) in labels.iter().enumerate() {
             nodes[cursors[label as usize] as usize] = node as u32;
             cursors[label as usize] += 1;

@@ -6,31 +6,37 @@ mod ball;
 mod builder;
 mod convert;
 mod edge_list;
+pub(crate) mod fold;
 pub(crate) mod generate;
 mod labels;
 mod names;
+mod partition;
+mod strong;
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use adjacency::Edge;
 pub use builder::GraphBuilder;
+pub use partition::Partition;
 pub(crate) use {
     adjacency::Adjacency,
     attributes::{Attributes, LABEL},
     ball::Ball,
     edge_list::EdgeList,
     labels::{Groups, compact, inverse},
-    names::{Names, compare_names},
+    names::{NameIndex, NameLookup, Names, compare_names},
 };
 
 use crate::Result;
 use crate::error::error;
 
 /// What an edge's weight means. One is the reciprocal of the other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum WeightKind {
@@ -42,12 +48,29 @@ pub enum WeightKind {
 }
 
 /// A simple graph: no loops and no parallel edges. Make one with [`GraphBuilder`].
+///
+/// Its accessors take constant time unless they say otherwise.
+///
+/// ```
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// assert_eq!(graph.edges().count(), graph.edge_count());
+/// assert!(graph.node_count() > 0 && !graph.is_directed() && !graph.is_weighted());
+/// let edge = graph.edges().next().unwrap();
+/// assert_eq!(graph.node(graph.name(edge.from)), Some(edge.from));
+/// # Ok::<(), linchpin::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub(crate) adjacency: Adjacency,
     pub(crate) names: Names,
+    /// Built when a node is first looked up.
+    pub(crate) lookup: OnceLock<NameLookup>,
     pub(crate) attributes: Attributes,
+    /// By the edge's place in [`Self::edges`]. Kept only for an output that shows them.
+    pub(crate) edge_attributes: Attributes,
     pub(crate) weight_kind: WeightKind,
+    /// Each arc's weights added up, for a job that takes one column as lengths and as strengths.
+    pub(crate) sums: Option<Vec<f64>>,
     pub(crate) dropped_loops: usize,
     pub(crate) merged_edges: usize,
 }
@@ -76,29 +99,82 @@ impl Graph {
         self.names.get(node)
     }
 
-    /// Each edge once, ordered by its ends.
+    /// The node of this name. The first call builds an index in O(n) time.
+    ///
+    /// ```
+    /// let mut builder = linchpin::graph::GraphBuilder::undirected();
+    /// builder.add_edge("a", "b");
+    /// let graph = builder.build()?;
+    /// assert_eq!((graph.node("b"), graph.node("c")), (Some(1), None));
+    /// # Ok::<(), linchpin::Error>(())
+    /// ```
+    pub fn node(&self, name: &str) -> Option<u32> {
+        self.lookup.get_or_init(|| NameLookup::of(&self.names)).find(&self.names, name)
+    }
+
+    /// Each edge once, ordered by its ends; O(n + m) for all.
     pub fn edges(&self) -> impl Iterator<Item = Edge> + '_ {
         self.adjacency.edges()
     }
 
-    pub(crate) fn is_weighted(&self) -> bool {
+    /// Whether edges have weights.
+    pub fn is_weighted(&self) -> bool {
         self.adjacency.weights.is_some()
     }
 
     /// The display name, where it says more than the name.
     pub(crate) fn label(&self, node: u32) -> Option<&str> {
-        let named = || ["name", "Name"].iter().find_map(|column| self.attributes.get(node, column));
-        self.attributes.get(node, LABEL).or_else(named).filter(|&label| label != self.name(node))
+        self.attributes.display_name(node).filter(|&label| label != self.name(node))
     }
 
-    pub(crate) fn nodes_by_name(&self) -> foldhash::HashMap<&str, u32> {
-        self.adjacency.nodes().map(|node| (self.name(node), node)).collect()
+    /// The place of each pair's edge in [`Self::edges`].
+    pub(crate) fn edge_numbers(&self, pairs: &[[u32; 2]]) -> Vec<Option<usize>> {
+        let ends: Vec<[u32; 2]> = self.edges().map(|edge| [edge.from, edge.to]).collect();
+        let number = |&[from, to]: &[u32; 2]| {
+            let own = if self.is_directed() || from < to { [from, to] } else { [to, from] };
+            ends.binary_search(&own).ok()
+        };
+        pairs.iter().map(number).collect()
+    }
+
+    /// The subgraph of the ascending `nodes`.
+    pub(crate) fn induced(&self, nodes: &[u32]) -> Self {
+        let mut names = Names::default();
+        let mut attributes = Attributes::default();
+        for &node in nodes {
+            let number = names.push(self.name(node));
+            self.attributes.of(node).for_each(|(name, value)| attributes.set(number, name, value));
+        }
+        let adjacency = self.adjacency.induced(nodes);
+        Self {
+            adjacency,
+            names,
+            attributes,
+            lookup: OnceLock::new(),
+            sums: None,
+            edge_attributes: Attributes::default(),
+            ..*self
+        }
     }
 
     /// The graph as centrality sees it.
     pub(crate) fn lengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.require_weights(is_usable_weight, "centrality needs positive weights between 1e-100 and 1e100")?;
+        self.require_weights(
+            is_usable_weight,
+            "centrality needs positive weights between 1e-100 and 1e100",
+        )?;
         Ok(self.weights_as(WeightKind::Length))
+    }
+
+    /// The graph as PageRank, eigenvector centrality and degree see it.
+    pub(crate) fn directed_strengths(&self) -> Result<Cow<'_, Adjacency>> {
+        self.lengths()?;
+        Ok(match &self.sums {
+            Some(sums) => {
+                Cow::Owned(Adjacency { weights: Some(sums.clone()), ..self.adjacency.unweighted() })
+            }
+            None => self.weights_as(WeightKind::Strength),
+        })
     }
 
     /// The graph as clustering sees it: undirected, with reciprocal strengths added up.
@@ -113,12 +189,19 @@ impl Graph {
     /// Like [`Self::strengths`], for weights of any sign.
     pub(crate) fn signed_strengths(&self) -> Cow<'_, Adjacency> {
         let strengths = self.weights_as(WeightKind::Strength);
-        if self.is_directed() { Cow::Owned(strengths.undirected(WeightKind::Strength)) } else { strengths }
+        if self.is_directed() {
+            Cow::Owned(strengths.undirected(WeightKind::Strength))
+        } else {
+            strengths
+        }
     }
 
     fn weights_as(&self, kind: WeightKind) -> Cow<'_, Adjacency> {
         if self.is_weighted() && self.weight_kind != kind {
-            Cow::Owned(self.adjacency.map_weights(|weight| if weight == 0.0 { 0.0 } else { weight.recip() }))
+            Cow::Owned(
+                self.adjacency
+                    .map_weights(|weight| if weight == 0.0 { 0.0 } else { weight.recip() }),
+            )
         } else {
             Cow::Borrowed(&self.adjacency)
         }
@@ -157,6 +240,7 @@ impl Graph {
             }
             digest.update(&row);
         }
+        self.sums.iter().flatten().for_each(|sum| digest.update(sum.to_le_bytes()));
         hex::encode(digest.finalize())
     }
 }

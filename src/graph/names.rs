@@ -29,6 +29,29 @@ impl Names {
     }
 }
 
+/// Finds finished names.
+#[derive(Clone, Debug)]
+pub(crate) struct NameLookup {
+    nodes: HashTable<u32>,
+    hasher: foldhash::fast::RandomState,
+}
+
+impl NameLookup {
+    pub fn of(names: &Names) -> Self {
+        let hasher = foldhash::fast::RandomState::default();
+        let hash = |node: &u32| hasher.hash_one(names.get(*node));
+        let mut nodes = HashTable::with_capacity(names.len());
+        for node in 0..names.len() as u32 {
+            nodes.insert_unique(hash(&node), node, hash);
+        }
+        Self { nodes, hasher }
+    }
+
+    pub fn find(&self, names: &Names, name: &str) -> Option<u32> {
+        self.nodes.find(self.hasher.hash_one(name), |&node| names.get(node) == name).copied()
+    }
+}
+
 /// Plain numbers below this skip hashing. The table is zeroed memory, so unused pages cost nothing.
 const DIRECT_NUMBERS: usize = 1 << 24;
 
@@ -45,7 +68,10 @@ impl NameIndex {
     pub fn find(&self, name: &str) -> Option<u32> {
         match small_number(name) {
             Some(number) => self.by_number.get(number)?.checked_sub(1),
-            None => self.by_hash.find(self.hasher.hash_one(name), |&node| self.names.get(node) == name).copied(),
+            None => self
+                .by_hash
+                .find(self.hasher.hash_one(name), |&node| self.names.get(node) == name)
+                .copied(),
         }
     }
 
@@ -89,7 +115,9 @@ impl NameIndex {
 /// `007` is not a number here: it must stay apart from `7`.
 #[inline]
 fn is_plain_number(name: &str) -> bool {
-    !name.is_empty() && (name.len() == 1 || !name.starts_with('0')) && name.bytes().all(|byte| byte.is_ascii_digit())
+    !name.is_empty()
+        && (name.len() == 1 || !name.starts_with('0'))
+        && name.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 #[inline]

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use sha2::{Digest, Sha256};
 
 use super::Notify;
-use super::tallies::Tallies;
+use super::progress_file::ProgressFile;
 use crate::Result;
-use crate::control::{Ledger, Tally};
+use crate::compute::progress::{PartialSums, ProgressStore, Resumable, SavedState};
 use crate::error::error;
 
 const ENDING: &str = "checkpoint";
@@ -26,13 +26,24 @@ pub(crate) struct Checkpoints {
 
 impl Checkpoints {
     pub fn open(folder: &Path, key: String, interval: Duration, notify: Notify) -> Result<Self> {
-        std::fs::create_dir_all(folder)
-            .map_err(|cause| error!(Failed, "cannot make the checkpoint folder {}: {cause}", folder.display()))?;
-        Ok(Self { folder: folder.to_owned(), key, interval, last_saved: Mutex::new(Instant::now()), notify })
+        std::fs::create_dir_all(folder).map_err(|cause| {
+            error!(Failed, "cannot make the checkpoint folder {}: {cause}", folder.display())
+        })?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            key,
+            interval,
+            last_saved: Mutex::new(Instant::now()),
+            notify,
+        })
     }
 
     fn path(&self, stage: &str) -> PathBuf {
-        self.folder.join(format!("{}-{}.{ENDING}", self.key, &hex::encode(Sha256::digest(stage))[..12]))
+        self.folder.join(format!(
+            "{}-{}.{ENDING}",
+            self.key,
+            &hex::encode(Sha256::digest(stage))[..12]
+        ))
     }
 
     /// Removes this run's files, once its result is safe.
@@ -54,17 +65,17 @@ impl Checkpoints {
 /// A file that stays costs only space, so failures are not errors.
 fn remove(folder: &Path, is_obsolete: impl Fn(&std::fs::DirEntry) -> bool) {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    for entry in
-        entries.filter(|entry| entry.path().extension().is_some_and(|ending| ending == ENDING) && is_obsolete(entry))
-    {
+    for entry in entries.filter(|entry| {
+        entry.path().extension().is_some_and(|ending| ending == ENDING) && is_obsolete(entry)
+    }) {
         drop(std::fs::remove_file(entry.path()));
     }
 }
 
-impl Ledger for Checkpoints {
-    fn resume(&self, stage: &str) -> Option<Tally> {
+impl ProgressStore for Checkpoints {
+    fn resume(&self, stage: &str) -> Option<SavedState> {
         let path = Some(self.path(stage)).filter(|path| path.exists())?;
-        let mut saved = Tallies::read(&path)
+        let mut saved = ProgressFile::read(&path)
             .inspect_err(|cause| (self.notify)(&format!("{cause}; starting {stage} afresh")))
             .ok()?;
         saved
@@ -74,18 +85,27 @@ impl Ledger for Checkpoints {
             .inspect(|_| (self.notify)(&format!("{stage} goes on from a checkpoint")))
     }
 
+    fn set_aside(&self, stage: &str) {
+        if self.path(stage).exists() {
+            (self.notify)(&format!(
+                "the checkpoint of {stage} is of an earlier release's kernel, and is set aside"
+            ));
+        }
+    }
+
     fn is_due(&self) -> bool {
         self.last_saved.lock().unwrap_or_else(PoisonError::into_inner).elapsed() >= self.interval
     }
 
-    fn keep(&self, stage: &str, tally: &Tally) -> Result<()> {
-        let stages = [(stage.to_owned(), tally.clone())].into();
-        Tallies { key: self.key.clone(), shard: None, stages }.write(&self.path(stage))?;
+    fn keep(&self, stage: &str, state: SavedState) -> Result<()> {
+        let stages = [(stage.to_owned(), state)].into();
+        ProgressFile { key: self.key.clone(), stages, ..ProgressFile::default() }
+            .write(&self.path(stage))?;
         *self.last_saved.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
         Ok(())
     }
 
-    fn end_sweep(&self, stage: &str, tally: &Tally) -> Result<()> {
-        if tally.units_done > 0 { self.keep(stage, tally) } else { Ok(()) }
+    fn end_sweep(&self, stage: &str, sums: &PartialSums) -> Result<()> {
+        if sums.units_done > 0 { self.keep(stage, sums.save()) } else { Ok(()) }
     }
 }

@@ -14,7 +14,8 @@ impl std::str::FromStr for Span {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let seconds =
+            text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let span = seconds
             .or_else(|| humantime::parse_duration(text).ok())
             .filter(|span| !span.is_zero() && span.as_secs() < 1 << 32);
@@ -54,6 +55,8 @@ pub(crate) enum Method {
     Exact,
     /// Estimates of the true scores, with standard errors
     Sampled,
+    /// Normalised betweenness with bounds that are guaranteed
+    Bounded,
     /// Each node's scores inside its own cluster: another quantity
     Clustered,
 }
@@ -77,9 +80,18 @@ pub(crate) enum OutputFormat {
     Csv,
     Json,
     Graphml,
+    Tsv,
+    Xlsx,
+    Parquet,
 }
 
 /// The name of a choice on the command line.
 pub(crate) fn word(choice: &impl ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+pub(crate) fn parse_memory_limit(text: &str) -> crate::Result<u64> {
+    let refusal =
+        |_| crate::error::error!(Usage, "memory_limit {text:?} is not a size such as 8GB");
+    Ok(text.parse::<bytesize::ByteSize>().map_err(refusal)?.0)
 }

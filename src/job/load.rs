@@ -1,39 +1,42 @@
 //! The first phases of a job: getting its graph into Neo4j, and into memory.
 
-use bytesize::ByteSize;
-use clap::ValueEnum;
+use std::sync::Arc;
 
-use super::run::{Input, Run};
-use super::{Command, OutputFormat};
+use bytesize::ByteSize;
+
+use super::Run;
+use super::plan::{self, FileSource, Neo4jSource, Source, Task};
 use crate::Result;
-use crate::centrality::{self, Metric};
-use crate::cluster::{self, Clusterer};
-use crate::error::{ensure, error};
-use crate::formats::{self, Loaded, WeightRule};
-use crate::graph::{Graph, LABEL};
+use crate::error::ensure;
+use crate::formats::{self, Loaded};
+use crate::graph::{Graph, WeightKind};
+use crate::neo4j::Snapshot;
 use crate::neo4j::import::Import;
-use crate::neo4j::{Database, Selection, Wanted};
+use crate::wording::{error_with_flags, with_flags};
 
 /// A file's text, its copy with plain line ends, and its rows.
 const BYTES_A_FILE_BYTE: u64 = 4;
 
-impl Run<'_> {
-    fn database(&self) -> Result<Database> {
-        self.context.database.clone().ok_or_else(|| error!(Failed, "this job needs a connection to Neo4j"))
+/// A graph, and where it lives if that is Neo4j.
+pub(crate) struct Input {
+    pub graph: Graph,
+    pub snapshot: Option<Arc<Snapshot>>,
+}
+
+impl Run {
+    fn read_file(&mut self, file: &FileSource) -> Result<Loaded> {
+        self.require_memory(BYTES_A_FILE_BYTE * file.path.metadata().map_or(0, |data| data.len()))?;
+        let mut loaded = formats::load(&file.path, &file.options).map_err(error_with_flags)?;
+        loaded.notices.iter_mut().for_each(|notice| *notice = with_flags(notice));
+        Ok(loaded)
     }
 
-    fn read_file(&mut self, rule: WeightRule) -> Result<Loaded> {
-        let path = self.spec.source.file.clone().unwrap_or_default();
-        self.require_memory(BYTES_A_FILE_BYTE * path.metadata().map_or(0, |data| data.len()))?;
-        formats::load(&path, &self.spec.reading, rule)
-    }
-
-    pub fn import(&mut self) -> Result<()> {
-        let (source, weight) = (&self.spec.source, self.spec.reading.weight.as_deref());
-        let name = source.dataset.as_deref().unwrap_or_default();
+    pub fn import(&mut self, plan: &plan::Import) -> Result<()> {
+        let name = &plan.dataset;
+        let weight = plan.file.options.weight.as_deref();
         let import = self.phase("read file", |run| {
-            let Loaded { builder, origin, notices } = run.read_file(WeightRule::Signed)?;
-            let import = run.context.threads.install(|| Import::new(builder, name, weight, source.replace))?;
+            let Loaded { builder, origin, notices, .. } = run.read_file(&plan.file)?;
+            let import = run.compute(|_| Import::new(builder, name, weight, plan.replace))?;
             run.announce(&import.graph, origin, notices);
             Ok(import)
         })?;
@@ -46,101 +49,79 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub fn load(&mut self) -> Result<Input> {
-        let spec = self.spec;
-        let takes_signs = spec.command == Command::Cluster && spec.clustering.method() == Clusterer::GnPpn;
-        self.load_with(if takes_signs { WeightRule::Signed } else { WeightRule::Positive })
-    }
-
-    pub fn load_with(&mut self, rule: WeightRule) -> Result<Input> {
-        let spec = self.spec;
+    /// Reads the graph, unless `task` would then pass the memory limit.
+    pub fn load(&mut self, source: &Source, task: &Task) -> Result<Input> {
+        let needed = |nodes, edges| needed_bytes(task, nodes, edges, source.is_weighted());
         self.phase("read", |run| {
-            let (Loaded { mut builder, origin, notices }, snapshot) = if spec.uses_neo4j() {
-                let (database, source) = (run.database()?, &spec.source);
-                let selection = match &source.dataset {
-                    Some(name) => Selection::dataset(&database, name)?,
-                    None => Selection::own(&source.label, &source.relationship, source.key.as_deref())?,
+            let carried = run.context.shards.as_ref().map(|shards| shards.carried_graph());
+            let (Loaded { builder, origin, notices, .. }, snapshot) =
+                match (source, carried.transpose()?.flatten()) {
+                    (Source::File(file), _) => with_snapshot(run.read_file(file)?),
+                    (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
+                    (Source::Neo4j(source), None) => {
+                        let reserve = |nodes, edges| {
+                            run.require_memory(
+                                needed(nodes, edges).max(reading_bytes(nodes, edges)),
+                            )
+                        };
+                        let read =
+                            || source.selection.read(&run.database()?, &source.wanted, &reserve);
+                        let (loaded, snapshot) = run.context.threads.install(read)?;
+                        (loaded, Some(snapshot))
+                    }
                 };
-                if run.context.memory_limit.is_some() {
-                    let [nodes, edges] = selection.size(&database)?;
-                    run.require_memory(run.estimate_bytes(nodes, edges).max(700 * nodes + 120 * edges))?;
-                }
-                let (loaded, snapshot) = selection.read(&database, &run.wanted(rule))?;
-                (loaded, Some(snapshot))
-            } else {
-                (run.read_file(rule)?, None)
-            };
-            let (nodes, edges) = (builder.node_count() as u64, builder.row_count() as u64);
-            run.require_memory(run.estimate_bytes(nodes, edges))?;
+            let nodes = builder.node_count() as u64;
+            let edges = builder.row_count() as u64;
+            run.require_memory(needed(nodes, edges))?;
             if let Some(limit) = run.context.memory_limit {
                 run.context.control.scratch_budget = Some(limit - resident_bytes(nodes, edges));
             }
-            builder.weight_kind = spec.weight_kind();
-            let mut graph = run.context.threads.install(|| builder.build())?;
-            if snapshot.is_some() && spec.clustering.attributes.is_empty() {
-                graph.attributes.remove(&run.result_properties());
-            }
+            let graph = run.compute(|_| builder.build())?;
             run.announce(&graph, origin, notices);
-            Ok(Input { graph, snapshot })
+            run.explain_weights(&graph);
+            Ok(Input { graph, snapshot: snapshot.map(Arc::new) })
         })
-    }
-
-    fn wanted(&self, rule: WeightRule) -> Wanted<'_> {
-        let spec = self.spec;
-        let guesses_attributes =
-            spec.clusterers().contains(&Clusterer::Hybrid) && spec.clustering.attributes.is_empty();
-        let named = [LABEL, "name", "Name"]
-            .map(str::to_owned)
-            .into_iter()
-            .chain(spec.clustering.attributes.clone())
-            .chain(spec.ranking.cluster_property.clone());
-        Wanted {
-            directed: (spec.reading.directed || spec.reading.undirected).then_some(spec.reading.directed),
-            weight: spec.reading.weight.as_deref(),
-            kind: spec.weight_kind(),
-            rule,
-            properties: (!guesses_attributes && spec.format() != OutputFormat::Graphml).then(|| named.collect()),
-        }
-    }
-
-    /// Properties that earlier runs wrote, and the key. As attributes they would feed a run its own past.
-    fn result_properties(&self) -> Vec<String> {
-        let scores = Metric::value_variants()
-            .iter()
-            .flat_map(|metric| ["", "_error", "_in_cluster"].map(|ending| format!("{}{ending}", metric.name())));
-        let renamed = self.spec.written_results().into_iter().map(|result| self.spec.property(&result));
-        let all = scores.chain(renamed).chain(["cluster".to_owned()]).chain(self.spec.source.key.clone());
-        all.filter(|property| Some(property) != self.spec.ranking.cluster_property.as_ref()).collect()
     }
 
     /// One line that says how the graph was read, and then the reader's notices.
     fn announce(&mut self, graph: &Graph, origin: String, notices: Vec<String>) {
         let record = &mut self.record;
-        (record.nodes, record.edges, record.directed, record.weighted) =
-            (graph.node_count(), graph.edge_count(), graph.is_directed(), graph.is_weighted());
+        record.nodes = graph.node_count();
+        record.edges = graph.edge_count();
+        record.directed = graph.is_directed();
+        record.weighted = graph.is_weighted();
         let kind = format!(
             "{}directed{}",
             if record.directed { "" } else { "un" },
             if record.weighted { ", weighted" } else { "" }
         );
-        let tidied = format!("{} loops dropped, {} parallel edges merged", graph.dropped_loops, graph.merged_edges);
-        let line = format!("read {origin}: {kind}, {} nodes, {} edges; {tidied}", record.nodes, record.edges);
+        let tidied = format!(
+            "{} loops dropped, {} parallel edges merged",
+            graph.dropped_loops, graph.merged_edges
+        );
+        let line = format!(
+            "read {origin}: {kind}, {} nodes, {} edges; {tidied}",
+            record.nodes, record.edges
+        );
         record.source = origin;
         std::iter::once(line).chain(notices).for_each(|notice| self.notice(notice));
     }
 
-    /// The least memory in which the job can run, with one thread at work.
-    fn estimate_bytes(&self, nodes: u64, edges: u64) -> u64 {
-        let clustering = self
-            .spec
-            .clusterers()
-            .into_iter()
-            .map(|method| cluster::working_bytes(method, nodes, edges))
-            .max()
-            .unwrap_or(0);
-        let scoring =
-            if self.spec.command == Command::Cluster { 0 } else { centrality::thread_bytes(nodes, 2 * edges) };
-        resident_bytes(nodes, edges) + clustering.max(scoring)
+    fn explain_weights(&mut self, graph: &Graph) {
+        let notice = match graph.weight_kind {
+            _ if !graph.is_weighted() => return,
+            _ if graph.sums.is_some() => {
+                "weights are lengths for the path measures and for clustering, and strengths for \
+                 pagerank, eigenvector and degree; --weight-as gives them one meaning"
+            }
+            WeightKind::Length => {
+                "weights are lengths, so larger is farther; --weight-as strength turns that round"
+            }
+            WeightKind::Strength => {
+                "weights are strengths, so larger is closer; --weight-as length turns that round"
+            }
+        };
+        self.notice(notice.into());
     }
 
     fn require_memory(&self, bytes: u64) -> Result<()> {
@@ -148,12 +129,45 @@ impl Run<'_> {
         ensure!(
             bytes <= limit,
             Failed,
-            "the job needs about {} of memory, and the limit is {}; raise memory_limit, or use a larger machine",
+            "the job needs about {} of memory, and the limit is {}; raise memory_limit, or use a \
+             larger machine",
             ByteSize(bytes),
             ByteSize(limit)
         );
         Ok(())
     }
+}
+
+/// A graph that was packed from Neo4j knows where it came from.
+fn with_snapshot(mut loaded: Loaded) -> (Loaded, Option<Snapshot>) {
+    let snapshot = serde_json::from_value(loaded.provenance.take()).ok();
+    (loaded, snapshot)
+}
+
+fn as_carried(source: &Neo4jSource, mut carried: Loaded) -> Result<(Loaded, Option<Snapshot>)> {
+    let title = source.selection.title();
+    let place = std::mem::replace(&mut carried.origin, format!("{title}, as the shards saw it"));
+    carried.builder.weight_kind = source.wanted.options.weight_as;
+    let (loaded, snapshot) = with_snapshot(carried);
+    let identity = source.selection.identity()?;
+    let fits = |snapshot: &Snapshot| {
+        snapshot.identity == identity && (source.write.is_none() || snapshot.entity_count() > 0)
+    };
+    ensure!(
+        snapshot.as_ref().is_some_and(fits),
+        Input,
+        "{place} is of another graph or other options than this job"
+    );
+    Ok((loaded, snapshot))
+}
+
+pub(super) fn needed_bytes(task: &Task, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
+    resident_bytes(nodes, edges) + task.working_bytes(nodes, edges, is_weighted)
+}
+
+/// The columns as they come from Neo4j, beside the graph that is made of them.
+fn reading_bytes(nodes: u64, edges: u64) -> u64 {
+    700 * nodes + 120 * edges
 }
 
 /// The graph, its renumbered copies, the sums and the scores.

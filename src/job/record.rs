@@ -3,13 +3,24 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::dry_run::Forecast;
 use super::{Engine, Method, word};
+use crate::cluster::previous::Movement;
 use crate::cluster::quality::Quality;
+use crate::neo4j::write_back::Written;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Phase {
     pub name: String,
     pub seconds: f64,
+}
+
+/// What a node's score compares it with.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scope {
+    WholeGraph,
+    WithinCluster,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -22,11 +33,15 @@ pub(crate) struct Record {
     pub weighted: bool,
     pub seed: u64,
     pub method: Option<Method>,
-    /// `whole-graph` or `within-cluster`.
-    pub scope: Option<String>,
+    pub scope: Option<Scope>,
     pub engine: Engine,
     /// The sources behind the first metric's estimates.
     pub samples: Option<usize>,
+    /// The pairs of nodes behind estimates of betweenness.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pairs: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bounds: Option<Bounds>,
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
     pub phases: Vec<Phase>,
@@ -35,6 +50,44 @@ pub(crate) struct Record {
     pub top: Vec<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recommendation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dry_run: Option<Forecast>,
+    /// Set when nothing was computed, because nothing had changed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub skipped: bool,
+    /// The nodes whose stored values changed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changed: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub write: Option<Written>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub movement: Option<Movement>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub top_movement: Option<TopMovement>,
+}
+
+/// The guarantee that a bounded run reached.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Bounds {
+    pub error: f64,
+    pub confidence: f64,
+    pub top: Option<Top>,
+}
+
+/// The first thousand of each kind.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Top {
+    pub certain: Vec<String>,
+    pub undecided: Vec<String>,
+    pub undecided_count: usize,
+}
+
+/// How the best nodes by the first metric differ from the last run's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct TopMovement {
+    pub top: usize,
+    pub entered: Vec<String>,
+    pub left: Vec<String>,
 }
 
 impl Record {
@@ -45,13 +98,23 @@ impl Record {
             self.clusters.as_ref().map_or(0, |quality| quality.count),
             self.clusterer.as_deref().unwrap_or_default()
         );
+        let sources = self.samples.map(|samples| format!("{samples} of {} sources", self.nodes));
+        let pairs = self.pairs.map(|pairs| format!("{pairs} pairs of nodes"));
+        let sample = Vec::from_iter(pairs.into_iter().chain(sources)).join(" and ");
         match self.method {
             Some(Method::Exact) => "Exact scores on the whole graph".into(),
-            Some(Method::Sampled) => format!(
-                "Estimated scores on the whole graph, from {} of {} sources",
-                self.samples.unwrap_or(0),
-                self.nodes
-            ),
+            Some(Method::Sampled | Method::Bounded) if sample.is_empty() && self.skipped => {
+                "The scores of the last run".into()
+            }
+            Some(Method::Sampled) if sample.is_empty() => "Exact scores on the whole graph".into(),
+            Some(Method::Sampled) => format!("Estimated scores on the whole graph, from {sample}"),
+            Some(Method::Bounded) => match self.bounds.as_ref().filter(|_| !sample.is_empty()) {
+                Some(Bounds { error, confidence, .. }) => format!(
+                    "Normalised betweenness from {sample}; with confidence {confidence}, no score \
+                     is off by more than {error:.2e}"
+                ),
+                None => "Exact normalised betweenness, which cost less than an estimate".into(),
+            },
             Some(Method::Clustered) => {
                 format!("Scores within each of {clusters}; these are not the whole graph's scores")
             }
@@ -60,8 +123,11 @@ impl Record {
     }
 
     pub fn timing(&self) -> String {
-        let phases: Vec<String> =
-            self.phases.iter().map(|phase| format!("{} {}", phase.name, seconds(phase.seconds))).collect();
+        let phases: Vec<String> = self
+            .phases
+            .iter()
+            .map(|phase| format!("{} {}", phase.name, seconds(phase.seconds)))
+            .collect();
         format!("engine {}; {}", word(&self.engine), phases.join(", "))
     }
 }

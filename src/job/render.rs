@@ -4,21 +4,15 @@ use std::io::{Result, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::run::Results;
-use super::{JobSpec, OutputFormat, Record};
+use super::plan::Table;
+use super::{OutputFormat, Record, Results};
+use crate::centrality::TopVerdict;
 use crate::cluster::{Dendrogram, Partition};
-use crate::formats::output::spreadsheet_safe;
+use crate::formats::columnar::{self, Cells};
 use crate::formats::{aligned, clusters, write_graph};
 use crate::graph::{Graph, compare_names};
 
 pub(crate) const TABLE_ROWS: usize = 10;
-
-impl JobSpec {
-    /// How many rows the result has; `None` for all.
-    pub fn shown_rows(&self) -> Option<usize> {
-        self.output.top.or((self.format() == OutputFormat::Table).then_some(TABLE_ROWS))
-    }
-}
 
 /// Six significant digits, for people.
 pub(crate) fn short(score: f64) -> String {
@@ -26,6 +20,14 @@ pub(crate) fn short(score: f64) -> String {
         0.0 => "0".into(),
         ..1e-4 | 1e15.. => format!("{score:.4e}"),
         size => format!("{score:.*}", (5 - size.log10().floor() as i32).max(0) as usize),
+    }
+}
+
+/// A JSON value in a table for people. Whole numbers stay whole.
+pub(crate) fn cell(value: &Value) -> String {
+    match value.as_f64() {
+        Some(number) if value.is_f64() => short(number),
+        _ => crate::formats::plain_text(value.clone()),
     }
 }
 
@@ -38,29 +40,38 @@ pub(crate) fn table_of(rows: &[Value]) -> String {
         }
     }
     columns.sort_by_key(|&key| !["rank", "node", "label"].contains(&key.as_str()));
-    let cell = |value: &Value| {
-        value.as_f64().filter(|_| value.is_f64()).map_or_else(|| crate::formats::plain_text(value.clone()), short)
-    };
     let lines = rows.iter().map(|row| columns.iter().map(|&key| cell(&row[key])).collect());
     aligned::table(columns.iter().map(|&key| key.clone()).collect(), lines.collect())
 }
 
 pub(crate) struct View<'a> {
-    pub spec: &'a JobSpec,
+    pub table: Table,
     pub graph: &'a Graph,
     pub results: &'a Results,
+    /// Gives CSV a last column of display names.
+    pub with_labels: bool,
+    pub verdict: Option<TopVerdict>,
 }
 
 impl View<'_> {
+    /// Scores within clusters get names of their own, so that they are never taken for global ones.
+    pub fn scoped_name(&self, score: &str) -> String {
+        format!("{score}{}", if self.results.partition.is_some() { "_in_cluster" } else { "" })
+    }
+
     /// The first `count` nodes: by the first metric, or else by cluster.
     pub fn nodes(&self, count: usize) -> Vec<u32> {
         if let Some(scores) = &self.results.scores {
             return scores.columns[0].ranking(self.graph, count);
         }
-        let cluster = |node: u32| self.results.partition.as_ref().map(|partition| partition.labels()[node as usize]);
+        let cluster = |node: u32| {
+            self.results.partition.as_ref().map(|partition| partition.labels()[node as usize])
+        };
         let mut nodes: Vec<u32> = self.graph.adjacency.nodes().collect();
         nodes.sort_by(|&a, &b| {
-            cluster(a).cmp(&cluster(b)).then_with(|| compare_names(self.graph.name(a), self.graph.name(b)))
+            cluster(a)
+                .cmp(&cluster(b))
+                .then_with(|| compare_names(self.graph.name(a), self.graph.name(b)))
         });
         nodes.truncate(count);
         nodes
@@ -68,6 +79,9 @@ impl View<'_> {
 
     /// The best nodes, or the largest clusters, as JSON objects.
     pub fn summary(&self, count: usize) -> Vec<Value> {
+        if let Some(edges) = &self.results.edges {
+            return self.edge_rows(edges, count).collect();
+        }
         match (&self.results.scores, &self.results.partition) {
             (None, Some(partition)) => self.cluster_rows(partition, count),
             _ => self.node_rows(count).collect(),
@@ -76,86 +90,175 @@ impl View<'_> {
 
     fn node_rows(&self, count: usize) -> impl Iterator<Item = Value> {
         let scores: Vec<_> = self.results.scores.iter().flat_map(|scores| scores.named()).collect();
-        let cluster = self.results.partition.as_ref().map(Partition::json_names);
+        let clusters: Vec<_> =
+            self.results.partitions().map(|(name, own)| (name, own.json_names())).collect();
         self.nodes(count).into_iter().map(move |node| {
             let mut row = Map::from_iter([("node".to_owned(), self.graph.name(node).into())]);
             row.extend(self.graph.label(node).map(|label| ("label".to_owned(), label.into())));
-            row.extend(cluster.as_ref().map(|name| ("cluster".to_owned(), name(node))));
-            row.extend(scores.iter().map(|(name, values)| (name.clone(), values[node as usize].into())));
+            row.extend(clusters.iter().map(|(column, id)| (column.to_string(), id(node))));
+            row.extend(
+                scores.iter().map(|(name, values)| (name.clone(), values[node as usize].into())),
+            );
+            if let Some(TopVerdict { certain, .. }) = &self.verdict {
+                row.insert(
+                    "in_top".into(),
+                    if certain.contains(&node) { "certain" } else { "undecided" }.into(),
+                );
+            }
             row.into()
         })
     }
 
     fn cluster_rows(&self, partition: &Partition, count: usize) -> Vec<Value> {
-        let row = |(cluster, members): (usize, &[u32])| {
+        let id = partition.json_names();
+        let row = |members: &[u32]| {
             let mut hubs = members.to_vec();
             hubs.sort_by_key(|&node| std::cmp::Reverse(self.graph.adjacency.degree(node)));
-            let names: Vec<&str> =
-                hubs.iter().take(5).map(|&node| self.graph.label(node).unwrap_or(self.graph.name(node))).collect();
-            json!({ "cluster": cluster, "size": members.len(), "hubs": names.join(", ") })
+            let names: Vec<&str> = hubs
+                .iter()
+                .take(5)
+                .map(|&node| self.graph.label(node).unwrap_or(self.graph.name(node)))
+                .collect();
+            json!({ "cluster": id(members[0]), "size": members.len(), "hubs": names.join(", ") })
         };
-        partition.groups().iter().enumerate().take(count).map(row).collect()
+        partition.groups().iter().take(count).map(row).collect()
     }
 
     pub fn write(&self, out: &mut dyn Write, record: &Record) -> Result<()> {
-        let (partition, count) = (self.results.partition.as_ref(), self.spec.shown_rows().unwrap_or(usize::MAX));
+        let partition = self.results.partition.as_ref();
+        let count = self.table.rows.unwrap_or(usize::MAX);
         let scores: Vec<_> = self.results.scores.iter().flat_map(|scores| scores.named()).collect();
-        match (self.spec.format(), partition) {
-            (OutputFormat::Table, _) => write!(out, "{}\n{}", record.caption(), table_of(&self.summary(count))),
-            (OutputFormat::Graphml, _) => {
-                let named: Vec<_> =
-                    scores.into_iter().map(|(name, values)| (self.spec.scoped_name(&name), values)).collect();
-                write_graph::graphml(out, self.graph, partition, &named)
+        match (self.table.format, partition) {
+            (OutputFormat::Table, _) => {
+                write!(out, "{}\n{}", record.caption(), table_of(&self.summary(count)))
             }
-            (OutputFormat::Csv, _) => self.write_csv(out, &scores, count),
-            (OutputFormat::Json, Some(partition)) if scores.is_empty() => clusters::write(out, self.graph, partition),
+            (OutputFormat::Graphml, _) => {
+                let named: Vec<_> = scores
+                    .into_iter()
+                    .map(|(name, values)| (self.scoped_name(&name), values))
+                    .collect();
+                let edges = self
+                    .results
+                    .edges
+                    .as_ref()
+                    .map(|edges| (self.scoped_name("betweenness"), edges));
+                let edges = edges.as_ref().map(|(name, edges)| {
+                    (name.as_str(), &edges.betweenness[..], &edges.bridges[..])
+                });
+                let partitions = self.results.partitions().collect();
+                write_graph::graphml(
+                    out,
+                    self.graph,
+                    &write_graph::Additions { partitions, scores: named, edges },
+                )
+            }
+            (OutputFormat::Csv, _) => {
+                columnar::delimited(out, &self.columns(count), b',', self.table.raw_names)
+            }
+            (OutputFormat::Tsv, _) => {
+                columnar::delimited(out, &self.columns(count), b'\t', self.table.raw_names)
+            }
+            (OutputFormat::Xlsx, _) => columnar::workbook(out, &self.columns(count)),
+            (OutputFormat::Parquet, _) => columnar::parquet(out, &self.columns(count)),
+            (OutputFormat::Json, Some(partition))
+                if scores.is_empty() && self.results.edges.is_none() =>
+            {
+                clusters::write(out, self.graph, partition)
+            }
             (OutputFormat::Json, _) => {
-                // Rows are streamed, so that a million of them never stand in memory as JSON values.
+                let (kind, rows): (_, Box<dyn Iterator<Item = Value>>) = match &self.results.edges {
+                    Some(edges) => ("edges", Box::new(self.edge_rows(edges, count))),
+                    None => ("nodes", Box::new(self.node_rows(count))),
+                };
+                // Rows are streamed, so that a million of them never stand in memory as JSON
+                // values.
                 write!(
                     out,
-                    "{{\n\"run\": {},\n\"nodes\": [",
+                    "{{\n\"run\": {},\n\"{kind}\": [",
                     serde_json::to_string_pretty(&Record { top: Vec::new(), ..record.clone() })?
                 )?;
-                self.node_rows(count)
-                    .enumerate()
-                    .try_for_each(|(at, row)| write!(out, "{}\n  {row}", if at == 0 { "" } else { "," }))?;
+                rows.enumerate().try_for_each(|(at, row)| {
+                    write!(out, "{}\n  {row}", if at == 0 { "" } else { "," })
+                })?;
                 writeln!(out, "\n]}}")
             }
         }
     }
 
-    fn write_csv(&self, out: &mut dyn Write, scores: &[(String, &[f64])], count: usize) -> Result<()> {
-        let (mut csv, partition) = (csv::Writer::from_writer(out), self.results.partition.as_ref());
-        let text =
-            |name: &str| if self.spec.output.raw_names { name.to_owned() } else { spreadsheet_safe(name).into_owned() };
-        // The csv crate hides the kind of an I/O error, by which a closed pipe is told.
-        let unwrap_io = |cause: csv::Error| match cause.into_kind() {
-            csv::ErrorKind::Io(cause) => cause,
-            other => std::io::Error::other(format!("{other:?}")),
-        };
-        csv.write_record(
-            ["node"]
-                .into_iter()
-                .chain(partition.map(|_| "cluster"))
-                .chain(scores.iter().map(|(name, _)| name.as_str())),
-        )
-        .map_err(unwrap_io)?;
-        for node in self.nodes(count) {
-            let names = [text(self.graph.name(node))]
-                .into_iter()
-                .chain(partition.map(|partition| text(&partition.name_of(node))));
-            csv.write_record(names.chain(scores.iter().map(|(_, values)| values[node as usize].to_string())))
-                .map_err(unwrap_io)?;
+    /// The rows of the result, for formats that hold a plain table.
+    fn columns(&self, count: usize) -> Vec<(String, Cells<'_>)> {
+        if let Some(edges) = &self.results.edges {
+            return self.edge_columns(edges, count);
         }
-        csv.flush()
+        let nodes = self.nodes(count);
+        let names = nodes.iter().map(|&node| self.graph.name(node).into());
+        let mut columns = vec![("node".to_owned(), Cells::Names(names.collect()))];
+        for (name, partition) in self.results.partitions() {
+            let ids = nodes.iter().map(|&node| partition.name_of(node));
+            columns.push((
+                name.into(),
+                match partition.is_numbered() {
+                    true => Cells::Integers(ids.flat_map(|id| id.parse()).collect()),
+                    false => Cells::Names(ids.map(Into::into).collect()),
+                },
+            ));
+        }
+        for (name, values) in self.results.scores.iter().flat_map(|scores| scores.named()) {
+            columns.push((
+                name,
+                Cells::Numbers(nodes.iter().map(|&node| values[node as usize]).collect()),
+            ));
+        }
+        if self.with_labels {
+            let labels =
+                nodes.iter().map(|&node| self.graph.label(node).unwrap_or_default().into());
+            columns.push(("label".into(), Cells::Names(labels.collect())));
+        }
+        columns
+    }
+
+    /// Says so when a table leaves rows out.
+    pub fn omission(&self) -> Option<String> {
+        let (all, rows) = match self.results {
+            Results { edges: Some(_), .. } => (self.graph.edge_count(), "edges"),
+            Results { scores: None, partition: Some(partition), .. } => {
+                (partition.count(), "clusters")
+            }
+            _ => (self.graph.node_count(), "nodes"),
+        };
+        let shown = self
+            .table
+            .rows
+            .filter(|&shown| shown < all && self.table.format == OutputFormat::Table)?;
+        Some(format!(
+            "the table shows {shown} of {all} {rows}; --top N shows more, and --output FILE all"
+        ))
+    }
+
+    pub fn write_distances(&self, out: &mut dyn Write, distances: &[Vec<f64>]) -> Result<()> {
+        let name = |node: u32| {
+            crate::formats::output::spreadsheet_safe(self.graph.name(node)).into_owned()
+        };
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(
+            [String::new()].into_iter().chain(self.graph.adjacency.nodes().map(name)),
+        )?;
+        for (node, row) in (0..).zip(distances) {
+            table.write_record([name(node)].into_iter().chain(row.iter().map(f64::to_string)))?;
+        }
+        table.flush()
     }
 
     pub fn write_dendrogram(&self, out: &mut dyn Write) -> Result<()> {
-        let labels: Vec<&str> = self.graph.adjacency.nodes().map(|node| self.graph.name(node)).collect();
+        let labels: Vec<&str> =
+            self.graph.adjacency.nodes().map(|node| self.graph.name(node)).collect();
         writeln!(
             out,
             "{}",
-            json!({ "labels": labels, "linkage": self.results.dendrogram.as_ref().map(Dendrogram::linkage) })
+            json!({
+                "labels": labels,
+                "linkage": self.results.dendrogram.as_ref().map(Dendrogram::linkage),
+            })
         )
     }
 }

@@ -1,17 +1,16 @@
 //! Splits a job's sweeps over several processes, and adds their sums up again.
 //!
-//! Every shard runs the same job but computes only every n-th unit of each sweep. The merge runs the
-//! job once more with the finished sums in hand, so it shares all other code with a plain run.
+//! Every shard runs the same job but computes only every n-th unit of each sweep. The merge runs
+//! the job once more with the finished sums in hand, so it shares all other code with a plain run.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::tallies::{Shard, Stages, Tallies};
-use super::{JobSpec, Run};
-use crate::control::{Ledger, Tally};
+use super::Input;
+use super::progress_file::{ProgressFile, Shard, Stages};
+use crate::compute::progress::{PartialSums, ProgressStore, Resumable, SavedState};
 use crate::error::{ensure, error};
-use crate::formats::output::write_whole;
-use crate::formats::{clusters, packed};
+use crate::formats::{Loaded, packed};
 use crate::{Error, Result};
 
 pub(crate) struct Shards {
@@ -20,7 +19,9 @@ pub(crate) struct Shards {
     keys: Vec<(PathBuf, String)>,
     /// `None` in a merge, which computes nothing.
     own: Option<Shard>,
-    computed: Mutex<Tallies>,
+    computed: Mutex<ProgressFile>,
+    /// The packed graph that the first shard saw in Neo4j, and the file that brought it.
+    carried: Option<(PathBuf, Vec<u8>)>,
 }
 
 impl Shards {
@@ -35,13 +36,20 @@ impl Shards {
             finished: Stages::new(),
             keys: Vec::new(),
             own,
-            computed: Mutex::new(Tallies { shard: own, ..Tallies::default() }),
+            carried: None,
+            computed: Mutex::new(ProgressFile { shard: own, ..ProgressFile::default() }),
         };
         if let Some(path) = state.filter(|path| path.exists()) {
-            let state = Tallies::read(path)?;
-            ensure!(state.shard.is_none(), Input, "{} is a shard, not the state of a merge", path.display());
+            let state = ProgressFile::read(path)?;
+            ensure!(
+                state.shard.is_none(),
+                Input,
+                "{} is a shard, not the state of a merge",
+                path.display()
+            );
             shards.keys.push((path.to_owned(), state.key));
             shards.finished = state.stages;
+            shards.receive(path, state.graph);
         }
         Ok(shards)
     }
@@ -49,10 +57,12 @@ impl Shards {
     /// Adds up one whole set of shards.
     pub fn add(&mut self, paths: &[PathBuf]) -> Result<()> {
         let mut seen: std::collections::BTreeMap<usize, &PathBuf> = Default::default();
-        let (mut count, mut sums) = (None, None::<Stages>);
+        let mut count = None;
+        let mut sums = None::<Stages>;
         for path in paths {
-            let part = Tallies::read(path)?;
-            let shard = part.shard.ok_or_else(|| error!(Input, "{} is not a shard", path.display()))?;
+            let part = ProgressFile::read(path)?;
+            let shard =
+                part.shard.ok_or_else(|| error!(Input, "{} is not a shard", path.display()))?;
             ensure!(
                 *count.get_or_insert(shard.count) == shard.count,
                 Input,
@@ -72,7 +82,7 @@ impl Shards {
             let shape = |stages: &Stages| {
                 stages
                     .iter()
-                    .map(|(name, tally)| (name.clone(), tally.units_done, tally.sums.len()))
+                    .map(|(name, state)| (name.clone(), state.steps_done, state.words.len()))
                     .collect::<Vec<_>>()
             };
             let fits = self.keys.iter().all(|(_, key)| *key == part.key)
@@ -80,7 +90,8 @@ impl Shards {
             ensure!(
                 fits,
                 Input,
-                "{} is of another graph, other options or another round than the files before it",
+                "{} is of another graph, other options or another round than the files before it; \
+                 `linchpin shard pack` gives all shards one snapshot of a changing graph",
                 path.display()
             );
             ensure!(
@@ -90,13 +101,15 @@ impl Shards {
                 path.display()
             );
             self.keys.push((path.clone(), part.key));
+            self.receive(path, part.graph);
             match &mut sums {
                 None => sums = Some(part.stages),
-                Some(sums) => sums
-                    .values_mut()
-                    .flat_map(|tally| &mut tally.sums)
-                    .zip(part.stages.values().flat_map(|tally| &tally.sums))
-                    .for_each(|(sum, own)| *sum += own),
+                Some(sums) => {
+                    for (total, own) in sums.values_mut().zip(part.stages.values()) {
+                        let added = total.numbers().zip(own.numbers()).map(|(sum, own)| sum + own);
+                        *total = SavedState::of_numbers(total.steps_done, added);
+                    }
+                }
             }
         }
         if let Some(missing) = (0..count.unwrap_or(1)).find(|index| !seen.contains_key(index)) {
@@ -106,17 +119,36 @@ impl Shards {
         Ok(())
     }
 
+    fn receive(&mut self, path: &Path, graph: Vec<u8>) {
+        if !graph.is_empty() {
+            self.carried = Some((path.to_owned(), graph));
+        }
+    }
+
+    pub(super) fn carried_graph(&self) -> Result<Option<Loaded>> {
+        self.carried.as_ref().map(|(path, bytes)| packed::decode(bytes.clone(), path)).transpose()
+    }
+
+    /// Lets the first shard take a graph from Neo4j along, so that the merge need not read it
+    /// again.
+    pub fn carry(&self, input: &Input) {
+        if input.snapshot.is_some() && self.own.is_some_and(|shard| shard.index == 0) {
+            let packed =
+                packed::encode(&input.graph, &serde_json::json!(input.snapshot.as_deref()));
+            self.computed.lock().unwrap_or_else(PoisonError::into_inner).graph = packed;
+        }
+    }
+
     pub(super) fn bind(&self, key: String) -> Result<()> {
         if let Some((path, _)) = self.keys.iter().find(|(_, own)| *own != key) {
-            return Err(error!(Input, "{} is of another graph or other options than this job", path.display()));
+            return Err(error!(
+                Input,
+                "{} is of another graph or other options than this job",
+                path.display()
+            ));
         }
         self.computed.lock().unwrap_or_else(PoisonError::into_inner).key = key;
         Ok(())
-    }
-
-    /// Whether the run came to a sweep that is not complete.
-    pub fn has_open_sweep(&self) -> bool {
-        !self.computed.lock().unwrap_or_else(PoisonError::into_inner).stages.is_empty()
     }
 
     /// Writes a shard's own sums, or all that a merge has.
@@ -125,33 +157,20 @@ impl Shards {
         if self.own.is_some() {
             computed.write(path)
         } else {
-            Tallies { key: computed.key.clone(), shard: None, stages: self.finished.clone() }.write(path)
+            let graph = self.carried.as_ref().map(|carried| carried.1.clone()).unwrap_or_default();
+            ProgressFile {
+                key: computed.key.clone(),
+                shard: None,
+                stages: self.finished.clone(),
+                graph,
+            }
+            .write(path)
         }
     }
 }
 
-/// Writes the job's graph and given clusters into `folder`, with a `job.json` that computes the same from them.
-pub(crate) fn pack(run: &mut Run, folder: &Path) -> Result<()> {
-    let (spec, graph) = (run.spec, run.load()?.graph);
-    std::fs::create_dir_all(folder).map_err(|cause| error!(Failed, "cannot make {}: {cause}", folder.display()))?;
-    let (command, scoring, clustering) = (spec.command, spec.scoring.clone(), spec.clustering.clone());
-    let mut packed = JobSpec { command, scoring, clustering, ..JobSpec::default() };
-    (packed.ranking.method, packed.running.seed) = (spec.ranking.method, spec.running.seed);
-    if graph.is_weighted() {
-        (packed.reading.weight, packed.source.weight_as) = (Some("weight".into()), Some(graph.weight_kind));
-    }
-    let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
-    packed::write(&folder.join(file), &graph)?;
-    if let Some(partition) = run.given_partition(&graph)? {
-        write_whole(&folder.join(packed.ranking.clusters.insert("clusters.json".into())), |out| {
-            clusters::write(out, &graph, &partition)
-        })?;
-    }
-    write_whole(&folder.join("job.json"), |out| writeln!(out, "{:#}", packed.to_json()))
-}
-
-impl Ledger for Shards {
-    fn resume(&self, stage: &str) -> Option<Tally> {
+impl ProgressStore for Shards {
+    fn resume(&self, stage: &str) -> Option<SavedState> {
         self.finished.get(stage).cloned()
     }
 
@@ -163,12 +182,16 @@ impl Ledger for Shards {
         self.own.is_some_and(|shard| unit % shard.count == shard.index)
     }
 
-    fn end_sweep(&self, stage: &str, tally: &Tally) -> Result<()> {
+    fn end_sweep(&self, stage: &str, sums: &PartialSums) -> Result<()> {
         if self.finished.contains_key(stage) {
             return Ok(());
         }
-        self.computed.lock().unwrap_or_else(PoisonError::into_inner).stages.insert(stage.to_owned(), tally.clone());
+        self.computed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .stages
+            .insert(stage.to_owned(), sums.save());
         // A merge computes nothing, so it ends at a sweep that no shards have run yet.
-        if self.own.is_none() { Err(Error::Cancelled) } else { Ok(()) }
+        if self.own.is_none() { Err(Error::AnotherRound) } else { Ok(()) }
     }
 }

@@ -1,7 +1,4 @@
-//! The connection pool, and the rules that every transaction follows.
-//!
-//! neo4rs would end any query that is silent for 30 seconds, and retry writes unasked. So its
-//! time-out is lifted, only explicit transactions are used, and the waiting and retrying are ours.
+//! A handle on the database, and the rules by which its transactions are tried again.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,36 +6,30 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
-use super::transaction::Transaction;
-use super::{Statement, cypher, refusal};
-use crate::error::{ensure, error};
+use super::server::Server;
+use super::{Fault, Login, Outcome, Statement, Transaction, cypher};
 use crate::{Control, Result};
 
-const DEADLOCK_TRIES: u32 = 8;
-
-/// Has no `Debug`, so the password cannot reach a log.
-#[derive(Clone, Default)]
-pub(crate) struct Login {
-    pub uri: String,
-    pub username: String,
-    pub password: String,
-    pub database: Option<String>,
-}
+/// With their pauses these last longer than the 5 seconds for which Neo4j locks an account.
+const LEAST_TRIES: u32 = 10;
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// As long as the official drivers try.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Runs last in each writing transaction, and fails it when the writer has lost its right to write.
-/// It is told how long the transaction has run, and gets a way to run a query in it.
-pub(crate) type Fence =
-    Arc<dyn Fn(Duration, &mut dyn FnMut(Statement) -> Result<Option<bool>>) -> Result<()> + Send + Sync>;
+/// It is told how long the transaction has run.
+pub(crate) type Fence = Arc<dyn Fn(Duration, &mut Transaction) -> Outcome<()> + Send + Sync>;
 
 #[derive(Clone)]
 pub(crate) struct Database {
-    pub(super) pool: neo4rs::Graph,
-    pub(super) runtime: Handle,
-    pub uri: String,
+    pub(super) server: Arc<Server>,
+    read_server: Arc<Server>,
     /// Marks this handle's transactions on the server, so that they can be found and ended.
     pub(super) tag: Option<String>,
     pub(super) control: Control,
     fence: Option<Fence>,
+    /// How long to go on trying, even without a connection.
+    patience: Duration,
 }
 
 /// 32 random hexadecimal digits.
@@ -48,46 +39,28 @@ pub(crate) fn new_tag() -> String {
 
 impl Database {
     /// Connects, and proves that the server answers and takes the login.
-    pub fn connect(login: &Login, runtime: &Handle) -> Result<Self> {
+    pub fn connect(login: &Login, runtime: &Handle) -> Outcome<Self> {
         let database = Self::lazy(login, runtime)?;
-        database.ping()?;
+        database.try_read::<i64>(cypher!("server/ping"))?;
         Ok(database)
     }
 
     /// A handle that has not yet tried the server.
     pub fn lazy(login: &Login, runtime: &Handle) -> Result<Self> {
-        ensure!(
-            !login.uri.contains('@'),
-            Usage,
-            "the Neo4j URI must not hold a user or password; set NEO4J_USERNAME and NEO4J_PASSWORD"
-        );
-        let mut builder = neo4rs::ConfigBuilder::new().uri(&login.uri).user(&login.username).password(&login.password);
-        if let Some(database) = &login.database {
-            builder = builder.db(database.as_str());
-        }
-        let config =
-            builder.fetch_size(4096).max_connections(256).connection_timeout(Duration::from_secs(365 * 86_400)).build();
-        let _entered = runtime.enter();
-        let invalid = |cause| {
-            error!(
-                Usage,
-                "cannot use the Neo4j URI {}: {cause}; it should look like bolt://HOST:7687 or neo4j+s://HOST",
-                login.uri
-            )
-        };
-        let pool = config.and_then(neo4rs::Graph::connect).map_err(invalid)?;
+        let open = |uri: &String| Server::new(uri, login, runtime).map(Arc::new);
+        let server = open(&login.uri)?;
         Ok(Self {
-            pool,
-            runtime: runtime.clone(),
-            uri: login.uri.clone(),
+            read_server: login.read_uri.as_ref().map_or_else(|| Ok(server.clone()), open)?,
+            server,
             tag: None,
             control: Control::default(),
             fence: None,
+            patience: Duration::ZERO,
         })
     }
 
-    pub fn ping(&self) -> Result<()> {
-        self.read::<i64>(cypher!("server/ping")).map(drop)
+    pub fn uri(&self) -> &str {
+        &self.server.uri
     }
 
     /// A handle whose transactions carry `tag`, end on the server when `control` is cancelled, and
@@ -96,56 +69,105 @@ impl Database {
         Self { tag: Some(tag.to_owned()), control: control.clone(), fence, ..self.clone() }
     }
 
-    /// A handle for cleaning up, which cancellation does not stop.
-    pub fn detached(&self) -> Self {
-        Self { tag: None, control: Control::default(), fence: None, ..self.clone() }
+    /// A handle that outlasts a lost connection or a change of leader.
+    pub fn patient(self) -> Self {
+        Self { patience: PATIENCE, ..self }
     }
 
-    /// The `row` column of a query that changes no data.
+    /// A handle for cleaning up, which cancellation does not stop.
+    pub fn detached(&self) -> Self {
+        let control = Control::default();
+        Self { tag: None, control, fence: None, patience: Duration::ZERO, ..self.clone() }
+    }
+
+    /// A handle on the server that graphs are read from and that runs GDS.
+    pub fn reading(&self) -> Self {
+        Self { server: self.read_server.clone(), ..self.clone() }
+    }
+
+    /// Repeats `attempt` after the faults that may pass, where it surely had no effect.
+    pub(super) fn retrying<T>(&self, mut attempt: impl FnMut() -> Outcome<T>) -> Outcome<T> {
+        let mut first_failure = None;
+        let mut tries = 0;
+        loop {
+            let failure = match attempt() {
+                Ok(value) => return Ok(value),
+                Err(failure) => failure,
+            };
+            self.server.recover_from(&failure);
+            tries += 1;
+            let is_patient =
+                first_failure.get_or_insert_with(Instant::now).elapsed() < self.patience;
+            let goes_on = match failure.fault {
+                Fault::Contention | Fault::NotLeader | Fault::Transient => {
+                    is_patient || tries < LEAST_TRIES
+                }
+                Fault::Disconnected => is_patient,
+                _ => false,
+            };
+            if !goes_on {
+                return Err(failure);
+            }
+            self.control.sleep(LONGEST_PAUSE.min(Duration::from_millis(10 << tries.min(8))))?;
+        }
+    }
+
+    /// The `row` column of a query of ours that changes no data, from the server that takes writes.
+    pub fn try_read<T: DeserializeOwned>(&self, statement: Statement) -> Outcome<Vec<T>> {
+        self.retrying(|| Transaction::begin(self)?.rows(statement.clone()))
+    }
+
     pub fn read<T: DeserializeOwned>(&self, statement: Statement) -> Result<Vec<T>> {
-        let mut transaction = Transaction::begin(self, false)?;
-        let rows = transaction.rows(statement)?;
-        transaction.commit().map(|()| rows)
+        Ok(self.try_read(statement)?)
+    }
+
+    /// The `row` column of a query in read mode. All that reads a user's graph comes through here.
+    pub(super) fn read_only<T: DeserializeOwned>(&self, statement: &Statement) -> Outcome<Vec<T>> {
+        self.retrying(|| {
+            let mut rows = Vec::new();
+            self.stream_once(statement.clone(), |row| rows.push(row)).map(|()| rows)
+        })
     }
 
     /// One writing query in a transaction of its own; returns its first row.
     pub fn write<T: DeserializeOwned>(&self, statement: Statement) -> Result<Option<T>> {
-        self.transaction(|transaction| transaction.first(statement.clone()))
+        Ok(self.transaction(|transaction| transaction.first(statement.clone()))?)
     }
 
-    /// Commits all of `work` or none of it. After a deadlock, `work` runs again.
-    pub(super) fn transaction<T>(&self, mut work: impl FnMut(&mut Transaction) -> Result<T>) -> Result<T> {
-        let mut once = || {
-            let (start, mut transaction) = (Instant::now(), Transaction::begin(self, false)?);
+    /// Commits all of `work` or none of it. After a passing fault, `work` runs again.
+    pub fn transaction<T>(
+        &self,
+        mut work: impl FnMut(&mut Transaction) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.retrying(|| {
+            let start = Instant::now();
+            let mut transaction = Transaction::begin(self)?;
             let value = work(&mut transaction)?;
             if let Some(fence) = &self.fence {
-                fence(start.elapsed(), &mut |statement| transaction.first(statement))?;
+                fence(start.elapsed(), &mut transaction)?;
             }
             transaction.commit().map(|()| value)
-        };
-        for attempt in 1..DEADLOCK_TRIES {
-            match once() {
-                Err(cause) if refusal::has_code(&cause, "DeadlockDetected") => {
-                    std::thread::sleep(Duration::from_millis(10 << attempt))
-                }
-                outcome => return outcome,
-            }
-        }
-        once()
+        })
     }
 
     /// Fails when this handle may no longer write.
     pub fn check_fence(&self) -> Result<()> {
-        if self.fence.is_some() { self.transaction(|_| Ok(())) } else { Ok(()) }
+        if self.fence.is_some() {
+            self.transaction(|_| Ok(()))?;
+        }
+        Ok(())
     }
 
-    /// Ends the transactions that carry `tag` and are at least `older_than`, which frees their locks.
+    /// Ends the transactions that carry `tag` and are at least `older_than`, which frees their
+    /// locks.
     pub fn terminate(&self, tag: &str, older_than: Duration) -> Result<()> {
         let database = self.detached();
+        let age = older_than.as_millis() as u64;
         let transactions: Vec<String> =
-            database.read(cypher!("server/tagged", { "tag": tag, "olderThan": older_than.as_millis() as u64 }))?;
+            database.read(cypher!("server/tagged", { "tag": tag, "olderThan": age }))?;
         if !transactions.is_empty() {
-            database.read::<()>(cypher!("server/terminate", { "transactions": transactions }))?;
+            database
+                .read::<String>(cypher!("server/terminate", { "transactions": transactions }))?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BATCH, Database, cypher, migrate};
+use super::{BATCH, Database, cypher, migrate, results};
 use crate::Result;
 use crate::error::{ensure, error};
 
@@ -26,7 +26,8 @@ pub(crate) struct Dataset {
 }
 
 pub(crate) fn list(database: &Database, name: Option<&str>) -> Result<Vec<Dataset>> {
-    migrate::apply(database)?;
+    // Reading needs no migration, and so no right to write.
+    migrate::pending(database)?;
     database.read(cypher!("dataset/list", { "name": name }))
 }
 
@@ -34,8 +35,9 @@ pub(crate) fn find(database: &Database, name: &str) -> Result<Dataset> {
     let missing = || {
         error!(
             Input,
-            "Neo4j at {} has no data set {name:?}; `linchpin dataset list` shows those it has, and an unfinished import does not count",
-            database.uri
+            "Neo4j at {} has no data set {name:?}; `linchpin dataset list` shows those it has, \
+             and an unfinished import does not count",
+            database.uri()
         )
     };
     list(database, Some(name))?.pop().ok_or_else(missing)
@@ -44,7 +46,8 @@ pub(crate) fn find(database: &Database, name: &str) -> Result<Dataset> {
 pub(crate) fn drop(database: &Database, name: &str) -> Result<()> {
     migrate::apply(database)?;
     let existed = database.write(cypher!("dataset/drop", { "name": name }))?;
-    ensure!(existed == Some(true), Input, "Neo4j at {} has no data set {name:?}", database.uri);
+    ensure!(existed == Some(true), Input, "Neo4j at {} has no data set {name:?}", database.uri());
+    results::forget(database, &[], Some(name))?;
     collect_garbage(database)
 }
 
@@ -58,11 +61,16 @@ pub(super) fn collect_garbage(database: &Database) -> Result<()> {
         let mut after = Some(String::new());
         while let Some(id) = after {
             after = database
-                .write(cypher!("dataset/delete_edges", { "generation": generation, "after": id, "limit": 5 * BATCH }))?
+                .write(cypher!("dataset/delete_edges", {
+                    "generation": generation,
+                    "after": id,
+                    "limit": 2 * BATCH,
+                }))?
                 .flatten();
         }
-        while database.write(cypher!("dataset/delete_nodes", { "generation": generation, "limit": BATCH }))?
-            > Some(0u64)
+        while database.write(
+            cypher!("dataset/delete_nodes", { "generation": generation, "limit": BATCH / 2 }),
+        )? > Some(0u64)
         {}
         database.write::<()>(cypher!("dataset/forget", { "generation": generation }))?;
     }

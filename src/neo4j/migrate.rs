@@ -1,23 +1,30 @@
 //! Applies the files in `migrations/`, and records each with its checksum.
 //!
-//! Neo4j cannot change the schema and data in one transaction, so a crash may leave a migration half
-//! applied. Each statement must therefore be safe to repeat. A released file is never edited.
+//! Neo4j cannot change the schema and data in one transaction, so a crash may leave a migration
+//! half applied. Each statement must therefore be safe to repeat. A released file is never edited.
 
 use std::time::Duration;
 
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::{Database, Statement, cypher, new_tag, refusal};
+use super::statement::Pace;
+use super::{Database, Fault, Statement, cypher, new_tag};
 use crate::Result;
 use crate::error::ensure;
 
 macro_rules! migrations {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations/", $name, ".cypher")))),*] };
+    ($($name:literal),*) => {
+        [$((
+            $name,
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations/", $name, ".cypher")),
+        )),*]
+    };
 }
 
 /// A migration's version is its place here, from 1.
-const MIGRATIONS: [(&str, &str); 2] = migrations!["V001__datasets", "V002__jobs_and_schedules"];
+const MIGRATIONS: [(&str, &str); 3] =
+    migrations!["V001__datasets", "V002__jobs_and_schedules", "V003__results_and_outcomes"];
 pub(crate) const VERSION: usize = MIGRATIONS.len();
 /// Renewed before each statement, so a crashed process holds others up no longer than this.
 const LOCK_MILLISECONDS: u64 = 30_000;
@@ -40,18 +47,22 @@ pub(crate) fn pending(database: &Database) -> Result<Vec<usize>> {
         ensure!(
             (1..=VERSION).contains(version),
             Failed,
-            "Neo4j at {} has schema version {version}, newer than this program's {VERSION}; upgrade linchpin",
-            database.uri
+            "Neo4j at {} has schema version {version}, newer than this program's {VERSION}; \
+             upgrade linchpin",
+            database.uri()
         );
         let (name, text) = MIGRATIONS[version - 1];
         ensure!(
             *recorded == checksum(text),
             Failed,
-            "Neo4j at {} recorded another checksum for migration {name}; use an unmodified build of linchpin",
-            database.uri
+            "Neo4j at {} recorded another checksum for migration {name}; use an unmodified build \
+             of linchpin",
+            database.uri()
         );
     }
-    Ok((1..=VERSION).filter(|&version| applied.iter().all(|done| done.version != version)).collect())
+    Ok((1..=VERSION)
+        .filter(|&version| applied.iter().all(|done| done.version != version))
+        .collect())
 }
 
 /// Brings the schema up to date, and returns the names of the migrations that this call applied.
@@ -62,7 +73,9 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
     change_schema(database, &cypher!("migrate/prepare_lock"))?;
     let owner = new_tag();
     let hold_lock = || {
-        while database.write::<bool>(cypher!("migrate/lock", { "owner": owner, "lease": LOCK_MILLISECONDS }))?.is_none()
+        while database
+            .write::<bool>(cypher!("migrate/lock", { "owner": owner, "lease": LOCK_MILLISECONDS }))?
+            .is_none()
         {
             std::thread::sleep(Duration::from_millis(200));
         }
@@ -74,25 +87,31 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
             hold_lock()?;
             change_schema(database, &Statement::new(name, statement, serde_json::json!({})))?;
         }
-        database
-            .write::<()>(cypher!("migrate/record", { "version": version, "name": name, "checksum": checksum(text) }))?;
+        database.write::<()>(cypher!("migrate/record", {
+            "version": version,
+            "name": name,
+            "checksum": checksum(text),
+        }))?;
         Ok(name)
     };
-    let applied = hold_lock().and_then(|()| pending(database)?.into_iter().map(apply_one).collect());
+    let applied =
+        hold_lock().and_then(|()| pending(database)?.into_iter().map(apply_one).collect());
     let unlocked = database.detached().write::<()>(cypher!("migrate/unlock", { "owner": owner }));
     applied.and_then(|applied| unlocked.map(|_| applied))
 }
 
 /// Two processes that create one constraint at once can fail in several ways, which a repeat mends.
 fn change_schema(database: &Database, statement: &Statement) -> Result<()> {
-    let once = || database.detached().write::<()>(statement.clone()).map(drop);
+    let database = database.detached();
+    let statement = statement.clone().paced(Pace::Open);
+    let once = || database.transaction(|transaction| transaction.run(statement.clone()));
     for _ in 0..10 {
         match once() {
-            Err(cause) if ["Schema", "Transaction"].iter().any(|part| refusal::has_code(&cause, part)) => {
+            Err(failure) if matches!(failure.fault, Fault::Schema | Fault::Terminated) => {
                 std::thread::sleep(Duration::from_millis(300));
             }
-            outcome => return outcome,
+            outcome => return Ok(outcome?),
         }
     }
-    once()
+    Ok(once()?)
 }

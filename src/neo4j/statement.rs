@@ -2,28 +2,32 @@
 
 use std::borrow::Cow;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::Result;
-use crate::error::ensure;
+use crate::error::{ensure, error};
 
-/// What a cancelled run does about the step that is on the server.
+/// How to tell a slow statement from one that has lost its connection.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum OnCancel {
-    /// Terminate it and go on; it cannot commit any more.
-    Abandon,
-    /// Terminate it and wait, since it takes effect without a commit.
-    AwaitEnd,
-    /// Let it finish.
-    Finish,
+pub(super) enum Pace {
+    /// It touches pages all the time, unless it waits for a lock.
+    Bounded,
+    /// The same, and it gives way rather than wait for a lock.
+    Yielding,
+    /// It may compute for any time.
+    Open,
+    /// Not even cancellation cuts it short.
+    Commit,
 }
 
 #[derive(Clone)]
 pub(crate) struct Statement {
-    pub name: &'static str,
-    pub text: Cow<'static, str>,
-    pub parameters: Value,
-    pub on_cancel: OnCancel,
+    pub(super) name: &'static str,
+    pub(super) text: Cow<'static, str>,
+    pub(super) parameters: Value,
+    pub(super) pace: Pace,
+    /// Asks the server not to apply its time-out. Only for reads that cannot be cut into slices.
+    pub(super) outlasts_time_out: bool,
 }
 
 /// The query in `cypher/NAME.cypher`, with parameters written as a JSON object.
@@ -43,7 +47,42 @@ pub(crate) use cypher;
 
 impl Statement {
     pub fn new(name: &'static str, text: &'static str, parameters: Value) -> Self {
-        Self { name, text: text.into(), parameters, on_cancel: OnCancel::Abandon }
+        Self { name, text: text.into(), parameters, pace: Pace::Bounded, outlasts_time_out: false }
+    }
+
+    pub(super) fn paced(self, pace: Pace) -> Self {
+        Self { pace, ..self }
+    }
+
+    pub(super) fn outlasting_time_out(self) -> Self {
+        Self { outlasts_time_out: true, ..self }
+    }
+
+    pub(super) fn with(mut self, parameter: &str, value: impl serde::Serialize) -> Self {
+        self.parameters[parameter] = serde_json::json!(value);
+        self
+    }
+
+    pub(super) fn with_all(self, parameters: &Map<String, Value>) -> Self {
+        parameters.iter().fold(self, |statement, (name, value)| statement.with(name, value))
+    }
+
+    /// Ends a query that has no `RETURN` yet.
+    pub(super) fn returning(mut self, expression: &str) -> Self {
+        self.text = format!("{}RETURN {expression} AS row", self.text).into();
+        self
+    }
+
+    pub(super) fn step(&self) -> String {
+        format!("query {}", self.name)
+    }
+
+    pub(super) fn into_query(self) -> Result<neo4rs::Query> {
+        let query = neo4rs::query(&self.text);
+        match self.parameters.try_into() {
+            Ok(neo4rs::BoltType::Map(parameters)) => Ok(query.with_params(parameters)),
+            _ => Err(error!(Input, "a parameter of the query {} is out of range", self.name)),
+        }
     }
 
     /// Fills each `<<slot>>` in one pass, so that a name which looks like a slot stays a name.
@@ -69,4 +108,9 @@ pub(crate) fn quoted(name: &str) -> Result<String> {
         "the Neo4j name {name:?} must not be empty or hold a backslash or NUL"
     );
     Ok(format!("`{}`", name.replace('`', "``")))
+}
+
+/// Labels or types of which any may match.
+pub(super) fn any_of(names: &[String]) -> Result<String> {
+    Ok(names.iter().map(|name| quoted(name)).collect::<Result<Vec<_>>>()?.join("|"))
 }

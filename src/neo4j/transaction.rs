@@ -1,151 +1,148 @@
-//! One transaction: waits as long as the server lives, stops it there when cancelled, and always
-//! ends in a commit or a rollback, since neo4rs would keep a dropped one's locks.
+//! The two kinds of transaction. An explicit one always ends in a commit or a rollback, since
+//! neo4rs would keep a dropped one's locks. One in read mode is a single query, which is the only
+//! way in which neo4rs sends that mode.
 
-use std::time::{Duration, Instant};
+use std::cell::Cell;
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
-use tokio::time::timeout;
 
-use super::refusal::describe;
-use super::statement::OnCancel;
-use super::{Database, Statement, cypher};
+use super::statement::Pace;
+use super::watch::Call;
+use super::{Database, Failure, Fault, Outcome, Statement, cypher, new_tag, no_delay};
 use crate::error::error;
-use crate::{Error, Result};
 
-const CONNECT_LIMIT: Duration = Duration::from_secs(8);
-const TICK: Duration = Duration::from_millis(100);
-/// A silent query is fine as long as the server answers on another connection.
-const PROBE_AFTER: Duration = Duration::from_secs(5);
-const MAX_FAILED_PROBES: u32 = 3;
-/// How long a cancelled projection gets to end on the server.
-const GRACE: Duration = Duration::from_secs(20);
+/// Stands for no time-out, which not every version lets a client ask for.
+const A_MONTH_IN_MILLISECONDS: i64 = 30 * 86_400_000;
 
-pub(super) struct Transaction {
-    database: Database,
+pub(crate) struct Transaction<'a> {
+    database: &'a Database,
+    id: String,
     /// `None` once committed.
     inner: Option<neo4rs::Txn>,
-    presence: bool,
 }
 
 impl Database {
-    fn open(&self) -> Result<neo4rs::Txn> {
-        let opened = self.runtime.block_on(async { timeout(CONNECT_LIMIT, self.pool.start_txn()).await });
-        let silent = |_| {
-            error!(
-                Unavailable,
-                "Neo4j at {}: no answer in {CONNECT_LIMIT:?}; check that the server runs and that NEO4J_URI is right",
-                self.uri
-            )
-        };
-        opened.map_err(silent)?.map_err(|cause| describe(&self.uri, "connecting", &cause))
+    /// Every query carries the tags, since the server shows the parameters of the latest open one.
+    fn tagged(&self, mut statement: Statement, call: &str) -> Outcome<neo4rs::Query> {
+        self.control.check()?;
+        // The pool opens connections unseen, so there may be a new one before any query.
+        no_delay::set_on_all_sockets();
+        statement.parameters["linchpinTag"] = self.tag.clone().into();
+        statement.parameters["linchpinCall"] = call.into();
+        Ok(statement.into_query()?)
     }
 
-    fn wait<T>(
+    fn row_of<T: DeserializeOwned>(&self, step: &str, row: &neo4rs::Row) -> Outcome<T> {
+        let place = || self.server.place(step);
+        row.get("row")
+            .map_err(|cause| error!(Failed, "{}: unexpected data: {cause}", place()).into())
+    }
+
+    /// Hands `take` the `row` column of each record. The server refuses any write.
+    pub(super) fn stream_once<T: DeserializeOwned>(
         &self,
-        step: &str,
-        on_cancel: OnCancel,
-        future: impl Future<Output = std::result::Result<T, neo4rs::Error>>,
-    ) -> Result<T> {
-        let mut future = std::pin::pin!(future);
-        let (mut last_sign, mut failed_probes, mut cancelled_at) = (Instant::now(), 0, None);
-        loop {
-            match self.runtime.block_on(async { timeout(TICK, &mut future).await }) {
-                Ok(Err(_)) if self.control.is_cancelled() => return Err(Error::Cancelled),
-                Ok(outcome) => return outcome.map_err(|cause| describe(&self.uri, step, &cause)),
-                Err(_still_running) => {}
-            }
-            if let Some(tag) =
-                self.tag.as_ref().filter(|_| self.control.is_cancelled() && on_cancel != OnCancel::Finish)
-            {
-                if self.terminate(tag, Duration::ZERO).is_err()
-                    || on_cancel == OnCancel::Abandon
-                    || cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE
-                {
-                    return Err(Error::Cancelled);
-                }
-            } else if last_sign.elapsed() > PROBE_AFTER {
-                match self.open() {
-                    Ok(probe) => (last_sign, failed_probes, ()) = (Instant::now(), 0, self.discard(probe)),
-                    Err(cause) if failed_probes + 1 == MAX_FAILED_PROBES => return Err(cause),
-                    Err(_) => failed_probes += 1,
-                }
-            }
+        statement: Statement,
+        mut take: impl FnMut(T),
+    ) -> Outcome<()> {
+        let id = new_tag();
+        let step = statement.step();
+        let has_news = Cell::new(false);
+        let call = Call {
+            database: self,
+            id: &id,
+            step: &step,
+            pace: statement.pace,
+            has_news: &has_news,
+        };
+        let is_exempt = statement.outlasts_time_out;
+        let mut query = self.tagged(statement, &id)?;
+        if is_exempt {
+            query = query.extra("tx_timeout", A_MONTH_IN_MILLISECONDS);
         }
-    }
-
-    fn discard(&self, transaction: neo4rs::Txn) {
-        // If the rollback fails the connection is dead, and the server rolls back by itself.
-        drop(self.runtime.block_on(async { timeout(Duration::from_secs(2), transaction.rollback()).await }));
+        let pool = self.server.pool()?;
+        call.wait(async {
+            let mut stream = pool.execute_read(query).await?;
+            while let Some(row) = stream.next().await? {
+                has_news.set(true);
+                match self.row_of(&step, &row) {
+                    Ok(row) => take(row),
+                    Err(failure) => return Ok(Err(failure)),
+                }
+            }
+            Ok(Ok(()))
+        })?
     }
 }
 
-impl Transaction {
-    /// A `presence` transaction stays open for a whole run, as the sign that the run is alive.
-    pub fn begin(database: &Database, presence: bool) -> Result<Self> {
+impl<'a> Transaction<'a> {
+    pub(super) fn begin(database: &'a Database) -> Outcome<Self> {
         database.control.check()?;
-        let mut transaction = Self { inner: Some(database.open()?), database: database.clone(), presence };
-        let tag = transaction.query(cypher!("server/tag"))?;
+        let pool = database.server.pool()?;
+        let inner = Some(database.server.connecting(pool.start_txn())?);
+        let mut transaction = Self { database, id: new_tag(), inner };
         if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
-            drop(database.wait("tagging", OnCancel::Abandon, inner.execute(tag))?);
+            let id = &transaction.id;
+            let query = database.tagged(cypher!("server/tag", { "linchpinIdle": true }), id)?;
+            let has_news = &Cell::new(false);
+            let call = Call { database, id, step: "tagging", pace: Pace::Bounded, has_news };
+            drop(call.wait(inner.execute(query))?);
         }
         Ok(transaction)
     }
 
-    /// Every query carries the tag, since the server shows the parameters of the latest open one.
-    fn query(&self, mut statement: Statement) -> Result<neo4rs::Query> {
-        statement.parameters["linchpinTag"] = self.database.tag.clone().into();
-        statement.parameters["linchpinPresence"] = self.presence.into();
-        let query = neo4rs::query(&statement.text);
-        match statement.parameters.try_into().map_err(|cause| describe(&self.database.uri, statement.name, &cause))? {
-            neo4rs::BoltType::Map(parameters) => Ok(query.with_params(parameters)),
-            _ => Ok(query),
-        }
-    }
-
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
-    pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Result<Vec<T>> {
-        let (step, on_cancel) = (format!("query {}", statement.name), statement.on_cancel);
-        let query = self.query(statement)?;
-        let Self { database, inner: Some(inner), .. } = self else {
-            return Err(error!(Failed, "the transaction has ended"));
+    pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Vec<T>> {
+        let Self { database, id, inner: Some(inner) } = self else {
+            return Err(error!(Failed, "the transaction has ended").into());
         };
-        database.control.check()?;
-
-        let rows = database.wait(&step, on_cancel, async {
-            let (mut stream, mut rows) = (inner.execute(query).await?, Vec::new());
+        let step = &statement.step();
+        let has_news = &Cell::new(false);
+        let call = Call { database, id, step, pace: statement.pace, has_news };
+        let query = database.tagged(statement, id)?;
+        let rows = call.wait(async {
+            let mut stream = inner.execute(query).await?;
+            let mut rows = Vec::new();
             while let Some(row) = stream.next(inner.handle()).await? {
-                if row.keys().iter().any(|key| key.value == "row") {
-                    rows.push(row.get::<T>("row"));
-                }
+                has_news.set(true);
+                rows.extend(row.keys().iter().any(|key| key.value == "row").then_some(row));
             }
             Ok(rows)
         })?;
-        rows.into_iter()
-            .map(|row| {
-                row.map_err(|cause| error!(Failed, "Neo4j at {}, {step}: unexpected data: {cause}", database.uri))
-            })
-            .collect()
+        rows.iter().map(|row| database.row_of(step, row)).collect()
     }
 
-    pub fn first<T: DeserializeOwned>(&mut self, statement: Statement) -> Result<Option<T>> {
+    pub fn first<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Option<T>> {
         Ok(self.rows(statement)?.into_iter().next())
     }
 
-    pub fn run(&mut self, statement: Statement) -> Result<()> {
+    pub fn run(&mut self, statement: Statement) -> Outcome<()> {
         self.rows::<serde::de::IgnoredAny>(statement).map(drop)
     }
 
-    pub fn commit(mut self) -> Result<()> {
-        self.inner
-            .take()
-            .map_or(Ok(()), |inner| self.database.wait("commit", OnCancel::Finish, inner.commit()).map(drop))
+    pub(super) fn commit(mut self) -> Outcome<()> {
+        let Some(inner) = self.inner.take() else { return Ok(()) };
+        let call = Call {
+            database: self.database,
+            id: &self.id,
+            step: "commit",
+            pace: Pace::Commit,
+            has_news: &Cell::new(false),
+        };
+        call.wait(inner.commit()).map(drop).map_err(|failure| match failure.fault {
+            Fault::Disconnected => Failure { fault: Fault::CommitUnknown, ..failure },
+            _ => failure,
+        })
     }
 }
 
-impl Drop for Transaction {
+impl Drop for Transaction<'_> {
     fn drop(&mut self) {
+        // If the rollback fails the connection is dead, and the server rolls back by itself.
         if let Some(inner) = self.inner.take() {
-            self.database.discard(inner);
+            let rollback =
+                async { tokio::time::timeout(Duration::from_secs(2), inner.rollback()).await };
+            drop(self.database.server.runtime.block_on(rollback));
         }
     }
 }

@@ -3,9 +3,9 @@
 use fa2::{FA2Data, FA2Settings};
 use rand::RngExt;
 
-use crate::centrality::search::Search;
-use crate::control::seeded;
+use crate::compute::search::Search;
 use crate::graph::{Adjacency, Groups};
+use crate::random::seeded;
 use crate::{Control, Result};
 
 pub(super) type Point = [f64; 2];
@@ -21,20 +21,25 @@ pub(super) fn force_directed(graph: &Adjacency, control: &Control) -> Result<Vec
     for &[x, y] in &start {
         data.add_node_with_position(x as f32, y as f32);
     }
-    graph.edges().for_each(|edge| data.add_edge_with_weight(edge.from as usize, edge.to as usize, edge.weight as f32));
+    graph.edges().for_each(|edge| {
+        data.add_edge_with_weight(edge.from as usize, edge.to as usize, edge.weight as f32)
+    });
     let mut layout = FA2Settings::from_graph_order(graph.node_count()).build(data);
     for round in 0..ROUNDS {
         control.step("drawing", round, ROUNDS)?;
         layout.epoch();
     }
-    let settled: Vec<Point> = layout.data().positions().map(|(x, y)| [x.into(), y.into()]).collect();
+    let settled: Vec<Point> =
+        layout.data().positions().map(|(x, y)| [x.into(), y.into()]).collect();
     Ok(if settled.iter().flatten().all(|value| value.is_finite()) { settled } else { start })
 }
 
 /// Coordinates from the distances to far-apart nodes. Forces alone would leave a road map twisted.
 fn rough_map(graph: &Adjacency) -> Vec<Point> {
-    let (plain, random) = (graph.unweighted(), &mut seeded(0));
-    let (mut search, mut points) = (Search::default(), vec![[0.0; 2]; graph.node_count()]);
+    let plain = graph.unweighted();
+    let random = &mut seeded(0);
+    let mut search = Search::default();
+    let mut points = vec![[0.0; 2]; graph.node_count()];
     let span = 15.0 * (graph.node_count() as f64).sqrt();
     for (number, members) in Groups::of(&graph.components()).iter().enumerate() {
         let mut from = |node: u32| {
@@ -42,7 +47,9 @@ fn rough_map(graph: &Adjacency) -> Vec<Point> {
             members.iter().map(|&member| search.distances[member as usize]).collect::<Vec<f64>>()
         };
         let farthest = |distance: &dyn Fn(usize) -> f64| {
-            members[(0..members.len()).max_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)]
+            members[(0..members.len())
+                .max_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+                .unwrap_or(0)]
         };
         let any = from(members[0]);
         let west = from(farthest(&|at| any[at]));
@@ -50,15 +57,16 @@ fn rough_map(graph: &Adjacency) -> Vec<Point> {
         let north = from(farthest(&|at| west[at].min(east[at])));
         let south = from(farthest(&|at| north[at] + west[at].min(east[at])));
         let share = members.len() as f64 / graph.node_count() as f64;
-        let (scale, angle, away) = (
-            span * share.sqrt() / west.iter().copied().fold(1.0, f64::max),
-            2.4 * number as f64,
-            if share > 0.5 { 0.0 } else { 1.2 * span },
-        );
+        let scale = span * share.sqrt() / west.iter().copied().fold(1.0, f64::max);
+        let angle = 2.4 * number as f64;
+        let away = if share > 0.5 { 0.0 } else { 1.2 * span };
         for (at, &node) in members.iter().enumerate() {
-            let mut place = |centre: f64, offset: f64| centre + scale * (offset + random.random::<f64>());
-            points[node as usize] =
-                [place(away * angle.cos(), west[at] - east[at]), place(away * angle.sin(), north[at] - south[at])];
+            let mut place =
+                |centre: f64, offset: f64| centre + scale * (offset + random.random::<f64>());
+            points[node as usize] = [
+                place(away * angle.cos(), west[at] - east[at]),
+                place(away * angle.sin(), north[at] - south[at]),
+            ];
         }
     }
     points
@@ -87,25 +95,39 @@ pub(super) fn pack(points: &mut [Point], radii: &[f64]) {
 
 /// Turns the points so that they spread most from left to right, then fits discs of these radii
 /// into `width` by at most `height`. Returns the scale, and the height used.
-pub(super) fn fit(points: &mut [Point], radii: &[f64], [width, height]: Point, margin: f64) -> (f64, f64) {
-    let mean = |value: &dyn Fn(&Point) -> f64| points.iter().map(value).sum::<f64>() / points.len().max(1) as f64;
-    let (x, y) = (mean(&|point| point[0]), mean(&|point| point[1]));
+pub(super) fn fit(
+    points: &mut [Point],
+    radii: &[f64],
+    [width, height]: Point,
+    margin: f64,
+) -> (f64, f64) {
+    let mean = |value: &dyn Fn(&Point) -> f64| {
+        points.iter().map(value).sum::<f64>() / points.len().max(1) as f64
+    };
+    let x = mean(&|point| point[0]);
+    let y = mean(&|point| point[1]);
     let angle = 0.5
         * f64::atan2(
             2.0 * mean(&|point| (point[0] - x) * (point[1] - y)),
             mean(&|point| (point[0] - x).powi(2) - (point[1] - y).powi(2)),
         );
     let (sin, cos) = angle.sin_cos();
-    points.iter_mut().for_each(|point| *point = [cos * point[0] + sin * point[1], cos * point[1] - sin * point[0]]);
+    points.iter_mut().for_each(|point| {
+        *point = [cos * point[0] + sin * point[1], cos * point[1] - sin * point[0]]
+    });
     let reach = |axis: usize, sign: f64| {
-        points.iter().zip(radii).map(|(point, radius)| sign * point[axis] + radius).fold(f64::MIN, f64::max)
+        points
+            .iter()
+            .zip(radii)
+            .map(|(point, radius)| sign * point[axis] + radius)
+            .fold(f64::MIN, f64::max)
     };
-    let (low, size) =
-        ([0, 1].map(|axis| -reach(axis, -1.0)), [0, 1].map(|axis| (reach(axis, 1.0) + reach(axis, -1.0)).max(1e-9)));
+    let low = [0, 1].map(|axis| -reach(axis, -1.0));
+    let size = [0, 1].map(|axis| (reach(axis, 1.0) + reach(axis, -1.0)).max(1e-9));
     let scale = ((width - 2.0 * margin) / size[0]).min((height - 2.0 * margin) / size[1]);
     let left = (width - scale * size[0]) / 2.0;
-    points
-        .iter_mut()
-        .for_each(|point| *point = [left + scale * (point[0] - low[0]), margin + scale * (point[1] - low[1])]);
+    points.iter_mut().for_each(|point| {
+        *point = [left + scale * (point[0] - low[0]), margin + scale * (point[1] - low[1])]
+    });
     (scale, scale * size[1] + 2.0 * margin)
 }

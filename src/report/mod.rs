@@ -1,49 +1,88 @@
 //! The HTML report: one page with no script and nothing to fetch. The template escapes every name.
 
 mod charts;
+pub(crate) mod experiments;
+mod explanations;
 mod layout;
 mod picture;
+mod plot;
 
 use minijinja::Environment;
 use serde_json::json;
 
 use self::charts::{Bar, Bars};
 use self::picture::Painter;
+pub(crate) use self::{experiments::Drawing, plot::Plot};
 use crate::centrality::{Column, Metric};
 use crate::compare::Comparison;
 use crate::error::error;
 use crate::formats::output::printable;
-use crate::graph::WeightKind;
+use crate::graph::{Graph, WeightKind};
 use crate::job::render::{View, short};
 use crate::job::{Context, Record};
 use crate::{Result, cluster};
 
 /// From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart.
-const PALETTE: [&str; 9] =
-    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255"];
+const PALETTE: [&str; 9] = [
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933",
+    "#882255",
+];
 const BARS: usize = 10;
 
 /// A name that is short and harmless enough to draw.
 fn clipped(name: &str) -> String {
     let name = printable(name);
-    name.char_indices().nth(40).map_or_else(|| name.to_string(), |(end, _)| format!("{}…", &name[..end]))
+    name.char_indices()
+        .nth(40)
+        .map_or_else(|| name.to_string(), |(end, _)| format!("{}…", &name[..end]))
 }
 
-pub(crate) fn page(view: &View, comparison: Option<&Comparison>, record: &Record, context: &Context) -> Result<String> {
-    let (graph, results) = (view.graph, view.results);
+pub(crate) fn page(
+    title: String,
+    view: &View,
+    comparison: Option<&Comparison>,
+    record: &Record,
+    context: &Context,
+) -> Result<String> {
+    let graph = view.graph;
+    let results = view.results;
     let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
-    let partition = match &results.partition {
+    let shown = results.partition.as_ref().or(results.groupings.first().map(|own| &own.1));
+    let partition = match shown {
         Some(partition) => partition.clone(),
-        None => context.threads.install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?,
+        None => context
+            .threads
+            .install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?,
     };
-    let degrees = Column::exact(
-        Metric::Betweenness,
-        graph.adjacency.nodes().map(|node| graph.adjacency.degree(node) as f64).collect(),
-    );
+    let degrees = degrees(graph);
     let columns = results.scores.as_ref().map_or(&[][..], |scores| &scores.columns);
-    let scoped = |column: &Column| view.spec.scoped_name(column.metric.name()).replace('_', " ");
+    let scoped = |column: &Column| view.scoped_name(column.metric.name()).replace('_', " ");
     let size_name = columns.first().map_or_else(|| "degree".into(), scoped);
-    let painter = Painter::new(graph, edges, &partition, columns.first().unwrap_or(&degrees), &size_name);
+    let ranked_by = columns.first().unwrap_or(&degrees);
+    let painter = Painter::new(graph, edges.clone(), &partition, ranked_by, &size_name);
+    let roles =
+        explanations::roles(graph, &edges, &partition, ranked_by, &painter, &context.control)?;
+    let mut glossary: Vec<(&str, &str)> =
+        columns.iter().map(|own| (own.metric.name(), own.metric.meaning())).collect();
+    glossary.extend(results.edges.iter().flat_map(|_| explanations::OF_EDGES));
+    glossary.extend(record.clusters.iter().flat_map(|_| explanations::OF_CLUSTERS));
+    glossary.extend(comparison.iter().flat_map(|_| explanations::OF_COMPARISONS));
+    let top_edges = results.edges.as_ref().map(|edges| {
+        let bar = |(place, [source, target]): (usize, [&str; 2])| Bar {
+            name: format!(
+                "{} – {}{}",
+                clipped(source),
+                clipped(target),
+                if edges.bridges[place] { " (bridge)" } else { "" }
+            ),
+            text: short(edges.betweenness[place]),
+            parts: vec![(edges.betweenness[place], PALETTE[usize::from(edges.bridges[place])])],
+        };
+        Bars::new(
+            "Top edges by betweenness".into(),
+            view.best_edges(edges, BARS).into_iter().map(bar),
+        )
+    });
 
     let top_nodes = |column: &Column| {
         let bar = |node: u32| Bar {
@@ -51,36 +90,61 @@ pub(crate) fn page(view: &View, comparison: Option<&Comparison>, record: &Record
             text: short(column.values[node as usize]),
             parts: vec![(column.values[node as usize], painter.colour_of(node))],
         };
-        Bars::new(format!("Top nodes by {}", scoped(column)), column.ranking(graph, BARS).into_iter().map(bar))
+        Bars::new(
+            format!("Top nodes by {}", scoped(column)),
+            column.ranking(graph, BARS).into_iter().map(bar),
+        )
     };
     let size_bar = |(cluster, &size): (usize, &usize)| Bar {
         name: format!("cluster {}", clipped(&partition.name(cluster as u32))),
         text: size.to_string(),
         parts: vec![(size as f64, painter.colours[cluster])],
     };
-    let origin = if results.partition.is_some() { "" } else { " (Louvain, for the picture)" };
+    let origin = if shown.is_some() { "" } else { " (Louvain, for the picture)" };
     let sizes = Bars::new(
         format!("Largest of {} clusters{origin}", partition.count()),
         partition.sizes().iter().enumerate().take(BARS).map(size_bar),
     );
-    let bars: Vec<Bars> =
-        columns.iter().map(top_nodes).chain([sizes, charts::phase_times(&record.phases, comparison)]).collect();
+    let bars: Vec<Bars> = columns
+        .iter()
+        .map(top_nodes)
+        .chain(top_edges)
+        .chain([sizes, charts::phase_times(&record.phases, comparison)])
+        .collect();
 
-    let file_name = view
-        .spec
-        .source
-        .file
-        .as_ref()
-        .and_then(|path| path.file_name())
-        .map(|name| name.to_string_lossy().into_owned());
     let data = json!({
-        "title": file_name.unwrap_or_else(|| record.source.clone()), "run": record, "caption": record.caption(), "version": env!("CARGO_PKG_VERSION"),
-        "quality": record.clusters.as_ref().map(ToString::to_string), "picture": painter.paint(&context.control)?, "bars": bars,
-        "comparison": comparison, "summary": comparison.map(Comparison::summary), "plots": comparison.map(charts::plots).unwrap_or_default(),
+        "title": title,
+        "run": record,
+        "caption": record.caption(),
+        "version": env!("CARGO_PKG_VERSION"),
+        "quality": record.clusters.as_ref().map(ToString::to_string),
+        "picture": painter.paint(&context.control)?,
+        "bars": bars,
+        "roles": roles,
+        "glossary": glossary,
+        "comparison": comparison,
+        "summary": comparison.map(Comparison::summary),
+        "plots": comparison.map(charts::plots).unwrap_or_default(),
     });
+    render("page.html", &data)
+}
+
+fn degrees(graph: &Graph) -> Column {
+    let edges = &graph.adjacency;
+    Column::exact(Metric::Degree, edges.nodes().map(|node| edges.degree(node) as f64).collect())
+}
+
+fn render(template: &str, data: &serde_json::Value) -> Result<String> {
     let mut templates = Environment::new();
-    let rendered = templates
-        .add_template("page.html", include_str!("page.html"))
-        .and_then(|()| templates.get_template("page.html")?.render(minijinja::value::Serde(&data)));
-    rendered.map_err(|cause| error!(Failed, "internal error in the report: {cause}"))
+    let sources = [
+        ("head.html", include_str!("head.html")),
+        ("picture.html", include_str!("picture.html")),
+        ("page.html", include_str!("page.html")),
+        ("experiments.html", include_str!("experiments.html")),
+    ];
+    sources
+        .into_iter()
+        .try_for_each(|(name, source)| templates.add_template(name, source))
+        .and_then(|()| templates.get_template(template)?.render(minijinja::value::Serde(data)))
+        .map_err(|cause| error!(Failed, "internal error in the report: {cause}"))
 }

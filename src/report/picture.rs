@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::layout::{self, Point};
 use super::{PALETTE, clipped};
 use crate::centrality::Column;
-use crate::cluster::Partition;
+use crate::graph::Partition;
 use crate::graph::{Adjacency, EdgeList, Graph, WeightKind};
 use crate::job::render::short;
 use crate::{Control, Result};
@@ -49,7 +49,13 @@ struct Disc {
 }
 
 fn disc([x, y]: Point, radius: f64, colour: &'static str, text: String) -> Disc {
-    Disc { x: x.round() as i32, y: y.round() as i32, radius: (10.0 * radius).round() / 10.0, colour, text }
+    Disc {
+        x: x.round() as i32,
+        y: y.round() as i32,
+        radius: (10.0 * radius).round() / 10.0,
+        colour,
+        text,
+    }
 }
 
 pub(super) struct Painter<'a> {
@@ -73,7 +79,9 @@ impl<'a> Painter<'a> {
         size_name: &'a str,
     ) -> Self {
         let mut between = EdgeList { weights: Some(Vec::new()), ..EdgeList::default() };
-        let ends = edges.edges().map(|edge| [edge.from, edge.to].map(|node| partition.labels()[node as usize]));
+        let ends = edges
+            .edges()
+            .map(|edge| [edge.from, edge.to].map(|node| partition.labels()[node as usize]));
         ends.filter(|[a, b]| a != b).for_each(|[a, b]| between.push(a, b, 1.0));
         let quotient = between.into_adjacency(partition.count(), WeightKind::Strength);
         // There are more clusters than safe colours, so each takes the one that it touches least.
@@ -113,18 +121,26 @@ impl<'a> Painter<'a> {
     }
 
     pub fn paint(&self, control: &Control) -> Result<Picture> {
-        if self.graph.node_count() <= MAX_NODES { self.whole(control) } else { self.summary(control) }
+        if self.graph.node_count() <= MAX_NODES {
+            self.whole(control)
+        } else {
+            self.summary(control)
+        }
     }
 
     fn whole(&self, control: &Control) -> Result<Picture> {
-        let (mut points, size) = (layout::force_directed(&self.edges, control)?, self.graph.node_count());
+        let mut points = layout::force_directed(&self.edges, control)?;
+        let size = self.graph.node_count();
         let (_, height) = layout::fit(&mut points, &vec![0.0; size], SIZE, 80.0);
         // Gravity makes layouts round, and pages and slides are wide.
         let reach = points.iter().map(|point| (point[0] - SIZE[0] / 2.0).abs()).fold(1.0, f64::max);
         let stretch = ((SIZE[0] / 2.0 - 80.0) / reach).min(1.4);
-        points.iter_mut().for_each(|point| point[0] = SIZE[0] / 2.0 + stretch * (point[0] - SIZE[0] / 2.0));
+        points
+            .iter_mut()
+            .for_each(|point| point[0] = SIZE[0] / 2.0 + stretch * (point[0] - SIZE[0] / 2.0));
         let every = self.edges.edge_count().div_ceil(MAX_EDGES).max(1);
-        let opacity = (28.0 / ((self.edges.edge_count() / every) as f64).sqrt().max(1.0)).clamp(0.22, 0.75);
+        let opacity =
+            (28.0 / ((self.edges.edge_count() / every) as f64).sqrt().max(1.0)).clamp(0.22, 0.75);
         let width = (60.0 / (size as f64).sqrt().max(1.0)).clamp(0.8, 3.0);
         let mut strokes: Vec<Stroke> = ["#9aa0a8"]
             .iter()
@@ -132,31 +148,50 @@ impl<'a> Painter<'a> {
             .map(|&colour| Stroke { path: String::new(), colour, width, opacity })
             .collect();
         for edge in self.edges.edges().step_by(every) {
-            let is_inner = self.partition.labels()[edge.from as usize] == self.partition.labels()[edge.to as usize];
-            let stroke =
-                strokes.iter().position(|stroke| is_inner && stroke.colour == self.colour_of(edge.from)).unwrap_or(0);
-            let (from, to) = (points[edge.from as usize], points[edge.to as usize]);
-            let _ = write!(strokes[stroke].path, "M{:.0} {:.0}L{:.0} {:.0}", from[0], from[1], to[0], to[1]);
+            let is_inner = self.partition.labels()[edge.from as usize]
+                == self.partition.labels()[edge.to as usize];
+            let stroke = strokes
+                .iter()
+                .position(|stroke| is_inner && stroke.colour == self.colour_of(edge.from))
+                .unwrap_or(0);
+            let from = points[edge.from as usize];
+            let to = points[edge.to as usize];
+            let _ = write!(
+                strokes[stroke].path,
+                "M{:.0} {:.0}L{:.0} {:.0}",
+                from[0], from[1], to[0], to[1]
+            );
         }
-        let thinned = if every > 1 { format!(" One edge in {every} is drawn.") } else { String::new() };
+        let thinned =
+            if every > 1 { format!(" One edge in {every} is drawn.") } else { String::new() };
         let mut picture = Picture {
             height,
             strokes,
             caption: format!("Colour shows the cluster, and size the {}.{thinned}", self.size_name),
             ..Picture::default()
         };
-        let placed: Vec<(u32, Point)> =
-            self.sizes.ranking(self.graph, size).into_iter().map(|node| (node, points[node as usize])).collect();
-        self.add_nodes(&mut picture, &placed, (170.0 / (size as f64).sqrt().max(1.0)).clamp(3.2, 13.0));
+        let placed: Vec<(u32, Point)> = self
+            .sizes
+            .ranking(self.graph, size)
+            .into_iter()
+            .map(|node| (node, points[node as usize]))
+            .collect();
+        self.add_nodes(
+            &mut picture,
+            &placed,
+            (170.0 / (size as f64).sqrt().max(1.0)).clamp(3.2, 13.0),
+        );
         Ok(picture)
     }
 
     fn summary(&self, control: &Control) -> Result<Picture> {
         let sizes = self.partition.sizes();
-        let count = sizes.iter().take(MAX_CLUSTERS).take_while(|&&size| 200 * size >= sizes[0]).count();
+        let count =
+            sizes.iter().take(MAX_CLUSTERS).take_while(|&&size| 200 * size >= sizes[0]).count();
         let shown = self.quotient.induced(&(0..count as u32).collect::<Vec<_>>());
         let heaviest = shown.edges().map(|edge| edge.weight).fold(1.0, f64::max);
-        let mut centres = layout::force_directed(&shown.map_weights(|weight| weight / heaviest), control)?;
+        let mut centres =
+            layout::force_directed(&shown.map_weights(|weight| weight / heaviest), control)?;
         let radii: Vec<f64> = sizes[..count].iter().map(|&size| (size as f64).sqrt()).collect();
         layout::pack(&mut centres, &radii);
         let (scale, height) = layout::fit(&mut centres, &radii, SIZE, 40.0);
@@ -165,19 +200,33 @@ impl<'a> Painter<'a> {
         let mut links: Vec<_> = shown.edges().collect();
         links.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         for link in links.iter().take(3 * count) {
-            let (from, to, share) = (centres[link.from as usize], centres[link.to as usize], link.weight / heaviest);
+            let from = centres[link.from as usize];
+            let to = centres[link.to as usize];
+            let share = link.weight / heaviest;
             let path = format!("M{:.0} {:.0}L{:.0} {:.0}", from[0], from[1], to[0], to[1]);
-            picture.strokes.push(Stroke { path, colour: "#7d848d", width: 1.5 + 26.0 * share, opacity: 0.35 });
+            picture.strokes.push(Stroke {
+                path,
+                colour: "#7d848d",
+                width: 1.5 + 26.0 * share,
+                opacity: 0.35,
+            });
         }
         let text = |cluster: usize| {
-            format!("cluster {}: {} nodes", clipped(&self.partition.name(cluster as u32)), sizes[cluster])
+            format!(
+                "cluster {}: {} nodes",
+                clipped(&self.partition.name(cluster as u32)),
+                sizes[cluster]
+            )
         };
         picture.clusters = (0..count)
-            .map(|cluster| disc(centres[cluster], scale * radii[cluster], self.colours[cluster], text(cluster)))
+            .map(|cluster| {
+                disc(centres[cluster], scale * radii[cluster], self.colours[cluster], text(cluster))
+            })
             .collect();
 
         // A cluster's top nodes lie on a sunflower spiral, the best in the middle.
-        let (mut taken, mut placed) = (vec![0u32; count], Vec::new());
+        let mut taken = vec![0u32; count];
+        let mut placed = Vec::new();
         for node in self.sizes.ranking(self.graph, TOP_NODES) {
             let cluster = self.partition.labels()[node as usize] as usize;
             let Some(turn) = taken.get_mut(cluster) else { continue };
@@ -186,26 +235,35 @@ impl<'a> Painter<'a> {
                 (2.399_963 * f64::from(*turn)).sin_cos(),
             );
             if *turn == 0 || reach + 14.0 < scale * radii[cluster] {
-                placed.push((node, [centres[cluster][0] + reach * cos, centres[cluster][1] + reach * sin]));
+                placed.push((
+                    node,
+                    [centres[cluster][0] + reach * cos, centres[cluster][1] + reach * sin],
+                ));
                 *turn += 1;
             }
         }
         self.add_nodes(&mut picture, &placed, 6.0);
-        let share = 100.0 * sizes[..count].iter().sum::<usize>() as f64 / self.graph.node_count() as f64;
+        let share =
+            100.0 * sizes[..count].iter().sum::<usize>() as f64 / self.graph.node_count() as f64;
         picture.caption = format!(
-            "Rings are the {count} largest clusters, with {share:.0}% of the nodes; lines are the strongest ties between them. Dots are each cluster's top nodes, sized by {}.",
+            "Rings are the {count} largest clusters, with {share:.0}% of the nodes; lines are \
+             the strongest ties between them. Dots are each cluster's top nodes, sized by {}.",
             self.size_name
         );
         Ok(picture)
     }
 
-    /// Adds the nodes, given best first, and labels the best where no other label or its node is near.
+    /// Adds the nodes, given best first, and labels the best where no other label or its node is
+    /// near.
     fn add_nodes(&self, picture: &mut Picture, placed: &[(u32, Point)], smallest: f64) {
         let score = |node: u32| self.sizes.values[node as usize];
         let (Some(&(best, _)), Some(&(worst, _))) = (placed.first(), placed.last()) else { return };
         let radius = |node| {
             smallest
-                + 19.0 * ((score(node) - score(worst)) / (score(best) - score(worst)).max(f64::MIN_POSITIVE)).powf(0.7)
+                + 19.0
+                    * ((score(node) - score(worst))
+                        / (score(best) - score(worst)).max(f64::MIN_POSITIVE))
+                    .powf(0.7)
         };
         let text = |node| {
             format!(
@@ -229,7 +287,8 @@ impl<'a> Painter<'a> {
                 self.name(node),
             );
             if picture.labels.iter().all(|other| {
-                (other.y - label.y).abs() > 85 || f64::from((other.x - label.x).abs()) > other.radius + half_width + 8.0
+                (other.y - label.y).abs() > 85
+                    || f64::from((other.x - label.x).abs()) > other.radius + half_width + 8.0
             }) {
                 picture.labels.push(label);
             }

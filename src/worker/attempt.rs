@@ -4,9 +4,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::queue::{Job, Lease, Setback, State};
+use super::monitor::Ending;
+use super::notifier::Event;
+use super::queue::{Job, Lease, Requeue, State};
 use super::{Worker, files};
-use crate::job::{Context, JobSpec, Record};
+use crate::job::{Context, JobSpec, Record, word};
 use crate::neo4j::Fence;
 use crate::settings::machine_memory;
 use crate::{Control, Error, Result, runner};
@@ -25,22 +27,22 @@ enum Stop {
 
 /// Stops the job, and remembers the first reason.
 #[derive(Clone)]
-struct Brake {
+struct StopSignal {
     control: Control,
     reason: Arc<OnceLock<Stop>>,
 }
 
-impl Brake {
-    fn pull(&self, reason: Stop) {
+impl StopSignal {
+    fn raise(&self, reason: Stop) {
         self.reason.get_or_init(|| reason);
         self.control.cancel();
     }
 
     /// Acts on the answer to a renewal of the lease.
-    fn heed(&self, cancel_requested: Option<bool>) -> Result<()> {
+    fn on_renewal(&self, cancel_requested: Option<bool>) -> Result<()> {
         match cancel_requested {
-            None => self.pull(Stop::LeaseLost),
-            Some(true) => self.pull(Stop::Requested),
+            None => self.raise(Stop::LeaseLost),
+            Some(true) => self.raise(Stop::Requested),
             Some(false) => {}
         }
         self.control.check()
@@ -49,7 +51,7 @@ impl Brake {
 
 impl Worker {
     pub(super) fn attempt(&self, job: &Job, lease: &Lease) {
-        let span = tracing::info_span!("job", job = job.id, attempt = job.attempt);
+        let span = tracing::error_span!("job", job = job.id, attempt = job.attempt);
         let _entered = span.enter();
         tracing::info!("started");
         self.metrics.running.set(1);
@@ -61,54 +63,73 @@ impl Worker {
             stage.clone_into(&mut latest.0);
             latest.1 = share;
         });
-        let brake = Brake { control, reason: Arc::default() };
+        let stop_signal = StopSignal { control, reason: Arc::default() };
 
         let outcome = job.parse_spec().and_then(|spec| {
-            let timeout = spec.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
+            let timeout =
+                spec.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
             let (keep_beating, beats) = mpsc::channel::<()>();
             let (keep_watching, looks) = mpsc::channel::<()>();
-            let (brake, span, progress) = (&brake, &span, &progress);
+            let stop_signal = &stop_signal;
+            let span = &span;
+            let progress = &progress;
             std::thread::scope(|scope| {
                 scope.spawn(move || {
-                    while beats.recv_timeout(HEARTBEAT.min(lease.duration / 3)) == Err(RecvTimeoutError::Timeout) {
-                        let (stage, share) = progress.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                    while beats.recv_timeout(HEARTBEAT.min(lease.duration / 3))
+                        == Err(RecvTimeoutError::Timeout)
+                    {
+                        let (stage, share) =
+                            progress.lock().unwrap_or_else(PoisonError::into_inner).clone();
                         match self.queue.writer.write(lease.renewal(Some((&stage, share)))) {
-                            Ok(answer) => drop(brake.heed(answer)),
-                            Err(cause) => span.in_scope(|| tracing::warn!("cannot renew the lease: {cause}")),
+                            Ok(answer) => drop(stop_signal.on_renewal(answer)),
+                            Err(cause) => span
+                                .in_scope(|| self.warn(format!("cannot renew the lease: {cause}"))),
                         }
                     }
                 });
                 // Apart from the heartbeat, which may be waiting for a dead server.
                 scope.spawn(move || {
-                    while looks.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+                    while looks.recv_timeout(Duration::from_millis(50))
+                        == Err(RecvTimeoutError::Timeout)
+                    {
                         if self.shutdown.is_cancelled() {
-                            brake.pull(Stop::Shutdown);
-                        } else if let Some(limit) = timeout.filter(|&limit| start.elapsed() > limit) {
-                            brake.pull(Stop::TimedOut(limit));
+                            stop_signal.raise(Stop::Shutdown);
+                        } else if let Some(limit) = timeout.filter(|&limit| start.elapsed() > limit)
+                        {
+                            stop_signal.raise(Stop::TimedOut(limit));
                         }
                     }
                 });
                 let _until_the_job_ends = (keep_beating, keep_watching);
-                let run = std::panic::AssertUnwindSafe(|| self.run(spec, lease, brake));
-                std::panic::catch_unwind(run)
-                    .unwrap_or_else(|_| Err(Error::Failed("internal error; the worker's log has the details".into())))
+                let run = std::panic::AssertUnwindSafe(|| self.run(job, spec, lease, stop_signal));
+                std::panic::catch_unwind(run).unwrap_or_else(|_| {
+                    Err(Error::Failed("internal error; the worker's log has the details".into()))
+                })
             })
         });
 
-        let outcome = self.conclude(job, lease, &outcome, brake.reason.get().copied());
-        self.metrics.attempts.get_or_create(&[("outcome", outcome)]).inc();
+        let ending = self.conclude(job, lease, &outcome, stop_signal.reason.get().copied());
+        self.metrics.attempts(ending).inc();
         self.metrics.seconds.observe(start.elapsed().as_secs_f64());
         self.metrics.running.set(0);
     }
 
-    fn run(&self, mut spec: JobSpec, lease: &Lease, brake: &Brake) -> Result<Record> {
+    fn run(
+        &self,
+        job: &Job,
+        mut spec: JobSpec,
+        lease: &Lease,
+        stop_signal: &StopSignal,
+    ) -> Result<Record> {
         files::confine(&mut spec, self.files.as_deref(), &self.checkpoints)?;
-        let (span, own_lease, own_brake) = (tracing::Span::current(), lease.clone(), brake.clone());
-        // The fence locks the job until the commit ends, and holds the heartbeat off for as long. A large
-        // transaction commits slowly, so the lease is lengthened to match.
-        let fence: Fence = Arc::new(move |elapsed, query| {
-            own_brake
-                .heed(query(Lease { duration: own_lease.duration + 2 * elapsed, ..own_lease.clone() }.renewal(None))?)
+        let span = tracing::Span::current();
+        let own_lease = lease.clone();
+        let own_stop_signal = stop_signal.clone();
+        // The fence locks the job until the commit ends, and holds the heartbeat off for as long. A
+        // large transaction commits slowly, so the lease is lengthened to match.
+        let fence: Fence = Arc::new(move |elapsed, transaction| {
+            let longer = Lease { duration: own_lease.duration + 2 * elapsed, ..own_lease.clone() };
+            Ok(own_stop_signal.on_renewal(transaction.first(longer.renewal(None))?)?)
         });
         let notify = Arc::new(move |notice: &str| {
             span.in_scope(|| tracing::info!("{}", crate::formats::output::printable(notice)))
@@ -119,60 +140,106 @@ impl Worker {
             .threads
             .or(std::thread::available_parallelism().ok().map(usize::from))
             .filter(|&most| most > 0);
-        let context = self.settings.context(spec.running.threads.min(most_threads), brake.control.clone(), notify)?;
-        let database = Some(self.queue.reader.for_run(&lease.token, &brake.control, Some(fence)));
+        let context = self.settings.context(
+            spec.running.threads.min(most_threads),
+            stop_signal.control.clone(),
+            notify,
+        )?;
+        let database = Some(
+            self.queue.reader.for_run(&lease.token, &stop_signal.control, Some(fence)).patient(),
+        );
         runner::run(
-            &spec,
-            Context { database, memory_limit: context.memory_limit.or_else(machine_memory), ..context },
+            &spec.plan()?,
+            Context {
+                database,
+                job: Some(job.id.clone()),
+                schedule: job.schedule.clone(),
+                memory_limit: context.memory_limit.or_else(machine_memory),
+                ..context
+            },
             |_| Ok(()),
         )
     }
 
-    /// Stores the outcome, waiting for Neo4j if it is away, and returns its name for the metrics.
-    fn conclude(&self, job: &Job, lease: &Lease, outcome: &Result<Record>, stop: Option<Stop>) -> &'static str {
-        let finish = |state, error: Option<&str>| self.queue.finish(lease, state, outcome.as_ref().ok(), error);
-        let requeue = |error, delay| {
-            Ok(self
-                .queue
-                .requeue(lease, &Setback { error, delay, max_attempts: self.max_attempts, only_if_expired: false })?
-                .is_some())
+    /// Stores the outcome, waiting for Neo4j if it is away.
+    fn conclude(
+        &self,
+        job: &Job,
+        lease: &Lease,
+        outcome: &Result<Record>,
+        stop: Option<Stop>,
+    ) -> Ending {
+        let (ending, error) = match (outcome, stop) {
+            (Ok(_), _) => (Ending::Done, None),
+            (Err(_), Some(Stop::Requested)) => (Ending::Cancelled, None),
+            (Err(_), Some(Stop::TimedOut(limit))) => (
+                Ending::Failed,
+                Some(format!("timed out after {}", humantime::format_duration(limit))),
+            ),
+            (Err(_), Some(Stop::Shutdown)) => (Ending::HandedBack, None),
+            (Err(_), Some(Stop::LeaseLost)) => {
+                (Ending::LeaseLost, Some("its worker lost the lease".into()))
+            }
+            (Err(Error::Unavailable(reason)), None) => (Ending::PassingFault, Some(reason.clone())),
+            (Err(reason), None) => (Ending::Failed, Some(reason.to_string())),
         };
-        let backoff = self.backoff.saturating_mul(1 << job.failures.min(16)).min(MAX_BACKOFF.max(self.backoff));
+        let error = error.as_deref();
         loop {
-            let (name, stored) = match (outcome, stop) {
-                (Ok(_), _) => ("done", finish(State::Done, None)),
-                (Err(_), Some(Stop::Requested)) => ("cancelled", finish(State::Cancelled, None)),
-                (Err(_), Some(Stop::TimedOut(limit))) => (
-                    "failed",
-                    finish(State::Failed, Some(&format!("timed out after {}", humantime::format_duration(limit)))),
-                ),
-                (Err(_), Some(Stop::Shutdown)) => ("handed_back", requeue(None, Duration::ZERO)),
-                (Err(_), Some(Stop::LeaseLost)) => {
-                    ("lease_lost", requeue(Some("its worker lost the lease"), Duration::ZERO))
-                }
-                (Err(Error::Unavailable(reason)), None) => ("passing_fault", requeue(Some(reason), backoff)),
-                (Err(reason), None) => ("failed", finish(State::Failed, Some(&reason.to_string()))),
-            };
-            match stored {
+            match self.store(job, lease, ending, outcome.as_ref().ok(), error) {
                 Err(Error::Unavailable(cause)) if !self.shutdown.is_cancelled() => {
-                    tracing::warn!("cannot store the outcome yet: {cause}");
+                    self.warn(format!("cannot store the outcome yet: {cause}"));
                     self.pause(Duration::from_secs(1));
                     continue;
                 }
-                Err(cause) => {
-                    tracing::error!("cannot store the outcome, so the job will run again when its lease ends: {cause}")
+                Err(cause) => tracing::error!(
+                    "cannot store the outcome, so the job will run again when its lease ends: \
+                     {cause}"
+                ),
+                Ok(None) => tracing::warn!(
+                    outcome = "lease_lost",
+                    "ended; the job is no longer this worker's"
+                ),
+                Ok(Some(State::Failed)) => {
+                    self.report_failure(job, error.unwrap_or_default());
+                    return Ending::Failed;
                 }
-                Ok(false) => tracing::warn!(outcome = "lease_lost", "ended; the job is no longer this worker's"),
-                Ok(true) => {
-                    tracing::info!(
-                        outcome = name,
-                        error = outcome.as_ref().err().filter(|_| stop.is_none()).map(ToString::to_string),
-                        "ended"
-                    );
-                    return name;
+                Ok(Some(_)) => {
+                    tracing::info!(outcome = word(&ending), error, "ended");
+                    return ending;
                 }
             }
-            return "lease_lost";
+            return Ending::LeaseLost;
         }
+    }
+
+    /// Returns the job's new state, or `None` when it is no longer this worker's.
+    fn store(
+        &self,
+        job: &Job,
+        lease: &Lease,
+        ending: Ending,
+        record: Option<&Record>,
+        error: Option<&str>,
+    ) -> Result<Option<State>> {
+        let requeue = |delay| {
+            let why =
+                Requeue { error, delay, max_attempts: self.max_attempts, only_if_expired: false };
+            self.queue.requeue(lease, &why)
+        };
+        let state = match ending {
+            Ending::Done => State::Done,
+            Ending::Failed => State::Failed,
+            Ending::Cancelled => State::Cancelled,
+            Ending::HandedBack | Ending::LeaseLost => return requeue(Duration::ZERO),
+            Ending::PassingFault => {
+                let backoff = self.backoff.saturating_mul(1 << job.failures.min(16));
+                return requeue(backoff.min(MAX_BACKOFF.max(self.backoff)));
+            }
+        };
+        let follows_failure = self.queue.finish(lease, state, record, error)?;
+        if state == State::Done && follows_failure == Some(true) {
+            self.tell(job, &Event::Recovered);
+        }
+        Ok(follows_failure.map(|_| state))
     }
 }

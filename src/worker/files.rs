@@ -9,8 +9,13 @@ use crate::job::JobSpec;
 
 /// The job as it is stored, if a worker could run it.
 pub(super) fn storable(spec: &JobSpec) -> Result<String> {
-    spec.validate()?;
-    ensure!(spec.running.checkpoint.is_none(), Usage, "a queued job takes no --checkpoint; the worker keeps its own");
+    spec.plan()?;
+    let spec = &spec.with_query_inside();
+    ensure!(
+        spec.running.checkpoint.is_none(),
+        Usage,
+        "a queued job takes no --checkpoint; the worker keeps its own"
+    );
     ensure!(
         spec.running.seed.is_none_or(|seed| i64::try_from(seed).is_ok()),
         Usage,
@@ -33,9 +38,13 @@ pub(super) fn storable(spec: &JobSpec) -> Result<String> {
 
 /// Replaces each of the job's paths by its real place, which must lie under the canonical `folder`.
 pub(super) fn confine(spec: &mut JobSpec, folder: Option<&Path>, checkpoints: &Path) -> Result<()> {
-    let resolve = |path: &mut PathBuf| {
+    let resolve = |path: &mut PathBuf| -> Result<()> {
         let folder = folder.ok_or_else(|| {
-            error!(Failed, "the job names the file {}, but this worker has no --files folder", path.display())
+            error!(
+                Failed,
+                "the job names the file {}, but this worker has no --files folder",
+                path.display()
+            )
         })?;
         let joined = folder.join(&*path);
         // A file that is yet to be made is placed by its folder.
@@ -43,10 +52,15 @@ pub(super) fn confine(spec: &mut JobSpec, folder: Option<&Path>, checkpoints: &P
             .canonicalize()
             .ok()
             .or_else(|| Some(joined.parent()?.canonicalize().ok()?.join(joined.file_name()?)));
-        let inside =
-            real.filter(|real| real.starts_with(folder) && !real.starts_with(checkpoints) && !real.is_symlink());
+        let inside = real.filter(|real| {
+            real.starts_with(folder) && !real.starts_with(checkpoints) && !real.is_symlink()
+        });
         *path = inside.ok_or_else(|| {
-            error!(Failed, "{} is not in an existing folder under the worker's --files folder", path.display())
+            error!(
+                Failed,
+                "{} is not in an existing folder under the worker's --files folder",
+                path.display()
+            )
         })?;
         Ok(())
     };

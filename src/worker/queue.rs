@@ -30,12 +30,18 @@ pub(crate) enum State {
     Cancelled,
 }
 
+impl std::fmt::Display for State {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(&word(self))
+    }
+}
+
 /// A job's node. Times are milliseconds since 1970 on the server's clock.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Job {
     pub id: String,
-    pub state: String,
+    pub state: State,
     pub spec: String,
     pub spec_version: u64,
     pub attempt: u32,
@@ -53,10 +59,6 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub fn is(&self, state: State) -> bool {
-        self.state == word(&state)
-    }
-
     pub fn parse_spec(&self) -> Result<JobSpec> {
         ensure!(
             self.spec_version <= SPEC_VERSION,
@@ -81,12 +83,18 @@ impl Lease {
     /// Returns whether cancellation was asked for, and no row when the lease is lost.
     pub fn renewal(&self, progress: Option<(&str, f64)>) -> Statement {
         let (stage, share) = progress.unzip();
-        cypher!("job/renew", { "id": self.job, "token": self.token, "lease": self.duration.as_millis() as u64, "stage": stage, "progress": share })
+        cypher!("job/renew", {
+            "id": self.job,
+            "token": self.token,
+            "lease": self.duration.as_millis() as u64,
+            "stage": stage,
+            "progress": share,
+        })
     }
 }
 
 /// Why a running job goes back to the queue.
-pub(crate) struct Setback<'a> {
+pub(crate) struct Requeue<'a> {
     /// `None` when the job is not at fault, which then costs it no attempt.
     pub error: Option<&'a str>,
     pub delay: Duration,
@@ -103,28 +111,38 @@ pub(crate) struct Queue {
 impl Queue {
     pub fn open(database: &Database) -> Result<Self> {
         migrate::apply(database)?;
-        Ok(Self { writer: database.for_run(TAG, &Control::default(), None), reader: database.detached() })
+        Ok(Self {
+            writer: database.for_run(TAG, &Control::default(), None),
+            reader: database.detached(),
+        })
     }
 
     /// Returns the new job's id.
     pub fn submit(&self, spec: &JobSpec) -> Result<String> {
         let id = new_job_id();
-        self.writer.write::<()>(
-            cypher!("job/submit", { "id": id, "spec": super::files::storable(spec)?, "specVersion": SPEC_VERSION }),
-        )?;
+        self.writer.write::<()>(cypher!("job/submit", {
+            "id": id,
+            "spec": super::files::storable(spec)?,
+            "specVersion": SPEC_VERSION,
+        }))?;
         Ok(id)
     }
 
     pub fn find(&self, id: &str) -> Result<Job> {
-        self.reader
-            .read(cypher!("job/find", { "id": id }))?
-            .pop()
-            .ok_or_else(|| error!(Input, "there is no job {id:?}; `linchpin job list` shows the jobs"))
+        self.reader.read(cypher!("job/find", { "id": id }))?.pop().ok_or_else(|| {
+            error!(Input, "there is no job {id:?}; `linchpin job list` shows the jobs")
+        })
     }
 
     /// Newest first.
-    pub fn list(&self, state: Option<State>, limit: u32) -> Result<Vec<Job>> {
-        self.reader.read(cypher!("job/list", { "state": state, "limit": limit }))
+    pub fn list(
+        &self,
+        state: Option<State>,
+        schedule: Option<&str>,
+        limit: u32,
+    ) -> Result<Vec<Job>> {
+        self.reader
+            .read(cypher!("job/list", { "state": state, "schedule": schedule, "limit": limit }))
     }
 
     pub fn count_queued(&self) -> Result<i64> {
@@ -132,7 +150,8 @@ impl Queue {
     }
 
     pub fn cancel(&self, id: &str) -> Result<Job> {
-        let changed = self.writer.write::<bool>(cypher!("job/cancel", { "id": id }))?.is_some();
+        let changed =
+            self.writer.write::<bool>(concluding(cypher!("job/cancel", { "id": id })))?.is_some();
         let job = self.find(id)?;
         ensure!(changed, Input, "job {id} is {}, so there is nothing to cancel", job.state);
         Ok(job)
@@ -144,7 +163,8 @@ impl Queue {
         ensure!(
             changed,
             Input,
-            "job {id} is {}; only a failed or cancelled job can be retried, and only while its schedule has no other job under way",
+            "job {id} is {}; only a failed or cancelled job can be retried, and only while its \
+             schedule has no other job under way",
             job.state
         );
         Ok(job)
@@ -155,54 +175,84 @@ impl Queue {
         // An idle worker only reads. An empty claim after that means that another worker was first.
         while !self.reader.read::<bool>(cypher!("job/any_due"))?.is_empty() {
             let token = new_tag();
-            if let Some(job) = self.writer.write::<Job>(
-                cypher!("job/claim", { "token": token, "worker": worker, "lease": duration.as_millis() as u64 }),
-            )? {
+            if let Some(job) = self.writer.write::<Job>(cypher!("job/claim", {
+                "token": token,
+                "worker": worker,
+                "lease": duration.as_millis() as u64,
+            }))? {
                 return Ok(Some((job.clone(), Lease { job: job.id, token, duration })));
             }
         }
         Ok(None)
     }
 
-    /// Returns false when the job is no longer this lease's.
-    pub fn finish(&self, lease: &Lease, state: State, record: Option<&Record>, error: Option<&str>) -> Result<bool> {
+    /// Returns whether the job or its schedule had failed last, or `None` when the job is no longer
+    /// this lease's.
+    pub fn finish(
+        &self,
+        lease: &Lease,
+        state: State,
+        record: Option<&Record>,
+        error: Option<&str>,
+    ) -> Result<Option<bool>> {
         let record = record.and_then(|record| serde_json::to_string(record).ok());
-        let statement = cypher!("job/finish", { "id": lease.job, "token": lease.token, "state": state, "record": record, "error": error });
-        Ok(self.writer.write::<bool>(statement)?.is_some())
+        let statement = cypher!("job/finish", {
+            "id": lease.job,
+            "token": lease.token,
+            "state": state,
+            "record": record,
+            "error": error,
+        });
+        self.writer.write(concluding(statement))
     }
 
     /// Returns the job's new state, or `None` when it is no longer this lease's.
-    pub fn requeue(&self, lease: &Lease, setback: &Setback) -> Result<Option<String>> {
-        self.writer.write(cypher!("job/requeue", {
-            "id": lease.job, "token": lease.token, "error": setback.error, "delay": setback.delay.as_millis() as u64,
-            "maxAttempts": setback.max_attempts, "onlyExpired": setback.only_if_expired,
-        }))
+    pub fn requeue(&self, lease: &Lease, why: &Requeue) -> Result<Option<State>> {
+        self.writer.write(concluding(cypher!("job/requeue", {
+            "id": lease.job,
+            "token": lease.token,
+            "error": why.error,
+            "delay": why.delay.as_millis() as u64,
+            "maxAttempts": why.max_attempts,
+            "onlyExpired": why.only_if_expired,
+        })))
     }
 
     /// Takes jobs back from workers that have gone silent, and frees the locks that those hold.
-    pub fn recover(&self, lease: Duration, max_attempts: u32) -> Result<()> {
+    /// Returns those that have now failed for good.
+    pub fn recover(&self, lease: Duration, max_attempts: u32) -> Result<Vec<Job>> {
+        let mut failed = Vec::new();
         self.reader.terminate(TAG, lease)?;
         for pair in self.reader.read::<Vec<String>>(cypher!("job/expired"))? {
             let lease = Lease { job: pair[0].clone(), token: pair[1].clone(), duration: lease };
             self.reader.terminate(&lease.token, Duration::ZERO)?;
-            let setback = Setback {
+            let why = Requeue {
                 error: Some("its worker went silent"),
                 delay: Duration::ZERO,
                 max_attempts,
                 only_if_expired: true,
             };
-            if let Some(state) = self.requeue(&lease, &setback)? {
-                tracing::warn!(job = lease.job, state, "took the job back from a silent worker");
-                // Without GDS there is nothing to sweep.
-                drop(crate::neo4j::gds::sweep(&self.reader));
+            if let Some(state) = self.requeue(&lease, &why)? {
+                tracing::warn!(job = lease.job, %state, "took the job back from a silent worker");
+                // Without GDS there is nothing to drop.
+                drop(crate::neo4j::gds::drop_orphans(&self.reader));
+                if state == State::Failed {
+                    failed.push(self.find(&lease.job)?);
+                }
             }
         }
-        Ok(())
+        Ok(failed)
     }
 
     pub fn prune(&self, retention: Duration) -> Result<()> {
-        self.writer.write::<()>(cypher!("job/prune", { "retention": retention.as_millis() as u64 })).map(drop)
+        self.writer
+            .write::<()>(cypher!("job/prune", { "retention": retention.as_millis() as u64 }))
+            .map(drop)
     }
+}
+
+fn concluding(statement: Statement) -> Statement {
+    statement.fill(&[("conclude", include_str!("../../cypher/job/conclude.cypher"))])
 }
 
 pub(super) fn new_job_id() -> String {

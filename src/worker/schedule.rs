@@ -1,140 +1,216 @@
 //! Jobs that recur.
 //!
-//! A schedule stores its next run. Whichever worker first moves that time on also queues the job, in
-//! the same transaction. The new time is the first after now, so missed firings collapse into one.
+//! A schedule stores its next run. Whichever worker first moves that time on also queues the job,
+//! in the same transaction. The new time is the first after now, so missed firings collapse into
+//! one.
 
-use croner::Cron;
-use jiff::tz::TimeZone;
-use jiff::{Timestamp, ToSpan};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use super::queue::{Queue, new_job_id};
-use crate::Result;
+use super::cron::next_run;
+use super::files::storable;
+use super::queue::{Queue, State, new_job_id};
 use crate::error::{ensure, error};
+use crate::job::plan::{Role, Source};
 use crate::job::{JobSpec, SPEC_VERSION};
 use crate::neo4j::cypher;
+use crate::{Error, Result};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+/// Times are milliseconds since 1970 on the server's clock.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
 pub(crate) struct Schedule {
     pub name: String,
     pub cron: String,
     pub time_zone: String,
     pub spec: String,
     pub spec_version: u64,
-    /// Milliseconds since 1970.
     pub next_run: i64,
+    pub paused: bool,
+    /// When it was added, resumed or given other times.
+    pub active_since: Option<i64>,
     pub last_job: Option<String>,
+    pub last_outcome: Option<State>,
+    pub last_finished_at: Option<i64>,
+    pub last_error: Option<String>,
+    pub last_success_at: Option<i64>,
+    pub last_success_millis: Option<i64>,
+    pub failures: u64,
+    pub failures_in_a_row: u64,
 }
 
-/// The first firing after `now`, both in milliseconds since 1970.
-///
-/// A time of day that a clock change skips fires when the gap ends, and one that it repeats fires
-/// once. A pattern for every hour follows the hours as they really pass.
-pub(crate) fn next_run(cron: &str, time_zone: &str, now: i64) -> Result<i64> {
-    let invalid = |cause: &dyn std::fmt::Display| error!(Usage, "--cron {cron:?}: {cause}");
-    ensure!(
-        cron.split_whitespace().count() == 5,
-        Usage,
-        "--cron {cron:?} must have five fields: minute, hour, day of month, month, day of week"
-    );
-    let pattern: Cron = cron.parse().map_err(|cause| invalid(&cause))?;
-    let zone = TimeZone::get(time_zone)
-        .map_err(|_| error!(Usage, "--time-zone {time_zone:?} is not a zone such as Europe/Budapest or UTC"))?;
-    let now = Timestamp::from_second(now.div_euclid(1000)).map_err(|cause| invalid(&cause))?;
-    let mut after = now.to_zoned_datetime(zone);
-    loop {
-        let next = pattern.find_next_occurrence(&after, false).map_err(|_| invalid(&"it never fires"))?;
-        if next.timestamp() > now {
-            return Ok(next.timestamp().as_millisecond());
-        }
-        after = after.checked_add(1.minute()).map_err(|cause| invalid(&cause))?;
+/// What `schedule update` may change.
+pub(crate) struct Changes<'a> {
+    pub cron: Option<&'a str>,
+    pub time_zone: Option<&'a str>,
+    pub spec: Option<&'a JobSpec>,
+}
+
+impl Schedule {
+    /// The first firing that has not been followed by a success.
+    pub fn due_since(&self) -> i64 {
+        let after = self.last_success_at.max(self.active_since);
+        let due = after.and_then(|after| next_run(&self.cron, &self.time_zone, after).ok());
+        due.unwrap_or(self.next_run)
+    }
+
+    fn source(&self) -> Option<Source> {
+        Some(JobSpec::from_json(&self.spec).ok()?.plan().ok()?.source)
+    }
+
+    /// Says so if both would write one property on the same nodes.
+    fn conflict(&self, other: &Self) -> Option<String> {
+        let sources = [self.source()?, other.source()?];
+        let [own, others] = [sources[0].neo4j()?, sources[1].neo4j()?];
+        let ground = own.selection.common_ground(&others.selection)?;
+        let [own, others] = [own.write.as_ref()?, others.write.as_ref()?].map(|write| {
+            let written =
+                write.targets.iter().filter(|own| matches!(own.role, Role::Cluster | Role::Score));
+            Vec::from_iter(written.map(|target| &target.property))
+        });
+        let property = own.into_iter().find(|property| others.contains(property))?;
+        Some(format!(
+            "warning: the schedule {:?} also writes {property:?} on {ground}, so each would \
+             replace the other's values; give one of them another property with write-as",
+            other.name
+        ))
     }
 }
 
+fn unknown(name: &str) -> Error {
+    error!(Input, "there is no schedule {name:?}; `linchpin schedule list` shows them")
+}
+
 impl Queue {
-    pub fn add_schedule(&self, name: &str, cron: &str, time_zone: &str, spec: &JobSpec) -> Result<Schedule> {
-        ensure!(!name.trim().is_empty() && name.len() <= 200, Usage, "a schedule's name must have 1 to 200 bytes");
-        let (spec, next_run) = (super::files::storable(spec)?, next_run(cron, time_zone, self.reader.now()?)?);
+    pub fn add_schedule(
+        &self,
+        name: &str,
+        cron: &str,
+        time_zone: &str,
+        spec: &JobSpec,
+    ) -> Result<Schedule> {
+        ensure!(
+            !name.trim().is_empty() && name.len() <= 200,
+            Usage,
+            "a schedule's name must have 1 to 200 bytes"
+        );
+        let now = self.reader.now()?;
         let schedule = Schedule {
             name: name.into(),
             cron: cron.into(),
             time_zone: time_zone.into(),
-            spec,
+            spec: storable(spec)?,
             spec_version: SPEC_VERSION,
-            next_run,
-            last_job: None,
+            next_run: next_run(cron, time_zone, now)?,
+            active_since: Some(now),
+            ..Schedule::default()
         };
         let added = self.writer.write::<bool>(cypher!("schedule/add", { "schedule": schedule }))?;
-        ensure!(added.is_some(), Input, "the schedule {name:?} exists; remove it first, or choose another name");
+        ensure!(
+            added.is_some(),
+            Input,
+            "the schedule {name:?} exists; change it with `linchpin schedule update`, or choose \
+             another name"
+        );
         Ok(schedule)
     }
 
-    pub fn schedules(&self, due_by: Option<i64>) -> Result<Vec<Schedule>> {
-        self.reader.read(cypher!("schedule/list", { "dueBy": due_by }))
+    pub fn schedules(&self) -> Result<Vec<Schedule>> {
+        self.reader.read(cypher!("schedule/list", { "name": null }))
+    }
+
+    pub fn schedule(&self, name: &str) -> Result<Schedule> {
+        let mut found = self.reader.read(cypher!("schedule/list", { "name": name }))?;
+        found.pop().ok_or_else(|| unknown(name))
+    }
+
+    pub fn conflicts(&self, schedule: &Schedule) -> Result<Vec<String>> {
+        let others = self.schedules()?.into_iter().filter(|other| other.name != schedule.name);
+        Ok(others.filter_map(|other| schedule.conflict(&other)).collect())
+    }
+
+    fn change_schedule(&self, name: &str, changes: &Value) -> Result<Schedule> {
+        let statement = cypher!("schedule/update", { "name": name, "changes": changes });
+        self.writer.write(statement)?.ok_or_else(|| unknown(name))
+    }
+
+    /// The fields of a schedule that starts now with these times.
+    fn starting(&self, cron: &str, time_zone: &str) -> Result<Value> {
+        let now = self.reader.now()?;
+        let next = next_run(cron, time_zone, now)?;
+        Ok(json!({ "cron": cron, "timeZone": time_zone, "nextRun": next, "activeSince": now }))
+    }
+
+    pub fn update_schedule(&self, name: &str, changes: &Changes) -> Result<Schedule> {
+        let old = self.schedule(name)?;
+        let mut fields = match (changes.cron, changes.time_zone) {
+            (None, None) => json!({}),
+            (cron, zone) => {
+                self.starting(cron.unwrap_or(&old.cron), zone.unwrap_or(&old.time_zone))?
+            }
+        };
+        if let Some(spec) = changes.spec {
+            fields["spec"] = storable(spec)?.into();
+            fields["specVersion"] = SPEC_VERSION.into();
+        }
+        self.change_schedule(name, &fields)
+    }
+
+    pub fn pause_schedule(&self, name: &str) -> Result<Schedule> {
+        self.change_schedule(name, &json!({ "paused": true }))
+    }
+
+    /// What was due during the pause is not made up for.
+    pub fn resume_schedule(&self, name: &str) -> Result<Schedule> {
+        let old = self.schedule(name)?;
+        if !old.paused {
+            return Ok(old);
+        }
+        let mut fields = self.starting(&old.cron, &old.time_zone)?;
+        fields["paused"] = false.into();
+        self.change_schedule(name, &fields)
     }
 
     pub fn remove_schedule(&self, name: &str) -> Result<()> {
         let removed = self.writer.write::<bool>(cypher!("schedule/remove", { "name": name }))?;
-        ensure!(removed.is_some(), Input, "there is no schedule {name:?}; `linchpin schedule list` shows them");
-        Ok(())
+        removed.map(drop).ok_or_else(|| unknown(name))
     }
 
-    /// Queues a job for each schedule that is due and has none under way.
-    pub fn fire_schedules(&self) -> Result<()> {
+    /// Queues the schedule's job unless one is under way, and returns its id. `turn` is the time
+    /// that is due and the next one.
+    fn fire(&self, name: &str, turn: Option<(i64, i64)>) -> Result<Option<String>> {
+        let id = new_job_id();
+        let (due, next) = turn.unzip();
+        let statement =
+            cypher!("schedule/fire", { "name": name, "due": due, "next": next, "id": id });
+        Ok(self.writer.write::<bool>(statement)?.map(|_| id))
+    }
+
+    /// Fires once, even while paused, and leaves the next run as it is.
+    pub fn run_schedule(&self, name: &str) -> Result<String> {
+        match self.fire(name, None)? {
+            Some(id) => Ok(id),
+            None => {
+                let job = self.schedule(name)?.last_job.unwrap_or_default();
+                Err(error!(Input, "the schedule {name:?} already has the job {job} under way"))
+            }
+        }
+    }
+
+    /// Queues a job for each of the schedules that is due.
+    pub fn fire_schedules(&self, schedules: &[Schedule]) -> Result<()> {
         let now = self.reader.now()?;
-        for Schedule { name, cron, time_zone, next_run: due, .. } in self.schedules(Some(now))? {
-            let Ok(next) =
-                next_run(&cron, &time_zone, now).inspect_err(|cause| tracing::error!(schedule = name, "{cause}"))
-            else {
-                continue;
-            };
-            let id = new_job_id();
-            if self
-                .writer
-                .write::<bool>(cypher!("schedule/fire", { "name": name, "due": due, "next": next, "id": id }))?
-                .is_some()
-            {
-                tracing::info!(job = id, schedule = name, "queued by its schedule");
+        for schedule in schedules.iter().filter(|own| !own.paused && own.next_run <= now) {
+            let name = &schedule.name;
+            match next_run(&schedule.cron, &schedule.time_zone, now) {
+                Err(cause) => tracing::error!(schedule = name, "{cause}"),
+                Ok(next) => {
+                    if let Some(id) = self.fire(name, Some((schedule.next_run, next)))? {
+                        tracing::info!(job = id, schedule = name, "queued by its schedule");
+                    }
+                }
             }
         }
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn firings(cron: &str, from: &str, count: usize) -> Vec<String> {
-        let next = |&now: &i64| next_run(cron, "Europe/Berlin", now).ok();
-        let times = std::iter::successors(Some(from.parse::<Timestamp>().unwrap().as_millisecond()), next);
-        times
-            .skip(1)
-            .take(count)
-            .map(|time| Timestamp::from_millisecond(time).unwrap().strftime("%d %H:%M").to_string())
-            .collect()
-    }
-
-    #[test]
-    fn a_nightly_time_fires_once_across_clock_changes() {
-        assert_eq!(firings("30 2 * * *", "2027-03-27T00:00Z", 3), ["27 01:30", "28 01:00", "29 00:30"]);
-        assert_eq!(firings("30 2 * * *", "2027-10-30T00:00Z", 3), ["30 00:30", "31 00:30", "01 01:30"]);
-        assert_eq!(firings("30 2 * * *", "2027-10-31T01:10Z", 1), ["01 01:30"]);
-    }
-
-    #[test]
-    fn an_hourly_pattern_follows_real_hours() {
-        assert_eq!(firings("30 * * * *", "2027-10-30T23:00Z", 4), ["30 23:30", "31 00:30", "31 01:30", "31 02:30"]);
-        assert_eq!(firings("30 * * * *", "2027-03-28T00:00Z", 3), ["28 00:30", "28 01:30", "28 02:30"]);
-    }
-
-    #[test]
-    fn bad_patterns_and_zones_are_refused() {
-        for (cron, zone) in
-            [("* * * * * *", "UTC"), ("61 * * * *", "UTC"), ("0 0 30 2 *", "UTC"), ("* * * * *", "Mars/Base")]
-        {
-            assert!(next_run(cron, zone, 0).is_err(), "{cron} {zone}");
-        }
     }
 }

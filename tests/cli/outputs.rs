@@ -19,7 +19,10 @@ fn each_format_has_its_columns_and_order() {
     for (flags, header) in [
         ("rank --metric harmonic,betweenness", "node,harmonic,betweenness"),
         ("rank --method clustered", "node,cluster,betweenness,closeness"),
-        ("rank --method sampled --samples 5", "node,betweenness,closeness,betweenness_error,closeness_error"),
+        (
+            "rank --method sampled --samples 5",
+            "node,betweenness,closeness,betweenness_error,closeness_error",
+        ),
         ("cluster", "node,cluster"),
     ] {
         let csv = sandbox.run(&format!("{flags} harbour.csv --format csv"));
@@ -27,7 +30,11 @@ fn each_format_has_its_columns_and_order() {
     }
     let json = sandbox.json("rank harbour.csv --method clustered --top 3");
     assert_eq!(
-        (json["run"]["scope"].as_str(), json["run"]["engine"].as_str(), json["nodes"].as_array().unwrap().len()),
+        (
+            json["run"]["scope"].as_str(),
+            json["run"]["engine"].as_str(),
+            json["nodes"].as_array().unwrap().len()
+        ),
         (Some("within-cluster"), Some("memory"), 3)
     );
     sandbox.write("ring.txt", "b 10\n10 9\n9 a\na b\n");
@@ -43,11 +50,17 @@ fn saved_clusters_and_graphml_give_the_same_scores() {
     let expected = sandbox.rows("rank harbour.csv --method clustered");
     for file in ["clusters.json", "clusters.csv"] {
         sandbox.run(&format!("cluster harbour.csv --output {file}"));
-        assert_same(&sandbox.rows(&format!("rank harbour.csv --method clustered --clusters {file}")), &expected);
+        assert_same(
+            &sandbox.rows(&format!("rank harbour.csv --method clustered --clusters {file}")),
+            &expected,
+        );
     }
     sandbox.run("rank harbour.csv --method clustered --output scores.graphml");
     assert!(sandbox.read("scores.graphml").contains("betweenness_in_cluster"));
-    assert_same(&sandbox.rows("rank scores.graphml --method clustered --cluster-property cluster"), &expected);
+    assert_same(
+        &sandbox.rows("rank scores.graphml --method clustered --cluster-property cluster"),
+        &expected,
+    );
 
     sandbox.write("path.txt", "1 2\n2 3\n3 4\n");
     let with = |clusters: &str| sandbox.write("given.json", clusters);
@@ -100,8 +113,12 @@ fn wrong_usage_is_2_and_failure_is_1_and_neither_touches_the_output() {
 #[test]
 fn reads_standard_input_and_survives_a_closed_pipe() {
     let sandbox = Sandbox::new();
-    let mut child =
-        sandbox.command("rank - --format csv -q").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = sandbox
+        .command("rank - --format csv -q")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(HARBOUR.as_bytes()).unwrap();
     assert_same(
         &parse_rows(&String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()),
@@ -126,10 +143,88 @@ fn reads_standard_input_and_survives_a_closed_pipe() {
 fn compare_ends_with_advice_and_says_when_exact_is_out_of_reach() {
     let sandbox = Sandbox::new();
     assert!(
-        sandbox.run("compare harbour.csv --clusterers louvain,paris").lines().last().unwrap().starts_with("Use exact")
+        sandbox
+            .run("compare harbour.csv --clusterers louvain,paris")
+            .lines()
+            .last()
+            .unwrap()
+            .starts_with("Use exact")
     );
     assert_eq!(sandbox.run("compare harbour.csv --format csv").lines().count(), 7);
     let comparison = &sandbox.json("compare harbour.csv --exact-limit 1ns")["comparison"];
     assert!(comparison["reference"].as_str().unwrap().contains("out of reach"));
     assert_eq!(comparison["variants"][0]["name"], "sampled");
+}
+
+#[test]
+fn short_help_fits_a_screen_and_ends_with_examples() {
+    let sandbox = Sandbox::new();
+    let overview = sandbox.run("-h");
+    let listed = overview.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let commands = listed.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    for command in commands.filter(|&command| command != "help") {
+        let help = sandbox.run(&format!("{command} -h"));
+        assert!(help.lines().count() <= 60, "{help}");
+        let last = help.rsplit("\n\n").next().unwrap();
+        assert!(last.starts_with("Examples:\n  linchpin "), "{help}");
+    }
+}
+
+#[test]
+fn no_command_replaces_a_file_of_its_own_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("job.toml", "file = 'harbour.csv'");
+    sandbox.write("job.json", r#"{"file": "harbour.csv"}"#);
+    std::fs::hard_link(sandbox.path("harbour.csv"), sandbox.path("twin.csv")).unwrap();
+    for line in [
+        "shard run job.toml --index 0 --of 1 --output ./harbour.csv",
+        "shard run job.toml --index 0 --of 1 --output job.toml",
+        "shard pack job.json .",
+        "rank harbour.csv -o twin.csv",
+        "rank harbour.csv -o new.csv --record ./new.csv",
+        "generate planted-partition --nodes 100 --truth s.csv --output s.csv",
+    ] {
+        sandbox.refuses(2, line, "would overwrite");
+    }
+    sandbox.shell("! linchpin rank - -o harbour.csv < harbour.csv");
+    assert_eq!(sandbox.read("harbour.csv"), crate::common::HARBOUR);
+}
+
+#[test]
+fn an_output_has_the_form_of_its_ending() {
+    let sandbox = Sandbox::new();
+    let csv = sandbox.run("cluster harbour.csv -o -");
+    assert!(csv.starts_with("node,cluster\n") && !sandbox.path("-").exists());
+    for (name, start) in
+        [("a.tsv", "node\tcluster"), ("a.csv.gz", "\x1f"), ("a.xlsx", "PK"), ("a.parquet", "PAR1")]
+    {
+        sandbox.run(&format!("cluster harbour.csv -o {name}"));
+        assert!(std::fs::read(sandbox.path(name)).unwrap().starts_with(start.as_bytes()), "{name}");
+        assert_eq!(
+            sandbox.record(&format!("cluster harbour.csv --truth {name}"))["clusters"]["nmi"],
+            1.0
+        );
+    }
+    sandbox.refuses(0, "rank harbour.csv -o a.xls", "holds CSV");
+    sandbox.refuses(0, "rank harbour.csv", "shows 10 of 19 nodes");
+}
+
+#[test]
+fn a_cluster_file_with_other_columns_says_which_to_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.csv", "from,to\na,b\nc,d\n");
+    for (table, said, column) in [
+        ("id,name,team\na,Ash,x\nb,Box,x\nc,Cob,y\nd,Dun,y\n", "--cluster-column team", "team"),
+        ("0,a\n0,b\n1,c\n1,d\n", "swapped; give --cluster-column 1", "1"),
+    ] {
+        sandbox.write("t.csv", table);
+        sandbox.refuses(1, "cluster g.csv --truth t.csv", said);
+        let record =
+            sandbox.record(&format!("cluster g.csv --truth t.csv --cluster-column {column}"));
+        assert_eq!(record["clusters"]["nmi"], 1.0);
+    }
+    sandbox.write("t.csv", "");
+    sandbox.refuses(1, "cluster g.csv --truth t.csv", "is empty");
+    sandbox.write("g.csv", "1 2\n3 4\n4 5\n5 6\n");
+    sandbox.refuses(0, "rank g.csv", "component of only 2 nodes; --wasserman-faust");
 }

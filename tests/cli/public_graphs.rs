@@ -31,12 +31,26 @@ fn the_papers_rankings_reproduce() {
     for (source, top) in [
         ("facebook_combined.txt --metric betweenness", "107 1684 3437 1912 1085 0 698 567 58 428"),
         ("facebook_combined.txt --metric closeness", "107 58 428 563 1684 171 348 483 414 376"),
-        ("deezer_europe_edges.csv --metric closeness", "14771 2518 23143 24904 867 5989 20162 10971 21079 6832"),
-        ("HU_edges.csv --metric closeness", "14900 40491 24218 38301 15724 14597 19081 42899 7471 18877"),
+        (
+            "deezer_europe_edges.csv --metric closeness",
+            "14771 2518 23143 24904 867 5989 20162 10971 21079 6832",
+        ),
+        (
+            "HU_edges.csv --metric closeness",
+            "14900 40491 24218 38301 15724 14597 19081 42899 7471 18877",
+        ),
         ("road-euroroad.edges --top 5", "402 284 277 453 452"),
     ] {
         let table = sandbox.run(&format!("rank data/{source}"));
-        assert_eq!(table.lines().skip(2).filter_map(|line| line.split(' ').next()).collect::<Vec<_>>().join(" "), top);
+        assert_eq!(
+            table
+                .lines()
+                .skip(2)
+                .filter_map(|line| line.split(' ').next())
+                .collect::<Vec<_>>()
+                .join(" "),
+            top
+        );
     }
 }
 
@@ -53,9 +67,11 @@ fn the_papers_clusterings_reproduce() {
         ("markov --inflation 1.8", 10..=10, 0.7302979, 1e-7),
     ] {
         sandbox.run(&format!(
-            "cluster data/facebook_combined.txt --clusterer {method} --record run.json --output clusters.json"
+            "cluster data/facebook_combined.txt --clusterer {method} --record run.json --output \
+             clusters.json"
         ));
-        let found = &serde_json::from_str::<serde_json::Value>(&sandbox.read("run.json")).unwrap()["clusters"];
+        let found = &serde_json::from_str::<serde_json::Value>(&sandbox.read("run.json")).unwrap()
+            ["clusters"];
         assert!(
             count.contains(&found["count"].as_u64().unwrap())
                 && (found["modularity"].as_f64().unwrap() - modularity).abs() < tolerance,
@@ -72,11 +88,16 @@ fn the_papers_clusterings_reproduce() {
 fn every_file_opens_with_its_published_counts() {
     let sandbox = Sandbox::new();
     let sources = sandbox.read("data/SOURCES.tsv");
-    for row in sources.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()).filter(|row| !row[2].is_empty())
+    for row in sources
+        .lines()
+        .skip(1)
+        .map(|line| line.split('\t').collect::<Vec<_>>())
+        .filter(|row| !row[2].is_empty())
     {
         // These files do not say that they are directed.
         let directed = if row[3].starts_with("directed") { "--directed" } else { "" };
-        let columns = if row[0] == "routes.dat" { "--source-column 3 --target-column 5" } else { "" };
+        let columns =
+            if row[0] == "routes.dat" { "--source-column 3 --target-column 5" } else { "" };
         let found = sandbox.json(&format!("inspect data/{} {directed} {columns}", row[0]));
         assert_eq!(
             ["nodes", "edges", "loops"].map(|key| found[key].to_string()),
@@ -94,7 +115,11 @@ fn every_file_opens_with_its_published_counts() {
         ("forms/neo4j_admin_rels_stock_concept.csv", "forms/neo4j_admin_nodes_stock.csv", 3188),
         ("forms/neo4j_admin_rels_stock_concept.csv", "forms/neo4j_admin_nodes_concept.csv", 163),
     ] {
-        sandbox.refuses(0, &format!("inspect data/{source} --nodes data/{table}"), &format!("{table}: {count} nodes"));
+        sandbox.refuses(
+            0,
+            &format!("inspect data/{source} --nodes data/{table}"),
+            &format!("{table}: {count} nodes"),
+        );
     }
 }
 
@@ -104,7 +129,11 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "otc",
-        &sandbox.read("data/soc-sign-bitcoinotc.csv").split_inclusive('\n').take(1000).collect::<String>(),
+        &sandbox
+            .read("data/soc-sign-bitcoinotc.csv")
+            .split_inclusive('\n')
+            .take(1000)
+            .collect::<String>(),
     );
     sandbox.refuses(
         1,
@@ -115,7 +144,8 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
         ("data/quakers_edgelist.csv --nodes data/quakers_nodelist.csv --clusterer hybrid", 0.35),
         ("data/out.petster-hamster --nodes data/ent.petster-hamster --clusterer hybrid", 0.35),
         (
-            "data/routes.dat --source-column 3 --target-column 5 --nodes data/airports.dat --attributes column4,column7,column8 --clusterer hybrid",
+            "data/routes.dat --source-column 3 --target-column 5 --nodes data/airports.dat \
+             --attributes column4,column7,column8 --clusterer hybrid",
             0.35,
         ),
         ("data/jazz.net --weight weight --clusterer gn-ppn", 0.42),
@@ -124,6 +154,10 @@ fn hybrid_and_gn_ppn_find_communities_in_their_papers_graphs() {
     ] {
         sandbox.run(&format!("cluster {source} --record run.json"));
         let record: serde_json::Value = serde_json::from_str(&sandbox.read("run.json")).unwrap();
-        assert!(record["clusters"]["modularity"].as_f64().unwrap() > least, "{source}: {}", record["clusters"]);
+        assert!(
+            record["clusters"]["modularity"].as_f64().unwrap() > least,
+            "{source}: {}",
+            record["clusters"]
+        );
     }
 }

@@ -45,19 +45,30 @@ fn shards_add_up_to_the_whole() {
         sandbox.write("job.toml", &format!("file = 'graph.txt'\noutput = 'out.csv'\n{keys}"));
         let round = || {
             (0..3).for_each(|index| {
-                drop(sandbox.run(&format!("shard run job.toml --index {index} --of 3 --output {index} --state state")))
+                drop(sandbox.run(&format!(
+                    "shard run job.toml --index {index} --of 3 --output {index} --state state"
+                )))
             });
             sandbox.command("shard merge job.toml 2 0 1 --state state -q").status().unwrap().code()
         };
-        assert_eq!(std::iter::repeat_with(round).take(50).find(|&code| code != Some(3)), Some(Some(0)));
-        assert_same(&parse_rows(&sandbox.read("out.csv")), &sandbox.rows(&format!("{flags} graph.txt")));
+        assert_eq!(
+            std::iter::repeat_with(round).take(50).find(|&code| code != Some(3)),
+            Some(Some(0))
+        );
+        assert_same(
+            &parse_rows(&sandbox.read("out.csv")),
+            &sandbox.rows(&format!("{flags} graph.txt")),
+        );
     }
 }
 
 #[test]
 fn a_merge_refuses_what_does_not_belong() {
     let sandbox = Sandbox::new();
-    sandbox.write("changed.csv", &sandbox.read("harbour.csv").replace("Chapel,Orchard", "Library,Orchard"));
+    sandbox.write(
+        "changed.csv",
+        &sandbox.read("harbour.csv").replace("Chapel,Orchard", "Library,Orchard"),
+    );
     for (name, keys) in [
         ("job", "file = 'harbour.csv'"),
         ("graph", "file = 'changed.csv'"),
@@ -65,10 +76,15 @@ fn a_merge_refuses_what_does_not_belong() {
     ] {
         sandbox.write(name, keys);
         (0..2).for_each(|index| {
-            drop(sandbox.run(&format!("shard run {name} --index {index} --of 2 --output {name}{index}")))
+            drop(
+                sandbox.run(&format!(
+                    "shard run {name} --index {index} --of 2 --output {name}{index}"
+                )),
+            )
         });
     }
-    std::fs::write(sandbox.path("cut"), &std::fs::read(sandbox.path("job1")).unwrap()[..200]).unwrap();
+    std::fs::write(sandbox.path("cut"), &std::fs::read(sandbox.path("job1")).unwrap()[..200])
+        .unwrap();
     for (shards, reason) in [
         ("job0", "shard 1 of 2 is missing"),
         ("job0 job1 job0", "repeated"),
@@ -84,12 +100,17 @@ fn a_merge_refuses_what_does_not_belong() {
 fn shards_of_a_packed_job_merge_with_the_original() {
     let sandbox = Sandbox::new();
     sandbox.write("odd.csv", &sandbox.read("harbour.csv").replace("Chapel", "Cha\u{7}pel"));
-    sandbox.write("job", "file = 'odd.csv'\nweight = 'minutes'\ndirected = true\noutput = 'out.csv'");
+    sandbox
+        .write("job", "file = 'odd.csv'\nweight = 'minutes'\ndirected = true\noutput = 'out.csv'");
     sandbox.run("shard pack job packed");
     for index in 0..2 {
-        let mut run = sandbox.command(&format!("shard run job.json --index {index} --of 2 --output ../{index} -q"));
+        let mut run = sandbox
+            .command(&format!("shard run job.json --index {index} --of 2 --output ../{index} -q"));
         assert!(run.current_dir(sandbox.path("packed")).status().unwrap().success());
     }
     sandbox.run("shard merge job 0 1");
-    assert_same(&parse_rows(&sandbox.read("out.csv")), &sandbox.rows("rank odd.csv --weight minutes --directed"));
+    assert_same(
+        &parse_rows(&sandbox.read("out.csv")),
+        &sandbox.rows("rank odd.csv --weight minutes --directed"),
+    );
 }

@@ -1,5 +1,7 @@
 //! Runs the real binary in a folder of its own, with none of the user's settings.
 
+pub mod released;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
@@ -26,15 +28,20 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// The folder holds `harbour.csv`, and `data` and `expected` when the public graphs are at hand.
+    /// The folder holds `harbour.csv`, and `data` and `expected` when the public graphs are at
+    /// hand.
     pub fn new() -> Self {
         let sandbox = Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new() };
         sandbox.write("harbour.csv", HARBOUR);
-        for (shared, name) in
-            std::env::var_os("LINCHPIN_TEST_DATA").iter().flat_map(|shared| [(shared, "data"), (shared, "expected")])
+        for (shared, name) in std::env::var_os("LINCHPIN_TEST_DATA")
+            .iter()
+            .flat_map(|shared| [(shared, "data"), (shared, "expected")])
         {
-            std::os::unix::fs::symlink(PathBuf::from(shared).join(name).canonicalize().unwrap(), sandbox.path(name))
-                .unwrap();
+            std::os::unix::fs::symlink(
+                PathBuf::from(shared).join(name).canonicalize().unwrap(),
+                sandbox.path(name),
+            )
+            .unwrap();
         }
         sandbox
     }
@@ -54,8 +61,14 @@ impl Sandbox {
     /// Words are split at spaces; `~` stands for a space within one.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_linchpin"));
-        command.args(line.split_whitespace().map(|word| word.replace('~', " "))).current_dir(self.folder.path());
-        command.env_clear().env("HOME", self.folder.path()).envs(self.environment.clone()).stdin(Stdio::null());
+        command
+            .args(line.split_whitespace().map(|word| word.replace('~', " ")))
+            .current_dir(self.folder.path());
+        command
+            .env_clear()
+            .env("HOME", self.folder.path())
+            .envs(self.environment.clone())
+            .stdin(Stdio::null());
         command
     }
 
@@ -89,6 +102,29 @@ impl Sandbox {
         parse_rows(&self.run(&format!("{line} --format csv")))
     }
 
+    /// Standard output of a shell's command line, which must succeed.
+    #[track_caller]
+    pub fn shell(&self, line: &str) -> String {
+        let script =
+            format!("linchpin() {{ '{}' \"$@\"; }}; {line}", env!("CARGO_BIN_EXE_linchpin"));
+        let mut command = Command::new("sh");
+        command.args(["-ec", &script]).current_dir(self.folder.path()).env_clear();
+        let output = command
+            .env("HOME", self.folder.path())
+            .envs(self.environment.clone())
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// The record of a run that must succeed.
+    #[track_caller]
+    pub fn record(&self, line: &str) -> Value {
+        self.run(&format!("{line} --record record.json"));
+        serde_json::from_str(&self.read("record.json")).unwrap()
+    }
+
     /// Starts a run whose standard error goes to the file `log`.
     pub fn start(&self, line: &str, log: &str) -> Process {
         Process(
@@ -101,10 +137,9 @@ impl Sandbox {
     }
 
     pub fn has_checkpoint(&self, folder: &str) -> bool {
-        std::fs::read_dir(self.path(folder))
-            .into_iter()
-            .flatten()
-            .any(|entry| entry.unwrap().path().extension().is_some_and(|ending| ending == "checkpoint"))
+        std::fs::read_dir(self.path(folder)).into_iter().flatten().any(|entry| {
+            entry.unwrap().path().extension().is_some_and(|ending| ending == "checkpoint")
+        })
     }
 }
 
@@ -113,7 +148,13 @@ pub struct Process(Child);
 
 impl Process {
     pub fn signal(&self, name: &str) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.0.id())]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{name} {}", self.0.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     #[track_caller]
@@ -144,12 +185,20 @@ pub fn parse_rows(text: &str) -> Rows {
     let row = |record: csv::StringRecord| {
         (record[0].to_owned(), record.iter().skip(1).map(|cell| cell.parse().unwrap()).collect())
     };
-    csv::Reader::from_reader(text.as_bytes()).into_records().map(|record| row(record.unwrap())).collect()
+    csv::Reader::from_reader(text.as_bytes())
+        .into_records()
+        .map(|record| row(record.unwrap()))
+        .collect()
 }
 
 #[track_caller]
 pub fn assert_same(actual: &Rows, expected: &Rows) {
-    assert!(actual.keys().eq(expected.keys()), "{} nodes instead of {}, or other ones", actual.len(), expected.len());
+    assert!(
+        actual.keys().eq(expected.keys()),
+        "{} nodes instead of {}, or other ones",
+        actual.len(),
+        expected.len()
+    );
     for (node, values) in actual {
         let close = values.len() == expected[node].len()
             && values.iter().zip(&expected[node]).all(|(a, b)| (a - b).abs() <= 1e-9 * b.abs());

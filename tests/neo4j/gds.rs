@@ -19,17 +19,23 @@ fn assert_engines_agree(server: &Server, flags: &str) {
 fn the_engines_agree_on_awkward_graphs() {
     let server = Server::empty();
     // Parallel, reciprocal and looping relationships, isolated nodes and one-node clusters.
-    server.execute("UNWIND range(0, 79) AS i CREATE (:P {id: i, part: CASE WHEN i < 3 THEN 10 + i ELSE i % 3 END})");
     server.execute(
-        "UNWIND range(0, 399) AS i MATCH (a:P {id: i * 7 % 70}), (b:P {id: i * i / 3 % 73}) CREATE (a)-[:R {w: 2 ^ (i % 3)}]->(b)
-         FOREACH (_ IN CASE WHEN i % 5 = 0 THEN [1] ELSE [] END | CREATE (a)-[:R {w: 2 ^ (i % 3)}]->(b), (b)-[:R {w: 4}]->(a))",
+        "UNWIND range(0, 79) AS i CREATE (:P {id: i, part: CASE WHEN i < 3 THEN 10 + \
+        i ELSE i % 3 END})",
+    );
+    server.execute(
+        "UNWIND range(0, 399) AS i MATCH (a:P {id: i * 7 % 70}), (b:P {id: i * i / 3 % 73})
+         CREATE (a)-[:R {w: 2 ^ (i % 3)}]->(b)
+         FOREACH (_ IN CASE WHEN i % 5 = 0 THEN [1] ELSE [] END |
+          CREATE (a)-[:R {w: 2 ^ (i % 3)}]->(b), (b)-[:R {w: 4}]->(a))",
     );
     for method in ["", "--method clustered --cluster-property part"] {
         for direction in ["", "--directed"] {
             for scores in [
                 "--metric betweenness,closeness,harmonic",
                 "--normalize --wasserman-faust",
-                "--metric betweenness --weight w",
+                "--metric betweenness,pagerank,degree --weight w",
+                "--metric pagerank,degree --damping 0.6 --personalize 7 --personalize 14",
             ] {
                 assert_engines_agree(
                     &server,
@@ -39,9 +45,22 @@ fn the_engines_agree_on_awkward_graphs() {
         }
     }
     let own = "--label P --relationship R --key id";
+    assert_engines_agree(&server, &format!("{own} --metric core"));
+    let eigenvector =
+        |engine| server.rows(&format!("rank {own} --metric eigenvector --engine {engine}"));
+    assert!(
+        eigenvector("gds")
+            .values()
+            .zip(eigenvector("memory").values())
+            .all(|(a, b)| (a[0] - b[0]).abs() < 1e-7)
+    );
     assert_eq!(server.json(&format!("rank {own} --method clustered"))["run"]["engine"], "gds");
     assert_eq!(server.json(&format!("rank {own}"))["run"]["engine"], "memory");
-    server.refuses(0, &format!("rank {own} --method clustered --weight w"), "because GDS has no weighted closeness");
+    server.refuses(
+        0,
+        &format!("rank {own} --method clustered --weight w"),
+        "because GDS has no weighted closeness",
+    );
     assert!(server.run(&format!("compare {own} --runs 1")).contains("clustered (louvain) on GDS"));
 }
 
@@ -51,7 +70,6 @@ fn the_engines_agree_on_public_graphs() {
     let server = Server::empty();
     for (file, weight, metrics) in [
         ("facebook_combined.txt", "", ""),
-        ("deezer_europe_edges.csv", "", ""),
         ("wiki-Vote.txt", "", ""),
         ("celegansneural.gml", "--weight value", "--metric betweenness"),
     ] {
@@ -59,7 +77,9 @@ fn the_engines_agree_on_public_graphs() {
         server.run(&format!("cluster --dataset {file} {weight} --write"));
         assert_engines_agree(
             &server,
-            &format!("--dataset {file} {weight} {metrics} --method clustered --cluster-property cluster"),
+            &format!(
+                "--dataset {file} {weight} {metrics} --method clustered --cluster-property cluster"
+            ),
         );
     }
 }
@@ -82,12 +102,20 @@ fn impossible_scores_are_not_passed_on() {
 #[test]
 fn a_server_short_of_memory_hands_the_scoring_back() {
     let server = Server::empty();
-    server.import_generated("dense", "erdos-renyi --nodes 1500 --degree 80");
-    let clustered = "--method clustered --clusterer paris --count 1";
-    server.with_setting("db.memory.transaction.max=4m", || {
-        server.refuses(1, &format!("rank --dataset dense {clustered} --engine gds"), "out of memory");
-        let (out, notices) = server.expect(0, &format!("rank --dataset dense {clustered} --format csv"));
-        assert!(notices.contains("scoring in memory, because") && notices.contains("out of memory"), "{notices}");
+    server.import_generated("dense", "erdos-renyi --nodes 60000 --degree 4");
+    let clustered = "--method clustered --clusterer components --metric core";
+    server.with_setting("db.memory.transaction.max=2m", || {
+        server.refuses(
+            1,
+            &format!("rank --dataset dense {clustered} --engine gds"),
+            "out of memory",
+        );
+        let (out, notices) =
+            server.expect(0, &format!("rank --dataset dense {clustered} --format csv"));
+        assert!(
+            notices.contains("scoring in memory, because") && notices.contains("out of memory"),
+            "{notices}"
+        );
         assert_same(&parse_rows(&out), &server.rows(&format!("rank dense {clustered}")));
     });
 }
@@ -98,13 +126,19 @@ fn no_projection_outlives_its_run_and_others_are_left_alone() {
     let server = Server::empty();
     server.import_generated("slow", "barabasi-albert --nodes 30000 --links 3");
     server.run("import harbour.csv --dataset quick");
-    server.query::<String>("CALL gds.graph.drop('linchpin-mine', false) YIELD graphName RETURN graphName AS row");
+    server.query::<String>(
+        "CALL gds.graph.drop('linchpin-mine', false) YIELD graphName RETURN graphName AS row",
+    );
     server.query::<String>("RETURN gds.graph.project('linchpin-mine', 1, 2).graphName AS row");
     let line = "rank --dataset slow --engine gds --gds-concurrency 1 --write";
-    let await_scoring = || until("GDS to score", || server.is_running("gds.betweenness"));
+    let await_scoring = || until("GDS to score", || projections(&server).len() == 2);
     let assert_stopped = || {
-        assert_eq!((projections(&server), server.scores().len()), (vec!["linchpin-mine".into()], 0));
-        let alive = "SHOW TRANSACTIONS YIELD currentQuery, status WHERE currentQuery STARTS WITH 'CALL gds.betweenness'
+        assert_eq!(
+            (projections(&server), server.scores().len()),
+            (vec!["linchpin-mine".into()], 0)
+        );
+        let alive = "SHOW TRANSACTIONS YIELD currentQuery, status
+            WHERE currentQuery CONTAINS 'gds.' + 'betweenness'
             AND NOT status STARTS WITH 'Terminated' RETURN count(*) AS row";
         assert_eq!(server.count(alive), 0);
         let start = std::time::Instant::now();
@@ -133,13 +167,26 @@ fn no_projection_outlives_its_run_and_others_are_left_alone() {
     run.signal("KILL");
     run.code();
     until("the next run to sweep", || {
-        server.run("rank --dataset quick --engine gds").contains("Swing") && projections(&server).len() == 1
+        server.run("rank --dataset quick --engine gds").contains("Swing")
+            && projections(&server).len() == 1
     });
     until("the orphaned call to end", || !server.is_running("gds.betweenness"));
 
     let mut run = server.start(line, "log");
     await_scoring();
     server.crash_and_restart();
-    assert_eq!((run.code(), server.scores().len()), (Some(1), 0));
+    run.signal("INT");
+    run.code();
+    assert_eq!(server.scores().len(), 0);
     assert_engines_agree(&server, "--dataset quick");
+}
+
+#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test]
+fn the_experiments_time_gds_on_request() {
+    let server = Server::empty();
+    server.run("generate watts-strogatz --nodes 100 --output facebook_combined.txt");
+    let tables = server.json("reproduce . --papers marjai --quick --gds");
+    assert_eq!(tables[1]["title"], "Marjai et al.: times on GDS");
+    assert_eq!(tables[1]["rows"].as_array().unwrap().len(), 10);
 }

@@ -1,10 +1,18 @@
-//! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names.
+//! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names. The slowest
+//! tests run on one server only, the one with GDS.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod datasets;
 mod gds;
+mod hosted;
+mod nights;
 mod own_graphs;
 mod plans;
+mod proxy;
+mod released;
+mod safe_writes;
+mod schedules;
+mod selections;
 mod server;
 mod worker;

@@ -6,8 +6,10 @@ use crate::server::Server;
 fn any_names_work_and_nothing_changes_without_write() {
     let server = Server::empty();
     server.execute(
-        "CREATE (a:`Hub ``x`` 港` {`the key`: 'a'}), (b:`<<types>>` {`the key`: 'b'}), (c:`<<types>>` {`the key`: 'c'}), (:`<<types>>` {`the key`: 'd'}),
-         (a)-[:`IS NEAR` {km: 2}]->(b), (b)-[:`IS NEAR` {km: 1}]->(a), (c)-[:ROAD {km: 4}]->(b), (a)-[:OTHER]->(c), (a)-[:ROAD]->(:Outside)",
+        "CREATE (a:`Hub ``x`` 港` {`the key`: 'a'}), (b:`<<types>>` {`the key`: 'b'}),
+         (c:`<<types>>` {`the key`: 'c'}), (:`<<types>>` {`the key`: 'd'}),
+         (a)-[:`IS NEAR` {km: 2}]->(b), (b)-[:`IS NEAR` {km: 1}]->(a), (c)-[:ROAD {km: 4}]->(b),
+          (a)-[:OTHER]->(c), (a)-[:ROAD]->(:Outside)",
     );
     let source = "--label Hub~`x`~港 --label <<types>> --relationship IS~NEAR --relationship ROAD";
     let rows = server.rows(&format!("rank {source} --key the~key --weight km"));
@@ -21,13 +23,19 @@ fn any_names_work_and_nothing_changes_without_write() {
     }
     server.run(&format!("cluster {source} --key the~key --write --write-as cluster=group"));
     assert_eq!(
-        server.rows(&format!("rank {source} --key the~key --method clustered --cluster-property group"))["b"],
+        server.rows(&format!(
+            "rank {source} --key the~key --method clustered --cluster-property group"
+        ))["b"],
         [0.0, 1.0, 1.0]
     );
 
     server.refuses(2, "rank --label a\\u0060 --relationship R", "backslash");
     server.refuses(1, &format!("rank {source} --key nothing"), "--key");
-    server.refuses(1, &format!("rank {source} --relationship OTHER --key the~key --weight km"), "from \"a\" to \"c\"");
+    server.refuses(
+        1,
+        &format!("rank {source} --relationship OTHER --key the~key --weight km"),
+        "from \"a\" to \"c\"",
+    );
     server.refuses(2, &format!("rank {source} --key closeness --write"), "overwrite");
 }
 
@@ -35,7 +43,11 @@ fn any_names_work_and_nothing_changes_without_write() {
 #[test]
 fn a_node_made_during_the_run_gets_no_score() {
     let server = Server::empty();
-    server.execute("UNWIND range(1, 9000) AS i CREATE (n:P) WITH collect(n) AS ring UNWIND range(0, 8999) AS i UNWIND [1, 77, 1234] AS step WITH ring[i] AS a, ring[(i + step) % 9000] AS b CREATE (a)-[:R]->(b)");
+    server.execute(
+        "UNWIND range(1, 9000) AS i CREATE (n:P) WITH collect(n) AS ring UNWIND \
+        range(0, 8999) AS i UNWIND [1, 77, 1234] AS step WITH ring[i] AS a, ring[(i + step) % \
+        9000] AS b CREATE (a)-[:R]->(b)",
+    );
     let mut run = server.start("rank --label P --relationship R --write --threads 1", "log");
     server.await_log("log", "9000 nodes");
     run.signal("STOP");
@@ -49,7 +61,9 @@ fn a_node_made_during_the_run_gets_no_score() {
     run.signal("CONT");
     assert_eq!(run.code(), Some(0));
     assert_eq!(
-        server.query::<Vec<i64>>("MATCH (n:P) WHERE n.closeness IS NOT NULL RETURN [count(n), count(n.late)] AS row"),
+        server.query::<Vec<i64>>(
+            "MATCH (n:P) WHERE n.closeness IS NOT NULL RETURN [count(n), count(n.late)] AS row"
+        ),
         [[6000, 0]]
     );
 }
@@ -59,23 +73,41 @@ fn a_node_made_during_the_run_gets_no_score() {
 fn logins_work_over_tls_and_from_a_file_and_never_show_the_password() {
     let mut server = Server::empty();
     let login = std::mem::take(&mut server.sandbox.environment);
-    let (uri, password) = (&login[0].1, &login[2].1);
+    let uri = &login[0].1;
+    let password = &login[2].1;
     let aura = |uri: &str, password: &str| {
-        server.write("aura.txt", &format!("# Wait 60 seconds\r\nNEO4J_URI={uri}\r\nNEO4J_USERNAME=neo4j\r\nNEO4J_PASSWORD={password}\r\nAURA_INSTANCEID=1\r\n"))
+        server.write(
+            "aura.txt",
+            &format!(
+                "# Wait 60 seconds\r\nNEO4J_URI={uri}\r\n\
+            NEO4J_USERNAME=neo4j\r\nNEO4J_PASSWORD={password}\r\nAURA_INSTANCEID=1\r\n"
+            ),
+        )
     };
     aura(&uri.replace("bolt", "bolt+ssc"), password);
     assert!(server.run("doctor --credentials aura.txt").contains("ok    login"));
     let verified = format!("doctor --credentials aura.txt --uri {}", uri.replace("bolt", "bolt+s"));
     assert!(server.expect(1, &verified).0.contains("+ssc"));
     let certificate = format!("{}/home/certificates/bolt/public.crt", server.folder);
-    assert!(server.command(&verified).env("SSL_CERT_FILE", certificate).output().unwrap().status.success());
+    assert!(
+        server
+            .command(&verified)
+            .env("SSL_CERT_FILE", certificate)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
 
     aura(uri, "not-the-secret");
     let (out, errors) = server.expect(1, "doctor --credentials aura.txt");
     assert!(out.contains("FAIL  login") && !(out + &errors).contains("not-the-secret"));
     assert!(
         !server
-            .expect(2, &format!("dataset list --uri {}", uri.replace("//", "//neo4j:not-the-secret@")))
+            .expect(
+                2,
+                &format!("dataset list --uri {}", uri.replace("//", "//neo4j:not-the-secret@"))
+            )
             .1
             .contains("not-the-secret")
     );

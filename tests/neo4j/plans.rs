@@ -16,22 +16,27 @@ fn hot_queries_seek_their_nodes_while_statistics_are_stale() {
     server.query::<String>("CALL db.clearQueryCaches() YIELD value RETURN value AS row");
     for step in ["stop", "clear", "collect"] {
         assert!(
-            server.query::<bool>(&format!("CALL db.stats.{step}('QUERIES') YIELD success RETURN success AS row"))[0]
+            server.query::<bool>(&format!(
+                "CALL db.stats.{step}('QUERIES') YIELD success RETURN success AS row"
+            ))[0]
         );
     }
     server.import_generated("a", "planted-partition --nodes 3000 --groups 3");
     server.run("cluster --dataset a --write");
-    server.run("rank --dataset a --method clustered --cluster-property cluster --engine gds --write");
+    server
+        .run("rank --dataset a --method clustered --cluster-property cluster --engine gds --write");
 
     let recorded: Vec<Value> = server.query(
-        "CALL db.stats.retrieve('QUERIES') YIELD data RETURN {text: data.query, plan: data.queryExecutionPlan} AS row",
+        "CALL db.stats.retrieve('QUERIES') YIELD data RETURN {text: data.query, plan: \
+         data.queryExecutionPlan} AS row",
     );
     // A query that goes through a whole graph may scan it once; one that takes a batch may not.
     for (part, scans) in [
         ("CREATE (source)-[:LINCHPIN_EDGE", 0),
-        ("SET node += values", 0),
-        ("gds.graph.project(", 0),
-        ("place: node.linchpinIndex", 1),
+        ("SET n.`cluster`", 0),
+        ("n.linchpinIndex", 0),
+        ("(linchpinFar)", 0),
+        ("STARTS WITH $linchpinGeneration", 1),
     ] {
         let runs = recorded.iter().filter(|query| query["text"].as_str().unwrap().contains(part));
         let plans: Vec<Vec<String>> = runs.map(|query| operators(&query["plan"])).collect();

@@ -28,7 +28,8 @@ impl Server {
     /// With no data, and no record of migrations.
     pub fn empty() -> Self {
         let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut sandbox, folder) = (Sandbox::new(), std::env::var("LINCHPIN_TEST_NEO4J").unwrap());
+        let mut sandbox = Sandbox::new();
+        let folder = std::env::var("LINCHPIN_TEST_NEO4J").unwrap();
         let credentials = std::fs::read_to_string(format!("{folder}/credentials")).unwrap();
         sandbox.environment = credentials
             .lines()
@@ -39,7 +40,9 @@ impl Server {
         let [uri, user, password] = [0, 1, 2].map(|at| sandbox.environment[at].1.clone());
         let graph = runtime.block_on(async { neo4rs::Graph::new(uri, user, password).unwrap() });
         let server = Self { sandbox, folder, graph, runtime, _turn };
-        while server.count("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*) AS row") > 0 {}
+        while server.count("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*) AS row")
+            > 0
+        {}
         server
     }
 
@@ -48,7 +51,8 @@ impl Server {
     pub fn query<T: DeserializeOwned>(&self, text: &str) -> Vec<T> {
         self.runtime.block_on(async {
             let mut transaction = self.graph.start_txn().await.unwrap();
-            let (mut stream, mut rows) = (transaction.execute(text).await.unwrap(), Vec::new());
+            let mut stream = transaction.execute(text).await.unwrap();
+            let mut rows = Vec::new();
             while let Some(row) = stream.next(transaction.handle()).await.unwrap() {
                 rows.push(row.get("row").unwrap());
             }
@@ -61,6 +65,22 @@ impl Server {
         self.query::<()>(text);
     }
 
+    /// Runs a query whose parameter `$rows` is `rows`.
+    pub fn execute_with(&self, text: &str, rows: &serde_json::Value) {
+        let rows = neo4rs::BoltType::try_from(rows.clone()).unwrap();
+        let query = neo4rs::query(text).param("rows", rows);
+        self.runtime.block_on(self.graph.run(query)).unwrap();
+    }
+
+    /// Runs `test` while an open transaction holds the locks of this write, and rolls it back.
+    pub fn with_locks_of(&self, write: &str, test: impl FnOnce()) {
+        let mut transaction = self.runtime.block_on(self.graph.start_txn()).unwrap();
+        self.runtime.block_on(transaction.run(write)).unwrap();
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(test));
+        self.runtime.block_on(transaction.rollback()).unwrap();
+        outcome.unwrap();
+    }
+
     pub fn count(&self, text: &str) -> i64 {
         self.query(text)[0]
     }
@@ -70,20 +90,46 @@ impl Server {
         until(&format!("{text:?} in {log}"), || self.read(log).contains(text));
     }
 
+    /// A page of the worker that logs JSON to this file.
+    pub fn get(&self, log: &str, route: &str) -> String {
+        let first: serde_json::Value =
+            serde_json::from_str(self.read(log).lines().next().unwrap()).unwrap();
+        let request = ureq::get(format!("http://{}{route}", first["address"].as_str().unwrap()));
+        request.config().proxy(None).build().call().unwrap().body_mut().read_to_string().unwrap()
+    }
+
     pub fn is_running(&self, query: &str) -> bool {
-        self.count(&format!("SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery CONTAINS '{query}' AND NOT currentQuery STARTS WITH 'SHOW' RETURN count(*) AS row")) > 0
+        self.count(&format!(
+            "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery CONTAINS \
+            '{query}' AND NOT currentQuery STARTS WITH 'SHOW' RETURN count(*) AS row"
+        )) > 0
+    }
+
+    /// Whether results are being written, beyond the rehearsal on one node.
+    pub fn is_writing(&self) -> bool {
+        !self.writers().is_empty()
+    }
+
+    pub fn writers(&self) -> Vec<String> {
+        self.query(
+            "SHOW TRANSACTIONS YIELD transactionId, parameters WHERE size(parameters.column0) > 1
+            RETURN transactionId AS row",
+        )
     }
 
     /// The stored properties of the nodes that have the first of them.
     pub fn stored(&self, key: &str, properties: &[&str]) -> Rows {
-        let values: Vec<String> = properties.iter().map(|property| format!("toString(n.`{property}`)")).collect();
+        let values: Vec<String> =
+            properties.iter().map(|property| format!("toString(n.`{property}`)")).collect();
         let rows: Vec<Vec<String>> = self.query(&format!(
-            "MATCH (n) WHERE n.`{}` IS NOT NULL RETURN [n.`{key}`, {}] AS row",
+            "MATCH (n) WHERE n.`{}` IS NOT NULL RETURN [toString(n.`{key}`), {}] AS row",
             properties[0],
             values.join(", ")
         ));
         rows.into_iter()
-            .map(|row| (row[0].clone(), row[1..].iter().map(|value| value.parse().unwrap()).collect()))
+            .map(|row| {
+                (row[0].clone(), row[1..].iter().map(|value| value.parse().unwrap()).collect())
+            })
             .collect()
     }
 
@@ -97,7 +143,25 @@ impl Server {
         self.run(&format!("import {name} --dataset {name}"));
     }
 
-    /// Runs `test` against the server restarted with one more line of settings.
+    /// Nodes `P` with ids from 0 on a ring, each also related to a few others.
+    pub fn create_ring(&self, size: usize) {
+        self.execute("CREATE INDEX ring IF NOT EXISTS FOR (n:P) ON (n.id)");
+        self.execute("CALL db.awaitIndexes()");
+        let slices = || {
+            (0..size)
+                .step_by(20_000)
+                .map(|first| format!("range({first}, {})", size.min(first + 20_000) - 1))
+        };
+        slices().for_each(|ids| self.execute(&format!("UNWIND {ids} AS i CREATE (:P {{id: i}})")));
+        for ids in slices() {
+            self.execute(&format!(
+                "UNWIND {ids} AS i UNWIND [i + 1, i * 7 + 3] AS j MATCH (a:P {{id: i}})
+                MATCH (b:P {{id: j % {size}}}) CREATE (a)-[:R]->(b)"
+            ));
+        }
+    }
+
+    /// Runs `test` against the server restarted with more settings.
     pub fn with_setting(&self, setting: &str, test: impl FnOnce()) {
         let path = format!("{}/conf/neo4j.conf", self.folder);
         let settings = std::fs::read_to_string(&path).unwrap();
@@ -111,7 +175,8 @@ impl Server {
 
     pub fn crash_and_restart(&self) {
         for action in ["kill", "resume"] {
-            let mut script = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
+            let mut script =
+                std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
             assert!(
                 script
                     .args([action, "--dir", &self.folder])

@@ -7,7 +7,10 @@ const SLOW_GRAPH: &str = "barabasi-albert --nodes 20000 --links 3";
 const SLOW_JOB: &str = "rank --dataset slow --write --threads 1 --queue";
 
 fn worker(server: &Server, log: &str, flags: &str) -> Process {
-    server.start(&format!("worker --listen 127.0.0.1:0 --files . --checkpoint-interval 50ms {flags}"), log)
+    server.start(
+        &format!("worker --listen 127.0.0.1:0 --files . --checkpoint-interval 50ms {flags}"),
+        log,
+    )
 }
 
 fn job(server: &Server, id: &str) -> Value {
@@ -18,19 +21,25 @@ fn await_scoring(server: &Server) {
     until("a checkpoint", || server.has_checkpoint(".checkpoints"));
 }
 
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test_with::env(LINCHPIN_TEST_GDS)]
 #[test]
 fn two_hundred_jobs_on_four_workers_each_complete_once() {
     let server = Server::empty();
     let mut ids: Vec<String> = (0..200)
-        .map(|number| server.run(&format!("rank harbour.csv --output {number}.csv --queue")).trim().to_owned())
+        .map(|number| {
+            server.run(&format!("rank harbour.csv --output {number}.csv --queue")).trim().to_owned()
+        })
         .collect();
     let logs = ["a", "b", "c", "d"];
     logs.map(|log| worker(&server, log, "--once --log-format json"))
         .iter_mut()
         .for_each(|worker| assert_eq!(worker.code(), Some(0)));
-    let lines: Vec<Value> =
-        logs.map(|log| server.read(log)).concat().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let lines: Vec<Value> = logs
+        .map(|log| server.read(log))
+        .concat()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     let mut done: Vec<&str> = lines
         .iter()
         .filter(|line| line["outcome"] == "done")
@@ -39,7 +48,10 @@ fn two_hundred_jobs_on_four_workers_each_complete_once() {
     done.sort_unstable();
     ids.sort_unstable();
     assert_eq!(done, ids);
-    assert_eq!(server.count("MATCH (j:LinchpinJob {state: 'done', attempt: 1}) RETURN count(j) AS row"), 200);
+    assert_eq!(
+        server.count("MATCH (j:LinchpinJob {state: 'done', attempt: 1}) RETURN count(j) AS row"),
+        200
+    );
     assert!(server.count("MATCH (j:LinchpinJob) RETURN count(DISTINCT j.worker) AS row") > 1);
     assert_same(&parse_rows(&server.read("199.csv")), &server.rows("rank harbour.csv"));
 
@@ -47,14 +59,15 @@ fn two_hundred_jobs_on_four_workers_each_complete_once() {
     assert_eq!(server.run("job list"), "none\n");
 }
 
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test_with::env(LINCHPIN_TEST_GDS)]
 #[test]
 fn a_job_outlives_its_worker_and_the_server() {
     let server = Server::empty();
     server.import_generated("slow", SLOW_GRAPH);
     let expected = server.rows("rank slow");
     for (signal, failures) in [("KILL", 1), ("TERM", 0)] {
-        let (id, mut first) = (server.run(SLOW_JOB), worker(&server, "first", "--lease 4s"));
+        let id = server.run(SLOW_JOB);
+        let mut first = worker(&server, "first", "--lease 4s");
         await_scoring(&server);
         first.signal(signal);
         assert_eq!(first.code(), (signal == "TERM").then_some(0));
@@ -65,7 +78,8 @@ fn a_job_outlives_its_worker_and_the_server() {
         assert_same(&server.scores(), &expected);
         server.execute("MATCH (n:LinchpinNode) REMOVE n.betweenness");
     }
-    let (id, _worker) = (server.run(SLOW_JOB), worker(&server, "log", ""));
+    let id = server.run(SLOW_JOB);
+    let _worker = worker(&server, "log", "");
     await_scoring(&server);
     server.crash_and_restart();
     server.run(&format!("job show {id} --wait"));
@@ -78,10 +92,10 @@ fn a_frozen_worker_blocks_nobody_and_writes_nothing() {
     let server = Server::empty();
     server.import_generated("slow", SLOW_GRAPH);
     for while_writing in [false, true] {
-        let (id, frozen) =
-            (server.run(&format!("{SLOW_JOB} --output out.csv")), worker(&server, "frozen", "--lease 4s"));
+        let id = server.run(&format!("{SLOW_JOB} --output out.csv"));
+        let frozen = worker(&server, "frozen", "--lease 4s");
         if while_writing {
-            until("the write", || server.is_running("SET node += values"))
+            until("the write", || server.is_writing())
         } else {
             await_scoring(&server)
         }
@@ -116,7 +130,10 @@ fn jobs_can_be_cancelled_retried_and_timed_out() {
     server.refuses(1, &format!("{SLOW_JOB} --timeout 100ms --wait"), "timed out");
     assert_eq!(server.scores().len(), 0);
     let shown = server.run(&format!("job retry {id} --wait"));
-    assert!(["done", "engine memory", "betweenness  closeness"].iter().all(|part| shown.contains(part)), "{shown}");
+    assert!(
+        ["done", "engine memory", "betweenness  closeness"].iter().all(|part| shown.contains(part)),
+        "{shown}"
+    );
     server.refuses(1, &format!("job retry {id}"), "is done");
 }
 
@@ -137,7 +154,10 @@ fn bad_jobs_fail_once_and_block_nothing() {
     ] {
         server.refuses(1, &format!("{line} --queue --wait"), reason);
     }
-    assert_eq!(server.count("MATCH (j:LinchpinJob {state: 'failed', attempt: 1}) RETURN count(j) AS row"), 4);
+    assert_eq!(
+        server.count("MATCH (j:LinchpinJob {state: 'failed', attempt: 1}) RETURN count(j) AS row"),
+        4
+    );
     server.refuses(2, "rank ../x.csv --queue", "--files");
     server.write("job.toml", "file = 'harbour.csv'\nmetrics = 'closeness'");
     server.refuses(1, "job submit job.toml", "unknown key \"metrics\"");
@@ -149,20 +169,11 @@ fn bad_jobs_fail_once_and_block_nothing() {
         server.run("compare harbour.csv --report page.html --queue --wait").contains("Use exact")
             && server.path("page.html").exists()
     );
-    assert!(server.run("cluster --dataset h --clusterer gn-ppn --queue --wait").contains("modularity"));
+    assert!(
+        server.run("cluster --dataset h --clusterer gn-ppn --queue --wait").contains("modularity")
+    );
 
-    let first: Value = serde_json::from_str(server.read("log").lines().next().unwrap()).unwrap();
-    let get = |route| {
-        ureq::get(format!("http://{}{route}", first["address"].as_str().unwrap()))
-            .config()
-            .proxy(None)
-            .build()
-            .call()
-            .unwrap()
-            .body_mut()
-            .read_to_string()
-            .unwrap()
-    };
+    let get = |route| server.get("log", route);
     assert_eq!([get("/healthz"), get("/readyz")], ["ok\n", "ready\n"]);
     assert!(get("/metrics").contains("linchpin_job_attempts_total{outcome=\"failed\"} 4"));
 }
@@ -172,18 +183,25 @@ fn bad_jobs_fail_once_and_block_nothing() {
 fn passing_faults_are_retried_up_to_the_limit() {
     let server = Server::empty();
     server.import_generated("slow", SLOW_GRAPH);
-    let (id, _worker) = (server.run(SLOW_JOB), worker(&server, "log", "--max-attempts 2 --backoff 100ms"));
-    until("the job to fail", || {
-        let running: Vec<String> = server.query("SHOW TRANSACTIONS YIELD transactionId, currentQuery WHERE currentQuery STARTS WITH 'UNWIND $rows' RETURN transactionId AS row");
-        running.iter().for_each(|transaction| {
-            drop(server.query::<String>(&format!(
+    let id = server.run(SLOW_JOB);
+    let end_writes_until_failure = || {
+        for transaction in server.writers() {
+            server.query::<String>(&format!(
                 "TERMINATE TRANSACTIONS '{transaction}' YIELD message RETURN message AS row"
-            )))
-        });
+            ));
+        }
         server.count("MATCH (j:LinchpinJob) RETURN count(j.finishedAt) AS row") == 1
+    };
+    // Without the lock, a write could be through between two looks.
+    server.with_locks_of("MATCH (n:LinchpinNode {linchpinKey: '5000'}) SET n.held = true", || {
+        let _worker = worker(&server, "log", "--max-attempts 2 --backoff 100ms");
+        until("the job to fail", end_writes_until_failure);
     });
     let failed = job(&server, &id);
-    assert_eq!((&failed["state"], &failed["attempt"], server.scores().len()), (&"failed".into(), &2.into(), 0));
+    assert_eq!(
+        (&failed["state"], &failed["attempt"], server.scores().len()),
+        (&"failed".into(), &2.into(), 0)
+    );
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
@@ -191,7 +209,8 @@ fn passing_faults_are_retried_up_to_the_limit() {
 fn a_schedule_fires_once_and_never_overlaps_itself() {
     let server = Server::empty();
     server.write("job.toml", "file = 'harbour.csv'");
-    let added = server.json("schedule add nightly job.toml --cron 30~2~1~1~* --time-zone Asia/Tokyo");
+    let added =
+        server.json("schedule add nightly job.toml --cron 30~2~1~1~* --time-zone Asia/Tokyo");
     assert!(added["next_run"].as_str().unwrap().ends_with("-01-01T02:30:00+09:00"));
     server.refuses(1, "schedule add nightly job.toml --cron *~*~*~*~*", "exists");
     let miss_years_and_work = || {
@@ -211,7 +230,8 @@ fn a_schedule_fires_once_and_never_overlaps_itself() {
     };
     assert_eq!(miss_years_and_work(), ["done"]);
     server.execute(
-        "MATCH (j:LinchpinJob) SET j.state = 'running', j.token = 'elsewhere', j.leaseUntil = timestamp() + 3600000",
+        "MATCH (j:LinchpinJob) SET j.state = 'running', j.token = 'elsewhere', j.leaseUntil = \
+         timestamp() + 3600000",
     );
     assert_eq!(miss_years_and_work(), ["running"]);
     server.run("schedule remove nightly");

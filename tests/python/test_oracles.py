@@ -105,3 +105,22 @@ def test_the_paired_t_test(linchpin, tmp_path):
         *([modularity(seed, kind) for seed in range(5)] for kind in ["breaking-ties", "shortest-path"])
     )
     assert [row["t"], row["p"]] == pytest.approx([test.statistic, test.pvalue])
+
+
+def test_saved_distances_give_scipys_linkage(linchpin, tmp_path):
+    linchpin("generate", "watts-strogatz", "--nodes", 40, "--output", "g.csv")
+    linchpin("cluster", "g.csv", "--clusterer", "btd-linkage", "--distances", "d.csv", "--dendrogram", "tree")
+    table = numpy.loadtxt(tmp_path / "d.csv", delimiter=",", skiprows=1)[:, 1:]
+    heights = numpy.array(json.loads((tmp_path / "tree").read_text())["linkage"])[:, 2]
+    assert heights[-5:] == pytest.approx(hierarchy.complete(table[numpy.triu_indices(40, 1)])[-5:, 2])
+
+
+def test_the_quick_experiments_run_and_are_drawn(linchpin, data, tmp_path):
+    tables = linchpin.json("reproduce", data, "--quick", "--report", "page.html")
+    rows = [row for table in tables for row in table["rows"]]
+    assert len({table["title"].partition(":")[0] for table in tables}) == 5
+    assert any("545 nodes and 5706 edges" in table["title"] for table in tables)
+    food = next(row for row in rows if row.get("graph") == "fb-pages-food.edges" and row["variant"] == "exact")
+    assert food["top_five"] == "265 (0.35), 31 (0.16), 518 (0.14), 618 (0.09), 35 (0.09)"
+    page = (tmp_path / "page.html").read_text()
+    assert page.count('class="plot"') > 20 and page.count('class="picture"') > 10

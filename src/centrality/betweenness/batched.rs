@@ -1,4 +1,5 @@
-//! Brandes' dependencies for many sources at once, on unweighted graphs (Then et al. 2017).
+//! Brandes' dependencies for many sources at once (Then et al. 2017), where edges have one length
+//! or [few](crate::centrality::few_lengths).
 //!
 //! Each node has a row of path counts, one lane a source. Where the paper sums all neighbours' rows
 //! at every level, this kernel first finds the steps that matter with bit masks ([`Levels`]). Both
@@ -15,11 +16,12 @@ use std::ops::{Add, Mul};
 use multiversion::multiversion;
 
 use super::levels::{Levels, link_limit};
-use super::links::{LANES, Link, MAX_SOURCES};
+use super::links::{LANES, Link};
 use super::{Goal, Request};
 use crate::Result;
-use crate::centrality::memory::{self, refill};
-use crate::centrality::search::MAX_PLAIN_COUNT;
+use crate::centrality::few_lengths::MAX_SOURCES;
+use crate::compute::memory::{self, refill};
+use crate::compute::search::MAX_PLAIN_COUNT;
 
 /// How many links ahead rows are fetched.
 const AHEAD: usize = 24;
@@ -34,7 +36,9 @@ struct Row<T>([T; LANES]);
 #[repr(align(64))]
 struct Credits([f64; LANES]);
 
-trait Count: Copy + Add<Output = Self> + Mul<Output = Self> + PartialOrd + From<u8> + Into<f64> + 'static {
+trait Count:
+    Copy + Add<Output = Self> + Mul<Output = Self> + PartialOrd + From<u8> + Into<f64> + 'static
+{
     /// Counts below this are right.
     const LIMIT: Self;
     /// For each set of eight lanes, 1 in those lanes and 0 in the others.
@@ -87,11 +91,20 @@ pub(crate) fn batch_bytes(nodes: usize, arcs: usize) -> u64 {
 }
 
 impl Batch {
-    /// Adds the sources' dependencies to `sums`. Returns the sources whose path counts exceed `f64`.
-    pub fn accumulate(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<Vec<u32>> {
+    /// Adds the sources' dependencies to `sums`. Returns the sources whose path counts exceed
+    /// `f64`.
+    pub fn accumulate(
+        &mut self,
+        request: &Request,
+        sources: &[u32],
+        sums: &mut [f64],
+    ) -> Result<Vec<u32>> {
         let mut overflowed = Vec::new();
-        let rows = (link_limit(request.graph.heads.len()) * 3 / 4 / request.graph.heads.len().max(1)).max(1);
-        let (mut rest, mut width) = (sources, MAX_SOURCES.min(LANES << rows.ilog2()));
+        let rows =
+            (link_limit(request.graph.heads.len()) * 3 / 4 / request.graph.heads.len().max(1))
+                .max(1);
+        let mut rest = sources;
+        let mut width = MAX_SOURCES.min(LANES << rows.ilog2());
         while !rest.is_empty() {
             let (batch, later) = rest.split_at(width.min(rest.len()));
             if !search(&mut self.levels, request, batch)? {
@@ -120,8 +133,13 @@ impl Batch {
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn search(levels: &mut Levels, request: &Request, sources: &[u32]) -> Result<bool> {
+    if let Some(layers) = request.layers {
+        return Ok(levels.search_layers(request.graph, layers, sources));
+    }
     match request.goal {
-        Goal::Edges => levels.search::<true>(request.graph, request.incoming, sources, request.control),
+        Goal::Edges => {
+            levels.search::<true>(request.graph, request.incoming, sources, request.control)
+        }
         _ => levels.search::<false>(request.graph, request.incoming, sources, request.control),
     }
 }
@@ -137,7 +155,12 @@ struct Group<'a> {
 /// Returns false, with `sums` untouched, when a path count does not fit `C`.
 // AVX-512 is left out on purpose: a row of counts is 256 bits, and the loops wait on memory.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn score<C: Count>(group: &Group, counts: &mut Vec<Row<C>>, rows: &mut Rows, sums: &mut [f64]) -> bool {
+fn score<C: Count>(
+    group: &Group,
+    counts: &mut Vec<Row<C>>,
+    rows: &mut Rows,
+    sums: &mut [f64],
+) -> bool {
     // Closures written here would carry the target's features, and then not be inlined.
     match group.request.goal {
         Goal::Scaled => score_lanes::<C, true>(group, counts, rows, sums),
@@ -156,7 +179,8 @@ fn score_lanes<C: Count, const SCALED: bool>(
     let links = group.levels.lists.links(group.row);
 
     // Nodes that nothing leads to are numbered last, and need a row only as sources.
-    let (reachable, zeros) = (group.request.incoming.linked_nodes(), Row([C::from(0); LANES]));
+    let reachable = group.request.incoming.linked_nodes();
+    let zeros = Row([C::from(0); LANES]);
     counts.resize(masses.len(), zeros);
     let counts = &mut counts[..];
     counts[..reachable].fill(zeros);
@@ -178,7 +202,8 @@ fn score_lanes<C: Count, const SCALED: bool>(
         fill_depths(group, &mut rows.depths);
     }
     rows.credits.resize(masses.len(), Credits([0.0; LANES]));
-    let (credits, depths) = (&mut rows.credits[..], &rows.depths[..]);
+    let credits = &mut rows.credits[..];
+    let depths = &rows.depths[..];
     let demand = |node: usize| -> [f64; LANES] {
         if SCALED {
             lanes(|lane| 1.0 / f64::from(depths[node].0[lane]))
@@ -191,12 +216,15 @@ fn score_lanes<C: Count, const SCALED: bool>(
     let mut poison = largest;
     for (node, (credit, count)) in credits.iter_mut().zip(&counts[..reachable]).enumerate() {
         let demand = demand(node);
-        largest = lanes(|lane| if count.0[lane] < largest[lane] { largest[lane] } else { count.0[lane] });
+        largest =
+            lanes(|lane| if count.0[lane] < largest[lane] { largest[lane] } else { count.0[lane] });
         poison = lanes(|lane| poison[lane] + count.0[lane]);
         // An unreached lane counts 0 paths; no step selects it, but its credit must stay finite.
         credit.0 = lanes(|lane| demand[lane] / at_least_one(count.0[lane].into()));
     }
-    if largest.iter().any(|&count| count >= C::LIMIT) || poison.iter().any(|&sum| !sum.into().is_finite()) {
+    if largest.iter().any(|&count| count >= C::LIMIT)
+        || poison.iter().any(|&sum| !sum.into().is_finite())
+    {
         return false;
     }
 
@@ -209,7 +237,9 @@ fn score_lanes<C: Count, const SCALED: bool>(
     }
     if goal == Goal::Edges {
         for (link, arc) in links.iter().zip(group.levels.lists.arcs(group.row)) {
-            let (from, to, selector) = (&counts[link.from()].0, &credits[link.to()].0, &f64::SELECTORS[link.lanes()].0);
+            let from = &counts[link.from()].0;
+            let to = &credits[link.to()].0;
+            let selector = &f64::SELECTORS[link.lanes()].0;
             sums[arc] += total(lanes(|lane| to[lane] * selector[lane] * from[lane].into()));
         }
         return true;
@@ -220,7 +250,8 @@ fn score_lanes<C: Count, const SCALED: bool>(
     for (node, (credit, count)) in credits.iter().zip(&counts[..reachable]).enumerate() {
         let demand = demand(node);
         let dependencies = lanes(|lane| {
-            // What is left of a node's own demand after dividing and multiplying is rounding, not flow.
+            // What is left of a node's own demand after dividing and multiplying is rounding, not
+            // flow.
             let passing = credit.0[lane] * count.0[lane].into() - demand[lane];
             if passing > demand[lane] * (2.0 * f64::EPSILON) { passing } else { 0.0 }
         });
@@ -267,7 +298,11 @@ fn fill_depths(group: &Group, depths: &mut Vec<Row<f32>>) {
     for (beyond_one, arrivals) in group.levels.by_depth().skip(1).enumerate() {
         for arrival in arrivals {
             let selector = &f32::SELECTORS[usize::from(arrival.sources.to_le_bytes()[group.row])].0;
-            add_selected(&mut depths[arrival.node as usize].0, &[beyond_one as f32; LANES], selector);
+            add_selected(
+                &mut depths[arrival.node as usize].0,
+                &[beyond_one as f32; LANES],
+                selector,
+            );
         }
     }
 }

@@ -8,10 +8,10 @@
 //! The graph must be one biconnected block, so that it stays connected without the chain.
 
 use crate::centrality::chains::Chain;
-use crate::centrality::memory::refill;
 use crate::centrality::pieces::Piece;
-use crate::centrality::search::{Search, TIE_TOLERANCE};
-use crate::centrality::wide::Wide;
+use crate::compute::memory::refill;
+use crate::compute::search::{Search, TIE_TOLERANCE};
+use crate::compute::wide::Wide;
 
 /// One end of a chain, with what leaves through it.
 #[derive(Default)]
@@ -34,7 +34,8 @@ pub(super) struct ChainSearch {
 impl ChainSearch {
     /// Adds the dependencies of the chain's sources to `sums`.
     pub fn accumulate(&mut self, piece: &Piece, chain: &Chain, sums: &mut [f64]) {
-        let (graph, nodes) = (&piece.graph, &chain.nodes[..]);
+        let graph = &piece.graph;
+        let nodes = &chain.nodes[..];
         let last = nodes.len() - 1;
         self.positions = chain.positions(graph);
         self.sources = nodes.iter().map(|&node| piece.masses[node as usize]).collect();
@@ -50,7 +51,8 @@ impl ChainSearch {
         self.route_inner_pairs(&piece.masses, nodes, sums);
 
         let [first, other] = &mut self.exits;
-        let (mut towards_first, mut towards_last) = (0.0, 0.0);
+        let mut towards_first = 0.0;
+        let mut towards_last = 0.0;
         for at in 0..=last {
             sums[nodes[last - at] as usize] += towards_first;
             sums[nodes[at] as usize] += towards_last;
@@ -65,15 +67,19 @@ impl ChainSearch {
 
     fn route_outside_targets(&mut self, masses: &[f64], ends: [u32; 2]) {
         let [first, last] = &mut self.exits;
-        let (positions, sources) = (&self.positions[..], &self.sources[..]);
-        let (count, length) = (positions.len(), positions[positions.len() - 1]);
+        let positions = &self.positions[..];
+        let sources = &self.sources[..];
+        let count = positions.len();
+        let length = positions[positions.len() - 1];
         let before: Vec<f64> = (0..=count).map(|split| sources[..split].iter().sum()).collect();
-        // The mass of the targets for which exactly the sources before a place leave by the first end.
+        // The mass of the targets for which exactly the sources before a place leave by the first
+        // end.
         let mut split_masses = vec![0.0; count + 1];
         let mut tied_masses = vec![0.0; count + 1];
         let mut split = 0;
         for (target, &mass) in masses.iter().enumerate() {
-            let (from_first, from_last) = (first.search.distances[target], last.search.distances[target]);
+            let from_first = first.search.distances[target];
+            let from_last = last.search.distances[target];
             if from_first.is_infinite() || ends.contains(&(target as u32)) {
                 (first.demands[target], last.demands[target]) = (0.0, 0.0);
                 continue;
@@ -87,9 +93,13 @@ impl ChainSearch {
             while split < count && positions[split] < middle - slack {
                 split += 1;
             }
-            let (mut by_first, mut by_last) = (before[split], before[count] - before[split]);
+            let mut by_first = before[split];
+            let mut by_last = before[count] - before[split];
             if split < count && positions[split] <= middle + slack {
-                let shares = shares(first.search.path_count(target as u32), last.search.path_count(target as u32));
+                let shares = shares(
+                    first.search.path_count(target as u32),
+                    last.search.path_count(target as u32),
+                );
                 by_first += shares[0] * sources[split];
                 by_last = before[count] - before[split + 1] + shares[1] * sources[split];
                 first.leaving[split] += shares[0] * mass;
@@ -101,10 +111,12 @@ impl ChainSearch {
             (first.demands[target], last.demands[target]) = (mass * by_first, mass * by_last);
         }
         for (at, source) in sources.iter().enumerate() {
-            first.leaving[at] =
-                source * (first.leaving[at] + split_masses[at + 1..].iter().chain(&tied_masses[at + 1..]).sum::<f64>());
-            last.leaving[at] =
-                source * (last.leaving[at] + split_masses[..=at].iter().chain(&tied_masses[..at]).sum::<f64>());
+            first.leaving[at] = source
+                * (first.leaving[at]
+                    + split_masses[at + 1..].iter().chain(&tied_masses[at + 1..]).sum::<f64>());
+            last.leaving[at] = source
+                * (last.leaving[at]
+                    + split_masses[..=at].iter().chain(&tied_masses[..at]).sum::<f64>());
         }
     }
 
@@ -117,8 +129,8 @@ impl ChainSearch {
             let mut passing = 0.0;
             for high in (low + 1..nodes.len()).rev() {
                 sums[nodes[high] as usize] += passing;
-                let pairs =
-                    self.sources[low] * masses[nodes[high] as usize] + self.sources[high] * masses[nodes[low] as usize];
+                let pairs = self.sources[low] * masses[nodes[high] as usize]
+                    + self.sources[high] * masses[nodes[low] as usize];
                 let along = self.positions[high] - self.positions[low];
                 let [direct, round] = match 2.0 * along - circuit {
                     excess if excess.abs() <= TIE_TOLERANCE * along => tie_shares,

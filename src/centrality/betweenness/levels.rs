@@ -4,16 +4,13 @@
 //! expanded from the frontier or from the nodes still unreached, whichever has fewer arcs (Beamer
 //! et al. 2012).
 
-use super::links::{CHUNK, Link, Lists, MAX_SOURCES, Mask, Steps};
-use crate::centrality::memory::refill;
+use super::links::{Link, Lists, Steps};
+use crate::centrality::few_lengths::{
+    Arrival, CHUNK, Layers, MAX_SOURCES, Mask, Waves, list_nonzero,
+};
+use crate::compute::memory::refill;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Arrival {
-    pub node: u32,
-    pub sources: Mask,
-}
 
 #[derive(Default)]
 pub(super) struct Levels {
@@ -26,6 +23,7 @@ pub(super) struct Levels {
     /// Zero between levels.
     marks: Vec<Mask>,
     candidates: Vec<u32>,
+    waves: Waves,
 }
 
 /// The most links that one batch may hold. A row of sources in a small world needs about one an
@@ -55,9 +53,12 @@ impl Levels {
         self.steps.make_room(CHUNK + graph.node_count());
         self.lists.reset(sources.len());
         self.arrivals.clear();
-        self.arrivals.extend(sources.iter().enumerate().map(|(bit, &node)| Arrival { node, sources: 1 << bit }));
+        self.arrivals.extend(
+            sources.iter().enumerate().map(|(bit, &node)| Arrival { node, sources: 1 << bit }),
+        );
         refill(&mut self.level_ends, 1, 0);
-        let (mut unreached_arcs, reachable) = (incoming.heads.len(), incoming.linked_nodes());
+        let mut unreached_arcs = incoming.heads.len();
+        let reachable = incoming.linked_nodes();
         let mut start = 0;
         while start < self.arrivals.len() {
             control.check()?;
@@ -70,7 +71,8 @@ impl Levels {
             for &Arrival { node, sources } in &self.arrivals[start..] {
                 self.missing[node as usize] &= !sources;
                 frontier_arcs += graph.degree(node);
-                unreached_arcs -= incoming.degree(node) * usize::from(self.missing[node as usize] == 0);
+                unreached_arcs -=
+                    incoming.degree(node) * usize::from(self.missing[node as usize] == 0);
             }
             // Pulling writes no scattered marks, so an arc costs about two thirds of a pushed one.
             if !(ARCS && graph.directed) && 2 * unreached_arcs + reachable < 3 * frontier_arcs {
@@ -83,14 +85,35 @@ impl Levels {
         Ok(true)
     }
 
+    /// [`Self::search`] by length. It fills the lists alone.
+    #[inline(always)]
+    pub fn search_layers(&mut self, graph: &Adjacency, layers: &Layers, sources: &[u32]) -> bool {
+        let Self { lists, steps, waves, .. } = self;
+        steps.make_room(CHUNK + graph.node_count());
+        lists.reset(sources.len());
+        waves.search(layers, sources, |found| {
+            for (at, step) in found.iter().enumerate() {
+                steps.links[at] = Link::new(step.from, step.to);
+                steps.sources[at] = step.sources;
+            }
+            lists.add::<false>(steps, found.len());
+            lists.total() <= link_limit(graph.heads.len())
+        })
+    }
+
     #[inline(always)]
     fn push<const ARCS: bool>(&mut self, graph: &Adjacency, start: usize) {
-        let (steps, missing, marks, found) =
-            (&mut self.steps, &self.missing[..], &mut self.marks[..], &mut self.candidates[..]);
-        let (frontier, mut count, mut found_count) = (&self.arrivals[start..], 0, 0);
+        let steps = &mut self.steps;
+        let missing = &self.missing[..];
+        let marks = &mut self.marks[..];
+        let found = &mut self.candidates[..];
+        let frontier = &self.arrivals[start..];
+        let mut count = 0;
+        let mut found_count = 0;
         for (at, &Arrival { node: from, sources }) in frontier.iter().enumerate() {
             let arcs = graph.arcs(from);
-            let (links, step_sources) = (&mut steps.links[..], &mut steps.sources[..]);
+            let links = &mut steps.links[..];
+            let step_sources = &mut steps.sources[..];
             for (offset, &to) in graph.heads[arcs.clone()].iter().enumerate() {
                 let sources = sources & missing[to as usize];
                 (links[count], step_sources[count]) = (Link::new(from, to), sources);
@@ -113,21 +136,29 @@ impl Levels {
             list_nonzero(marks, found);
         }
         for &node in &found[..found_count] {
-            self.arrivals.push(Arrival { node, sources: std::mem::take(&mut marks[node as usize]) });
+            self.arrivals
+                .push(Arrival { node, sources: std::mem::take(&mut marks[node as usize]) });
         }
     }
 
     #[inline(always)]
     fn pull<const ARCS: bool>(&mut self, incoming: &Adjacency, reachable: usize, start: usize) {
-        let (steps, marks) = (&mut self.steps, &mut self.marks[..]);
+        let steps = &mut self.steps;
+        let marks = &mut self.marks[..];
         let end = self.arrivals.len();
-        self.arrivals[start..].iter().for_each(|arrival| marks[arrival.node as usize] = arrival.sources);
+        self.arrivals[start..]
+            .iter()
+            .for_each(|arrival| marks[arrival.node as usize] = arrival.sources);
         let open = list_nonzero(&self.missing[..reachable], &mut self.candidates);
         self.arrivals.resize(end + open.len() + 1, Arrival::default());
-        let (mut count, mut arrived) = (0, end);
+        let mut count = 0;
+        let mut arrived = end;
         for &to in open {
-            let (arcs, missing, mut found) = (incoming.arcs(to), self.missing[to as usize], 0);
-            let (links, step_sources) = (&mut steps.links[..], &mut steps.sources[..]);
+            let arcs = incoming.arcs(to);
+            let missing = self.missing[to as usize];
+            let mut found = 0;
+            let links = &mut steps.links[..];
+            let step_sources = &mut steps.sources[..];
             for (offset, &from) in incoming.heads[arcs.clone()].iter().enumerate() {
                 let sources = marks[from as usize] & missing;
                 (links[count], step_sources[count]) = (Link::new(from, to), sources);
@@ -147,14 +178,4 @@ impl Levels {
         self.arrivals.truncate(arrived);
         self.arrivals[start..end].iter().for_each(|arrival| marks[arrival.node as usize] = 0);
     }
-}
-
-#[inline(always)]
-fn list_nonzero<'a>(masks: &[Mask], nodes: &'a mut [u32]) -> &'a [u32] {
-    let mut count = 0;
-    for (node, &mask) in masks.iter().enumerate() {
-        nodes[count] = node as u32;
-        count += usize::from(mask != 0);
-    }
-    &nodes[..count]
 }

@@ -1,15 +1,12 @@
 //! The arcs that lie on shortest paths from a batch of sources, in one list for each row of lanes.
 
+use crate::centrality::few_lengths::{MAX_SOURCES, Mask};
+
 /// Sources that share a row of path counts.
 pub(super) const LANES: usize = 8;
-/// A set of sources.
-pub(super) type Mask = u64;
-pub(super) const MAX_SOURCES: usize = Mask::BITS as usize;
 const NODE_BITS: usize = 28;
 /// Larger pieces do not fit a [`Link`].
 pub(super) const MAX_NODES: usize = 1 << NODE_BITS;
-/// Steps are sorted into lists this many at a time, while they are still in the nearest cache.
-pub(super) const CHUNK: usize = 512;
 /// Links in one vector register.
 const BLOCK: usize = 4;
 /// Steps come node by node, so each would wait for the sum that the one before it stores. The lists
@@ -112,13 +109,19 @@ impl Lists {
                     list_values.resize(start + padded, Link::default());
                 }
                 list.count = start
-                    + select(&values[..padded], &steps.sources[..padded], row, &mut list_values[start..start + padded]);
+                    + select(
+                        &values[..padded],
+                        &steps.sources[..padded],
+                        row,
+                        &mut list_values[start..start + padded],
+                    );
             }
         }
     }
 }
 
-/// Copies the links that have a source in `row` to the start of `out`, with their lanes, and counts them.
+/// Copies the links that have a source in `row` to the start of `out`, with their lanes, and counts
+/// them.
 fn select(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -> usize {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
@@ -130,7 +133,8 @@ fn select(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -> usi
 
 fn select_plainly(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -> usize {
     let mut kept = 0;
-    let (links, sources) = (strands(links), strands(sources));
+    let links = strands(links);
+    let sources = strands(sources);
     for round in 0..links[0].len() {
         for strand in 0..STRANDS {
             for (link, sources) in links[strand][round].iter().zip(&sources[strand][round]) {
@@ -146,7 +150,8 @@ fn select_plainly(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]
 /// Cuts a whole number of [`ROUND`]s into equally long runs of blocks.
 #[inline(always)]
 fn strands<T>(values: &[T]) -> [&[[T; BLOCK]]; STRANDS] {
-    let (blocks, length) = (values.as_chunks::<BLOCK>().0, values.len() / ROUND);
+    let blocks = values.as_chunks::<BLOCK>().0;
+    let length = values.len() / ROUND;
     let strand = |number: usize| &blocks[number * length..][..length];
     [strand(0), strand(1), strand(2), strand(3)]
 }
@@ -159,9 +164,11 @@ fn select_avx2(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -
 
     /// For each set of kept links, the 32-bit halves that move them to the front.
     static SHUFFLES: [[u32; 2 * BLOCK]; 1 << BLOCK] = {
-        let (mut table, mut at) = ([[0; 2 * BLOCK]; 1 << BLOCK], 0);
+        let mut table = [[0; 2 * BLOCK]; 1 << BLOCK];
+        let mut at = 0;
         while at < BLOCK << BLOCK {
-            let (set, link) = (at / BLOCK, at % BLOCK);
+            let set = at / BLOCK;
+            let link = at % BLOCK;
             if set >> link & 1 == 1 {
                 let place = 2 * (set % (1 << link)).count_ones() as usize;
                 (table[set][place], table[set][place + 1]) = (2 * link as u32, 2 * link as u32 + 1);
@@ -171,20 +178,32 @@ fn select_avx2(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -
         table
     };
     assert!(out.len() >= links.len());
-    let (shift, byte, mut kept) = (_mm256_set1_epi64x((row * LANES) as i64), _mm256_set1_epi64x(0xff), 0);
-    let (links, sources) = (strands(links), strands(&sources[..links.len()]));
+    let shift = _mm256_set1_epi64x((row * LANES) as i64);
+    let byte = _mm256_set1_epi64x(0xff);
+    let mut kept = 0;
+    let sources = strands(&sources[..links.len()]);
+    let links = strands(links);
     for round in 0..links[0].len() {
         for strand in 0..STRANDS {
-            let (links, sources) = (&links[strand][round], &sources[strand][round]);
-            // SAFETY: each load reads one whole array of 32 bytes. The store ends within `out`, because
-            // `kept` is at most the number of links before this block and `out` is as long as `links`.
+            let links = &links[strand][round];
+            let sources = &sources[strand][round];
+            // SAFETY: each load reads one whole array of 32 bytes. The store ends within `out`,
+            // because `kept` is at most the number of links before this block and `out` is as long
+            // as `links`.
             unsafe {
-                let lanes =
-                    _mm256_and_si256(_mm256_srlv_epi64(_mm256_loadu_si256(sources.as_ptr().cast()), shift), byte);
-                let set =
-                    _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(lanes, _mm256_setzero_si256()))) as usize;
+                let lanes = _mm256_and_si256(
+                    _mm256_srlv_epi64(_mm256_loadu_si256(sources.as_ptr().cast()), shift),
+                    byte,
+                );
+                let set = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(
+                    lanes,
+                    _mm256_setzero_si256(),
+                ))) as usize;
                 let links = _mm256_or_si256(_mm256_loadu_si256(links.as_ptr().cast()), lanes);
-                let packed = _mm256_permutevar8x32_epi32(links, _mm256_loadu_si256(SHUFFLES[set].as_ptr().cast()));
+                let packed = _mm256_permutevar8x32_epi32(
+                    links,
+                    _mm256_loadu_si256(SHUFFLES[set].as_ptr().cast()),
+                );
                 _mm256_storeu_si256(out.as_mut_ptr().add(kept).cast(), packed);
                 kept += set.count_ones() as usize;
             }
@@ -195,14 +214,18 @@ fn select_avx2(links: &[Link], sources: &[Mask], row: usize, out: &mut [Link]) -
 
 #[cfg(test)]
 proptest::proptest! {
-    #![proptest_config(crate::centrality::checker::cases(50))]
+    #![proptest_config(crate::compute::checker::cases(50))]
 
     #[test]
     fn this_processors_filter_equals_the_plain_one(masks: [[Mask; 4]; 32], row in 0..8usize) {
-        let sources = masks.map(|masks| masks.into_iter().fold(Mask::MAX, |sparse, mask| sparse & mask));
+        let sources =
+            masks.map(|masks| masks.into_iter().fold(Mask::MAX, |sparse, mask| sparse & mask));
         let links: Vec<Link> = (0..32).map(|node| Link::new(node, node + 1)).collect();
         let [mut fast, mut plain] = [[Link::default(); 32]; 2];
-        let counts = [select(&links, &sources, row, &mut fast), select_plainly(&links, &sources, row, &mut plain)];
+        let counts = [
+            select(&links, &sources, row, &mut fast),
+            select_plainly(&links, &sources, row, &mut plain),
+        ];
         assert_eq!(fast[..counts[0]], plain[..counts[1]]);
     }
 }

@@ -1,10 +1,10 @@
 //! Exact betweenness of nodes and of edges: the driver that picks a kernel for each piece.
 //!
 //! An undirected graph is split into [`blocks`], a directed one into components. A piece then takes
-//! the [`batched`] kernel unless it is weighted or mostly [`chains`].
+//! the [`batched`] kernel unless it has many lengths or is mostly [`chains`].
 
 mod batched;
-mod blocks;
+
 mod chains;
 mod levels;
 mod links;
@@ -18,15 +18,17 @@ use self::batched::Batch;
 pub(crate) use self::batched::batch_bytes;
 use self::chains::ChainSearch;
 pub(crate) use self::repeated::EdgeScorer;
+use super::blocks;
 use super::chains::{Chain, cover};
+use super::few_lengths::{Layers, MAX_SOURCES, Waves};
 use super::pieces::{self, Piece};
-use super::search::Search;
-use super::sweep::{Part, Sweep};
+use crate::compute::search::Search;
+use crate::compute::sweep::{Part, Sweep};
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
 /// Sources in one unit of work of the batched kernel.
-pub(super) const BATCH_UNIT: usize = links::MAX_SOURCES;
+pub(super) const BATCH_UNIT: usize = MAX_SOURCES;
 /// Sources or chains in one unit of work of the other kernels.
 pub(super) const SEARCH_UNIT: usize = 16;
 /// A batch costs about a third of a search for each source, so chains must save more than that.
@@ -56,6 +58,8 @@ impl Goal {
 pub(super) struct Request<'a> {
     pub graph: &'a Adjacency,
     pub incoming: &'a Adjacency,
+    /// Lets a weighted graph take the batched kernel, for [`Goal::Nodes`].
+    pub layers: Option<&'a Layers>,
     pub masses: &'a [f64],
     pub goal: Goal,
     pub control: &'a Control,
@@ -63,7 +67,14 @@ pub(super) struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub fn new(piece: &'a Piece, goal: Goal, control: &'a Control) -> Self {
-        Self { graph: &piece.graph, incoming: piece.incoming(), masses: &piece.masses, goal, control }
+        Self {
+            graph: &piece.graph,
+            incoming: piece.incoming(),
+            layers: None,
+            masses: &piece.masses,
+            goal,
+            control,
+        }
     }
 }
 
@@ -86,8 +97,14 @@ impl Workspace {
     }
 
     /// Adds the dependencies of `sources` to `sums`, in batches where the graph allows.
-    pub fn accumulate(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<()> {
-        if request.graph.weights.is_some() || request.graph.node_count() > links::MAX_NODES {
+    pub fn accumulate(
+        &mut self,
+        request: &Request,
+        sources: &[u32],
+        sums: &mut [f64],
+    ) -> Result<()> {
+        let has_many_lengths = request.graph.weights.is_some() && request.layers.is_none();
+        if has_many_lengths || request.graph.node_count() > links::MAX_NODES {
             return self.one_by_one(request, sources, sums);
         }
         let overflowed = self.batch.accumulate(request, sources, sums)?;
@@ -102,10 +119,14 @@ impl Workspace {
             search.count_paths();
             let mass = request.masses[source as usize];
             match request.goal {
-                Goal::Edges => search.send_back(request.masses, |arc, flow| sums[arc] += mass * flow),
+                Goal::Edges => {
+                    search.send_back(request.masses, |arc, flow| sums[arc] += mass * flow)
+                }
                 Goal::Nodes => {
                     search.send_back(request.masses, |_, _| {});
-                    sums.iter_mut().zip(&search.through).for_each(|(sum, through)| *sum += mass * through);
+                    sums.iter_mut()
+                        .zip(&search.through)
+                        .for_each(|(sum, through)| *sum += mass * through);
                 }
                 Goal::Scaled => {
                     self.demands.clear();
@@ -126,6 +147,7 @@ impl Workspace {
 /// A piece, numbered for its kernel, and the sources to run on it.
 struct Plan {
     piece: Piece,
+    layers: Option<Layers>,
     batched: Vec<u32>,
     singles: Vec<u32>,
     chains: Vec<Chain>,
@@ -139,12 +161,26 @@ enum Task {
 
 impl Plan {
     fn new(piece: Piece, goal: Goal) -> Self {
-        let (size, weighted) = (piece.graph.node_count(), piece.graph.weights.is_some());
-        let mut plan = Self { piece, batched: Vec::new(), singles: Vec::new(), chains: Vec::new() };
+        let size = piece.graph.node_count();
+        let weighted = piece.graph.weights.is_some();
+        let mut plan = Self {
+            piece,
+            layers: None,
+            batched: Vec::new(),
+            singles: Vec::new(),
+            chains: Vec::new(),
+        };
         let graph = &plan.piece.graph;
         let may_chain = goal == Goal::Nodes && !graph.directed && plan.piece.is_one_group();
-        let is_mostly_chains = || 2 * graph.heads.len() < 5 * size && cover(graph).search_count() * CHAIN_GAIN < size;
-        if may_chain && (weighted || is_mostly_chains()) {
+        let is_mostly_chains = may_chain
+            && 2 * graph.heads.len() < 5 * size
+            && cover(graph).search_count() * CHAIN_GAIN < size;
+        if goal == Goal::Nodes
+            && !is_mostly_chains
+            && let Some((piece, layers, sources)) = Layers::if_faster(&plan.piece, links::LANES)
+        {
+            plan = Self { piece, layers: Some(layers), batched: sources, ..plan };
+        } else if is_mostly_chains || may_chain && weighted {
             plan.piece = plan.piece.renumbered(&pieces::close_together(graph, 256));
             let cover = cover(&plan.piece.graph);
             (plan.chains, plan.singles) = (cover.chains, cover.singles);
@@ -159,11 +195,23 @@ impl Plan {
         plan
     }
 
+    fn scratch_bytes(&self) -> u64 {
+        let graph = &self.piece.graph;
+        let layered = |_| {
+            Waves::bytes(graph.node_count()) + batch_bytes(graph.node_count(), graph.heads.len())
+        };
+        self.layers.as_ref().map_or(Workspace::bytes(graph), layered)
+    }
+
     fn tasks(&self) -> impl Iterator<Item = (Task, Range<usize>)> {
-        let runs = |count: usize, run: usize| (0..count).step_by(run).map(move |start| start..count.min(start + run));
+        let runs = |count: usize, run: usize| {
+            (0..count).step_by(run).map(move |start| start..count.min(start + run))
+        };
         let batched = runs(self.batched.len(), BATCH_UNIT).map(|run| (Task::Batched, run));
         let singles = runs(self.singles.len(), SEARCH_UNIT).map(|run| (Task::Singles, run));
-        batched.chain(singles).chain(runs(self.chains.len(), SEARCH_UNIT / 2).map(|run| (Task::Chains, run)))
+        batched
+            .chain(singles)
+            .chain(runs(self.chains.len(), SEARCH_UNIT / 2).map(|run| (Task::Chains, run)))
     }
 }
 
@@ -172,21 +220,32 @@ fn plans(pieces: Vec<Piece>, goal: Goal) -> Vec<Plan> {
 }
 
 /// Scores every piece, and hands each one to `collect` with its sums over ordered pairs.
-fn sweep(plans: &[Plan], goal: Goal, control: &Control, mut collect: impl FnMut(&Piece, &[f64])) -> Result<()> {
+fn sweep(
+    plans: &[Plan],
+    goal: Goal,
+    control: &Control,
+    mut collect: impl FnMut(&Piece, &[f64]),
+) -> Result<()> {
     let offsets = pieces::offsets(plans.iter().map(|plan| goal.width(&plan.piece.graph)));
-    let units: Vec<_> =
-        plans.iter().enumerate().flat_map(|(at, plan)| plan.tasks().map(move |task| (at, task))).collect();
+    let units: Vec<_> = plans
+        .iter()
+        .enumerate()
+        .flat_map(|(at, plan)| plan.tasks().map(move |task| (at, task)))
+        .collect();
+    let is_weighted = plans.iter().any(|plan| plan.piece.graph.weights.is_some());
     let sweep = Sweep {
-        stage: "betweenness",
+        stage: control.stage_of_layout(is_weighted, "betweenness", "betweenness by length"),
         costs: units.iter().map(|(at, _)| plans[*at].piece.search_cost()).collect(),
         width: offsets[plans.len()],
-        scratch_bytes: plans.iter().map(|plan| Workspace::bytes(&plan.piece.graph)).max().unwrap_or(0),
+        scratch_bytes: plans.iter().map(Plan::scratch_bytes).max().unwrap_or(0),
         deadline: None,
     };
-    let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
+    let partial = sweep.run(control, |workspace: &mut Workspace, unit| {
         let (at, (task, run)) = &units[unit];
-        let (plan, run) = (&plans[*at], run.clone());
-        let request = Request::new(&plan.piece, goal, control);
+        let plan = &plans[*at];
+        let run = run.clone();
+        let request =
+            Request { layers: plan.layers.as_ref(), ..Request::new(&plan.piece, goal, control) };
         let mut values = vec![0.0; goal.width(request.graph)];
         match task {
             Task::Batched => workspace.accumulate(&request, &plan.batched[run], &mut values)?,
@@ -198,9 +257,12 @@ fn sweep(plans: &[Plan], goal: Goal, control: &Control, mut collect: impl FnMut(
                 }
             }
         }
-        Ok(Part { offset: offsets[*at], values })
+        Ok(Part::at(offsets[*at], values))
     })?;
-    plans.iter().zip(offsets.windows(2)).for_each(|(plan, ends)| collect(&plan.piece, &tally.sums[ends[0]..ends[1]]));
+    plans
+        .iter()
+        .zip(offsets.windows(2))
+        .for_each(|(plan, ends)| collect(&plan.piece, &partial.sums[ends[0]..ends[1]]));
     Ok(())
 }
 
@@ -228,6 +290,15 @@ impl Prepared {
         Self { plans: plans(pieces, Goal::Nodes), scores, pair_weight: pair_weight(graph) }
     }
 
+    /// The arcs that all its searches read. One that is not batched counts four times.
+    pub fn work(&self) -> f64 {
+        let searches = |plan: &Plan| {
+            let gain = if plan.piece.graph.weights.is_some() { 1 } else { 4 };
+            plan.batched.len() + gain * (plan.singles.len() + 2 * plan.chains.len())
+        };
+        self.plans.iter().map(|plan| searches(plan) as f64 * plan.piece.search_cost()).sum()
+    }
+
     /// The betweenness of each node.
     pub fn score(self, control: &Control) -> Result<Vec<f64>> {
         let Self { plans, mut scores, pair_weight } = self;
@@ -240,8 +311,13 @@ impl Prepared {
 }
 
 /// The betweenness of each edge, in the order of [`Adjacency::edges`].
-pub(crate) fn of_edges(graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
-    let pieces = if graph.directed { pieces::components(graph, |_| 1.0) } else { blocks::split(graph, 2).pieces };
+/// `used` has at least the edges that lie on shortest paths.
+pub(crate) fn of_edges(graph: &Adjacency, used: &Adjacency, control: &Control) -> Result<Vec<f64>> {
+    let pieces = if graph.directed {
+        pieces::components(used, |_| 1.0)
+    } else {
+        blocks::split(used, 2).pieces
+    };
     let mut flows = vec![0.0; graph.heads.len()];
     sweep(&plans(pieces, Goal::Edges), Goal::Edges, control, |piece, sums| {
         for tail in piece.graph.nodes() {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{BATCH_UNIT, Goal, Request, Workspace, edge_scores, of_edges};
 use crate::centrality::pieces::close_together;
-use crate::centrality::search::Search;
+use crate::compute::search::Search;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
@@ -25,10 +25,17 @@ impl EdgeScorer {
     /// The betweenness of each edge, in the order of [`Adjacency::edges`]. Lengths are positive.
     pub fn score(&self, graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
         if graph.node_count() > SMALL_NODES || graph.directed {
-            return of_edges(graph, control);
+            return of_edges(graph, graph, control);
         }
         let masses = vec![1.0; graph.node_count()];
-        let request = Request { graph, incoming: graph, masses: &masses, goal: Goal::Edges, control };
+        let request = Request {
+            graph,
+            incoming: graph,
+            layers: None,
+            masses: &masses,
+            goal: Goal::Edges,
+            control,
+        };
         self.sum(graph, &close_together(graph, super::links::LANES), |workspace, sources, flows| {
             workspace.accumulate(&request, sources, flows)
         })
@@ -36,7 +43,12 @@ impl EdgeScorer {
 
     /// The same for a directed graph with lengths of zero but no cycle of them, as Johnson's
     /// reweighting leaves it. Path lengths within `slack` tie.
-    pub fn score_with_zeros(&self, graph: &Adjacency, slack: f64, control: &Control) -> Result<Vec<f64>> {
+    pub fn score_with_zeros(
+        &self,
+        graph: &Adjacency,
+        slack: f64,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         let demands = vec![1.0; graph.node_count()];
         self.sum(graph, &graph.nodes().collect::<Vec<_>>(), |workspace, sources, flows| {
             let search: &mut Search = &mut workspace.search;
@@ -59,13 +71,16 @@ impl EdgeScorer {
     ) -> Result<Vec<f64>> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let part = |sources: &[u32]| {
-            let (mut workspace, mut flows) = (idle().pop().unwrap_or_default(), vec![0.0; graph.heads.len()]);
+            let mut workspace = idle().pop().unwrap_or_default();
+            let mut flows = vec![0.0; graph.heads.len()];
             work(&mut workspace, sources, &mut flows)?;
             idle().push(workspace);
             Ok(flows)
         };
-        let parts: Vec<Vec<f64>> =
-            sources.par_chunks(BATCH_UNIT.max(sources.len() / 64)).map(part).collect::<Result<_>>()?;
+        let parts: Vec<Vec<f64>> = sources
+            .par_chunks(BATCH_UNIT.max(sources.len() / 64))
+            .map(part)
+            .collect::<Result<_>>()?;
         let flows = parts.into_iter().reduce(|mut sums, part| {
             sums.iter_mut().zip(part).for_each(|(sum, flow)| *sum += flow);
             sums

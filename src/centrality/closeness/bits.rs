@@ -6,9 +6,9 @@
 
 use multiversion::multiversion;
 
-use super::{Metric, SUMS, add_terms, terms};
-use crate::centrality::memory::{prefetch, refill};
+use super::{DistanceMetric, SUMS, add_terms, terms};
 use crate::centrality::pieces::Piece;
+use crate::compute::memory::{prefetch, refill};
 use crate::{Control, Result};
 
 pub(super) const WORDS: usize = 8;
@@ -47,7 +47,7 @@ impl Pass {
         &mut self,
         piece: &Piece,
         words: &[Vec<u32>],
-        metric: Metric,
+        metric: DistanceMetric,
         sums: &mut [f64],
         control: &Control,
     ) -> Result<()> {
@@ -61,7 +61,7 @@ fn spread(
     pass: &mut Pass,
     piece: &Piece,
     words: &[Vec<u32>],
-    metric: Metric,
+    metric: DistanceMetric,
     sums: &mut [f64],
     control: &Control,
 ) -> Result<()> {
@@ -74,17 +74,21 @@ fn spread_levels(
     pass: &mut Pass,
     piece: &Piece,
     words: &[Vec<u32>],
-    metric: Metric,
+    metric: DistanceMetric,
     sums: &mut [f64],
     control: &Control,
 ) -> Result<()> {
-    let (graph, incoming, size) = (&piece.graph, piece.incoming(), piece.graph.node_count());
+    let graph = &piece.graph;
+    let incoming = piece.incoming();
+    let size = piece.graph.node_count();
     refill(&mut pass.reached, size, Set::default());
     refill(&mut pass.masses, size, 0);
     refill(&mut pass.is_touched, size, false);
     pass.touched.resize(size + 1, 0);
     pass.frontier.resize(size + 1, 0);
-    let (mut word_masses, mut full_mass, mut frontier_count) = ([0u32; WORDS], 0, 0);
+    let mut word_masses = [0u32; WORDS];
+    let mut full_mass = 0;
+    let mut frontier_count = 0;
     for (word, sources) in words.iter().enumerate() {
         word_masses[word] = piece.masses[sources[0] as usize] as u32;
         for (bit, &source) in sources.iter().enumerate() {
@@ -96,12 +100,17 @@ fn spread_levels(
         }
     }
     pass.next.clone_from(&pass.reached);
-    let (reached, next, masses) = (&mut pass.reached[..], &mut pass.next[..], &mut pass.masses[..]);
-    let (frontier, touched, is_touched) = (&mut pass.frontier[..], &mut pass.touched[..], &mut pass.is_touched[..]);
+    let reached = &mut pass.reached[..];
+    let next = &mut pass.next[..];
+    let masses = &mut pass.masses[..];
+    let frontier = &mut pass.frontier[..];
+    let touched = &mut pass.touched[..];
+    let is_touched = &mut pass.is_touched[..];
     let sums = sums.as_chunks_mut::<SUMS>().0;
 
     let mut unfinished_arcs = incoming.heads.len();
-    let mut frontier_arcs: usize = frontier[..frontier_count].iter().map(|&node| graph.degree(node)).sum();
+    let mut frontier_arcs: usize =
+        frontier[..frontier_count].iter().map(|&node| graph.degree(node)).sum();
     let mut depth = 0.0;
     while frontier_arcs > 0 {
         control.check()?;
@@ -117,7 +126,10 @@ fn spread_levels(
             for &node in &touched[..touched_count] {
                 let mut set = reached[node as usize];
                 for arc in incoming.arcs(node) {
-                    prefetch(reached, incoming.heads.get(arc + AHEAD).map_or(0, |&coming| coming as usize));
+                    prefetch(
+                        reached,
+                        incoming.heads.get(arc + AHEAD).map_or(0, |&coming| coming as usize),
+                    );
                     set.add(&reached[incoming.heads[arc] as usize]);
                 }
                 next[node as usize] = set;
@@ -128,7 +140,8 @@ fn spread_levels(
                 for &near in graph.neighbours(node) {
                     next[near as usize].add(&set);
                     touched[touched_count] = near;
-                    touched_count += usize::from(!std::mem::replace(&mut is_touched[near as usize], true));
+                    touched_count +=
+                        usize::from(!std::mem::replace(&mut is_touched[near as usize], true));
                 }
             }
             touched[..touched_count].iter().for_each(|&node| is_touched[node as usize] = false);
@@ -147,7 +160,8 @@ fn spread_levels(
             frontier[frontier_count] = node;
             frontier_count += usize::from(arrived > 0);
             frontier_arcs += graph.degree(node) * usize::from(arrived > 0);
-            unfinished_arcs -= incoming.degree(node) * usize::from((arrived > 0) & (mass == full_mass));
+            unfinished_arcs -=
+                incoming.degree(node) * usize::from((arrived > 0) & (mass == full_mass));
         }
     }
     Ok(())

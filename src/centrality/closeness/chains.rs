@@ -6,12 +6,14 @@
 
 use multiversion::multiversion;
 
-use super::{Metric, SUMS, add_terms, terms};
+use super::hop_counts::HopCounts;
+use super::{DistanceMetric, SUMS, add_terms, terms};
 use crate::centrality::chains::{Chain, cover};
 use crate::centrality::pieces::Piece;
-use crate::centrality::search::Search;
+use crate::compute::search::Search;
 
-/// Running sums side by side. Their number is fixed, so that every processor adds in the same order.
+/// Running sums side by side. Their number is fixed, so that every processor adds in the same
+/// order.
 const LANES: usize = 8;
 /// Targets whose three arrays stay in the first-level cache while the chain's nodes pass over them.
 const BLOCK: usize = 1024;
@@ -20,7 +22,8 @@ const UNSHARED_DEPTH: f64 = 1000.0;
 
 /// Whether chains are the faster way through the piece.
 pub(super) fn pay(piece: &Piece) -> bool {
-    let (graph, size) = (&piece.graph, piece.graph.node_count());
+    let graph = &piece.graph;
+    let size = piece.graph.node_count();
     if graph.directed || !piece.is_one_group() {
         return false;
     }
@@ -41,25 +44,48 @@ pub(super) struct ChainSearch {
     ends: [Search; 2],
     /// The masses, with 0 for the chain's own nodes.
     outside: Vec<f64>,
+    hop_counts: HopCounts,
 }
 
 impl ChainSearch {
     /// Fills the row of a node that lies on no chain.
     pub fn measure_single(&mut self, piece: &Piece, node: u32, rows: &mut [[f64; SUMS]]) {
-        let (search, mut row) = (&mut self.ends[0], [0.0; SUMS]);
+        let search = &mut self.ends[0];
+        let mut row = [0.0; SUMS];
         search.measure(&piece.graph, node, &[]);
         for target in search.reached()[1..].iter().map(|&target| target as usize) {
-            add_terms(&mut row, piece.masses[target], &terms(search.distances[target], Metric::Closeness));
+            add_terms(
+                &mut row,
+                piece.masses[target],
+                &terms(search.distances[target], DistanceMetric::Closeness),
+            );
         }
         rows[node as usize] = row;
     }
 
     /// Fills the rows of the chain's nodes, but for their squares.
-    pub fn measure(&mut self, piece: &Piece, chain: &Chain, reciprocals: bool, rows: &mut [[f64; SUMS]]) {
-        let (nodes, positions, [first, last]) = (&chain.nodes, chain.positions(&piece.graph), &mut self.ends);
+    pub fn measure(
+        &mut self,
+        piece: &Piece,
+        chain: &Chain,
+        reciprocals: bool,
+        rows: &mut [[f64; SUMS]],
+    ) {
+        let (nodes, positions, [first, last]) =
+            (&chain.nodes, chain.positions(&piece.graph), &mut self.ends);
         let end = nodes.len() - 1;
-        first.measure(&piece.graph, nodes[0], &[]);
-        last.measure(&piece.graph, nodes[end], &[]);
+        let is_leaf = |at: usize| piece.graph.degree(nodes[at]) == 1;
+        if is_leaf(end) {
+            first.measure(&piece.graph, nodes[0], &[]);
+            go_back(first, positions[end], last);
+        } else {
+            last.measure(&piece.graph, nodes[end], &[]);
+            if is_leaf(0) {
+                go_back(last, positions[end], first);
+            } else {
+                first.measure(&piece.graph, nodes[0], &[]);
+            }
+        }
         let sources = usize::from(!chain.owns_ends[0])..end + usize::from(chain.owns_ends[1]);
         let to_ends = |at: usize| [positions[at], positions[end] - positions[at]];
 
@@ -68,46 +94,77 @@ impl ChainSearch {
             let [to_first, to_last] = to_ends(source);
             for at in (0..distinct).filter(|&at| at != source) {
                 let target = nodes[at] as usize;
-                let by_an_end = (to_first + first.distances[target]).min(to_last + last.distances[target]);
+                let by_an_end =
+                    (to_first + first.distances[target]).min(to_last + last.distances[target]);
                 let distance = by_an_end.min((positions[at] - positions[source]).abs());
-                add_terms(&mut rows[nodes[source] as usize], piece.masses[target], &terms(distance, Metric::Closeness));
+                add_terms(
+                    &mut rows[nodes[source] as usize],
+                    piece.masses[target],
+                    &terms(distance, DistanceMetric::Closeness),
+                );
             }
         }
 
         // Targets without mass add nothing, as long as their distance has a reciprocal.
         let padded = piece.graph.node_count().next_multiple_of(LANES);
         self.outside.clone_from(&piece.masses);
-        for (values, filler) in [(&mut self.outside, 0.0), (&mut first.distances, 1.0), (&mut last.distances, 1.0)] {
+        for (values, filler) in
+            [(&mut self.outside, 0.0), (&mut first.distances, 1.0), (&mut last.distances, 1.0)]
+        {
             values.resize(padded, filler);
             nodes.iter().for_each(|&node| values[node as usize] = filler);
         }
+        if piece.graph.weights.is_none() && sources.len() >= if reciprocals { 4 } else { 16 } {
+            let ends = [&first.distances[..], &last.distances];
+            let sums = self.hop_counts.sums(&self.outside, ends, end);
+            return sources.for_each(|at| add_terms(&mut rows[nodes[at] as usize], 1.0, &sums[at]));
+        }
         for start in (0..padded).step_by(BLOCK) {
-            let block =
-                [&self.outside, &first.distances, &last.distances].map(|all| &all[start..padded.min(start + BLOCK)]);
+            let block = [&self.outside, &first.distances, &last.distances]
+                .map(|all| &all[start..padded.min(start + BLOCK)]);
             let mass: f64 = block[0].iter().sum();
             for source in sources.clone() {
                 let [sum, reciprocal_sum] = sum_block(block, to_ends(source), reciprocals);
-                add_terms(&mut rows[nodes[source] as usize], 1.0, &[mass, sum, reciprocal_sum, 0.0]);
+                add_terms(
+                    &mut rows[nodes[source] as usize],
+                    1.0,
+                    &[mass, sum, reciprocal_sum, 0.0],
+                );
             }
         }
     }
 }
 
-/// The weighted sums of the distances and of their reciprocals, from masses and distances to the two ends.
+/// A dead end needs no search: all outside the chain lies its `length` beyond the open end.
+fn go_back(open_end: &Search, length: f64, dead_end: &mut Search) {
+    dead_end.distances.clear();
+    dead_end.distances.extend(open_end.distances.iter().map(|distance| distance + length));
+}
+
+/// The weighted sums of the distances and of their reciprocals, from masses and distances to the
+/// two ends.
 #[multiversion(targets("x86_64+avx2"))]
 fn sum_block(block: [&[f64]; 3], to_ends: [f64; 2], reciprocals: bool) -> [f64; 2] {
-    [lane_sum::<false>(block, to_ends), if reciprocals { lane_sum::<true>(block, to_ends) } else { 0.0 }]
+    [
+        lane_sum::<false>(block, to_ends),
+        if reciprocals { lane_sum::<true>(block, to_ends) } else { 0.0 },
+    ]
 }
 
 #[inline(always)]
-fn lane_sum<const RECIPROCAL: bool>([masses, first, last]: [&[f64]; 3], [to_first, to_last]: [f64; 2]) -> f64 {
+fn lane_sum<const RECIPROCAL: bool>(
+    [masses, first, last]: [&[f64]; 3],
+    [to_first, to_last]: [f64; 2],
+) -> f64 {
     let mut sums = [0.0; LANES];
     let ends = first.as_chunks::<LANES>().0.iter().zip(last.as_chunks::<LANES>().0);
     for (masses, (first, last)) in masses.as_chunks::<LANES>().0.iter().zip(ends) {
         for lane in 0..LANES {
-            let (by_first, by_last) = (to_first + first[lane], to_last + last[lane]);
+            let by_first = to_first + first[lane];
+            let by_last = to_last + last[lane];
             let distance = if by_first < by_last { by_first } else { by_last };
-            sums[lane] += if RECIPROCAL { masses[lane] / distance } else { masses[lane] * distance };
+            sums[lane] +=
+                if RECIPROCAL { masses[lane] / distance } else { masses[lane] * distance };
         }
     }
     sums.iter().sum()

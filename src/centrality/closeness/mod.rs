@@ -1,22 +1,27 @@
 //! The distances into each node, from which closeness and harmonic centrality follow.
 //!
-//! Unweighted graphs take the [`bits`] kernel, weighted ones Dijkstra's search from each source.
+//! Unweighted graphs take the [`bits`] kernel, weighted ones the search for
+//! [few lengths](super::few_lengths) or else Dijkstra's from each source.
 //! Undirected roads, and any undirected graph with weights, save searches along their [`chains`].
 
 mod bits;
 mod chains;
+mod hop_counts;
 pub(super) mod top;
 mod trees;
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use self::chains::ChainSearch;
 use super::Metric;
 use super::chains::{Chain, cover};
+use super::few_lengths::{Layers, MAX_SOURCES, Waves};
 use super::pieces::{self, Piece};
-use super::search::Search;
-use super::sweep::{Part, Sweep};
-use crate::graph::Adjacency;
+use crate::compute::search::Search;
+use crate::compute::sweep::{Part, Sweep};
+use crate::graph::{Adjacency, WeightKind};
 use crate::{Control, Result};
 
 /// The numbers in [`Distances`], as they stand in a sweep.
@@ -25,6 +30,22 @@ pub(super) const SUMS: usize = 4;
 const ROAD_DEGREE: usize = 5;
 /// Plain searches in one unit of work.
 const SEARCH_UNIT: usize = 16;
+
+/// A metric that follows from the distances into a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum DistanceMetric {
+    Closeness,
+    Harmonic,
+}
+
+impl From<DistanceMetric> for Metric {
+    fn from(metric: DistanceMetric) -> Self {
+        match metric {
+            DistanceMetric::Closeness => Self::Closeness,
+            DistanceMetric::Harmonic => Self::Harmonic,
+        }
+    }
+}
 
 /// Sums over the other nodes that reach a node.
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,8 +81,8 @@ fn add_terms(sums: &mut [f64; SUMS], mass: f64, terms: &[f64; SUMS]) {
 
 /// What one source at this distance adds to the sums for `metric`.
 #[inline(always)]
-fn terms(distance: f64, metric: Metric) -> [f64; SUMS] {
-    let averaged = if metric == Metric::Harmonic { distance.recip() } else { distance };
+fn terms(distance: f64, metric: DistanceMetric) -> [f64; SUMS] {
+    let averaged = if metric == DistanceMetric::Harmonic { distance.recip() } else { distance };
     [1.0, distance, distance.recip(), averaged * averaged]
 }
 
@@ -73,8 +94,10 @@ pub(super) fn units(piece: &Piece, sources: &[u32]) -> Vec<Unit> {
     if piece.graph.weights.is_some() {
         return sources.chunks(SEARCH_UNIT).map(|run| vec![run.to_vec()]).collect();
     }
-    let equal_masses = sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
-    let words: Vec<Vec<u32>> = equal_masses.flat_map(|run| run.chunks(64)).map(<[u32]>::to_vec).collect();
+    let equal_masses =
+        sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
+    let words: Vec<Vec<u32>> =
+        equal_masses.flat_map(|run| run.chunks(64)).map(<[u32]>::to_vec).collect();
     words.chunks(bits::WORDS).map(<[_]>::to_vec).collect()
 }
 
@@ -84,15 +107,23 @@ pub(super) struct Workspace {
     pass: bits::Pass,
     search: Search,
     chain: ChainSearch,
+    waves: Waves,
 }
 
 impl Workspace {
     pub fn bytes(graph: &Adjacency) -> u64 {
-        (300 * graph.node_count()) as u64 + if graph.weights.is_some() { 2 * Search::bytes(graph) } else { 0 }
+        (300 * graph.node_count()) as u64
+            + if graph.weights.is_some() { 2 * Search::bytes(graph) } else { 0 }
     }
 
     /// The distances from the unit's sources: [`SUMS`] numbers a node.
-    pub fn measure(&mut self, piece: &Piece, unit: &Unit, metric: Metric, control: &Control) -> Result<Vec<f64>> {
+    pub fn measure(
+        &mut self,
+        piece: &Piece,
+        unit: &Unit,
+        metric: DistanceMetric,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         let mut sums = vec![0.0; SUMS * piece.graph.node_count()];
         if piece.graph.weights.is_none() {
             self.pass.accumulate(piece, unit, metric, &mut sums, control)?;
@@ -113,10 +144,29 @@ impl Workspace {
         Ok(sums)
     }
 
-    fn run(&mut self, piece: &Piece, task: &Task, reciprocals: bool, control: &Control) -> Result<Vec<f64>> {
+    fn run(
+        &mut self,
+        piece: &Piece,
+        task: &Task,
+        reciprocals: bool,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         let blank = || vec![[0.0; SUMS]; piece.graph.node_count()];
         match task {
-            Task::Sources(unit) => self.measure(piece, unit, Metric::Closeness, control),
+            Task::Sources(unit) => self.measure(piece, unit, DistanceMetric::Closeness, control),
+            Task::Layered(layers, sources) => {
+                let mut rows = blank();
+                self.waves.search(layers, sources, |_| true);
+                for (distance, arrivals) in self.waves.levels().skip(1) {
+                    let terms = terms(distance, DistanceMetric::Closeness);
+                    for arrival in arrivals {
+                        let mass = piece.masses[sources[0] as usize]
+                            * f64::from(arrival.sources.count_ones());
+                        add_terms(&mut rows[arrival.node as usize], mass, &terms);
+                    }
+                }
+                Ok(rows.into_flattened())
+            }
             Task::Chains(chains) => {
                 let mut rows = blank();
                 for chain in chains {
@@ -140,6 +190,8 @@ impl Workspace {
 /// One unit of work of the exact pass.
 enum Task {
     Sources(Unit),
+    /// Sources of equal mass.
+    Layered(Arc<Layers>, Vec<u32>),
     Chains(Vec<Chain>),
     /// Nodes between the chains.
     Singles(Vec<u32>),
@@ -147,10 +199,29 @@ enum Task {
 
 /// Numbers the piece for its kernel, and cuts its work into units.
 fn plan(piece: Piece) -> (Piece, Vec<Task>) {
+    let is_mostly_chains = || {
+        !piece.graph.directed
+            && piece.is_one_group()
+            && 3 * cover(&piece.graph).search_count() < piece.graph.node_count()
+    };
+    if let Some((piece, layers, mut sources)) =
+        Layers::if_faster(&piece, MAX_SOURCES).filter(|_| !is_mostly_chains())
+    {
+        let layers = Arc::new(layers);
+        let mass = |source: &u32| piece.masses[*source as usize] as u32;
+        sources.sort_by_key(mass);
+        let runs =
+            sources.chunk_by(|a, b| mass(a) == mass(b)).flat_map(|run| run.chunks(MAX_SOURCES));
+        let tasks = runs.map(|run| Task::Layered(layers.clone(), run.to_vec())).collect();
+        return (piece, tasks);
+    }
     // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
     let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();
-    let piece =
-        if is_road_like { piece.renumbered(&pieces::close_together(&piece.graph, 64)) } else { piece.by_degree() };
+    let piece = if is_road_like {
+        piece.renumbered(&pieces::close_together(&piece.graph, 64))
+    } else {
+        piece.by_degree()
+    };
     if chains::pay(&piece) {
         let cover = cover(&piece.graph);
         let chains = cover.chains.chunks(SEARCH_UNIT / 2).map(|run| Task::Chains(run.to_vec()));
@@ -158,7 +229,10 @@ fn plan(piece: Piece) -> (Piece, Vec<Task>) {
         return (piece, chains.chain(singles).collect());
     }
     // In a small world 512 sources are never close together, and looking for them is wasted time.
-    let mut sources = if is_road_like {
+    let mut sources = if is_road_like && piece.graph.directed {
+        // Along the arcs alone, every sink would search far for company and find none.
+        pieces::close_together(&piece.graph.undirected(WeightKind::Length), 64 * bits::WORDS)
+    } else if is_road_like {
         pieces::close_together(piece.incoming(), 64 * bits::WORDS)
     } else {
         piece.graph.nodes().collect()
@@ -183,30 +257,48 @@ impl<'a> Prepared<'a> {
     pub fn new(graph: &'a Adjacency, reciprocals: bool) -> Self {
         let (folded, core) = (!graph.directed && !reciprocals).then(|| trees::fold(graph)).unzip();
         let mass = |node: u32| folded.as_ref().map_or(1.0, |folded| folded.masses[node as usize]);
-        let (pieces, tasks) =
-            pieces::components(core.as_ref().unwrap_or(graph), mass).into_par_iter().map(plan).unzip();
+        let (pieces, tasks) = pieces::components(core.as_ref().unwrap_or(graph), mass)
+            .into_par_iter()
+            .map(plan)
+            .unzip();
         Self { graph, reciprocals, folded, pieces, tasks }
     }
 
     /// The distances into every node.
     pub fn measure(self, control: &Control) -> Result<Vec<Distances>> {
         let Self { graph, reciprocals, folded, pieces, tasks } = self;
-        let units: Vec<(usize, &Task)> =
-            tasks.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |task| (at, task))).collect();
+        let units: Vec<(usize, &Task)> = tasks
+            .iter()
+            .enumerate()
+            .flat_map(|(at, own)| own.iter().map(move |task| (at, task)))
+            .collect();
         let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
         let sweep = Sweep {
-            stage: "closeness",
+            stage: control.stage_of_layout(
+                graph.weights.is_some() || graph.directed,
+                "closeness",
+                "distance sums",
+            ),
             costs: units.iter().map(|&(at, _)| pieces[at].search_cost()).collect(),
             width: offsets[pieces.len()],
-            scratch_bytes: pieces.iter().map(|piece| Workspace::bytes(&piece.graph)).max().unwrap_or(0),
+            scratch_bytes: units
+                .iter()
+                .map(|&(at, task)| match task {
+                    Task::Layered(..) => Waves::bytes(pieces[at].graph.node_count()),
+                    _ => Workspace::bytes(&pieces[at].graph),
+                })
+                .max()
+                .unwrap_or(0),
             deadline: None,
         };
-        let tally = sweep.run(control, |workspace: &mut Workspace, unit| {
+        let partial = sweep.run(control, |workspace: &mut Workspace, unit| {
             let (at, task) = units[unit];
-            Ok(Part { offset: offsets[at], values: workspace.run(&pieces[at], task, reciprocals, control)? })
+            Ok(Part::at(offsets[at], workspace.run(&pieces[at], task, reciprocals, control)?))
         })?;
         let mut distances = vec![Distances::default(); graph.node_count()];
-        for (&node, measured) in pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&tally.sums)) {
+        for (&node, measured) in
+            pieces.iter().flat_map(|piece| &piece.members).zip(Distances::read(&partial.sums))
+        {
             distances[node as usize] = measured;
         }
         if let Some(folded) = folded {

@@ -17,11 +17,12 @@ use crate::{Control, Result};
 const SOURCES_A_PASS: f64 = 512.0;
 /// From this depth on, a graph counts as a road network.
 const DEEP: usize = 40;
-/// A full pass of fewer arcs takes under a second, and a failed try would add more than a win saves.
+/// A full pass of fewer arcs takes under a second, and a failed try would add more than a win
+/// saves.
 const WORTH_TRYING: f64 = 2e8;
 const UNSEEN: u32 = u32::MAX;
 
-struct Scout {
+struct PrunedSearch {
     depths: Vec<u32>,
     order: Vec<u32>,
 }
@@ -32,7 +33,7 @@ struct Outcome {
     arcs_read: usize,
 }
 
-impl Scout {
+impl PrunedSearch {
     fn new(graph: &Adjacency) -> Self {
         Self { depths: vec![UNSEEN; graph.node_count()], order: Vec::new() }
     }
@@ -42,15 +43,20 @@ impl Scout {
         self.order.drain(..).for_each(|node| self.depths[node as usize] = UNSEEN);
         self.order.push(source);
         self.depths[source as usize] = 0;
-        let (mut sum, mut arcs_read, mut start) = (0u64, 0, 0);
+        let mut sum = 0u64;
+        let mut arcs_read = 0;
+        let mut start = 0;
         for depth in 1u64.. {
             let end = self.order.len();
             // Each arc of the frontier, but for those it was reached by, may still find a node.
-            let mut chances: usize =
-                self.order[start..].iter().map(|&node| graph.degree(node) - usize::from(depth > 1)).sum();
+            let mut chances: usize = self.order[start..]
+                .iter()
+                .map(|&node| graph.degree(node) - usize::from(depth > 1))
+                .sum();
             for at in start..end {
                 let left = size - self.order.len();
-                if (sum + depth * left as u64 + left.saturating_sub(chances) as u64) as f64 > limit {
+                if (sum + depth * left as u64 + left.saturating_sub(chances) as u64) as f64 > limit
+                {
                     return Outcome { sum: None, arcs_read };
                 }
                 let neighbours = graph.neighbours(self.order[at]);
@@ -78,20 +84,25 @@ impl Scout {
 
     /// Raises the lower bounds on distance sums by what the finished search shows.
     fn tighten(&self, sum: u64, bounds: &mut [u64]) {
-        let (mut by_depth, mut nearer, size) = (vec![sum], 0, self.order.len() as u64);
-        for level in self.order.chunk_by(|&a, &b| self.depths[a as usize] == self.depths[b as usize]) {
+        let mut by_depth = vec![sum];
+        let mut nearer = 0;
+        let size = self.order.len() as u64;
+        for level in
+            self.order.chunk_by(|&a, &b| self.depths[a as usize] == self.depths[b as usize])
+        {
             nearer += level.len() as u64;
             by_depth.push(by_depth[by_depth.len() - 1] + nearer - (size - nearer));
         }
         for &node in &self.order {
-            bounds[node as usize] = bounds[node as usize].max(by_depth[self.depths[node as usize] as usize]);
+            bounds[node as usize] =
+                bounds[node as usize].max(by_depth[self.depths[node as usize] as usize]);
         }
     }
 }
 
 /// The distances of every node that can be among the best `count` by `score`, which must be
-/// inversely proportional to the distance sum. The others are left at zero. `None` when pruning does
-/// not apply, or when `thrifty` and it would not pay.
+/// inversely proportional to the distance sum. The others are left at zero. `None` when pruning
+/// does not apply, or when `thrifty` and it would not pay.
 pub(in crate::centrality) fn measure(
     graph: &Adjacency,
     count: usize,
@@ -105,17 +116,25 @@ pub(in crate::centrality) fn measure(
     let components = graph.components();
     let groups = Groups::of(&components);
     let size = |node: u32| groups.get(components[node as usize]).len();
-    let measured =
-        |node: u32, sum: u64| Distances { count: (size(node) - 1) as f64, sum: sum as f64, ..Distances::default() };
+    let measured = |node: u32, sum: u64| Distances {
+        count: (size(node) - 1) as f64,
+        sum: sum as f64,
+        ..Distances::default()
+    };
     let mut waiting: Vec<u32> = graph.nodes().filter(|&node| graph.degree(node) > 0).collect();
-    waiting.sort_by_cached_key(|&node| graph.neighbours(node).iter().map(|&near| graph.degree(near)).sum::<usize>());
+    waiting.sort_by_cached_key(|&node| {
+        graph.neighbours(node).iter().map(|&near| graph.degree(near)).sum::<usize>()
+    });
 
-    let mut scouts: Vec<Scout> = (0..rayon::current_num_threads()).map(|_| Scout::new(graph)).collect();
+    let mut searches: Vec<PrunedSearch> =
+        (0..rayon::current_num_threads()).map(|_| PrunedSearch::new(graph)).collect();
     let probe = waiting.iter().copied().max_by_key(|&node| size(node)).unwrap_or(0);
-    scouts[0].search(graph, probe, size(probe), f64::INFINITY);
-    let deep = scouts[0].deepest() >= DEEP;
-    let full_pass =
-        waiting.len() as f64 / SOURCES_A_PASS * scouts[0].deepest().min(100) as f64 * graph.heads.len() as f64 / 4.0;
+    searches[0].search(graph, probe, size(probe), f64::INFINITY);
+    let deep = searches[0].deepest() >= DEEP;
+    let full_pass = waiting.len() as f64 / SOURCES_A_PASS
+        * searches[0].deepest().min(100) as f64
+        * graph.heads.len() as f64
+        / 4.0;
 
     if thrifty && !deep && full_pass < WORTH_TRYING {
         return Ok(None);
@@ -123,7 +142,9 @@ pub(in crate::centrality) fn measure(
 
     let mut distances = vec![Distances::default(); graph.node_count()];
     let mut bounds = vec![0u64; graph.node_count()];
-    let (mut best, mut work, total) = (Vec::<f64>::new(), 0.0, waiting.len());
+    let mut best = Vec::<f64>::new();
+    let mut work = 0.0;
+    let total = waiting.len();
     while !waiting.is_empty() {
         control.step("closeness", total - waiting.len(), total)?;
         // The margin keeps the nodes that tie with the k-th, whose names decide.
@@ -131,18 +152,28 @@ pub(in crate::centrality) fn measure(
         let limit = |node: u32| score(&measured(node, 1)) / threshold;
         if deep {
             waiting.retain(|&node| bounds[node as usize] as f64 <= limit(node));
-            if let Some(split) = waiting.len().checked_sub(scouts.len()) {
-                waiting.select_nth_unstable_by_key(split, |&node| std::cmp::Reverse(bounds[node as usize]));
+            if let Some(split) = waiting.len().checked_sub(searches.len()) {
+                waiting.select_nth_unstable_by_key(split, |&node| {
+                    std::cmp::Reverse(bounds[node as usize])
+                });
             }
         }
-        let each = if deep { 1 } else { ((total - waiting.len()) / 4 / scouts.len()).clamp(1, 256) };
-        let round = waiting.split_off(waiting.len().saturating_sub(each * scouts.len()));
-        let search = |(scout, nodes): (&mut Scout, &[u32])| -> Vec<Outcome> {
-            let one =
-                |&node: &u32| scout.search(graph, node, size(node), if deep { f64::INFINITY } else { limit(node) });
+        let each =
+            if deep { 1 } else { ((total - waiting.len()) / 4 / searches.len()).clamp(1, 256) };
+        let round = waiting.split_off(waiting.len().saturating_sub(each * searches.len()));
+        let search = |(pruned, nodes): (&mut PrunedSearch, &[u32])| -> Vec<Outcome> {
+            let one = |&node: &u32| {
+                pruned.search(
+                    graph,
+                    node,
+                    size(node),
+                    if deep { f64::INFINITY } else { limit(node) },
+                )
+            };
             nodes.iter().take_while(|_| !control.is_cancelled()).map(one).collect()
         };
-        let outcomes: Vec<Outcome> = scouts.par_iter_mut().zip(round.par_chunks(each)).flat_map_iter(search).collect();
+        let outcomes: Vec<Outcome> =
+            searches.par_iter_mut().zip(round.par_chunks(each)).flat_map_iter(search).collect();
         control.check()?;
         for (at, (&node, outcome)) in round.iter().zip(&outcomes).enumerate() {
             work += outcome.arcs_read as f64;
@@ -150,16 +181,20 @@ pub(in crate::centrality) fn measure(
                 distances[node as usize] = measured(node, sum);
                 best.push(score(&distances[node as usize]));
                 if deep {
-                    scouts[at].tighten(sum, &mut bounds);
+                    searches[at].tighten(sum, &mut bounds);
                 }
             }
         }
         best.sort_by(|a, b| b.total_cmp(a));
         best.truncate(count);
-        // Hubs come first and cost most, so the nodes left are reckoned at a third of the last round's rate.
-        let rate = outcomes.iter().map(|outcome| outcome.arcs_read as f64).sum::<f64>() / outcomes.len().max(1) as f64;
+        // Hubs come first and cost most, so the nodes left are reckoned at a third of the last
+        // round's rate.
+        let rate = outcomes.iter().map(|outcome| outcome.arcs_read as f64).sum::<f64>()
+            / outcomes.len().max(1) as f64;
         let expected = if deep { work } else { rate * waiting.len() as f64 / 3.0 };
-        if thrifty && (work > full_pass || (work > full_pass / 24.0 && !deep && expected > full_pass)) {
+        if thrifty
+            && (work > full_pass || (work > full_pass / 24.0 && !deep && expected > full_pass))
+        {
             return Ok(None);
         }
     }

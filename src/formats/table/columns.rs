@@ -23,6 +23,7 @@ const SOURCES: &[&str] = &[
     "nodea",
     "vertex1",
     "user1",
+    "subject",
 ];
 const TARGETS: &[&str] = &[
     "endid",
@@ -44,13 +45,17 @@ const TARGETS: &[&str] = &[
     "nodeb",
     "vertex2",
     "user2",
+    "object",
 ];
 const IDS: &[&str] = &["id", "node", "nodeid", "name", "key", "vertex", "ent", "label"];
 
 /// `:START_ID(Person)` becomes `startid`, and `person_id:ID` becomes `id`.
 pub(super) fn simplified(name: &str) -> String {
     let role = name.split('(').next().unwrap_or_default();
-    let role = role.rsplit_once(':').filter(|(_, kind)| kind.ends_with("ID")).map_or(role, |(_, kind)| kind);
+    let role = role
+        .rsplit_once(':')
+        .filter(|(_, kind)| kind.ends_with("ID"))
+        .map_or(role, |(_, kind)| kind);
     role.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -60,7 +65,13 @@ fn find_usual(header: &Row, names: &[&str]) -> Option<usize> {
 }
 
 pub(super) fn usual_source_and_target(header: &Row) -> [Option<usize>; 2] {
-    [find_usual(header, SOURCES), find_usual(header, TARGETS)]
+    let has = |name: &str| find_usual(header, &[name]);
+    match [find_usual(header, SOURCES), find_usual(header, TARGETS)] {
+        [None, None] if has("relation").is_some() => [has("head"), has("tail")],
+        // A subject without an object is a topic.
+        [source, None] if source == has("subject") => [None; 2],
+        found => found,
+    }
 }
 
 pub(super) fn usual_ends(header: &Row) -> Option<[usize; 2]> {
@@ -92,8 +103,13 @@ pub(super) fn named(header: &Row, asked: &str) -> Option<usize> {
         .or_else(|| position(&|cell| property_name(cell).to_lowercase() == asked.to_lowercase()))
 }
 
-/// The column that `flag` asks for, by name or by number from 1.
-pub(super) fn resolve(flag: &str, asked: &str, header: Option<&Row>, width: usize) -> Result<usize> {
+/// The column that `option` asks for, by name or by number from 1.
+pub(super) fn resolve(
+    option: &str,
+    asked: &str,
+    header: Option<&Row>,
+    width: usize,
+) -> Result<usize> {
     if let Some(column) = header.and_then(|header| named(header, asked)) {
         return Ok(column);
     }
@@ -102,8 +118,12 @@ pub(super) fn resolve(flag: &str, asked: &str, header: Option<&Row>, width: usiz
             || "there is no header, so give its number".to_owned(),
             |header| format!("the columns are {:?}", &header.cells[..header.cells.len().min(30)]),
         );
-        return Err(error!(Input, "{flag} {asked}: no such column; {known}"));
+        return Err(error!(Input, "`{option} = {asked}`: no such column; {known}"));
     };
-    ensure!((1..=width).contains(&number), Input, "{flag} {asked}: the columns are numbered 1 to {width}");
+    ensure!(
+        (1..=width).contains(&number),
+        Input,
+        "`{option} = {asked}`: the columns are numbered 1 to {width}"
+    );
     Ok(number - 1)
 }

@@ -16,13 +16,23 @@ const NULL: &str = "\\N";
 
 pub(in crate::formats) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let options = out.options;
-    let rows = dialect::rows(text, &ReadOptions { comments: options.comments, ..ReadOptions::default() })?;
+    let rows =
+        dialect::rows(text, &ReadOptions { comments: options.comments, ..ReadOptions::default() })?;
     let mut all = rows.peek(usize::MAX)?;
     let (mut width, _) = usual_width(&all[..all.len().min(dialect::SAMPLE_ROWS)]);
     let find = |name: &str| out.builder.index.find(name);
     let is_title = |row: &&Row| width > 1 && row.cells.len() == 1 && find(row.cell(0)).is_none();
     all.drain(..all.iter().take(MAX_TITLE_ROWS).take_while(is_title).count());
-    let Some(first) = all.first() else { return Err(error!(Input, "{}: the node table is empty", text.name)) };
+    let is_total = |row: &mut Row| {
+        let mut cells = row.cells.iter().map(|cell| cell.trim_end_matches(':').to_lowercase());
+        let word = cells.find(|cell| !cell.is_empty()).unwrap_or_default();
+        ["total", "totals", "grand total", "sum"].contains(&word.as_str())
+            && find(row.cell(0)).is_none()
+    };
+    let total = all.pop_if(is_total).map(|_| "; the row of totals skipped");
+    let Some(first) = all.first() else {
+        return Err(error!(Input, "{}: the node table is empty", text.name));
+    };
     width = width.max(first.cells.len());
     let placed = |cause| text.at_offset(first.offset, cause);
 
@@ -31,12 +41,15 @@ pub(in crate::formats) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         .and_then(|column| columns::id_space(first.cell(column)))
         .filter(|&space| Some(space) != out.id_space.as_deref());
     let prefix = space.map_or_else(String::new, |space| format!("{space}:"));
-    let commented =
-        preamble::comments(&rows).last.filter(|row| row.cells.len() == width && columns::usual_id(row).is_some());
-    let matches = |column: usize| all.iter().filter_map(|row| find(row.cell(column))).collect::<HashSet<u32>>().len();
+    let commented = preamble::comments(&rows)
+        .last
+        .filter(|row| row.cells.len() == width && columns::usual_id(row).is_some());
+    let matches = |column: usize| {
+        all.iter().filter_map(|row| find(row.cell(column))).collect::<HashSet<u32>>().len()
+    };
     let id = match (&options.id_column, marked) {
         (Some(asked), _) => columns::resolve(
-            "--id-column",
+            "id_column",
             asked,
             commented.as_ref().or(Some(first).filter(|_| !is_number(asked))),
             width,
@@ -49,18 +62,20 @@ pub(in crate::formats) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             ensure!(
                 most > 0 || out.builder.node_count() == 0,
                 Input,
-                "{}: no column holds the names of the graph's nodes; give --id-column",
+                "{}: no column holds the names of the graph's nodes; give `id_column`",
                 text.name
             );
-            let usual =
-                columns::usual_id(commented.as_ref().unwrap_or(first)).filter(|&column| 2 * counts[column] >= most);
+            let usual = columns::usual_id(commented.as_ref().unwrap_or(first))
+                .filter(|&column| 2 * counts[column] >= most);
             usual.or(counts.iter().position(|&count| count == most)).unwrap_or(0)
         }
     };
 
     let is_node = |row: &Row| find(row.cell(id)).is_some();
     let words_over_numbers = |column: usize| {
-        !first.cell(column).is_empty() && all.len() > 1 && all[1..].iter().all(|row| is_number(row.cell(column)))
+        !first.cell(column).is_empty()
+            && all.len() > 1
+            && all[1..].iter().all(|row| is_number(row.cell(column)))
     };
     let has_header = match options.nodes_header {
         Some(said) => said,
@@ -76,26 +91,33 @@ pub(in crate::formats) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         None => {
             return Err(placed(error!(
                 Input,
-                "{:?} may be a column's name or an isolated node; say which with --nodes-header yes or no",
+                "{:?} may be a column's name or an isolated node; say which with `nodes_header = \
+                 true` or `nodes_header = false`",
                 first.cell(id)
             )));
         }
     };
     let header = if has_header { Some(first) } else { commented.as_ref() };
-    let name = |column: usize| match header.map(|header| columns::property_name(header.cell(column))) {
-        None | Some("") => format!("column{}", column + 1),
-        Some(name) => name.strip_prefix("dat.").unwrap_or(name).to_owned(),
-    };
-    let names: Vec<String> = (0..all.iter().map(|row| row.cells.len()).max().unwrap_or(0)).map(name).collect();
+    let name =
+        |column: usize| match header.map(|header| columns::property_name(header.cell(column))) {
+            None | Some("") => format!("column{}", column + 1),
+            Some(name) => name.strip_prefix("dat.").unwrap_or(name).to_owned(),
+        };
+    let names: Vec<String> =
+        (0..all.iter().map(|row| row.cells.len()).max().unwrap_or(0)).map(name).collect();
 
-    let (known, mut unnamed, mut repeated, mut seen) = (out.builder.node_count(), 0, 0, HashSet::default());
+    let known = out.builder.node_count();
+    let mut unnamed = 0;
+    let mut repeated = 0;
+    let mut seen = HashSet::default();
     for row in all.iter().filter(|row| !has_header || row.cells != first.cells) {
         if has_header && row.cells.len() > first.cells.len() {
             return Err(text.at_offset(
                 row.offset,
                 error!(
                     Input,
-                    "the row has {} columns where the header has {}; quote values that hold the delimiter",
+                    "the row has {} columns where the header has {}; quote values that hold the \
+                     delimiter",
                     row.cells.len(),
                     first.cells.len()
                 ),
@@ -107,43 +129,27 @@ pub(in crate::formats) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         }
         let node = out.builder.add_node(&format!("{prefix}{}", row.cell(id)));
         repeated += usize::from(!seen.insert(node));
-        for (column, value) in row.cells.iter().enumerate().filter(|&(column, value)| column != id && value != NULL) {
+        for (column, value) in
+            row.cells.iter().enumerate().filter(|&(column, value)| column != id && value != NULL)
+        {
             out.builder.attributes.set(node, &names[column], value);
         }
     }
     let added = out.builder.node_count() - known;
-    let mut notice = format!("{}: {} nodes named by {}, {added} of them isolated", text.name, seen.len(), name(id));
-    for (count, what) in
-        [(unnamed, "rows without a name skipped"), (repeated, "repeated rows, of which the last counts")]
-    {
+    let mut notice = format!(
+        "{}: {} nodes named by {}, {added} of them isolated",
+        text.name,
+        seen.len(),
+        name(id)
+    );
+    for (count, what) in [
+        (unnamed, "rows without a name skipped"),
+        (repeated, "repeated rows, of which the last counts"),
+    ] {
         if count > 0 {
             notice += &format!("; {count} {what}");
         }
     }
-    out.notices.push(notice);
-    Ok(())
-}
-
-/// Calls `assign` with the node and the label of each row. `is_node` tells a header from data.
-pub(in crate::formats) fn read_labels(
-    text: &Text,
-    is_node: impl Fn(&str) -> bool,
-    mut assign: impl FnMut(&str, &str) -> Result<()>,
-) -> Result<()> {
-    let all = dialect::rows(text, &ReadOptions::default())?.peek(usize::MAX)?;
-    let top = all.iter().take(MAX_TITLE_ROWS).take_while(|row| row.cells.len() < 2).count();
-    let header = all.get(top).filter(|row| !is_node(row.cell(0)) && !is_number(row.cell(0)));
-    let node = header.and_then(columns::usual_id).unwrap_or(0);
-    let label = header
-        .and_then(|header| ["cluster", "community"].iter().find_map(|name| columns::named(header, name)))
-        .unwrap_or(usize::from(node == 0));
-    for row in &all[top + usize::from(header.is_some())..] {
-        let assigned = if row.cell(label).is_empty() {
-            Err(error!(Input, "the row needs a node and its cluster"))
-        } else {
-            assign(row.cell(node), row.cell(label))
-        };
-        assigned.map_err(|cause| text.at_offset(row.offset, cause))?;
-    }
+    out.notices.push(notice + total.unwrap_or_default());
     Ok(())
 }

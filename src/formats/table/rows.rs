@@ -7,28 +7,36 @@ use std::borrow::Cow;
 
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::formats::limits::MAX_COLUMNS;
+use crate::formats::limits::check_columns;
 use crate::formats::text::Text;
 
 /// As a delimiter, it stands for any run of spaces and tabs.
 pub(super) const BLANKS: u8 = b' ';
 
 #[derive(Clone, Default)]
-pub(super) struct Row<'a> {
+pub(in crate::formats) struct Row<'a> {
     /// Where the row starts in the text.
     pub offset: usize,
     /// Without the empty cells at the end.
     pub cells: Vec<Cow<'a, str>>,
+    /// The number of cells with them.
+    pub width: usize,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    /// It has no place in the text.
+    pub fn of_typed(table: &'a crate::formats::typed::Table, at: usize) -> Self {
+        let cells: Vec<_> = table.columns.iter().map(|column| column.cell(at)).collect();
+        Self { offset: usize::MAX, width: cells.len(), cells }
+    }
+
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", AsRef::as_ref)
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Rows<'a> {
+pub(in crate::formats) struct Rows<'a> {
     pub text: &'a Text,
     pub position: usize,
     pub delimiter: u8,
@@ -45,21 +53,33 @@ impl<'a> Rows<'a> {
             row.offset = self.position;
             let rest = &content[self.position..];
             let line = rest.trim_start_matches([' ', '\t']);
-            // A mark with a blank after it is a comment even where names may start with one.
-            if line.starts_with(self.comment_marks) || (!self.comment_marks.is_empty() && line.starts_with("# ")) {
+            if self.is_comment(line) || is_markdown(line) {
                 self.position += rest.find('\n').map_or(rest.len(), |end| end + 1);
                 continue;
             }
-            let after = self.split(rest, &mut row.cells).map_err(|cause| self.text.at_offset(row.offset, cause))?;
+            let is_framed =
+                self.delimiter == b'|' && line.starts_with('|') && first_line(line).ends_with('|');
+            let after = self
+                .split(if is_framed { &line[1..] } else { rest }, &mut row.cells)
+                .map_err(|cause| self.text.at_offset(row.offset, cause))?;
             self.position = content.len() - after.len();
+            row.width = row.cells.len();
             while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         }
         Ok(!row.cells.is_empty())
     }
 
+    /// A mark with a blank after it is a comment even where names may start with one.
+    pub fn is_comment(&self, line: &str) -> bool {
+        (line.starts_with(self.comment_marks) && !starts_with_error(line))
+            || (!self.comment_marks.is_empty() && line.starts_with("# "))
+    }
+
     /// Up to `count` of the rows ahead.
     pub fn peek(&self, count: usize) -> Result<Vec<Row<'a>>> {
-        let (mut ahead, mut row, mut rows) = (self.clone(), Row::default(), Vec::new());
+        let mut ahead = self.clone();
+        let mut row = Row::default();
+        let mut rows = Vec::new();
         while rows.len() < count && ahead.read(&mut row)? {
             rows.push(row.clone());
         }
@@ -68,7 +88,8 @@ impl<'a> Rows<'a> {
 
     /// Whether `test` holds for any row ahead; stops at the first.
     pub fn any(&self, mut test: impl FnMut(&Row) -> bool) -> Result<bool> {
-        let (mut ahead, mut row) = (self.clone(), Row::default());
+        let mut ahead = self.clone();
+        let mut row = Row::default();
         while ahead.read(&mut row)? {
             if test(&row) {
                 return Ok(true);
@@ -77,7 +98,8 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
-    /// Takes the next line if it is exactly two plain numbers, as nearly all lines of large files are.
+    /// Takes the next line if it is exactly two plain numbers, as nearly all lines of large files
+    /// are.
     #[inline]
     pub fn number_pair(&mut self) -> Option<[u32; 2]> {
         let bytes = self.text.content.as_bytes();
@@ -91,10 +113,11 @@ impl<'a> Rows<'a> {
 
     fn split(&self, mut rest: &'a str, cells: &mut Vec<Cow<'a, str>>) -> Result<&'a str> {
         let by_blanks = self.delimiter == BLANKS;
-        let ends_cell = |byte: u8| byte == self.delimiter || byte == b'\n' || (by_blanks && byte == b'\t');
+        let ends_cell =
+            |byte: u8| byte == self.delimiter || byte == b'\n' || (by_blanks && byte == b'\t');
         let is_padding = |c: char| c == ' ' || (c == '\t' && self.delimiter != b'\t');
         loop {
-            ensure!(cells.len() < MAX_COLUMNS, Input, "the row has more than the limit of {MAX_COLUMNS} columns");
+            check_columns(cells.len() + 1)?;
             rest = rest.trim_start_matches(is_padding);
             let cell;
             if let Some(inner) = rest.strip_prefix('"') {
@@ -107,13 +130,19 @@ impl<'a> Rows<'a> {
                 );
             } else {
                 // NetworkX ends its rows with a dictionary, and people with a comment.
-                let tail = by_blanks && cells.len() >= 2 && rest.starts_with(['{', '#']);
+                let is_dictionary =
+                    rest.starts_with('{') && (by_blanks || first_line(rest).ends_with('}'));
+                let tail =
+                    cells.len() >= 2 && (is_dictionary || by_blanks && rest.starts_with('#'));
+                let start = tuple_length(rest, ends_cell);
                 let end = rest
                     .bytes()
-                    .position(|byte| if tail { byte == b'\n' } else { ends_cell(byte) })
-                    .unwrap_or(rest.len());
+                    .skip(start)
+                    .position(|byte| if tail { byte == b'\n' } else { ends_cell(byte) });
+                let end = end.map_or(rest.len(), |end| start + end);
                 let is_remark = tail && (rest.starts_with('#') || rest[..end].trim() == "{}");
-                (cell, rest) = (Cow::Borrowed(if is_remark { "" } else { rest[..end].trim() }), &rest[end..]);
+                (cell, rest) =
+                    (Cow::Borrowed(if is_remark { "" } else { rest[..end].trim() }), &rest[end..]);
             }
             cells.push(cell);
             match rest.bytes().next() {
@@ -125,11 +154,47 @@ impl<'a> Rows<'a> {
     }
 }
 
+fn first_line(text: &str) -> &str {
+    text[..memchr::memchr(b'\n', text.as_bytes()).unwrap_or(text.len())].trim_end()
+}
+
+/// Whether the text starts with one of a spreadsheet's error values.
+pub(super) fn starts_with_error(text: &str) -> bool {
+    let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"];
+    errors.iter().any(|error| text.starts_with(error))
+}
+
+/// A code fence, or the rule under a table's header.
+fn is_markdown(text: &str) -> bool {
+    let is_rule = || {
+        first_line(text).bytes().all(|byte| b"|-: ".contains(&byte))
+            && first_line(text).contains("---")
+    };
+    text.starts_with("```") || (text.starts_with(['|', '-', ':']) && is_rule())
+}
+
+/// The length of a Python tuple that is the whole cell at the start of `text`, or 0.
+#[inline]
+fn tuple_length(text: &str, ends_cell: impl Fn(u8) -> bool) -> usize {
+    if !text.starts_with('(') {
+        return 0;
+    }
+    let mut depth = 0;
+    let closes = |byte: u8| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    };
+    let end = text.bytes().take(1000).take_while(|&byte| byte != b'\n').position(closes);
+    end.filter(|&end| text.as_bytes().get(end + 1).is_none_or(|&next| ends_cell(next))).unwrap_or(0)
+}
+
 /// The cell up to its closing quote, and what follows that.
 fn quoted(inner: &str) -> Result<(Cow<'_, str>, &str)> {
     let mut end = 0;
     loop {
-        end += inner[end..].find('"').ok_or_else(|| error!(Input, "a quote opens here and never closes"))?;
+        end += inner[end..]
+            .find('"')
+            .ok_or_else(|| error!(Input, "a quote opens here and never closes"))?;
         if !inner[end + 1..].starts_with('"') {
             let cell = inner[..end].trim();
             return Ok((

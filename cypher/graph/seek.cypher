@@ -1,0 +1,2 @@
+UNWIND $linchpinIds AS linchpinId
+MATCH <<pattern>> WHERE <<id>>(n) = linchpinId AND <<filter>>

@@ -1,0 +1,2 @@
+MATCH (receipt:LinchpinReceipt {result: $result})
+RETURN receipt {.marking, .ids, .marks, .values} AS row

@@ -1,0 +1,3 @@
+UNWIND $results AS own
+MERGE (result:LinchpinResult {key: own.key})
+SET result = own, result.writtenAt = datetime.realtime()

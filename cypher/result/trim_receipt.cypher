@@ -1,0 +1,2 @@
+MATCH (receipt:LinchpinReceipt {result: $result}) WHERE receipt.part >= $parts
+DELETE receipt

@@ -1,0 +1,3 @@
+MATCH (schedule:LinchpinSchedule {name: $name})
+SET schedule += $changes
+RETURN schedule {.*} AS row

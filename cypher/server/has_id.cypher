@@ -1,0 +1,1 @@
+RETURN id(null) AS row

@@ -1,0 +1,3 @@
+CALL dbms.routing.getRoutingTable({address: $address}, $database) YIELD servers
+UNWIND servers AS members
+RETURN members {.role, .addresses} AS row

@@ -1,0 +1,166 @@
+"""`rank` and `cluster`, with the command's options as keywords."""
+
+import json
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal
+
+import numpy
+
+from . import _native
+from ._graph import Graph, WeightAs
+from ._results import Clusters, Scores
+from ._work import Notice as Notice
+from ._work import Progress, Work, as_json, warn
+
+SEED = 42
+BY_PATHS = {"betweenness", "closeness", "harmonic"}
+TAKE_SIGNS = {"gn-ppn", "components", "strong-components"}
+
+Membership = Clusters | Mapping[Any, Hashable]
+
+
+def _graph(source: Any, weight: Any, directed: bool | None) -> Graph:
+    if not isinstance(source, Graph):
+        return Graph(source, weight=weight, directed=directed)
+    if weight is not None or directed is not None:
+        raise ValueError("give `weight` and `directed` to Graph itself")
+    return source
+
+
+def _labels(graph: Graph, membership: Membership | None) -> bytes | None:
+    if membership is None:
+        return None
+    known = membership.to_dict() if isinstance(membership, Clusters) else membership
+    if missing := [node for node in graph.nodes if node not in known]:
+        raise ValueError(f"{len(missing)} nodes have no cluster, such as {missing[0]!r}")
+    numbers: dict[Hashable, int] = {}
+    labels = [numbers.setdefault(known[node], len(numbers)) for node in graph.nodes]
+    return numpy.array(labels, numpy.uint32).tobytes()
+
+
+def _only(applies: bool, place: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None and not applies:
+            raise ValueError(f"`{name}` applies only to {place}")
+
+
+def rank(
+    graph: Any,
+    metric: str | Iterable[str] | None = None,
+    *,
+    method: Literal["exact", "sampled", "bounded", "clustered"] = "exact",
+    weight: Any = None,
+    weight_as: WeightAs | None = None,
+    directed: bool | None = None,
+    normalize: bool = False,
+    wasserman_faust: bool = False,
+    damping: float | None = None,
+    personalize: Iterable[Hashable] | None = None,
+    samples: int | None = None,
+    time_limit: float | None = None,
+    error: float | None = None,
+    confidence: float | None = None,
+    clusters: Membership | None = None,
+    seed: int = SEED,
+    threads: int | None = None,
+    progress: Progress = None,
+    **clustering: Any,
+) -> Scores:
+    """Scores every node of a `Graph`, or of anything that makes one. By default: exact betweenness and closeness.
+
+    Path measures take weights as lengths and the others as strengths, unless `weight_as` says which they are.
+    `time_limit` is in seconds. The clustered method takes `clusters`, or the keywords of `cluster`. `progress` is
+    True, False, or a function of a step's name and its share done; by default long work shows it in a terminal or
+    notebook.
+    """
+    graph = _graph(graph, weight, directed)
+    if metric is None:
+        metric = "betweenness" if method == "bounded" else "betweenness,closeness"
+    metrics = list(dict.fromkeys(metric.split(",") if isinstance(metric, str) else metric))
+    if not metrics:
+        raise ValueError("`metric` names no measure")
+    if clustering and (method != "clustered" or clusters is not None):
+        raise TypeError(f"unexpected keyword argument {next(iter(clustering))!r}")
+    _only(method == "clustered", 'method="clustered"', clusters=clusters)
+    _only(method == "sampled" and time_limit is None, 'method="sampled" without `time_limit`', samples=samples)
+    _only(method in ("sampled", "bounded"), "the sampled and bounded methods", time_limit=time_limit)
+    _only(method == "bounded", 'method="bounded"', error=error, confidence=confidence)
+    _only("pagerank" in metrics, "pagerank", damping=damping, personalize=personalize)
+    by_paths = [name for name in metrics if name in BY_PATHS]
+    if method == "bounded" and by_paths != ["betweenness"]:
+        raise ValueError('of the path measures, method="bounded" gives betweenness alone')
+    if method == "clustered" and clusters is None:
+        meaning = weight_as or ("length" if by_paths else "strength")
+        clusters = cluster(graph, weight_as=meaning, seed=seed, threads=threads, progress=progress, **clustering)
+    groups: list[tuple[WeightAs, list[str], str]] = [
+        ("length", by_paths, "exact" if method == "clustered" else method),
+        ("strength", [name for name in metrics if name not in BY_PATHS], "exact"),
+    ]
+    columns = {}
+    with Work(threads, progress) as work:
+        for usual, names, own_method in groups:
+            if not names:
+                continue
+            engine = graph._engine(weight_as or usual, work)
+            options = {
+                "metrics": names,
+                "method": own_method,
+                "normalize": normalize,
+                "wasserman_faust": wasserman_faust,
+                "damping": damping,
+                "personalize": [] if personalize is None or names is by_paths else [*map(graph._name, personalize)],
+                "samples": samples,
+                "time_limit": time_limit,
+                "error": error,
+                "confidence": confidence,
+                "seed": seed,
+            }
+            found, notices = _native.rank(engine, as_json(options), _labels(graph, clusters), work)
+            warn(notices)
+            columns.update({name: numpy.frombuffer(values).copy() for name, values in found})
+    order = sorted(columns, key=lambda name: metrics.index(name.partition("_")[0]))
+    return Scores(graph.nodes, {name: columns[name] for name in order})
+
+
+def rank_edges(
+    graph: Any,
+    *,
+    weight: Any = None,
+    weight_as: WeightAs = "length",
+    directed: bool | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Scores:
+    """The exact betweenness of every edge. The result's `nodes` are the pairs of ends."""
+    graph = _graph(graph, weight, directed)
+    with Work(threads, progress) as work:
+        ends, scores = _native.rank_edges(graph._engine(weight_as, work), work)
+    named = map(graph.nodes.__getitem__, numpy.frombuffer(ends, numpy.uint32).tolist())
+    return Scores(list(zip(named, named, strict=True)), {"betweenness": numpy.frombuffer(scores).copy()})
+
+
+def cluster(
+    graph: Any,
+    clusterer: str = "louvain",
+    *,
+    weight: Any = None,
+    weight_as: WeightAs = "strength",
+    directed: bool | None = None,
+    truth: Membership | None = None,
+    seed: int = SEED,
+    threads: int | None = None,
+    progress: Progress = None,
+    **options: Any,
+) -> Clusters:
+    """Finds the communities of a `Graph`, or of anything that makes one.
+
+    `options` are the clusterer's own, such as `resolution`, `count` or `inflation`. With `truth`, the quality
+    includes the NMI.
+    """
+    graph = _graph(graph, weight, directed)
+    with Work(threads, progress) as work:
+        engine = graph._engine(weight_as, work, signed=clusterer in TAKE_SIGNS)
+        keywords = as_json({"clusterer": clusterer, **options})
+        labels, quality, notices = _native.cluster(engine, keywords, seed, _labels(graph, truth), work)
+    warn(notices)
+    return Clusters(graph.nodes, numpy.frombuffer(labels, numpy.uint32).copy(), json.loads(quality))

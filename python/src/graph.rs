@@ -1,0 +1,80 @@
+//! A graph from arrays or from a file.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use linchpin::formats;
+use linchpin::graph::{GraphBuilder, WeightKind};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::options::{self, parse};
+use crate::work::Work;
+
+pub fn from_bytes<T, const N: usize>(bytes: &[u8], one: fn([u8; N]) -> T) -> Vec<T> {
+    bytes.as_chunks().0.iter().copied().map(one).collect()
+}
+
+pub fn to_bytes<T: Copy, const N: usize>(values: &[T], one: fn(T) -> [u8; N]) -> Vec<u8> {
+    values.iter().copied().flat_map(one).collect()
+}
+
+#[pyclass(frozen, module = "linchpin._native")]
+pub struct Graph(Arc<linchpin::graph::Graph>);
+
+impl Graph {
+    pub fn shared(&self) -> Arc<linchpin::graph::Graph> {
+        self.0.clone()
+    }
+}
+
+#[pymethods]
+impl Graph {
+    /// The nodes are numbered from 0, and `ends` holds two numbers for each edge.
+    #[staticmethod]
+    fn from_arrays(
+        nodes: u32,
+        ends: &[u8],
+        weights: Option<&[u8]>,
+        directed: bool,
+        weight_as: &str,
+        work: Work,
+    ) -> PyResult<Self> {
+        let kind: WeightKind = parse(&serde_json::json!(weight_as).to_string())?;
+        let ends = from_bytes(ends, u32::from_ne_bytes);
+        let weights = weights.map(|bytes| from_bytes(bytes, f64::from_ne_bytes));
+        if weights.as_ref().is_some_and(|weights| 2 * weights.len() != ends.len()) {
+            return Err(PyValueError::new_err("there must be one weight for each edge"));
+        }
+        work.run(move |_| {
+            let mut builder =
+                if directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+            if weights.is_some() {
+                builder = builder.weighted(kind);
+            }
+            let [mut first, mut second] = [itoa::Buffer::new(); 2];
+            for node in 0..nodes {
+                builder.add_node(first.format(node));
+            }
+            for (at, &[from, to]) in ends.as_chunks().0.iter().enumerate() {
+                let weight = weights.as_ref().map_or(1.0, |weights| weights[at]);
+                builder.add_weighted_edge(first.format(from), second.format(to), weight);
+            }
+            Ok(Self(Arc::new(builder.build()?)))
+        })
+    }
+
+    /// The graph, and the reader's notices.
+    #[staticmethod]
+    fn read(path: PathBuf, options: &str, work: Work) -> PyResult<(Self, Vec<String>)> {
+        let options = options::reading(parse(options)?)?;
+        work.run(move |_| {
+            let reading = formats::read_with(path, &options)?;
+            Ok((Self(Arc::new(reading.graph)), reading.notices))
+        })
+    }
+
+    fn names(&self) -> Vec<&str> {
+        (0..self.0.node_count() as u32).map(|node| self.0.name(node)).collect()
+    }
+}

@@ -1,0 +1,95 @@
+//! The native part of the Python package. Arrays cross as bytes, and options as JSON.
+
+mod graph;
+mod options;
+mod work;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+
+use linchpin::centrality::{self, Scores};
+use linchpin::cluster::{self, Partition};
+use pyo3::prelude::*;
+
+use self::graph::{Graph, from_bytes, to_bytes};
+use self::options::{Method, Ranking, parse};
+use self::work::Work;
+
+/// The columns by name, and notices.
+type Scored = (Vec<(String, Vec<u8>)>, Vec<String>);
+
+fn scored(scores: &Scores) -> Scored {
+    let column = |(name, values): (String, &[f64])| (name, to_bytes(values, f64::to_ne_bytes));
+    (scores.named().into_iter().map(column).collect(), scores.notices().to_vec())
+}
+
+fn partition(labels: &[u8]) -> Partition {
+    Partition::from_labels(from_bytes(labels, u32::from_ne_bytes))
+}
+
+/// With `clusters`, each node is scored within its own.
+#[pyfunction]
+fn rank(graph: &Graph, options: &str, clusters: Option<&[u8]>, work: Work) -> PyResult<Scored> {
+    let ranking: Ranking = parse(options)?;
+    let (options, method) = (ranking.options(), ranking.method()?);
+    let (graph, clusters, seed) = (graph.shared(), clusters.map(partition), ranking.seed);
+    work.run(move |control| {
+        Ok(scored(&match (clusters, method) {
+            (Some(clusters), _) => centrality::clustered(&graph, &clusters, &options, control)?,
+            (None, Method::Exact) => centrality::exact(&graph, &options, control)?,
+            (None, Method::Sampled(budget)) => {
+                centrality::sampled(&graph, budget, seed, &options, control)?
+            }
+            (None, Method::Bounded(guarantee)) => {
+                centrality::bounded(&graph, &guarantee, seed, control)?
+            }
+        }))
+    })
+}
+
+/// Both ends of each edge, and its betweenness.
+#[pyfunction]
+fn rank_edges(graph: &Graph, work: Work) -> PyResult<(Vec<u8>, Vec<u8>)> {
+    let graph = graph.shared();
+    work.run(move |control| {
+        let ends: Vec<u32> = graph.edges().flat_map(|edge| [edge.from, edge.to]).collect();
+        let scores = centrality::edge_betweenness(&graph, control)?;
+        Ok((to_bytes(&ends, u32::to_ne_bytes), to_bytes(&scores, f64::to_ne_bytes)))
+    })
+}
+
+/// Each node's cluster, the quality as JSON, and notices.
+#[pyfunction]
+#[pyo3(name = "cluster")]
+fn find_clusters(
+    graph: &Graph,
+    options: &str,
+    seed: u64,
+    truth: Option<&[u8]>,
+    work: Work,
+) -> PyResult<(Vec<u8>, String, Vec<String>)> {
+    let options = options::clustering(parse::<BTreeMap<_, _>>(options)?)?;
+    let (graph, truth) = (graph.shared(), truth.map(partition));
+    work.run(move |control| {
+        let found = cluster::detect(&graph, &options.method()?, seed, control)?;
+        let quality = cluster::evaluate(&graph, &found.partition, truth.as_ref())?;
+        let labels = to_bytes(found.partition.labels(), u32::to_ne_bytes);
+        Ok((labels, serde_json::json!(quality).to_string(), found.notices))
+    })
+}
+
+/// Runs the `linchpin` command, and returns its exit status.
+#[pyfunction]
+fn command(python: Python, arguments: Vec<OsString>) -> u8 {
+    python.detach(|| linchpin::run_command(arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Graph>()?;
+    module.add_function(wrap_pyfunction!(rank, module)?)?;
+    module.add_function(wrap_pyfunction!(rank_edges, module)?)?;
+    module.add_function(wrap_pyfunction!(find_clusters, module)?)?;
+    module.add_function(wrap_pyfunction!(command, module)?)
+}

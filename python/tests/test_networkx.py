@@ -1,0 +1,77 @@
+import os
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx
+import pytest
+
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
+SUITES = [
+    "centrality.tests.test_betweenness_centrality",
+    "centrality.tests.test_closeness_centrality",
+    "centrality.tests.test_harmonic_centrality",
+    "link_analysis.tests.test_pagerank",
+    "community.tests.test_louvain",
+]
+
+
+def test_the_tests_of_networkx_itself(tmp_path, capsys):
+    settings = {"NETWORKX_TEST_BACKEND": "linchpin", "NETWORKX_FALLBACK_TO_NX": "True"}
+    command = [sys.executable, "-m", "pytest", "-q", "-rxf", "-p", "networkx_plugin", "-p", "no:cacheprovider"]
+    run = subprocess.run(
+        [*command, "--pyargs", *(f"networkx.algorithms.{suite}" for suite in SUITES)],
+        env={**os.environ, **settings, "PYTHONPATH": str(Path(__file__).parent)},
+        cwd=tmp_path,
+        text=True,
+        capture_output=True,
+    )
+    with capsys.disabled():
+        print(run.stdout)
+    assert run.returncode == 0, run.stderr
+    assert int(re.search(r"computed in (\d+) tests", run.stdout)[1]) > 50
+
+
+@pytest.mark.parametrize("kind", [networkx.Graph, networkx.DiGraph, networkx.MultiGraph, networkx.MultiDiGraph])
+@pytest.mark.parametrize("weight", [None, "weight"])
+@pytest.mark.parametrize("size", [0, 1, 2, 3, 40])
+def test_scores_follow_its_conventions(kind, weight, size):
+    generator = random.Random(size)
+    graph = kind()
+    nodes = [("node", number) for number in range(size)]
+    graph.add_nodes_from(nodes)
+    for _ in range(3 * size // 2 if size > 1 else 0):
+        graph.add_edge(*generator.sample(nodes, 2), **generator.choice([{}, {"weight": generator.randint(1, 4)}]))
+    calls = [
+        *((networkx.betweenness_centrality, {"weight": weight, "normalized": own}) for own in [True, False]),
+        *((networkx.closeness_centrality, {"distance": weight, "wf_improved": own}) for own in [True, False]),
+        (networkx.harmonic_centrality, {"distance": weight}),
+        *(
+            (networkx.pagerank, {"weight": weight, "tol": 1e-10, "max_iter": 1000, "personalization": own})
+            for own in [None, dict.fromkeys(nodes[:2], 3) or None]
+        ),
+    ]
+    if not graph.is_multigraph():
+        calls += [(networkx.edge_betweenness_centrality, {"weight": weight, "normalized": n}) for n in [True, False]]
+    for function, options in calls:
+        tolerance = 1e-7 if function is networkx.pagerank else 1e-9
+        expected = pytest.approx(function(graph, **options), abs=tolerance)
+        assert function(graph, **options, backend="linchpin") == expected, (function, options)
+
+
+def test_one_variable_turns_it_on_and_networkx_runs_what_it_declines():
+    program = """
+import logging, networkx
+logging.basicConfig()
+logging.getLogger("linchpin.networkx").setLevel("DEBUG")
+path = networkx.path_graph(3)
+for ends in [False, True]:
+    print(networkx.betweenness_centrality(path, normalized=False, endpoints=ends)[1])
+"""
+    environment = {**os.environ, "NETWORKX_BACKEND_PRIORITY": "linchpin"}
+    run = subprocess.run([sys.executable, "-c", program], env=environment, text=True, capture_output=True, check=True)
+    assert run.stdout.split() == ["1.0", "3.0"]
+    assert "accepted" in run.stderr and "declined" in run.stderr

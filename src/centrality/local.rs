@@ -1,0 +1,65 @@
+//! The measures that take one pass over the edges: degree, core number and stranded nodes.
+
+use super::{Column, Companion, Metric, blocks};
+use crate::graph::{Adjacency, WeightKind};
+
+/// The sum of the strengths of each node's edges; on a directed graph also in and out apart.
+pub(super) fn degree(graph: &Adjacency) -> Column {
+    let outgoing = graph.volumes();
+    if !graph.directed {
+        return Column::exact(Metric::Degree, outgoing);
+    }
+    let mut incoming = vec![0.0; graph.node_count()];
+    graph.edges().for_each(|edge| incoming[edge.to as usize] += edge.weight);
+    let total = incoming.iter().zip(&outgoing).map(|(into, out)| into + out).collect();
+    let companions = vec![(Companion::In, incoming), (Companion::Out, outgoing)];
+    Column { companions, ..Column::exact(Metric::Degree, total) }
+}
+
+/// Peels off the nodes of least degree, level by level. Arcs in both directions count twice.
+pub(super) fn core_numbers(graph: &Adjacency) -> Vec<f64> {
+    let reverse = graph.directed.then(|| graph.reversed());
+    let rows =
+        |node: u32| std::iter::once(graph).chain(&reverse).map(move |own| own.neighbours(node));
+    let mut degrees: Vec<u32> =
+        graph.nodes().map(|node| rows(node).map(|row| row.len() as u32).sum()).collect();
+    let mut left: Vec<u32> = graph.nodes().collect();
+    let mut peeled = Vec::new();
+    while let Some(level) = left.iter().map(|&node| degrees[node as usize]).min() {
+        peeled.clear();
+        peeled.extend(left.iter().filter(|&&node| degrees[node as usize] == level));
+        let mut next = 0;
+        while let Some(&node) = peeled.get(next) {
+            next += 1;
+            for &near in rows(node).flatten() {
+                let degree = &mut degrees[near as usize];
+                if *degree == level + 1 {
+                    peeled.push(near);
+                }
+                *degree -= u32::from(*degree > level);
+            }
+        }
+        left.retain(|&node| degrees[node as usize] > level);
+    }
+    degrees.into_iter().map(f64::from).collect()
+}
+
+fn cuts(graph: &Adjacency) -> blocks::Blocks {
+    let undirected = graph.directed.then(|| graph.unweighted().undirected(WeightKind::Length));
+    blocks::split(undirected.as_ref().unwrap_or(graph), usize::MAX)
+}
+
+pub(super) fn stranded(graph: &Adjacency) -> Vec<f64> {
+    cuts(graph).stranded.into_iter().map(f64::from).collect()
+}
+
+/// Whether each edge is the only connection between two parts, direction aside.
+pub(crate) fn bridges(graph: &Adjacency) -> Vec<bool> {
+    let both_ways = cuts(graph).bridges.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]);
+    let bridges = foldhash::HashSet::from_iter(both_ways);
+    let has_twin = |from, to| graph.directed && graph.find_arc(to, from).is_some();
+    graph
+        .edges()
+        .map(|edge| bridges.contains(&[edge.from, edge.to]) && !has_twin(edge.from, edge.to))
+        .collect()
+}

@@ -1,0 +1,66 @@
+//! PageRank (Brin and Page 1998): the share of its time that a random walk spends at each node.
+//!
+//! The walk restarts with the chance 1 - damping, and always at a node without outgoing edges. It
+//! restarts anywhere, or at one of the given nodes. On an undirected graph the step has real
+//! eigenvalues within ±damping, so Chebyshev's recurrence (Golub and Varga 1961) cuts the rounds
+//! to under a third. Time: O(m) a round. Memory: 40 bytes a node, and a directed graph's reverse.
+
+use super::Measured;
+use crate::compute::product::{gather, update_all};
+use crate::graph::Adjacency;
+use crate::{Control, Result};
+
+const MAX_ROUNDS: usize = 10_000;
+/// No score changes by more than this share of itself in the last round.
+const TOLERANCE: f64 = 1e-11;
+
+/// `restarts` is 1 for each node at which the walk may restart, and else 0.
+pub(super) fn pagerank(
+    graph: &Adjacency,
+    damping: f64,
+    restarts: &[f64],
+    control: &Control,
+) -> Result<Measured> {
+    let count: f64 = restarts.iter().sum();
+    if count == 0.0 {
+        return Ok(restarts.to_vec().into());
+    }
+    let reverse = graph.directed.then(|| graph.reversed());
+    let incoming = reverse.as_ref().unwrap_or(graph);
+    let volumes = graph.volumes();
+    let least = (1.0 - damping) / restarts.len() as f64 / 100.0;
+    let mut scores: Vec<f64> = restarts.iter().map(|restart| restart / count).collect();
+    let mut earlier = scores.clone();
+    let mut shares = scores.clone();
+    let mut boost = 1.0;
+    for round in 0..MAX_ROUNDS {
+        control.report("pagerank", 1.0 - 0.95f64.powi(round as i32));
+        control.check()?;
+        let stuck = update_all(&mut shares, |node, share| {
+            let is_sink = volumes[node] == 0.0;
+            *share = if is_sink { 0.0 } else { damping * scores[node] / volumes[node] };
+            if is_sink { scores[node] } else { 0.0 }
+        });
+        let restarting = (1.0 - damping + damping * stuck) / count;
+        let unsettled = update_all(&mut earlier, |node, earlier| {
+            let stepped = gather(incoming, node, &shares) + restarting * restarts[node];
+            *earlier = boost * stepped + (1.0 - boost) * *earlier;
+            f64::from((stepped - scores[node]).abs() > TOLERANCE * stepped.max(least))
+        });
+        if unsettled == 0.0 {
+            return Ok(summing_to_one(scores).into());
+        }
+        std::mem::swap(&mut scores, &mut earlier);
+        if !graph.directed {
+            boost = 1.0 / (1.0 - damping * damping * if round == 0 { 0.5 } else { boost / 4.0 });
+        }
+    }
+    let doubt =
+        format!("pagerank has not converged in {MAX_ROUNDS} rounds; a lower `damping` does");
+    Ok(Measured { values: summing_to_one(scores), doubt: Some(doubt) })
+}
+
+fn summing_to_one(scores: Vec<f64>) -> Vec<f64> {
+    let total: f64 = scores.iter().map(|score| score.max(0.0)).sum();
+    scores.into_iter().map(|score| score.max(0.0) / total).collect()
+}

@@ -1,0 +1,59 @@
+//! Keeps `-h` to one screen: the common flags, and examples. `--help` has everything.
+
+use clap::{Arg, Command};
+
+const COMMON_FLAGS: &str = "label relationship via key dataset query method metric clusterer count \
+    directed weight output top report write dry-run runs format quiet once files listen notify-url \
+    uri credentials";
+
+/// The commands with more flags than fit a screen.
+const CROWDED: [&str; 6] = ["rank", "cluster", "compare", "import", "inspect", "worker"];
+
+fn examples(command: &str) -> &'static [&'static str] {
+    match command {
+        "linchpin" => &["rank edges.csv", "cluster edges.csv --output clusters.csv", "rank -h"],
+        "rank" => &[
+            "rank edges.csv --output scores.csv",
+            "rank edges.csv --metric closeness --weight minutes --top 20",
+            "rank --label Person --relationship KNOWS --key id --write",
+        ],
+        "cluster" => &[
+            "cluster edges.csv --clusterer leiden --output clusters.csv",
+            "cluster --label Person --relationship KNOWS --key id --write",
+        ],
+        "compare" => &["compare edges.csv --report page.html"],
+        "import" => &["import edges.csv --dataset friends"],
+        "inspect" => &["inspect", "inspect edges.csv"],
+        "generate" => &["generate planted-partition --nodes 1000 --output edges.csv"],
+        "dataset" => &["dataset list", "dataset drop friends"],
+        "migrate" => &["migrate"],
+        "doctor" => &["doctor --credentials aura.txt"],
+        "worker" => &["worker --files /srv/graphs", "worker --once"],
+        "job" => &["job submit nightly.toml --wait", "job list --state failed"],
+        "schedule" => &["schedule add nightly nightly.toml --cron \"30 2 * * *\"", "schedule list"],
+        "shard" => &["shard run job.toml --index 0 --of 1 --output 0", "shard merge job.toml 0"],
+        "reproduce" => &["reproduce graphs --quick"],
+        "completions" => &["completions bash"],
+        "man" => &["man > linchpin.1"],
+        _ => &[],
+    }
+}
+
+fn with_examples(command: Command) -> Command {
+    let lines = examples(command.get_name()).iter().map(|line| format!("\n  linchpin {line}"));
+    let text = format!("Examples:{}", lines.collect::<String>());
+    command.after_help(text)
+}
+
+fn shown_if_common(argument: Arg) -> Arg {
+    let is_rare = |flag| !COMMON_FLAGS.split(' ').any(|common| common == flag);
+    let is_hidden = argument.get_long().is_some_and(is_rare);
+    argument.hide_short_help(is_hidden)
+}
+
+pub(super) fn shortened(program: Command) -> Command {
+    with_examples(program.mut_args(shown_if_common)).mut_subcommands(|command| {
+        let is_crowded = CROWDED.contains(&command.get_name());
+        with_examples(if is_crowded { command.mut_args(shown_if_common) } else { command })
+    })
+}

@@ -1,0 +1,63 @@
+//! `inspect` without a graph: what the database holds.
+
+use serde_json::{Value, json};
+
+use super::console::{Listing, timestamp};
+use super::session::Session;
+use crate::Result;
+use crate::formats::output::printable;
+use crate::job::render::table_of;
+use crate::neo4j::results::{self, StoredResult};
+use crate::neo4j::survey::{Label, Survey, Type};
+
+/// Of a type's joins and a label's keys, a table shows the first few.
+const SHOWN: usize = 4;
+
+fn describe(result: &StoredResult) -> Value {
+    json!({
+        "property": result.property,
+        "source": result.source,
+        "nodes": result.nodes,
+        "edges": result.edges,
+        "written_at": result.written_at.and_then(timestamp),
+        "written_by": result.written_by,
+        "schedule": result.schedule,
+    })
+}
+
+pub(super) fn show(listing: &Listing, session: &Session) -> Result<()> {
+    let database = session.database()?;
+    let survey = Survey::of(&database)?;
+    let results: Vec<Value> = results::list(&database, None)?.iter().map(describe).collect();
+    let mut whole = json!(survey);
+    whole["results"] = results.clone().into();
+    let label = |own: &Label| {
+        let keys = own.likely_keys[..own.likely_keys.len().min(SHOWN)].join(", ");
+        let properties = own.properties.join(", ");
+        json!({
+            "label": own.label,
+            "nodes": own.nodes,
+            "likely keys": keys,
+            "properties": properties,
+        })
+    };
+    let kind = |own: &Type| {
+        let joins = own.joins.iter().take(SHOWN).map(|(from, to)| format!("{from} -> {to}"));
+        let joins = Vec::from_iter(joins).join(", ");
+        json!({ "type": own.name, "relationships": own.relationships, "joins": joins })
+    };
+    let labels = survey.labels.iter().map(label).collect();
+    let tables: [Vec<Value>; 3] = [labels, survey.types.iter().map(kind).collect(), results];
+    session.console.answer(listing, &whole, || {
+        let tables = tables.iter().filter(|rows| !rows.is_empty());
+        let mut parts: Vec<String> = tables.map(|rows| table_of(rows)).collect();
+        let commands = survey.commands.iter().map(|command| format!("  {}\n", printable(command)));
+        parts.push(match commands.collect::<String>() {
+            none if none.is_empty() => {
+                "The database has no relationships of yours to score.\n".into()
+            }
+            commands => format!("Try:\n{commands}"),
+        });
+        parts.join("\n")
+    })
+}

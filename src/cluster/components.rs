@@ -1,0 +1,43 @@
+//! Connected components as clusters. Weights play no part.
+
+use super::method::Algorithm;
+use super::{Clustering, Options, Partition};
+use crate::graph::Graph;
+use crate::{Control, Result};
+
+macro_rules! components {
+    ($(#[$doc:meta])* $options:ident, $labels:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, PartialEq)]
+        #[non_exhaustive]
+        pub struct $options {}
+
+        impl Algorithm for $options {
+            const OPTIONS: &[&str] = &[];
+            const TAKES_SIGNS: bool = true;
+
+            fn from_options(_options: &Options) -> Result<Self> {
+                Ok(Self {})
+            }
+
+            fn validate(&self) -> Result<()> {
+                Ok(())
+            }
+
+            fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
+                control.check()?;
+                Ok(Partition::from_numbers(graph.adjacency.$labels()).into())
+            }
+        }
+    };
+}
+
+components! {
+    /// The options of connected components, which take O(n + m) time. There are none yet.
+    ComponentsOptions, components
+}
+
+components! {
+    /// The options of strong components, which take O(n + m) time. There are none yet.
+    StrongComponentsOptions, strong_components
+}

@@ -1,0 +1,146 @@
+//! The list of clusterers. Each line names a method and the type of its options, which runs it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Clustering, Options};
+use super::{btd, components, divisive, greedy, hybrid, k_means, louvain, markov, paris};
+use crate::graph::Graph;
+use crate::{Control, Result};
+
+/// A clusterer, as its options.
+pub(super) trait Algorithm: Sized {
+    /// The fields of [`Options`] that it reads.
+    const OPTIONS: &[&str];
+    /// Whether it builds a dendrogram.
+    const IS_HIERARCHICAL: bool = false;
+    /// Whether it takes weights of zero or less.
+    const TAKES_SIGNS: bool = false;
+
+    fn from_options(options: &Options) -> Result<Self>;
+
+    /// Refuses values that are out of range.
+    fn validate(&self) -> Result<()>;
+
+    fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering>;
+
+    /// An upper estimate of its working memory, in bytes.
+    fn working_bytes(nodes: u64, edges: u64) -> u64 {
+        100 * nodes + 60 * edges
+    }
+}
+
+macro_rules! clusterers {
+    ($($(#[doc = $doc:literal])* $variant:ident $name:literal => $options:ty,)*) => {
+        /// The name of a way to find communities.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+        #[serde(rename_all = "kebab-case")]
+        #[non_exhaustive]
+        pub enum Clusterer {
+            $($(#[doc = $doc])* $variant,)*
+        }
+
+        /// A way to find communities, with its own options.
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[doc = $doc])* $variant($options),)*
+        }
+
+        impl Clusterer {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub(super) fn options(self) -> &'static [&'static str] {
+                match self { $(Self::$variant => <$options>::OPTIONS,)* }
+            }
+
+            pub(crate) fn is_hierarchical(self) -> bool {
+                match self { $(Self::$variant => <$options>::IS_HIERARCHICAL,)* }
+            }
+
+            pub(crate) fn takes_signs(self) -> bool {
+                match self { $(Self::$variant => <$options>::TAKES_SIGNS,)* }
+            }
+
+            pub(crate) fn working_bytes(self, nodes: u64, edges: u64) -> u64 {
+                match self { $(Self::$variant => <$options>::working_bytes(nodes, edges),)* }
+            }
+
+            pub(super) fn with_options(self, options: &Options) -> Result<Method> {
+                match self {
+                    $(Self::$variant => <$options>::from_options(options).map(Method::$variant),)*
+                }
+            }
+        }
+
+        /// The method with its default options.
+        impl From<Clusterer> for Method {
+            fn from(clusterer: Clusterer) -> Self {
+                match clusterer { $(Clusterer::$variant => Self::$variant(Default::default()),)* }
+            }
+        }
+
+        impl Method {
+            pub(crate) fn clusterer(&self) -> Clusterer {
+                match self { $(Self::$variant(_) => Clusterer::$variant,)* }
+            }
+
+            pub(super) fn validate(&self) -> Result<()> {
+                match self { $(Self::$variant(options) => options.validate(),)* }
+            }
+
+            pub(super) fn run(
+                &self,
+                graph: &Graph,
+                seed: u64,
+                control: &Control,
+            ) -> Result<Clustering> {
+                match self { $(Self::$variant(options) => options.run(graph, seed, control),)* }
+            }
+        }
+    };
+}
+
+clusterers! {
+    /// Modularity by local moves and aggregation
+    Louvain "louvain" => louvain::LouvainOptions,
+    /// Louvain with refinement; every cluster is connected
+    Leiden "leiden" => louvain::LeidenOptions,
+    /// Random-walk flow by expansion and inflation
+    Markov "markov" => markov::MarkovOptions,
+    /// A hierarchy by node pair sampling
+    Paris "paris" => paris::ParisOptions,
+    /// Removes the edge of highest betweenness, again and again
+    GirvanNewman "girvan-newman" => divisive::GirvanNewmanOptions,
+    /// Girvan-Newman with pair dependency, for signed weights
+    GnPpn "gn-ppn" => divisive::GnPpnOptions,
+    /// Clauset, Newman and Moore's merges
+    GreedyModularity "greedy-modularity" => greedy::GreedyModularityOptions,
+    /// Structure and node attributes together
+    Hybrid "hybrid" => hybrid::HybridOptions,
+    /// Complete linkage on the Breaking-Ties Distance
+    BtdLinkage "btd-linkage" => btd::BtdLinkageOptions,
+    /// K-means on the Breaking-Ties Distance
+    BtdKmeans "btd-kmeans" => k_means::BtdKmeansOptions,
+    /// The connected components, direction aside
+    Components "components" => components::ComponentsOptions,
+    /// The groups whose nodes all reach each other along the edges' direction
+    StrongComponents "strong-components" => components::StrongComponentsOptions,
+}
+
+#[expect(clippy::derivable_impls, reason = "the list above marks no variant")]
+impl Default for Clusterer {
+    fn default() -> Self {
+        Self::Louvain
+    }
+}
+
+impl std::fmt::Display for Clusterer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(self.name())
+    }
+}

@@ -1,0 +1,143 @@
+//! What a caller hands to a long computation: cancellation, progress and a place to save it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::progress::{ProgressStore, Resumable};
+use crate::{Error, Result};
+
+type Observer = dyn Fn(&str, f64) + Send + Sync;
+
+/// Lets a caller follow and stop a computation. Clones share one cancellation flag.
+///
+/// Work runs on the current rayon pool; use `ThreadPool::install` to choose the thread count.
+///
+/// ```
+/// use linchpin::{Control, Error, centrality, formats};
+///
+/// let graph = formats::read("examples/harbour.csv")?;
+/// let control = Control::default().on_progress(|step, share| eprintln!("{step}: {share:.2}"));
+/// control.cancel();
+/// let outcome = centrality::exact(&graph, &Default::default(), &control);
+/// assert!(matches!(outcome, Err(Error::Cancelled)));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Control {
+    cancelled: Arc<AtomicBool>,
+    observer: Option<Arc<Observer>>,
+    pub(crate) store: Option<Arc<dyn ProgressStore>>,
+    /// Bytes of working memory for all threads together; fewer threads work when it is short.
+    pub(crate) scratch_budget: Option<u64>,
+}
+
+impl Control {
+    /// Calls `observer`, from any thread, with the current step's name and its share done (0 to 1).
+    #[must_use]
+    pub fn on_progress(mut self, observer: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Makes the computation return [`Error::Cancelled`] soon.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Waits, unless it is cancelled meanwhile.
+    pub(crate) fn sleep(&self, time: Duration) -> Result<()> {
+        let start = Instant::now();
+        while let Some(left) = time.checked_sub(start.elapsed()) {
+            self.check()?;
+            std::thread::sleep(left.min(Duration::from_millis(20)));
+        }
+        self.check()
+    }
+
+    pub(crate) fn report(&self, stage: &str, share_done: f64) {
+        if let Some(observer) = &self.observer {
+            observer(stage, share_done.clamp(0.0, 1.0));
+        }
+    }
+
+    /// Reports `done` of `total` and checks for cancellation.
+    pub(crate) fn step(&self, stage: &str, done: usize, total: usize) -> Result<()> {
+        self.report(stage, done as f64 / total.max(1) as f64);
+        self.check()
+    }
+
+    pub(crate) fn restore<S: Resumable>(&self, stage: &str) -> Option<S> {
+        self.store.as_ref()?.resume(stage).map(S::restore)
+    }
+
+    /// The name of a stage whose layout, if `is_new`, differs from that of a release. Progress that
+    /// was saved under the released name is then set aside.
+    pub(crate) fn stage_of_layout<'a>(
+        &self,
+        is_new: bool,
+        released: &'a str,
+        new: &'a str,
+    ) -> &'a str {
+        if is_new {
+            self.store.iter().for_each(|store| store.set_aside(released));
+        }
+        if is_new { new } else { released }
+    }
+
+    /// Also tells `observer` of the progress.
+    pub(crate) fn observed_by(&self, observer: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
+        let earlier = self.clone();
+        self.clone().on_progress(move |stage, share| {
+            earlier.report(stage, share);
+            observer(stage, share);
+        })
+    }
+
+    /// Whether this process computes only a part of each sweep.
+    pub(crate) fn is_shard(&self) -> bool {
+        self.store.as_ref().is_some_and(|store| store.is_partial())
+    }
+
+    /// Ends a shard that has only its own part of a sweep on which the next step builds.
+    pub(crate) fn require_whole(&self, stage: &str) -> Result<()> {
+        match &self.store {
+            Some(store) if store.is_partial() && store.resume(stage).is_none() => {
+                Err(Error::AnotherRound)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn keep(&self, stage: &str, state: &impl Resumable) -> Result<()> {
+        self.store.as_ref().map_or(Ok(()), |store| store.keep(stage, state.save()))
+    }
+
+    /// Keeps the state when that is due, or the run is to stop.
+    pub(crate) fn offer(&self, stage: &str, state: &impl Resumable) -> Result<()> {
+        let is_due = self.store.as_ref().is_some_and(|store| store.is_due() || self.is_cancelled());
+        if is_due { self.keep(stage, state) } else { Ok(()) }
+    }
+
+    /// For an inner computation: stops with this one, but reports and stores nothing.
+    pub(crate) fn nested(&self) -> Self {
+        Self { observer: None, store: None, ..self.clone() }
+    }
+}
+
+impl std::fmt::Debug for Control {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Control")
+            .field("cancelled", &self.is_cancelled())
+            .finish_non_exhaustive()
+    }
+}

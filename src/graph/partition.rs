@@ -1,0 +1,111 @@
+//! A division of a graph's nodes into clusters.
+
+use std::cmp::Reverse;
+use std::hash::Hash;
+
+use super::{Graph, Groups, compact, inverse};
+use crate::Result;
+use crate::error::ensure;
+
+/// One cluster for each node. Clusters are numbered from 0, largest first.
+///
+/// ```
+/// let partition = linchpin::cluster::Partition::from_labels(["red", "blue", "blue"]);
+/// assert_eq!((partition.labels(), partition.sizes()), (&[1, 0, 0][..], &[2, 1][..]));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Partition {
+    labels: Vec<u32>,
+    sizes: Vec<usize>,
+    /// What the user calls each cluster; empty when it is called by its number.
+    names: Vec<String>,
+}
+
+impl Partition {
+    /// Groups the nodes by any labels, given in node order, in O(n) time.
+    pub fn from_labels<L: Hash + Eq>(labels: impl IntoIterator<Item = L>) -> Self {
+        let mut numbers = foldhash::HashMap::default();
+        let number = |label| {
+            let next = numbers.len() as u32;
+            *numbers.entry(label).or_insert(next)
+        };
+        Self::from_numbers(labels.into_iter().map(number).collect())
+    }
+
+    /// Like [`Self::from_labels`], for labels that are not much larger than their count.
+    pub(crate) fn from_numbers(mut labels: Vec<u32>) -> Self {
+        let mut sizes = vec![0; compact(&mut labels)];
+        labels.iter().for_each(|&label| sizes[label as usize] += 1);
+        let mut by_size: Vec<u32> = (0..sizes.len() as u32).collect();
+        by_size.sort_by_key(|&label| Reverse(sizes[label as usize]));
+        let places = inverse(&by_size);
+        labels.iter_mut().for_each(|label| *label = places[*label as usize]);
+        Self {
+            labels,
+            sizes: by_size.iter().map(|&label| sizes[label as usize]).collect(),
+            names: Vec::new(),
+        }
+    }
+
+    /// Keeps the labels as the clusters' names, so that outputs show the user's own.
+    pub(crate) fn from_named(labels: &[String]) -> Self {
+        let mut partition = Self::from_labels(labels);
+        partition.names =
+            partition.groups().iter().map(|members| labels[members[0] as usize].clone()).collect();
+        partition
+    }
+
+    /// `names` has one for each cluster.
+    pub(crate) fn with_names(self, names: Vec<String>) -> Self {
+        Self { names, ..self }
+    }
+
+    pub(crate) fn name(&self, cluster: u32) -> String {
+        self.names.get(cluster as usize).cloned().unwrap_or_else(|| cluster.to_string())
+    }
+
+    pub(crate) fn name_of(&self, node: u32) -> String {
+        self.name(self.labels[node as usize])
+    }
+
+    /// Whether every cluster's name is an integer.
+    pub(crate) fn is_numbered(&self) -> bool {
+        self.names
+            .iter()
+            .all(|name| name.parse::<i64>().is_ok_and(|number| number.to_string() == *name))
+    }
+
+    /// Each node's cluster as a JSON number, or as a string where the names are not all integers.
+    pub(crate) fn json_names(&self) -> impl Fn(u32) -> serde_json::Value + '_ {
+        let is_numbered = self.is_numbered();
+        move |node| {
+            let name = self.name_of(node);
+            name.parse::<i64>().ok().filter(|_| is_numbered).map_or_else(|| name.into(), Into::into)
+        }
+    }
+
+    /// The cluster of each node.
+    pub fn labels(&self) -> &[u32] {
+        &self.labels
+    }
+
+    /// The number of nodes in each cluster.
+    pub fn sizes(&self) -> &[usize] {
+        &self.sizes
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.sizes.len()
+    }
+
+    pub(crate) fn groups(&self) -> Groups {
+        Groups::of(&self.labels)
+    }
+
+    pub(crate) fn require_fit(&self, graph: &Graph) -> Result<()> {
+        let own = self.labels.len();
+        let nodes = graph.node_count();
+        ensure!(own == nodes, Input, "the partition covers {own} nodes, but the graph has {nodes}");
+        Ok(())
+    }
+}

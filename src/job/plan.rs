@@ -1,0 +1,326 @@
+//! A job as its phases take it. [`JobSpec::plan`](super::JobSpec::plan) is the only way in.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::{Method, OutputFormat};
+use crate::centrality::{self, Budget, Companion, Guarantee, Metric};
+use crate::cluster;
+use crate::formats::ReadOptions;
+use crate::formats::clusters::ClusterFile;
+use crate::neo4j::{Selection, Wanted, gds};
+
+pub(crate) struct Plan {
+    pub source: Source,
+    pub task: Task,
+    pub outputs: Outputs,
+    pub running: Running,
+}
+
+pub(crate) enum Source {
+    File(Box<FileSource>),
+    Neo4j(Box<Neo4jSource>),
+}
+
+impl Source {
+    pub fn is_weighted(&self) -> bool {
+        match self {
+            Self::File(file) => file.options.weight.is_some(),
+            Self::Neo4j(source) => source.wanted.options.weight.is_some(),
+        }
+    }
+}
+
+pub(crate) struct FileSource {
+    pub path: PathBuf,
+    pub options: ReadOptions,
+}
+
+pub(crate) struct Neo4jSource {
+    /// Comes first, and makes the data set that is then selected.
+    pub import: Option<Import>,
+    pub selection: Selection,
+    pub wanted: Wanted,
+    /// An output, but one that only this kind of source can have.
+    pub write: Option<WriteBack>,
+}
+
+pub(crate) struct Import {
+    pub file: FileSource,
+    pub dataset: String,
+    pub replace: bool,
+}
+
+pub(crate) struct WriteBack {
+    pub targets: Vec<Target>,
+    pub overwrite: bool,
+    pub clear_stale: bool,
+    /// The most nodes in one transaction.
+    pub batch: Option<usize>,
+}
+
+/// A result's column, and the property that takes it.
+pub(crate) struct Target {
+    pub result: String,
+    pub property: String,
+    pub role: Role,
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Role {
+    Cluster,
+    Score,
+    /// A companion that another method would have left `beside` this score. It is removed.
+    Outdated {
+        beside: String,
+    },
+    /// The name that 0.1.0 gave a renamed score's error. It is kept fresh where it stands, `unless`
+    /// the node has this property, to which it then belongs.
+    Released {
+        unless: String,
+    },
+}
+
+pub(crate) enum Task {
+    /// Computes nothing: an import, or a look at the graph.
+    Load,
+    Cluster(Clustering),
+    Rank(Ranking),
+    RankEdges(EdgeRanking),
+    Compare(Comparing),
+}
+
+#[derive(Clone)]
+pub(crate) struct Clustering {
+    pub clusters: Clusters,
+    /// Known clusters to compare with.
+    pub truth: Option<ClusterFile>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Clusters {
+    Found { method: cluster::Method, with_dendrogram: bool, start: Start },
+    File(ClusterFile),
+    Property(String),
+}
+
+/// The earlier clusters from which new ones start and take their ids.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Start {
+    Fresh,
+    LastWritten,
+    /// A file that is also the output need not exist yet.
+    File {
+        file: ClusterFile,
+        is_output: bool,
+    },
+    Property(String),
+}
+
+#[derive(Clone)]
+pub(crate) struct Ranking {
+    pub options: centrality::Options,
+    pub scoring: Scoring,
+    /// Clusters that come as columns of their own, and have no bearing on the scores.
+    pub groupings: Vec<cluster::Method>,
+    pub start_of_groupings: Start,
+}
+
+pub(crate) struct EdgeRanking {
+    pub normalize: bool,
+    /// Scores each edge within its cluster.
+    pub clustering: Option<Clustering>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Scoring {
+    /// With `only_top`, no output shows the scores of the other nodes.
+    Exact {
+        engine: EngineChoice,
+        only_top: Option<usize>,
+    },
+    Sampled(Budget),
+    Bounded(Guarantee),
+    Clustered {
+        clustering: Box<Clustering>,
+        engine: EngineChoice,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum EngineChoice {
+    Memory,
+    /// GDS where it can, and otherwise memory.
+    PreferGds(gds::Limits),
+    Gds(gds::Limits),
+}
+
+pub(crate) struct Comparing {
+    pub options: centrality::Options,
+    pub budget: Budget,
+    pub clusterers: Vec<cluster::Method>,
+    pub runs: usize,
+    pub exact_limit: Duration,
+    /// Present when GDS is to be timed too.
+    pub gds: Option<gds::Limits>,
+}
+
+pub(crate) struct Outputs {
+    pub table: Table,
+    /// Takes the table in place of standard output.
+    pub file: Option<PathBuf>,
+    pub report: Option<PathBuf>,
+    pub record: Option<PathBuf>,
+    pub dendrogram: Option<PathBuf>,
+    pub distances: Option<PathBuf>,
+    pub notice: Option<String>,
+}
+
+/// The form of the result.
+#[derive(Clone, Copy)]
+pub(crate) struct Table {
+    pub format: OutputFormat,
+    /// `None` for all.
+    pub rows: Option<usize>,
+    pub raw_names: bool,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Running {
+    pub seed: u64,
+    pub threads: Option<usize>,
+    pub checkpoint: Option<PathBuf>,
+    pub memory_limit: Option<u64>,
+    pub dry_run: bool,
+    pub if_changed: bool,
+    /// All that decides the results besides the graph. Saved progress is tied to it.
+    pub identity: serde_json::Value,
+}
+
+impl Source {
+    /// A heading for people.
+    pub fn title(&self) -> String {
+        let file = match self {
+            Self::File(file) => &**file,
+            Self::Neo4j(source) => match &source.import {
+                Some(import) => &import.file,
+                None => return source.selection.title(),
+            },
+        };
+        match file.path.file_name() {
+            Some(name) if name != "-" => name.to_string_lossy().into_owned(),
+            _ => "standard input".into(),
+        }
+    }
+
+    pub fn neo4j(&self) -> Option<&Neo4jSource> {
+        match self {
+            Self::File(_) => None,
+            Self::Neo4j(source) => Some(source),
+        }
+    }
+}
+
+impl Task {
+    pub fn distance(&self) -> Option<cluster::Distance> {
+        self.clusterers().iter().find_map(|method| method.distance())
+    }
+
+    pub fn clustering(&self) -> Option<&Clustering> {
+        match self {
+            Self::Cluster(clustering) => Some(clustering),
+            Self::Rank(ranking) => ranking.scoring.clustering(),
+            Self::RankEdges(ranking) => ranking.clustering.as_ref(),
+            Self::Load | Self::Compare(_) => None,
+        }
+    }
+
+    /// The methods by which the task finds clusters.
+    pub fn clusterers(&self) -> &[cluster::Method] {
+        match (self, self.clustering().map(|clustering| &clustering.clusters)) {
+            (Self::Compare(comparing), _) => &comparing.clusterers,
+            (_, Some(Clusters::Found { method, .. })) => std::slice::from_ref(method),
+            (Self::Rank(ranking), _) => &ranking.groupings,
+            _ => &[],
+        }
+    }
+
+    pub fn metrics(&self) -> &[Metric] {
+        match self {
+            Self::Load | Self::Cluster(_) => &[],
+            Self::Rank(Ranking { options, .. }) | Self::Compare(Comparing { options, .. }) => {
+                &options.metrics
+            }
+            Self::RankEdges(_) => &[Metric::Betweenness],
+        }
+    }
+
+    /// The least working memory in which the task can run, with one thread at work.
+    pub fn working_bytes(&self, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
+        let bytes = |metric: &Metric| {
+            if metric.is_of_paths() {
+                centrality::thread_bytes(nodes, 2 * edges, is_weighted)
+            } else {
+                100 * nodes + 40 * edges
+            }
+        };
+        let scoring = self.metrics().iter().map(bytes).max().unwrap_or(0);
+        let bytes = |method: &cluster::Method| method.clusterer().working_bytes(nodes, edges);
+        self.clusterers().iter().map(bytes).fold(scoring, u64::max)
+    }
+}
+
+impl Ranking {
+    /// The columns that come with the metric's scores.
+    pub fn companions(&self, metric: Metric) -> &'static [Companion] {
+        match self.scoring {
+            // These two are empty on an undirected graph.
+            _ if metric == Metric::Degree => &[Companion::In, Companion::Out],
+            Scoring::Sampled(_) if metric.is_of_paths() => &[Companion::Error],
+            Scoring::Bounded(_) if metric.is_of_paths() => &[Companion::Low, Companion::High],
+            _ => &[],
+        }
+    }
+
+    pub fn of(options: centrality::Options, scoring: Scoring) -> Self {
+        Self { options, scoring, groupings: Vec::new(), start_of_groupings: Start::Fresh }
+    }
+}
+
+/// The column and the property of a clusterer's own.
+pub(crate) fn grouping_name(method: &cluster::Method) -> String {
+    method.clusterer().to_string().replace('-', "_")
+}
+
+impl Scoring {
+    pub fn method(&self) -> Method {
+        match self {
+            Self::Exact { .. } => Method::Exact,
+            Self::Sampled(_) => Method::Sampled,
+            Self::Bounded(_) => Method::Bounded,
+            Self::Clustered { .. } => Method::Clustered,
+        }
+    }
+
+    pub fn engine(&self) -> EngineChoice {
+        match self {
+            Self::Exact { engine, .. } | Self::Clustered { engine, .. } => *engine,
+            Self::Sampled(_) | Self::Bounded(_) => EngineChoice::Memory,
+        }
+    }
+
+    pub fn clustering(&self) -> Option<&Clustering> {
+        match self {
+            Self::Clustered { clustering, .. } => Some(clustering),
+            Self::Exact { .. } | Self::Sampled(_) | Self::Bounded(_) => None,
+        }
+    }
+}
+
+impl Outputs {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.file, &self.report, &self.record, &self.dendrogram, &self.distances]
+            .into_iter()
+            .flatten()
+    }
+}

@@ -1,0 +1,174 @@
+//! Reads the relationships of the nodes that were read, as edges or as memberships in hubs.
+
+use foldhash::HashMap;
+
+use super::ends::Ends;
+use super::nodes::Nodes;
+use super::{Reader, Writes};
+use crate::Result;
+use crate::error::ensure;
+use crate::formats::Weigher;
+use crate::graph::fold::{Memberships, SHARED};
+use crate::neo4j::catalog::NameKind;
+use crate::neo4j::cell::{Cell, Id};
+use crate::neo4j::columns::{Columns, Entity, Reading};
+use crate::neo4j::naming::as_text;
+use crate::neo4j::selection::{Labelled, Via};
+use crate::neo4j::statement::{Pace, any_of};
+use crate::neo4j::{Statement, cypher, likely_keys, quoted};
+
+/// A relationship between two nodes of the graph.
+pub(super) struct Link {
+    pub ends: [u32; 2],
+    pub weight: Option<f64>,
+}
+
+impl Reader<'_> {
+    fn relationships_query(&self, own: &Labelled, arrow: &str, filter: &str) -> Result<Statement> {
+        let condition = own.conditions.relationship.as_deref();
+        let query = cypher!("graph/relationships").with_all(self.parameters).fill(&[
+            ("id", self.id.name()),
+            ("types", &any_of(&own.types)?),
+            ("arrow", arrow),
+            ("filter", filter),
+            ("condition", condition.unwrap_or("true")),
+        ]);
+        Ok(if condition.is_some() { query.paced(Pace::Open) } else { query })
+    }
+
+    pub(super) fn read_edges(
+        &mut self,
+        own: &Labelled,
+        ids: &[Id],
+        nodes: &Nodes,
+        weight: Option<&str>,
+    ) -> Result<()> {
+        let ends = Ends::of(ids);
+        let mut expressions = ends.expressions(self.id);
+        let marking =
+            (self.wanted.writes == Writes::Relationships).then(|| self.relationship_marking());
+        if let Some(marking) = &marking {
+            expressions.push(self.id.of_variable("r"));
+            expressions.push(format!("[n IN [r] | {}][0]", marking.expression()?));
+        }
+        let with_sums = self.dataset.is_some() && self.builder.keeps_sums && weight.is_some();
+        expressions.extend(with_sums.then(|| "r.weightSum".into()));
+        if let Some(weight) = weight {
+            expressions.push(format!("toFloatOrNull(r.{})", quoted(weight)?));
+        }
+        let digest = |mut columns: Columns| {
+            let mut links = Vec::with_capacity(columns[0].len());
+            let mut relationships = Vec::new();
+            for (row, pair) in ends.take(&mut columns).enumerate() {
+                let [Some(&from), Some(&to)] = pair.map(|end| nodes.numbers.get(&end)) else {
+                    continue;
+                };
+                if let Some(marking) = marking.as_ref().filter(|_| from != to) {
+                    let id = Id::from(std::mem::take(&mut columns[0][row]));
+                    relationships.push((id, marking.mark(&columns[1][row]), [from, to]));
+                }
+                let weight = weight.and_then(|_| columns.last()?[row].float());
+                links.push(Link { ends: [from, to], weight });
+                // A merged edge comes back as two, whose least and whose sum are the stored ones.
+                let sum = with_sums.then(|| columns[columns.len() - 2][row].float()).flatten();
+                if let Some((sum, least)) = sum.zip(weight).filter(|(sum, least)| sum > least) {
+                    links.push(Link { ends: [from, to], weight: Some(least.max(sum - least)) });
+                }
+            }
+            (links, relationships)
+        };
+        let reading = Reading { query: self.relationships_query(own, ">", "true")?, expressions };
+        let slices = reading.by_slices(&self.database, ids, "reading relationships", digest)?;
+        let (links, relationships): (Vec<_>, Vec<_>) = slices.into_iter().unzip();
+        (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64)?;
+        self.relationships = relationships.concat();
+        if let Some(weight) = weight
+            && links.iter().any(|slice| !slice.is_empty())
+            && links.iter().flatten().all(|link| link.weight.is_none())
+        {
+            let complaint = self.catalog.complaint(NameKind::Property, weight, "--weight");
+            let complaint = complaint.unwrap_or_else(|| {
+                format!("--weight: no relationship of {} has a number in {weight:?}", self.title)
+            });
+            ensure!(self.wanted.options.missing_weight.is_some(), Input, "{complaint}");
+            self.doubt(vec![complaint])?;
+        }
+        self.add_links(links.into_iter().flatten(), weight)
+    }
+
+    pub(super) fn add_links(
+        &mut self,
+        links: impl Iterator<Item = Link>,
+        weight: Option<&str>,
+    ) -> Result<()> {
+        let builder = &mut self.builder;
+        let Some(name) = weight else {
+            links.for_each(|Link { ends: [from, to], .. }| builder.link(from, to, 1.0));
+            return Ok(());
+        };
+        *builder = std::mem::take(builder).weighted(self.wanted.options.weight_as);
+        let mut weigher = Weigher::new(&self.wanted.options);
+        for Link { ends: [from, to], weight } in links {
+            if let Some(weight) = weigher.weigh(weight, || builder.describe_edge(from, to)) {
+                builder.link(from, to, weight);
+            }
+        }
+        self.note(weigher.verdict(name, "relationships"))
+    }
+
+    pub(super) fn read_memberships(
+        &mut self,
+        own: &Labelled,
+        via: &Via,
+        ids: &[Id],
+        nodes: &Nodes,
+    ) -> Result<()> {
+        let is_directed = self.builder.edges.directed;
+        let ends = Ends::of(ids);
+        let mut expressions = ends.expressions(self.id);
+        expressions.extend(is_directed.then(|| "toInteger(endNode(r) = linchpinNear)".into()));
+        let filter = format!("linchpinFar:{}", any_of(&via.labels)?);
+        let reading = Reading { query: self.relationships_query(own, "", &filter)?, expressions };
+        let mut columns = reading.whole(&self.database, ids, "reading relationships")?;
+        let rows = ends.take(&mut columns);
+        let mut directions = columns.into_iter().flatten();
+        let mut hubs = HashMap::<Id, u32>::default();
+        let mut memberships = Memberships::new(is_directed);
+        for [member, hub] in rows {
+            let is_leaving = directions.next() == Some(Cell::Integer(1));
+            if let Some(&member) = nodes.numbers.get(&member) {
+                let count = hubs.len() as u32;
+                memberships.add(member, *hubs.entry(hub).or_insert(count), is_leaving);
+            }
+        }
+        let mut builder = std::mem::take(&mut self.builder);
+        if self.wanted.options.weight.as_deref() == Some(SHARED) {
+            builder = builder.weighted(self.wanted.options.weight_as);
+        }
+        let hub_name = |hub: u32| {
+            let id = hubs.iter().find(|entry| *entry.1 == hub).map(|entry| entry.0.clone());
+            self.hub_name(own, via, &Vec::from_iter(id)).unwrap_or_default()
+        };
+        let reserve = |edges| (self.reserve)(ids.len() as u64, edges);
+        let notices = memberships.fold(&mut builder, via.max_hub, hub_name, reserve);
+        self.builder = builder;
+        self.note(notices)
+    }
+
+    /// Such as `Phone "555-0100"`.
+    fn hub_name(&self, own: &Labelled, via: &Via, id: &[Id]) -> Option<String> {
+        via.labels.iter().find_map(|label| {
+            let given = own.keys.by_label.iter().filter(|pair| pair.0 == *label);
+            let likely = likely_keys::sample(&self.database, label).ok()?.likely_keys;
+            let properties = given.map(|pair| pair.1.as_str()).chain(["name", "title"]);
+            let properties = properties.chain(likely.iter().map(String::as_str));
+            let texts: String = properties.flat_map(as_text).map(|text| text + ", ").collect();
+            let reading = Reading {
+                query: self.id.seek(Entity::Node, &format!("n:{}", quoted(label).ok()?)),
+                expressions: vec![format!("coalesce({texts}elementId(n))")],
+            };
+            let name = reading.whole(&self.database, id, "naming a hub").ok()?.pop()?.pop()?;
+            Some(format!("{label} {name}"))
+        })
+    }
+}

@@ -1,0 +1,213 @@
+//! Reads a graph that is chosen by labels and types. A data set is one such.
+
+use super::nodes::Nodes;
+use super::{Reader, Writes};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::graph::WeightKind;
+use crate::neo4j::catalog::{NameKind, is_ours};
+use crate::neo4j::cell::Id;
+use crate::neo4j::selection::{Conditions, Labelled};
+use crate::neo4j::statement::{Pace, any_of};
+use crate::neo4j::user_cypher::{Role, UserCypher};
+use crate::neo4j::{Database, Keys, Statement, cypher, datasets};
+use crate::wording::shell_word;
+
+/// The nodes whose relationships are looked at for advice.
+const ADVICE_SAMPLE: usize = 2000;
+/// Some 30 MB of the server's transaction memory.
+const LONGEST_SCAN_LIST: usize = 1_000_000;
+
+impl Reader<'_> {
+    pub(super) fn read_dataset(
+        &mut self,
+        leader: &Database,
+        name: &str,
+        conditions: &Conditions,
+    ) -> Result<(Nodes, Vec<String>)> {
+        let dataset = datasets::find(leader, name)?;
+        let title = &self.title;
+        ensure!(
+            dataset.directed || !self.builder.edges.directed,
+            Input,
+            "{title} is undirected; import it again with --directed and --replace"
+        );
+        self.builder.edges.directed |= dataset.directed && self.wanted.options.direction.is_none();
+        let weight = self.dataset_weight(dataset.weight.as_deref())?;
+        (self.reserve)(dataset.nodes as u64, dataset.edges as u64)?;
+        let is_whole = conditions.node.is_none();
+        let expected = dataset.nodes;
+        self.dataset = Some(dataset);
+        let own = Labelled {
+            labels: vec!["LinchpinNode".into()],
+            types: vec!["LINCHPIN_EDGE".into()],
+            conditions: conditions.clone(),
+            via: None,
+            keys: Keys { shared: Some("linchpinKey".into()), by_label: Vec::new() },
+        };
+        let doubts = self.check_conditions(conditions)?;
+        let nodes = self.read_graph(&own, weight, doubts)?;
+        let found = nodes.ids.len();
+        ensure!(
+            found == expected || !is_whole || self.database.uri() == leader.uri(),
+            Unavailable,
+            "{} has {found} of the {expected} nodes of {}; try again when it has caught up",
+            self.database.uri(),
+            self.title
+        );
+        Ok((nodes, own.labels))
+    }
+
+    /// The property that holds the weight in the form that was asked for.
+    fn dataset_weight(&self, stored: Option<&str>) -> Result<Option<&'static str>> {
+        let options = &self.wanted.options;
+        let title = &self.title;
+        let Some(asked) = &options.weight else { return Ok(None) };
+        let unweighted =
+            || error!(Input, "{title} has no weights; import it again with --weight and --replace");
+        let stored = stored.ok_or_else(unweighted)?;
+        ensure!(
+            [stored, "weight"].iter().any(|name| asked.eq_ignore_ascii_case(name)),
+            Input,
+            "the weight of {title} is {stored:?}, not {asked:?}"
+        );
+        Ok(Some(if options.weight_as == WeightKind::Length { "weight" } else { "weightSum" }))
+    }
+
+    pub(super) fn read_labelled(&mut self, own: &Labelled) -> Result<Nodes> {
+        let hubs = own.via.as_ref().map_or(&[][..], |via| &via.labels);
+        let mut doubts = Vec::new();
+        for (kind, names, flag) in [
+            (NameKind::Label, &own.labels[..], "--label"),
+            (NameKind::Type, &own.types, "--relationship"),
+            (NameKind::Label, hubs, "--via"),
+        ] {
+            doubts.extend(names.iter().filter_map(|name| self.catalog.complaint(kind, name, flag)));
+        }
+        doubts.extend(self.check_conditions(&own.conditions)?);
+        self.read_graph(own, self.wanted.options.weight.as_deref(), doubts)
+    }
+
+    fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<String>> {
+        let mut doubts = Vec::new();
+        for (role, text) in [
+            (Role::NodeCondition, &conditions.node),
+            (Role::RelationshipCondition, &conditions.relationship),
+        ] {
+            if let Some(text) = text {
+                doubts.extend(self.check(&UserCypher { role, text })?);
+            }
+        }
+        Ok(doubts)
+    }
+
+    fn read_graph(
+        &mut self,
+        own: &Labelled,
+        weight: Option<&str>,
+        doubts: Vec<String>,
+    ) -> Result<Nodes> {
+        let reasons: String = doubts.iter().map(|doubt| format!("; {doubt}")).collect();
+        self.doubt(doubts)?;
+        let ids = self.scan(own)?;
+        let is_dataset = self.dataset.is_some();
+        let narrowed = if own.conditions.node.is_some() { " and --where" } else { "" };
+        ensure!(
+            !ids.is_empty() || (is_dataset && narrowed.is_empty()),
+            Input,
+            "no node matches {}{narrowed}{reasons}",
+            self.title
+        );
+        (self.reserve)(ids.len() as u64, 0)?;
+        let filter = format!("n:{}", any_of(&own.labels)?);
+        let nodes = self.read_nodes(&ids, &own.keys, &own.labels, &filter)?;
+        match &own.via {
+            Some(via) => self.read_memberships(own, via, &ids, &nodes)?,
+            None => self.read_edges(own, &ids, &nodes, weight)?,
+        }
+        let is_as_imported = self.dataset.as_ref().is_some_and(|dataset| dataset.edges == 0);
+        if self.builder.edges.ends.is_empty() && !is_as_imported {
+            let advice = self.advice(own, &ids)?;
+            self.doubt(vec![format!("no relationship matches {}{advice}", self.title)])?;
+        }
+        if self.wanted.writes == Writes::Relationships {
+            self.relationships.sort_unstable();
+        }
+        Ok(nodes)
+    }
+
+    /// The ids of the nodes, ascending. One list is ten times faster than a stream of records,
+    /// which serves where that list would be too long for the server's memory.
+    fn scan(&self, own: &Labelled) -> Result<Vec<Id>> {
+        let list = self.scan_query(own, &format!("LIMIT {LONGEST_SCAN_LIST}"))?;
+        let mut ids = match self.database.read_only::<Vec<Id>>(&list.returning("collect(id)")) {
+            Ok(mut lists) if lists.iter().all(|ids| ids.len() < LONGEST_SCAN_LIST) => {
+                lists.pop().unwrap_or_default()
+            }
+            Err(failure) if !failure.fault.is_of_size() => return Err(failure.into()),
+            Ok(_) | Err(_) => {
+                self.database.read_only(&self.scan_query(own, "")?.returning("id"))?
+            }
+        };
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(ids)
+    }
+
+    fn scan_query(&self, own: &Labelled, limit: &str) -> Result<Statement> {
+        let generation = self.dataset.as_ref().map(|dataset| &dataset.generation);
+        let filter = generation.map_or("true", |_| "n.linchpinId STARTS WITH $linchpinGeneration");
+        let scan = cypher!("graph/scan", { "linchpinGeneration": generation }).fill(&[
+            ("labels", &any_of(&own.labels)?),
+            ("filter", filter),
+            ("condition", own.conditions.node.as_deref().unwrap_or("true")),
+            ("id", self.id.name()),
+            ("limit", limit),
+        ]);
+        Ok(match own.conditions.node {
+            Some(_) => scan.with_all(self.parameters).paced(Pace::Open),
+            None => scan.outlasting_time_out(),
+        })
+    }
+
+    /// What would give these nodes edges, judging by the relationships that they do have.
+    fn advice(&self, own: &Labelled, ids: &[Id]) -> Result<String> {
+        let sample: Vec<_> = ids.iter().step_by(ids.len() / ADVICE_SAMPLE + 1).collect();
+        let question =
+            cypher!("graph/neighbours", { "linchpinIds": sample }).fill(&[("id", self.id.name())]);
+        let mut joins: Vec<(String, String)> = self.database.read_only(&question)?;
+        joins.retain(|(kind, _)| own.types.contains(kind) || !is_ours(kind));
+        let far_labels = own.via.as_ref().map_or(&own.labels, |via| &via.labels);
+        let fits = |(kind, label): &&(String, String)| {
+            own.types.contains(kind) && far_labels.contains(label)
+        };
+        let Conditions { node, relationship } = &own.conditions;
+        let chosen = joins.iter().find(|(kind, _)| own.types.contains(kind));
+        Ok(match (joins.iter().find(fits), chosen, joins.first()) {
+            (Some(_), ..) if own.via.is_some() && self.builder.edges.directed => {
+                "; with --directed an edge leads into a hub and out again, so leave that out".into()
+            }
+            (Some(_), ..) if node.is_some() || relationship.is_some() => {
+                "; the conditions leave none".into()
+            }
+            (Some(_), ..) if own.via.is_some() => "; no two nodes share a hub".into(),
+            (Some(_), ..) | (None, None, None) => String::new(),
+            (None, Some((_, label)), _) if own.labels.contains(label) => {
+                "; these nodes are related to each other, so leave out --via".into()
+            }
+            (None, Some((kind, label)), _) => format!(
+                "; {kind} joins these nodes to {label}: --via {word} joins those that share one, \
+                 and --label {word} makes both kinds nodes of the graph",
+                word = shell_word(label)
+            ),
+            (None, None, Some((kind, label))) => {
+                let via = format!(" --via {}", shell_word(label));
+                let via = if own.labels.contains(label) { "" } else { &via };
+                format!(
+                    "; these nodes do have {kind}: try --relationship {}{via}",
+                    shell_word(kind)
+                )
+            }
+        })
+    }
+}

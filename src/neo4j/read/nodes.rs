@@ -1,0 +1,249 @@
+//! Reads the nodes of given ids: their names, attributes and marks.
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::{Reader, Writes};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::graph::{LABEL, compare_names};
+use crate::neo4j::catalog::{NameKind, is_ours, nearest};
+use crate::neo4j::cell::{Cell, Id};
+use crate::neo4j::columns::{Entity, Reading};
+use crate::neo4j::likely_keys;
+use crate::neo4j::naming::{Keys, Mark, Marking, Naming, as_text};
+use crate::neo4j::quoted;
+use crate::wording::shell_word;
+
+const DISPLAY_NAMES: [&str; 4] = [LABEL, "name", "Name", "title"];
+
+/// In the graph's order.
+pub(super) struct Nodes {
+    pub ids: Vec<Id>,
+    pub marks: Vec<Mark>,
+    pub numbers: HashMap<Id, u32>,
+    pub naming: Naming,
+    pub marking: Marking,
+    pub needs_display_names: bool,
+}
+
+/// A query's expressions, each known by the number of its column.
+#[derive(Default)]
+struct Expressions(Vec<String>);
+
+impl Expressions {
+    fn add(&mut self, expression: String) -> usize {
+        self.0.iter().position(|known| *known == expression).unwrap_or_else(|| {
+            self.0.push(expression);
+            self.0.len() - 1
+        })
+    }
+}
+
+/// A node before it has its number.
+struct Named {
+    row: usize,
+    name: String,
+    has_key: bool,
+    /// A data set keeps the order of its file.
+    place: Option<i64>,
+}
+
+impl Reader<'_> {
+    /// The properties that name or identify the nodes of each kind.
+    fn witnesses(&self, keys: &Keys, naming: &Naming) -> Result<Vec<Option<String>>> {
+        let witness = |label: &String| match keys.of_label(label) {
+            Some(key) => Ok(Some(key.clone())),
+            None => {
+                let likely = likely_keys::sample(&self.database, label)?.likely_keys;
+                Ok(likely.into_iter().find(|key| !self.wanted.results.contains(key)))
+            }
+        };
+        naming.kinds.iter().map(witness).collect()
+    }
+
+    /// Adds the nodes that still exist and pass `filter` to the graph.
+    pub(super) fn read_nodes(
+        &mut self,
+        ids: &[Id],
+        keys: &Keys,
+        labels: &[String],
+        filter: &str,
+    ) -> Result<Nodes> {
+        let naming = Naming::new(keys, labels);
+        let witnesses = self.witnesses(keys, &naming)?;
+        let mut marking = Marking {
+            entity: Entity::Node,
+            id: self.id,
+            witnesses: witnesses.iter().flatten().chain(&keys.shared).cloned().collect(),
+            ignored: self.wanted.results.clone(),
+        };
+        marking.witnesses.dedup();
+        let is_keyless = |label: &String| keys.of_label(label).is_none();
+        let needs_display_names = labels.len() > 1 && labels.iter().any(is_keyless);
+
+        let mut expressions = Expressions::default();
+        let id = expressions.add(self.id.of_variable("n"));
+        let kind = (labels.len() != 1).then(|| naming.kind_expression()).transpose()?;
+        let kind = kind.map(|kind| expressions.add(kind));
+        let name = expressions.add(if naming.has_keys() {
+            format!("coalesce({}, [elementId(n)])", naming.key_expression()?)
+        } else {
+            "elementId(n)".into()
+        });
+        let place = self.dataset.is_some().then(|| expressions.add("n.linchpinIndex".into()));
+        let is_marked = self.wanted.writes == Writes::Nodes;
+        let mark = is_marked.then(|| marking.expression()).transpose()?;
+        let mark = mark.map(|mark| expressions.add(mark));
+        let attributes = self.attribute_columns(&mut expressions)?;
+        let display_name = |kind: usize, label: &str| {
+            let choices = DISPLAY_NAMES.into_iter().chain(witnesses[kind].as_deref());
+            let choices = choices.map(as_text).collect::<Result<Vec<_>>>()?.join(", ");
+            Ok(if keys.of_label(label).is_some() {
+                "null".into()
+            } else {
+                format!("coalesce({choices}, '')")
+            })
+        };
+        let shown = labels.iter().any(is_keyless).then(|| naming.by_kind(display_name, "null"));
+        let shown = shown.transpose()?.map(|shown| expressions.add(shown));
+
+        let query = self.id.seek(Entity::Node, filter);
+        let reading = Reading { query, expressions: expressions.0 };
+        let mut columns = reading.whole(&self.database, ids, "reading nodes")?;
+        let names =
+            if id == name { columns[name].clone() } else { std::mem::take(&mut columns[name]) };
+        let kind_of = |row: usize| kind.map_or(&Cell::Integer(0), |kind| &columns[kind][row]);
+        let named = |(row, name): (usize, Cell)| {
+            let place = match place.map(|place| &columns[place][row]) {
+                Some(&Cell::Integer(place)) => Some(place),
+                _ => None,
+            };
+            match name {
+                Cell::Text(key) => {
+                    Named { row, name: naming.name(kind_of(row), key), has_key: true, place }
+                }
+                element_id => Named { row, name: element_id.to_string(), has_key: false, place },
+            }
+        };
+        let mut nodes: Vec<Named> = names.into_iter().enumerate().map(named).collect();
+        // The store's order changes with its history, and a seed must mean the same every time.
+        nodes.par_sort_unstable_by(|a, b| {
+            a.place.cmp(&b.place).then_with(|| compare_names(&a.name, &b.name))
+        });
+        self.check_keys(&nodes, &naming, &kind_of)?;
+
+        for (node, number) in nodes.iter().zip(0..) {
+            self.builder.add_node(&node.name);
+            for (property, column) in &attributes {
+                self.set_attributes(number, property.as_deref(), &columns[*column][node.row]);
+            }
+            let Some(text) = shown.and_then(|shown| columns[shown][node.row].text()) else {
+                continue;
+            };
+            match naming.label_of(kind_of(node.row)).filter(|_| needs_display_names) {
+                Some(label) if text.is_empty() => self.builder.attributes.set(number, LABEL, label),
+                Some(label) => {
+                    self.builder.attributes.set(number, LABEL, &format!("{label}: {text}"))
+                }
+                None if self.builder.attributes.display_name(number).is_none() => {
+                    self.builder.attributes.set(number, LABEL, text)
+                }
+                None => {}
+            }
+        }
+        let ids: Vec<Id> = nodes.iter().map(|node| columns[id][node.row].clone().into()).collect();
+        let marks_in =
+            |mark: usize| nodes.iter().map(|node| marking.mark(&columns[mark][node.row])).collect();
+        let marks = mark.map(marks_in).unwrap_or_default();
+        let numbers = ids.iter().cloned().zip(0..).collect();
+        Ok(Nodes { ids, marks, numbers, naming, marking, needs_display_names })
+    }
+
+    /// Each wanted property with its column, or no property and a column of all pairs.
+    fn attribute_columns(
+        &self,
+        expressions: &mut Expressions,
+    ) -> Result<Vec<(Option<String>, usize)>> {
+        let Some(properties) = &self.wanted.properties else {
+            let pairs = "[key IN keys(n) | [key, toStringOrNull(n[key])]]";
+            return Ok(vec![(None, expressions.add(pairs.into()))]);
+        };
+        let is_useful = |property: &&String| {
+            self.catalog.has(NameKind::Property, property)
+                && !self.wanted.ignored.contains(property)
+                && quoted(property).is_ok()
+        };
+        let column =
+            |property: &String| Ok((Some(property.clone()), expressions.add(as_text(property)?)));
+        properties.iter().filter(is_useful).map(column).collect()
+    }
+
+    fn set_attributes(&mut self, node: u32, property: Option<&str>, cell: &Cell) {
+        if let Some((property, value)) = property.zip(cell.text()) {
+            self.builder.attributes.set(node, property, value);
+        }
+        for pair in cell.items() {
+            if let [Cell::Text(property), Cell::Text(value)] = pair.items()
+                && !is_ours(property)
+                && !self.wanted.ignored.contains(property)
+            {
+                self.builder.attributes.set(node, property, value);
+            }
+        }
+    }
+
+    /// A key may have gaps, but it must exist and be unique.
+    fn check_keys<'c>(
+        &mut self,
+        nodes: &[Named],
+        naming: &Naming,
+        kind_of: &impl Fn(usize) -> &'c Cell,
+    ) -> Result<()> {
+        let mut twins = nodes.windows(2).filter(|pair| pair[0].name == pair[1].name);
+        if let Some(pair) = twins.next() {
+            let key = naming.key_of(kind_of(pair[0].row)).map_or("", String::as_str);
+            let by_label = ", or one for each label with --key Label=property";
+            return Err(error!(
+                Input,
+                "{}: two nodes have {key} = {:?}, and {} more repeat a key; give a --key that is \
+                 unique{}",
+                self.title,
+                pair[0].name,
+                twins.count(),
+                if naming.kinds.len() > 1 { by_label } else { "" }
+            ));
+        }
+        let key_of = |node: &Named| naming.key_of(kind_of(node.row));
+        let mut gaps: Vec<_> = nodes.iter().filter(|node| !node.has_key).collect();
+        gaps.sort_by_key(|node| key_of(node));
+        for gaps in gaps.chunk_by(|a, b| key_of(a) == key_of(b)) {
+            let Some(key) = key_of(gaps[0]) else { continue };
+            let label = naming.label_of(kind_of(gaps[0].row));
+            let sample =
+                label.map(|label| likely_keys::sample(&self.database, label)).transpose()?;
+            let hint = sample.as_ref().and_then(|sample| nearest(key, &sample.properties));
+            ensure!(
+                nodes.iter().any(|node| node.has_key && key_of(node) == Some(key)),
+                Input,
+                "--key: no node of {} has a usable property {key:?}{}",
+                self.title,
+                hint.map_or_else(String::new, |hint| format!("; the nearest is {hint:?}"))
+            );
+            let own_key = label.zip(sample.filter(|sample| !sample.properties.contains(key)));
+            let advice = own_key.and_then(|(label, sample)| {
+                let pair = shell_word(&format!("{label}={}", sample.likely_keys.first()?));
+                Some(format!("; --key {pair} gives {label} its own"))
+            });
+            self.notices.push(format!(
+                "{} of {} nodes have no key {key:?}, such as {}, and are named by their element \
+                 id{}",
+                gaps.len(),
+                nodes.len(),
+                gaps[0].name,
+                advice.unwrap_or_default()
+            ));
+        }
+        Ok(())
+    }
+}

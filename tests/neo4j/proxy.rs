@@ -1,0 +1,79 @@
+//! A network between Linchpin and the test's server that can be made to misbehave.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+
+use crate::server::Server;
+
+#[derive(Default)]
+pub struct Faults {
+    /// The connection that sends this text for the n-th time goes dead, and stays open.
+    pub swallow: Mutex<Option<(&'static str, usize)>>,
+    pub refuse: AtomicBool,
+    /// The next answer to a message that holds the text is a failure with this code.
+    pub fail: Mutex<Option<(&'static str, &'static str)>>,
+    pub connections: AtomicUsize,
+}
+
+pub struct Proxy {
+    pub address: String,
+    pub faults: Arc<Faults>,
+}
+
+/// Bolt's FAILURE message.
+fn failure(code: &str) -> Vec<u8> {
+    let mut message = vec![0xB1, 0x7F, 0xA2];
+    for text in ["code", code, "message", "made by the test"] {
+        message.extend([0xD0, text.len() as u8]);
+        message.extend(text.bytes());
+    }
+    [&(message.len() as u16).to_be_bytes(), &message[..], &[0, 0]].concat()
+}
+
+fn relay(mut client: TcpStream, mut server: TcpStream, faults: &Faults) {
+    let (mut answers, mut back) = (server.try_clone().unwrap(), client.try_clone().unwrap());
+    std::thread::spawn(move || std::io::copy(&mut answers, &mut back));
+    let mut buffer = vec![0; 1 << 16];
+    while let Ok(count @ 1..) = client.read(&mut buffer) {
+        let holds =
+            |text: &str| buffer[..count].windows(text.len()).any(|own| own == text.as_bytes());
+        let is_due = |(text, left): &mut (&str, usize)| {
+            *left -= usize::from(holds(text));
+            *left == 0
+        };
+        if faults.swallow.lock().unwrap().take_if(is_due).is_some() {
+            drop(std::io::copy(&mut client, &mut std::io::sink()));
+            return std::mem::forget(server);
+        }
+        if let Some((_, code)) = faults.fail.lock().unwrap().take_if(|own| holds(own.0)) {
+            drop(client.write_all(&failure(code)));
+            break;
+        }
+        if server.write_all(&buffer[..count]).is_err() {
+            break;
+        }
+    }
+    drop([server, client].map(|stream| stream.shutdown(Shutdown::Both)));
+}
+
+impl Proxy {
+    pub fn to(server: &Server) -> Self {
+        let target = server.environment[0].1.trim_start_matches("bolt://").to_owned();
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let proxy =
+            Self { address: listener.local_addr().unwrap().to_string(), faults: Arc::default() };
+        let faults = proxy.faults.clone();
+        std::thread::spawn(move || {
+            for client in listener.incoming().flatten().filter(|_| !faults.refuse.load(SeqCst)) {
+                faults.connections.fetch_add(1, SeqCst);
+                let server = TcpStream::connect(&target).unwrap();
+                [&client, &server].iter().for_each(|stream| stream.set_nodelay(true).unwrap());
+                let faults = faults.clone();
+                std::thread::spawn(move || relay(client, server, &faults));
+            }
+        });
+        proxy
+    }
+}
