@@ -5,18 +5,30 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import centrality, clustering, distributed, neo4j, scale
+from . import backend, centrality, clustering, distributed, kernels, million, neo4j, nights, own_graph, scale
 from .harness import Bench
 
 SUITES = {
     "centrality": centrality.social,
     "scaled": centrality.scaled,
-    "shapes": centrality.shapes,
+    "weighted": kernels.weighted,
+    "shapes": kernels.shapes,
+    "nights": nights.nights,
     "top": centrality.top_closeness,
     "clustering": clustering.peers,
     "papers": clustering.paper_runs,
     "loading": scale.loading,
+    "parquet": scale.parquet,
+    "via": scale.via,
+    "baseline": scale.against_baseline,
     "scale": scale.large_graphs,
+    "bounded": million.bounded,
+    "sampled": million.sampled_top,
+    "measures": million.measures,
+    "threads": million.louvain_threads,
+    "bolt": own_graph.whole_jobs,
+    "guest": own_graph.guest,
+    "networkx": backend.networkx_backend,
     "spark": distributed.spark,
     "pokec": distributed.pokec,
     "gds": neo4j.gds,
@@ -32,11 +44,13 @@ def main() -> None:
     parser.add_argument("--graphs", default="", help="only the cases whose names hold one of these, comma-separated")
     parser.add_argument("--peers", default="igraph,networkit,rustworkx", help="the centrality peers, comma-separated")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--baseline", default="", help="the binary of an earlier release, to time beside this one")
     arguments = parser.parse_args()
     os.environ["RAYON_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
     with tempfile.TemporaryDirectory() as scratch:
         graphs, peers = arguments.graphs.split(","), arguments.peers.split(",")
-        bench = Bench(arguments.data.resolve(), Path(scratch), graphs, peers, arguments.threads)
+        binaries = os.environ["LINCHPIN_BINARY"], arguments.baseline
+        bench = Bench(arguments.data.resolve(), Path(scratch), graphs, peers, arguments.threads, *binaries)
         for suite in arguments.suites:
             print(f"\n# {suite}", flush=True)
             SUITES[suite](bench)

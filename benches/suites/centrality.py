@@ -1,6 +1,9 @@
 """Betweenness and closeness beside igraph, NetworKit and rustworkx."""
 
+import json
+import os
 import random
+import subprocess
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import mean
@@ -10,6 +13,14 @@ from .harness import Bench, read_edges, report, timed
 
 SOCIAL = ["facebook_combined.txt", "deezer_europe_edges.csv", "HU_edges.csv"]
 SEEDS = range(5)
+# graph-tool is not on PyPI, so it runs in a Python of its own.
+GRAPH_TOOL = """
+import json, sys, timeit, graph_tool, graph_tool.centrality
+given = json.load(sys.stdin)
+graph = graph_tool.Graph(given["edges"], directed=False)
+call = lambda: graph_tool.centrality.betweenness(graph, pivots=given["sources"])
+print(min(timeit.repeat(call, number=1, repeat=2)))
+"""
 Edges = Sequence[tuple[int, int]]
 
 
@@ -99,24 +110,6 @@ def social(bench: Bench) -> None:
             sampling(bench, name, theirs)
 
 
-def shapes(bench: Bench) -> None:
-    """Weighted, directed and road graphs, where batching helps least."""
-    betweenness = ["--metric", "betweenness"]
-    if bench.wants("power"):
-        edges, generator = read_edges(bench.data / "power-bcspwr10.mtx"), random.Random(1)
-        lengths = [generator.uniform(1, 100) for _ in edges]
-        path = bench.scratch / "power.txt"
-        path.write_text("".join(f"{a} {b} {length}\n" for (a, b), length in zip(edges, lengths, strict=True)))
-        ours = bench.ours("rank", path, "--weight", 3, *betweenness)
-        report("power-bcspwr10, lengths from 1 to 100", ours, peer_times(bench, "betweenness", edges, lengths=lengths))
-    if bench.wants("wiki-Vote"):
-        path = bench.data / "wiki-Vote.txt"
-        peers = peer_times(bench, "betweenness", read_edges(path, directed=True), directed=True)
-        report("wiki-Vote, directed", bench.ours("rank", path, *betweenness), peers)
-    if bench.wants("luxembourg"):
-        beside_scaled_peers(bench, bench.data / "luxembourg_osm.mtx")
-
-
 def beside_scaled_peers(bench: Bench, path: Path, samples: int = 500) -> None:
     """Exact betweenness beside the peers that can search from a sample of sources."""
     import igraph
@@ -130,6 +123,10 @@ def beside_scaled_peers(bench: Bench, path: Path, samples: int = 500) -> None:
         "networkit": lambda: networkit.centrality.EstimateBetweenness(other, samples, False, True).run(),
     }
     peers = {peer: timed(call)[0] * graph.vcount() / samples for peer, call in calls.items()}
+    if python := os.environ.get("GRAPH_TOOL_PYTHON"):
+        question = json.dumps({"edges": edges, "sources": sources})
+        printed = subprocess.check_output([python, "-c", GRAPH_TOOL], input=question, text=True)
+        peers["graph-tool"] = float(printed) * graph.vcount() / samples
     ours = bench.ours("rank", path, "--metric", "betweenness")
     report(path.name, ours, peers, f"peers scaled from {samples} sources")
 

@@ -1,5 +1,6 @@
 """The clustering methods beside the best-known implementation of each."""
 
+import random
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import Any
 
 from .centrality import networkit_graph
 from .harness import Bench, read_edges, report, timed
+from .kernels import saved
 
 Peer = tuple[Callable[[], Any], Callable[[Any], list[int]]]
 
@@ -93,6 +95,14 @@ def girvan_newman(bench: Bench) -> None:
     graph = igraph.Graph(read_edges(path))
     rival: Peer = (graph.community_edge_betweenness, lambda tree: tree.as_clustering().membership)
     contest(bench, path, graph, ["girvan-newman"], {"igraph": rival})
+    generator = random.Random(1)
+    strengths = [generator.uniform(1, 10) for _ in graph.es]
+    ours = bench.ours(
+        "cluster", saved(bench, graph.get_edgelist(), strengths), "--weight", 3, "--clusterer", "girvan-newman"
+    )
+    report(
+        "jazz with strengths", ours, {"igraph": timed(lambda: graph.community_edge_betweenness(weights=strengths))[0]}
+    )
 
 
 def peers(bench: Bench) -> None:

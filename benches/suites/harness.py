@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 # Both sides get their best of up to this many runs, within this many seconds.
 RUNS = 7
-PATIENCE = 5.0
+PATIENCE = float(os.environ.get("LINCHPIN_BENCH_PATIENCE", 5))
 
 # A child's peak memory starts at its parent's, so a small launcher stands between us and Linchpin.
 LAUNCHER = """
@@ -44,10 +44,8 @@ class Bench:
     graphs: list[str]
     peers: list[str]
     threads: int
-
-    @property
-    def binary(self) -> str:
-        return os.environ["LINCHPIN_BINARY"]
+    binary: str
+    baseline: str
 
     def wants(self, case: str) -> bool:
         return any(part in case for part in self.graphs)
@@ -86,10 +84,10 @@ class Bench:
         return self.generate("planted-partition", "--nodes", nodes, "--groups", nodes // 1000, "--degree", degree)
 
 
-def timed(call: Callable[[], Any]) -> tuple[float, Any]:
+def timed(call: Callable[[], Any], patience: float = PATIENCE) -> tuple[float, Any]:
     """The best time of a peer's call, and its last result."""
     times: list[float] = []
-    while not times or (len(times) < RUNS and sum(times) < PATIENCE):
+    while not times or (len(times) < RUNS and sum(times) < patience):
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)
