@@ -5,7 +5,7 @@
 //! of one candidate a layer (Orlin et al. 2010). Sources that are close together share levels, as
 //! in an unweighted graph. Memory: 4 bytes a node and layer, and 16 for each node of each level.
 
-use super::pieces::{self, Piece};
+use super::pieces::Piece;
 use crate::compute::memory::refill;
 use crate::compute::search::TIE_TOLERANCE;
 use crate::graph::Adjacency;
@@ -68,8 +68,7 @@ impl Layers {
         Self::of(&piece.graph)?;
         let piece = piece.by_degree();
         let layers = Self::of(&piece.graph)?;
-        let mut sources = pieces::close_together(&nearest_first(piece.incoming()), run);
-        sources.retain(|&source| piece.graph.degree(source) > 0);
+        let sources = piece.sources_close_by_length(run);
         let trial = sources.chunks(MAX_SOURCES).nth(sources.len() / MAX_SOURCES / 2)?;
         let mut waves = Waves::default();
         waves.search(&layers, trial, |_| true);
@@ -83,17 +82,6 @@ impl Layers {
         }
         (together < one_by_one).then_some((piece, layers, sources))
     }
-}
-
-/// The graph with each row in order of length.
-fn nearest_first(graph: &Adjacency) -> Adjacency {
-    let mut sorted = graph.empty_like();
-    for node in graph.nodes() {
-        let mut links = Vec::from_iter(graph.links(node));
-        links.sort_by(|a, b| a.1.total_cmp(&b.1));
-        sorted.push_row(links.into_iter());
-    }
-    sorted
 }
 
 /// One thread's search.

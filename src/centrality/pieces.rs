@@ -56,6 +56,19 @@ impl Piece {
         self.renumbered(&order)
     }
 
+    /// The nodes that an arc leaves, in runs of `run` that short arcs join.
+    pub fn sources_close_by_length(&self, run: usize) -> Vec<u32> {
+        let mut nearest_first = self.graph.empty_like();
+        for node in self.graph.nodes() {
+            let mut links = Vec::from_iter(self.incoming().links(node));
+            links.sort_by(|a, b| a.1.total_cmp(&b.1));
+            nearest_first.push_row(links.into_iter());
+        }
+        let mut sources = close_together(&nearest_first, run);
+        sources.retain(|&source| self.graph.degree(source) > 0);
+        sources
+    }
+
     /// False for a node that no path can pass through.
     pub fn may_be_inner(&self, node: u32) -> bool {
         match (self.incoming().neighbours(node), self.graph.neighbours(node)) {

@@ -162,6 +162,20 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(cases(40))]
+
+    #[test]
+    fn many_lengths_match_the_definitions(
+        directed: bool,
+        edges in proptest::collection::vec((0..100u32, 0..100u32, 20..60u32), 150..500),
+    ) {
+        // Too many for layers, and in tenths, so that paths tie often and inexactly.
+        let edges = edges.into_iter().map(|(from, to, tenths)| (from, to, f64::from(tenths) / 10.0));
+        check_exact(&graph_of(100, directed, Some(Length), edges));
+    }
+}
+
 #[test]
 fn path_counts_beyond_u64() {
     let scores = first(&Model::Grid { width: 50 }.generate(2500, 0).unwrap(), &Options::default());
@@ -284,9 +298,12 @@ fn empty_graphs_and_lone_nodes_score_zero() {
 #[test]
 fn bits_do_not_depend_on_threads() {
     let graph = Model::BarabasiAlbert { links: 2 }.generate(3000, 1).unwrap();
+    let edges = graph.edges().zip(3..).map(|(edge, at)| (edge.from, edge.to, f64::from(at).ln()));
+    let weighted = graph_of(3000, false, Some(Length), edges);
     let control = Control::default();
     let run = || {
         (
+            exact(&weighted, &asking(&ALL), &control).unwrap(),
             exact(&graph, &asking(&ALL), &control).unwrap(),
             sampled(&graph, Budget::Samples(700), 1, &asking(&ALL), &control).unwrap(),
         )

@@ -6,6 +6,7 @@ pub(crate) mod checker;
 mod control;
 pub(crate) mod meeting;
 pub(crate) mod memory;
+pub(crate) mod paths;
 pub(crate) mod product;
 pub(crate) mod progress;
 mod queue;

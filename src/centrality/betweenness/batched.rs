@@ -21,7 +21,7 @@ use super::{Goal, Request};
 use crate::Result;
 use crate::centrality::few_lengths::MAX_SOURCES;
 use crate::compute::memory::{self, refill};
-use crate::compute::search::MAX_PLAIN_COUNT;
+use crate::compute::paths::MAX_PLAIN_COUNT;
 
 /// How many links ahead rows are fetched.
 const AHEAD: usize = 24;

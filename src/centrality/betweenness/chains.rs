@@ -41,7 +41,7 @@ impl ChainSearch {
         self.sources = nodes.iter().map(|&node| piece.masses[node as usize]).collect();
         for ((exit, end), owned) in self.exits.iter_mut().zip([0, last]).zip(chain.owns_ends) {
             exit.search.measure(graph, nodes[end], &nodes[1..last]);
-            exit.search.count_paths();
+            exit.search.paths.count();
             exit.demands.resize(graph.node_count(), 0.0);
             refill(&mut exit.leaving, nodes.len(), 0.0);
             self.sources[end] *= f64::from(owned);
@@ -60,8 +60,10 @@ impl ChainSearch {
             towards_last += other.leaving[at];
         }
         for exit in &mut self.exits {
-            exit.search.send_back(&exit.demands, |_, _| {});
-            sums.iter_mut().zip(&exit.search.through).for_each(|(sum, through)| *sum += through);
+            exit.search.paths.send_back(&exit.demands, |_, _| {});
+            sums.iter_mut()
+                .zip(&exit.search.paths.through)
+                .for_each(|(sum, through)| *sum += through);
         }
     }
 
@@ -97,8 +99,8 @@ impl ChainSearch {
             let mut by_last = before[count] - before[split];
             if split < count && positions[split] <= middle + slack {
                 let shares = shares(
-                    first.search.path_count(target as u32),
-                    last.search.path_count(target as u32),
+                    first.search.paths.to(target as u32),
+                    last.search.paths.to(target as u32),
                 );
                 by_first += shares[0] * sources[split];
                 by_last = before[count] - before[split + 1] + shares[1] * sources[split];
@@ -124,7 +126,7 @@ impl ChainSearch {
         let [first, last] = &mut self.exits;
         let far_end = nodes[nodes.len() - 1];
         let circuit = self.positions[nodes.len() - 1] + first.search.distances[far_end as usize];
-        let tie_shares = shares(Wide::from(1.0), first.search.path_count(far_end));
+        let tie_shares = shares(Wide::from(1.0), first.search.paths.to(far_end));
         for low in 0..nodes.len() {
             let mut passing = 0.0;
             for high in (low + 1..nodes.len()).rev() {

@@ -1,28 +1,30 @@
 //! Exact betweenness of nodes and of edges: the driver that picks a kernel for each piece.
 //!
 //! An undirected graph is split into [`blocks`], a directed one into components. A piece then takes
-//! the [`batched`] kernel unless it has many lengths or is mostly [`chains`].
+//! the [`batched`] kernel unless it is mostly [`chains`] or has many lengths. With many lengths it
+//! takes the [`relaxed`] kernel where that pays, and else one search for each source.
 
 mod batched;
-
 mod chains;
 mod levels;
 mod links;
+mod relaxed;
 mod repeated;
+mod workspace;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use self::batched::Batch;
 pub(crate) use self::batched::batch_bytes;
-use self::chains::ChainSearch;
+use self::relaxed::RelaxedBatch;
 pub(crate) use self::repeated::EdgeScorer;
+pub(super) use self::workspace::{Goal, Request, Workspace};
 use super::blocks;
 use super::chains::{Chain, cover};
 use super::few_lengths::{Layers, MAX_SOURCES, Waves};
 use super::pieces::{self, Piece};
-use crate::compute::search::Search;
+use super::relaxation;
 use crate::compute::sweep::{Part, Sweep};
 use crate::graph::Adjacency;
 use crate::{Control, Result};
@@ -34,127 +36,19 @@ pub(super) const SEARCH_UNIT: usize = 16;
 /// A batch costs about a third of a search for each source, so chains must save more than that.
 const CHAIN_GAIN: usize = 3;
 
-/// What is summed over the sources.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Goal {
-    /// One sum a node.
-    Nodes,
-    /// One sum an arc.
-    Edges,
-    /// Two sums a node: the dependency under linear scaling, and its square.
-    Scaled,
-}
-
-impl Goal {
-    pub fn width(self, graph: &Adjacency) -> usize {
-        match self {
-            Self::Nodes => graph.node_count(),
-            Self::Edges => graph.heads.len(),
-            Self::Scaled => 2 * graph.node_count(),
-        }
-    }
-}
-
-pub(super) struct Request<'a> {
-    pub graph: &'a Adjacency,
-    pub incoming: &'a Adjacency,
-    /// Lets a weighted graph take the batched kernel, for [`Goal::Nodes`].
-    pub layers: Option<&'a Layers>,
-    pub masses: &'a [f64],
-    pub goal: Goal,
-    pub control: &'a Control,
-}
-
-impl<'a> Request<'a> {
-    pub fn new(piece: &'a Piece, goal: Goal, control: &'a Control) -> Self {
-        Self {
-            graph: &piece.graph,
-            incoming: piece.incoming(),
-            layers: None,
-            masses: &piece.masses,
-            goal,
-            control,
-        }
-    }
-}
-
-/// One thread's memory.
-#[derive(Default)]
-pub(super) struct Workspace {
-    batch: Batch,
-    search: Search,
-    chain: ChainSearch,
-    demands: Vec<f64>,
-}
-
-impl Workspace {
-    pub fn bytes(graph: &Adjacency) -> u64 {
-        if graph.weights.is_some() {
-            3 * Search::bytes(graph)
-        } else {
-            batch_bytes(graph.node_count(), graph.heads.len())
-        }
-    }
-
-    /// Adds the dependencies of `sources` to `sums`, in batches where the graph allows.
-    pub fn accumulate(
-        &mut self,
-        request: &Request,
-        sources: &[u32],
-        sums: &mut [f64],
-    ) -> Result<()> {
-        let has_many_lengths = request.graph.weights.is_some() && request.layers.is_none();
-        if has_many_lengths || request.graph.node_count() > links::MAX_NODES {
-            return self.one_by_one(request, sources, sums);
-        }
-        let overflowed = self.batch.accumulate(request, sources, sums)?;
-        self.one_by_one(request, &overflowed, sums)
-    }
-
-    fn one_by_one(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<()> {
-        let search = &mut self.search;
-        for &source in sources {
-            request.control.check()?;
-            search.measure(request.graph, source, &[]);
-            search.count_paths();
-            let mass = request.masses[source as usize];
-            match request.goal {
-                Goal::Edges => {
-                    search.send_back(request.masses, |arc, flow| sums[arc] += mass * flow)
-                }
-                Goal::Nodes => {
-                    search.send_back(request.masses, |_, _| {});
-                    sums.iter_mut()
-                        .zip(&search.through)
-                        .for_each(|(sum, through)| *sum += mass * through);
-                }
-                Goal::Scaled => {
-                    self.demands.clear();
-                    self.demands.extend(search.distances.iter().map(|distance| distance.recip()));
-                    search.send_back(&self.demands, |_, _| {});
-                    for node in search.reached().iter().map(|&node| node as usize) {
-                        let scaled = search.through[node] * search.distances[node];
-                        sums[2 * node] += scaled;
-                        sums[2 * node + 1] += scaled * scaled;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
 /// A piece, numbered for its kernel, and the sources to run on it.
 struct Plan {
     piece: Piece,
     layers: Option<Layers>,
     batched: Vec<u32>,
+    relaxed: Vec<u32>,
     singles: Vec<u32>,
     chains: Vec<Chain>,
 }
 
 enum Task {
     Batched,
+    Relaxed,
     Singles,
     Chains,
 }
@@ -167,6 +61,7 @@ impl Plan {
             piece,
             layers: None,
             batched: Vec::new(),
+            relaxed: Vec::new(),
             singles: Vec::new(),
             chains: Vec::new(),
         };
@@ -180,6 +75,10 @@ impl Plan {
             && let Some((piece, layers, sources)) = Layers::if_faster(&plan.piece, links::LANES)
         {
             plan = Self { piece, layers: Some(layers), batched: sources, ..plan };
+        } else if !is_mostly_chains
+            && let Some((piece, sources)) = relaxation::if_faster(&plan.piece)
+        {
+            plan = Self { piece, relaxed: sources, ..plan };
         } else if is_mostly_chains || may_chain && weighted {
             plan.piece = plan.piece.renumbered(&pieces::close_together(graph, 256));
             let cover = cover(&plan.piece.graph);
@@ -197,6 +96,9 @@ impl Plan {
 
     fn scratch_bytes(&self) -> u64 {
         let graph = &self.piece.graph;
+        if !self.relaxed.is_empty() {
+            return RelaxedBatch::bytes(graph);
+        }
         let layered = |_| {
             Waves::bytes(graph.node_count()) + batch_bytes(graph.node_count(), graph.heads.len())
         };
@@ -208,8 +110,10 @@ impl Plan {
             (0..count).step_by(run).map(move |start| start..count.min(start + run))
         };
         let batched = runs(self.batched.len(), BATCH_UNIT).map(|run| (Task::Batched, run));
+        let relaxed = runs(self.relaxed.len(), relaxation::UNIT).map(|run| (Task::Relaxed, run));
         let singles = runs(self.singles.len(), SEARCH_UNIT).map(|run| (Task::Singles, run));
         batched
+            .chain(relaxed)
             .chain(singles)
             .chain(runs(self.chains.len(), SEARCH_UNIT / 2).map(|run| (Task::Chains, run)))
     }
@@ -249,6 +153,11 @@ fn sweep(
         let mut values = vec![0.0; goal.width(request.graph)];
         match task {
             Task::Batched => workspace.accumulate(&request, &plan.batched[run], &mut values)?,
+            Task::Relaxed => {
+                for sources in plan.relaxed[run].chunks(relaxation::LANES) {
+                    workspace.relaxed.accumulate(&plan.piece, &request, sources, &mut values)?;
+                }
+            }
             Task::Singles => workspace.one_by_one(&request, &plan.singles[run], &mut values)?,
             Task::Chains => {
                 for chain in &plan.chains[run] {
@@ -290,11 +199,14 @@ impl Prepared {
         Self { plans: plans(pieces, Goal::Nodes), scores, pair_weight: pair_weight(graph) }
     }
 
-    /// The arcs that all its searches read. One that is not batched counts four times.
+    /// The work of all its searches, in arcs read by the usual search of such a graph: a batched
+    /// one without lengths, and Dijkstra's with them.
     pub fn work(&self) -> f64 {
         let searches = |plan: &Plan| {
             let gain = if plan.piece.graph.weights.is_some() { 1 } else { 4 };
-            plan.batched.len() + gain * (plan.singles.len() + 2 * plan.chains.len())
+            plan.batched.len()
+                + plan.relaxed.len() / 4
+                + gain * (plan.singles.len() + 2 * plan.chains.len())
         };
         self.plans.iter().map(|plan| searches(plan) as f64 * plan.piece.search_cost()).sum()
     }

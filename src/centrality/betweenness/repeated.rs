@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::{BATCH_UNIT, Goal, Request, Workspace, edge_scores, of_edges};
 use crate::centrality::pieces::close_together;
 use crate::compute::search::Search;
+use crate::error::ensure;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
@@ -55,9 +56,14 @@ impl EdgeScorer {
             for &source in sources {
                 control.check()?;
                 search.measure(graph, source, &[]);
-                search.order_steps_with_zeros(graph, slack);
-                search.count_paths();
-                search.send_back(&demands, |arc, flow| flows[arc] += flow);
+                ensure!(
+                    search.order_steps_with_zeros(graph, slack),
+                    Input,
+                    "a cycle is too short to tell from zero beside the other lengths, so shortest \
+                     paths cannot be counted"
+                );
+                search.paths.count();
+                search.paths.send_back(&demands, |arc, flow| flows[arc] += flow);
             }
             Ok(())
         })
@@ -87,4 +93,14 @@ impl EdgeScorer {
         });
         Ok(edge_scores(graph, &flows.unwrap_or_default()))
     }
+}
+
+#[test]
+fn a_cycle_that_ties_with_zero_is_refused() {
+    let edges = [(0, 1, 1.0), (1, 2, 1e-11), (2, 1, 0.0)];
+    let graph =
+        crate::compute::checker::graph_of(3, true, Some(crate::graph::WeightKind::Length), edges);
+    let outcome =
+        EdgeScorer::default().score_with_zeros(&graph.adjacency, 1e-12, &Control::default());
+    assert!(outcome.unwrap_err().to_string().contains("too short to tell from zero"));
 }

@@ -1,8 +1,8 @@
 //! The distances into each node, from which closeness and harmonic centrality follow.
 //!
-//! Unweighted graphs take the [`bits`] kernel, weighted ones the search for
-//! [few lengths](super::few_lengths) or else Dijkstra's from each source.
-//! Undirected roads, and any undirected graph with weights, save searches along their [`chains`].
+//! Unweighted graphs take the [`bits`] kernel. Weighted ones take the search for
+//! [few lengths](super::few_lengths), or [`relaxation`], or else Dijkstra's from each source.
+//! Undirected graphs that are left to plain searches save some along their [`chains`].
 
 mod bits;
 mod chains;
@@ -19,6 +19,7 @@ use super::Metric;
 use super::chains::{Chain, cover};
 use super::few_lengths::{Layers, MAX_SOURCES, Waves};
 use super::pieces::{self, Piece};
+use super::relaxation::{self, Relaxation};
 use crate::compute::search::Search;
 use crate::compute::sweep::{Part, Sweep};
 use crate::graph::{Adjacency, WeightKind};
@@ -108,6 +109,7 @@ pub(super) struct Workspace {
     search: Search,
     chain: ChainSearch,
     waves: Waves,
+    relaxation: Relaxation,
 }
 
 impl Workspace {
@@ -167,6 +169,22 @@ impl Workspace {
                 }
                 Ok(rows.into_flattened())
             }
+            Task::Relaxed(sources) => {
+                let mut rows = blank();
+                for sources in sources.chunks(relaxation::LANES) {
+                    let masses =
+                        Vec::from_iter(sources.iter().map(|&own| piece.masses[own as usize]));
+                    let found = self.relaxation.measure(piece, sources, control)?;
+                    for (row, distances) in rows.iter_mut().zip(found) {
+                        for (&distance, &mass) in distances.0.iter().zip(&masses) {
+                            if distance > 0.0 && distance < f64::INFINITY {
+                                add_terms(row, mass, &terms(distance, DistanceMetric::Closeness));
+                            }
+                        }
+                    }
+                }
+                Ok(rows.into_flattened())
+            }
             Task::Chains(chains) => {
                 let mut rows = blank();
                 for chain in chains {
@@ -192,6 +210,7 @@ enum Task {
     Sources(Unit),
     /// Sources of equal mass.
     Layered(Arc<Layers>, Vec<u32>),
+    Relaxed(Vec<u32>),
     Chains(Vec<Chain>),
     /// Nodes between the chains.
     Singles(Vec<u32>),
@@ -214,6 +233,13 @@ fn plan(piece: Piece) -> (Piece, Vec<Task>) {
             sources.chunk_by(|a, b| mass(a) == mass(b)).flat_map(|run| run.chunks(MAX_SOURCES));
         let tasks = runs.map(|run| Task::Layered(layers.clone(), run.to_vec())).collect();
         return (piece, tasks);
+    }
+    if piece.graph.weights.is_some()
+        && !is_mostly_chains()
+        && let Some((piece, sources)) = relaxation::if_faster(&piece)
+    {
+        let tasks = sources.chunks(relaxation::UNIT).map(|run| Task::Relaxed(run.to_vec()));
+        return (piece, tasks.collect());
     }
     // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
     let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();

@@ -12,18 +12,19 @@
 //! - By default rounds end when one removes fewer than 1% of the edges.
 //! - The paper tunes its thresholds for each graph. By default the similarity threshold is swept.
 
+mod rounds;
+
+pub(super) use self::rounds::{Criteria, divide};
 use super::method::Algorithm;
 use super::quality::{best_of, modularity};
 use super::similarity::Features;
-use super::{Clusterer, Clustering, Options, Partition};
-use crate::compute::search::Search;
-use crate::compute::sweep::{Part, Sweep};
+use super::{Clusterer, Clustering, Options};
+
 use crate::error::ensure;
-use crate::graph::{Adjacency, Ball, Edge, EdgeList, Graph, WeightKind};
+use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
 
 const MIN_SIDE: usize = 2;
-const EDGES_A_UNIT: usize = 256;
 /// Deeper neighbourhoods overlap more, so each is raised to the power of one over the depth.
 const SIMILARITY_THRESHOLDS: [f64; 8] = [0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.32];
 
@@ -145,15 +146,6 @@ impl Algorithm for HybridOptions {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Criteria {
-    pub similarity_depth: u32,
-    pub min_similarity: f64,
-    pub betweenness_depth: u32,
-    pub max_betweenness: BetweennessLimit,
-    pub stop_threshold: f64,
-}
-
 fn cluster(
     graph: &Graph,
     edges: &Adjacency,
@@ -205,157 +197,4 @@ fn cluster(
         ),
     });
     Ok(found)
-}
-
-/// `is_unlike` marks the edges whose ends' attributes differ too much.
-pub(super) fn divide(
-    graph: &Adjacency,
-    criteria: Criteria,
-    is_unlike: &[bool],
-    control: &Control,
-) -> Result<Partition> {
-    let mut graph = graph.clone();
-    for round in 1.. {
-        let edges: Vec<Edge> = graph.edges().collect();
-        let stage = format!("hybrid at {}, round {round}", criteria.min_similarity);
-        let costs = vec![1.0; edges.len().div_ceil(EDGES_A_UNIT)];
-        let sweep = Sweep {
-            stage: &stage,
-            costs,
-            width: edges.len(),
-            scratch_bytes: Search::bytes(&graph),
-            deadline: None,
-        };
-        let verdicts = sweep.run(control, |test: &mut Option<LocalTest>, unit| {
-            let test = test.get_or_insert_with(|| LocalTest::new(&graph));
-            let offset = unit * EDGES_A_UNIT;
-            let verdict = |(edge, at): (&Edge, usize)| {
-                Ok(f64::from(
-                    (round == 1 && is_unlike[at])
-                        || test.is_between_communities(&graph, edge, criteria, control)?,
-                ))
-            };
-            let verdicts = edges[offset..].iter().take(EDGES_A_UNIT).zip(offset..).map(verdict);
-            Ok(Part::at(offset, verdicts.collect::<Result<_>>()?))
-        })?;
-        control.require_whole(&stage)?;
-        let ends = edges
-            .iter()
-            .zip(verdicts.sums)
-            .filter(|(_, goes)| *goes == 0.0)
-            .map(|(edge, _)| [edge.from, edge.to])
-            .collect();
-        graph = EdgeList { ends, ..EdgeList::default() }
-            .into_adjacency(graph.node_count(), WeightKind::Length);
-        let gone = edges.len() - graph.edge_count();
-        if gone == 0 || (gone as f64) < criteria.stop_threshold * edges.len() as f64 - 1e-9 {
-            break;
-        }
-    }
-    Ok(Partition::from_numbers(graph.components()))
-}
-
-struct LocalTest {
-    /// Around the start of the last edge; consecutive edges share it.
-    near: (Ball, Option<u32>),
-    far: Ball,
-    searches: [Search; 3],
-}
-
-impl LocalTest {
-    fn new(graph: &Adjacency) -> Self {
-        Self { near: (Ball::new(graph), None), far: Ball::new(graph), searches: Default::default() }
-    }
-
-    fn is_between_communities(
-        &mut self,
-        graph: &Adjacency,
-        edge: &Edge,
-        criteria: Criteria,
-        control: &Control,
-    ) -> Result<bool> {
-        control.check()?;
-        let (near, centre) = &mut self.near;
-        if centre.replace(edge.from) != Some(edge.from) {
-            near.around(graph, &[edge.from], criteria.similarity_depth);
-        }
-        let far = self.far.around(graph, &[edge.to], criteria.similarity_depth);
-        let common = far.iter().filter(|&&node| near.contains(node)).count();
-        if (common as f64)
-            < criteria.min_similarity * (near.nodes().len() + far.len() - common) as f64
-        {
-            return Ok(true);
-        }
-        if criteria.betweenness_depth == 1 {
-            // At depth 1 the sides follow from the degrees, which spares most edges their subgraph.
-            let shared = graph
-                .neighbours(edge.to)
-                .iter()
-                .filter(|&&node| graph.find_arc(edge.from, node).is_some())
-                .count();
-            let sides = [edge.from, edge.to].map(|end| graph.degree(end) - shared);
-            if !may_exceed(sides, sides[0] + sides[1] + shared, criteria) {
-                return Ok(false);
-            }
-        }
-        self.carries_too_much(graph, edge, criteria, control)
-    }
-
-    fn carries_too_much(
-        &mut self,
-        graph: &Adjacency,
-        edge: &Edge,
-        criteria: Criteria,
-        control: &Control,
-    ) -> Result<bool> {
-        let mut nodes =
-            self.far.around(graph, &[edge.from, edge.to], criteria.betweenness_depth).to_vec();
-        nodes.sort_unstable();
-        let local = graph.induced(&nodes);
-        let [from_start, from_end, from_source] = &mut self.searches;
-        for (search, end) in [(&mut *from_start, edge.from), (&mut *from_end, edge.to)] {
-            search.measure(&local, nodes.partition_point(|&node| node < end) as u32, &[]);
-            search.count_paths();
-        }
-        let side = |own: &'_ Search, other: &Search| {
-            local
-                .nodes()
-                .filter(|&node| own.distances[node as usize] < other.distances[node as usize])
-                .collect::<Vec<_>>()
-        };
-        let mut sides =
-            [(side(from_start, from_end), &*from_start), (side(from_end, from_start), &*from_end)];
-        if !may_exceed([sides[0].0.len(), sides[1].0.len()], nodes.len(), criteria) {
-            return Ok(false);
-        }
-        sides.sort_by_key(|(side, _)| side.len());
-        let [(sources, entry), (targets, exit)] = &sides;
-        let limit = criteria.max_betweenness.pairs(nodes.len());
-        let mut carried = 0.0;
-        for (done, &source) in sources.iter().enumerate() {
-            if carried > limit || carried + ((sources.len() - done) * targets.len()) as f64 <= limit
-            {
-                break;
-            }
-            control.check()?;
-            from_source.measure(&local, source, &[]);
-            from_source.count_paths();
-            for &target in targets {
-                if entry.distances[source as usize] + 1.0 + exit.distances[target as usize]
-                    == from_source.distances[target as usize]
-                {
-                    carried += (entry.path_count(source).ln() + exit.path_count(target).ln()
-                        - from_source.path_count(target).ln())
-                    .exp();
-                }
-            }
-        }
-        Ok(carried > limit)
-    }
-}
-
-/// Only pairs with one node nearer to each end can use the edge.
-fn may_exceed(sides: [usize; 2], size: usize, criteria: Criteria) -> bool {
-    let limit = criteria.max_betweenness;
-    sides[0].min(sides[1]) >= limit.least_side() && (sides[0] * sides[1]) as f64 > limit.pairs(size)
 }
