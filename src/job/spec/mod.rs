@@ -5,6 +5,7 @@ mod file;
 mod nightly;
 mod outputs;
 mod reading;
+mod scoring;
 mod selection;
 mod source;
 mod task;
@@ -21,8 +22,8 @@ pub(crate) use self::{
     nightly::Nightly,
     outputs::{Extras, Output},
     reading::Reading,
+    scoring::{Comparing, Ranking, Scoring},
     source::Source,
-    task::{Comparing, Ranking, Scoring},
     write::Writing,
 };
 use super::{Command, Plan, Span, parse_memory_limit, plan};
