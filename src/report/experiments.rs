@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::picture::Painter;
 use super::{Plot, degrees, render};
 use crate::graph::{Graph, Partition, WeightKind};
-use crate::job::render::cell;
+use crate::job::render::{cell, short};
 use crate::{Control, Result};
 
 pub(crate) enum Drawing {
@@ -38,7 +38,7 @@ pub(crate) fn page<'a>(
         sections.push(json!({
             "title": title,
             "header": Vec::from_iter(rows().take(1).flat_map(|row| row.keys())),
-            "rows": Vec::from_iter(rows().map(|row| Vec::from_iter(row.values().map(cell)))),
+            "rows": Vec::from_iter(rows().map(|row| Vec::from_iter(row.values().map(|value| cell(value, short))))),
             "drawings": drawings.collect::<Result<Vec<_>>>()?,
         }));
     }

@@ -18,7 +18,7 @@ use crate::compare::Comparison;
 use crate::error::error;
 use crate::formats::output::printable;
 use crate::graph::{Graph, WeightKind};
-use crate::job::render::{View, short};
+use crate::job::render::{View, short, style_of};
 use crate::job::{Context, Record};
 use crate::{Result, cluster};
 
@@ -85,9 +85,10 @@ pub(crate) fn page(
     });
 
     let top_nodes = |column: &Column| {
+        let style = style_of(column.values.iter().copied());
         let bar = |node: u32| Bar {
             name: painter.name(node),
-            text: short(column.values[node as usize]),
+            text: style(column.values[node as usize]),
             parts: vec![(column.values[node as usize], painter.colour_of(node))],
         };
         Bars::new(

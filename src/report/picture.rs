@@ -9,7 +9,7 @@ use super::{PALETTE, clipped};
 use crate::centrality::Column;
 use crate::graph::Partition;
 use crate::graph::{Adjacency, EdgeList, Graph, WeightKind};
-use crate::job::render::short;
+use crate::job::render::style_of;
 use crate::{Control, Result};
 
 const SIZE: Point = [2000.0, 1450.0];
@@ -265,11 +265,12 @@ impl<'a> Painter<'a> {
                         / (score(best) - score(worst)).max(f64::MIN_POSITIVE))
                     .powf(0.7)
         };
+        let style = style_of(self.sizes.values.iter().copied());
         let text = |node| {
             format!(
                 "{}: {}, cluster {}",
                 self.name(node),
-                short(score(node)),
+                style(score(node)),
                 clipped(&self.partition.name_of(node)).chars().take(12).collect::<String>()
             )
         };
