@@ -4,7 +4,7 @@ import dataclasses
 import random
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,15 +39,18 @@ def forget(driver: Any) -> None:
     driver.execute_query("MATCH (n:Large|Small) REMOVE n.cluster, n.pagerank, n.components, n.louvain")
 
 
-def writing(driver: Any, benches: list[Bench], *arguments: object) -> list[Run]:
-    """The best of three runs by each binary, in turns."""
+def in_turns(benches: list[Bench], rounds: int, once: Callable[[Bench], Run]) -> list[Run]:
+    """The best run of each binary."""
+    turns = [[once(bench) for bench in benches] for _ in range(rounds)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
 
+
+def writing(driver: Any, benches: list[Bench], *arguments: object) -> list[Run]:
     def once(bench: Bench) -> Run:
         forget(driver)
         return bench.once(*arguments, "--write")
 
-    rounds = [[once(bench) for bench in benches] for _ in range(3)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+    return in_turns(benches, 3, once)
 
 
 def gds_seconds(driver: Any) -> dict[str, float]:
@@ -75,8 +78,7 @@ def whole_jobs(bench: Bench) -> None:
     with server(bench) as driver:
         small, large = create(bench, driver, "Small", 30_000), create(bench, driver, "Large", 300_000)
         earlier = [dataclasses.replace(bench, binary=bench.baseline)] if bench.baseline else []
-        rounds = [[own.once("cluster", *large) for own in [bench, *earlier]] for _ in range(4)]
-        ours, *others = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+        ours, *others = in_turns([bench, *earlier], 4, lambda own: own.once("cluster", *large))
         report("300,000 nodes, cluster", ours, {"baseline": others[0].seconds} if others else {})
         ours, *others = writing(driver, [bench, *earlier], "cluster", *large)
         report("300,000 nodes, cluster --write", ours, {"baseline": others[0].seconds} if others else {})

@@ -64,7 +64,7 @@ impl UserCypher<'_> {
                 format!(", line {}, column {column}: {cause}, in {text:?}", line.max(2) - 1)
             }
             None => format!(
-                " ends too early, after {:?}",
+                " ends too early, after {:?}: {cause}",
                 self.text.trim_end().lines().last().unwrap_or_default()
             ),
         }
