@@ -53,6 +53,23 @@ fn road_network() -> impl Strategy<Value = Graph> {
     })
 }
 
+/// A road network with dead ends, which start anywhere and so branch.
+fn roads_with_trees() -> impl Strategy<Value = Graph> {
+    let dead_end = (any::<u16>(), 1..7u32, 1..4u32);
+    (road_network(), proptest::collection::vec(dead_end, 0..25)).prop_map(|(roads, dead_ends)| {
+        let mut size = roads.node_count() as u32;
+        let mut edges = Vec::from_iter(roads.edges().map(|edge| (edge.from, edge.to, edge.weight)));
+        for (start, steps, tenths) in dead_ends {
+            let mut from = u32::from(start) % size;
+            for to in size..size + steps {
+                edges.push((std::mem::replace(&mut from, to), to, f64::from(tenths) / 10.0));
+            }
+            size += steps;
+        }
+        graph_of(size, false, roads.is_weighted().then_some(Length), edges)
+    })
+}
+
 proptest! {
     #![proptest_config(cases(120))]
 
@@ -73,6 +90,13 @@ proptest! {
     #[test]
     fn chains_match_the_definitions(graph in road_network()) {
         check_exact(&graph);
+    }
+
+    #[test]
+    fn portals_match_the_definitions(graph in roads_with_trees()) {
+        let truth = AllPairs::of(&graph.adjacency);
+        assert_close(&first(&graph, &asking(&[Metric::Closeness])), &truth.closeness());
+        assert_close(&first(&graph, &asking(&[Metric::Harmonic])), &truth.harmonic());
     }
 
     #[test]
@@ -217,10 +241,12 @@ fn a_long_path_and_a_long_cycle() {
 
 #[test]
 fn deep_roads_measure_as_their_two_way_arcs_do() {
-    // Longer than one chain may be, with a loop, a dead end and two parallel roads.
-    let mut size = 3;
+    // Longer than one chain may be, with loops, two parallel roads, a dead end at a junction, and
+    // one that leaves a road and branches.
+    let mut size = 5;
     let mut edges = Vec::new();
-    for (start, end, length) in [(0, 1, 700), (0, 1, 301), (1, 1, 400), (1, 2, 520), (0, 0, 3)] {
+    let roads = [(0, 1, 700), (0, 1, 301), (1, 1, 400), (1, 2, 520), (0, 0, 3)];
+    for (start, end, length) in roads.into_iter().chain([(300, 3, 40), (1940, 4, 9)]) {
         let nodes: Vec<u32> = [start].into_iter().chain(size..size + length).chain([end]).collect();
         edges.extend(nodes.windows(2).map(|pair| (pair[0], pair[1])));
         size += length;

@@ -7,6 +7,7 @@
 use multiversion::multiversion;
 
 use super::hop_counts::HopCounts;
+use super::portals::{PortalSearch, Region, Source};
 use super::{DistanceMetric, SUMS, add_terms, terms};
 use crate::centrality::chains::{Chain, cover};
 use crate::centrality::pieces::Piece;
@@ -41,30 +42,46 @@ pub(super) fn pay(piece: &Piece) -> bool {
 
 #[derive(Default)]
 pub(super) struct ChainSearch {
-    ends: [Search; 2],
+    search: PortalSearch,
+    /// The distances from a chain's two ends.
+    ends: [Vec<f64>; 2],
     /// The masses, with 0 for the chain's own nodes.
     outside: Vec<f64>,
     hop_counts: HopCounts,
 }
 
 impl ChainSearch {
-    /// Fills the row of a node that lies on no chain.
-    pub fn measure_single(&mut self, piece: &Piece, node: u32, rows: &mut [[f64; SUMS]]) {
-        let search = &mut self.ends[0];
-        let mut row = [0.0; SUMS];
-        search.measure(&piece.graph, node, &[]);
-        for target in search.reached()[1..].iter().map(|&target| target as usize) {
-            add_terms(
-                &mut row,
-                piece.masses[target],
-                &terms(search.distances[target], DistanceMetric::Closeness),
-            );
+    /// Fills the rows of the region's sources, but for their squares.
+    pub fn measure(
+        &mut self,
+        piece: &Piece,
+        region: &Region,
+        reciprocals: bool,
+        rows: &mut [[f64; SUMS]],
+    ) {
+        self.search.enter(region);
+        for source in &region.sources {
+            match source {
+                Source::Chain(chain) => self.measure_chain(piece, chain, reciprocals, rows),
+                &Source::Single(node) => {
+                    rows[node as usize] = self.measure_single(piece, node, reciprocals);
+                }
+            }
         }
-        rows[node as usize] = row;
     }
 
-    /// Fills the rows of the chain's nodes, but for their squares.
-    pub fn measure(
+    fn measure_single(&mut self, piece: &Piece, node: u32, reciprocals: bool) -> [f64; SUMS] {
+        let distances = &mut self.ends[0];
+        self.search.measure(&piece.graph, node, distances);
+        self.outside.clone_from(&piece.masses);
+        leave_out(&[node], &mut self.outside, 0.0);
+        leave_out(&[node], distances, 1.0);
+        let [sum, reciprocal_sum] =
+            sum_block([&self.outside, distances, distances], [0.0; 2], reciprocals);
+        [self.outside.iter().sum(), sum, reciprocal_sum, 0.0]
+    }
+
+    fn measure_chain(
         &mut self,
         piece: &Piece,
         chain: &Chain,
@@ -76,14 +93,14 @@ impl ChainSearch {
         let end = nodes.len() - 1;
         let is_leaf = |at: usize| piece.graph.degree(nodes[at]) == 1;
         if is_leaf(end) {
-            first.measure(&piece.graph, nodes[0], &[]);
+            self.search.measure(&piece.graph, nodes[0], first);
             go_back(first, positions[end], last);
         } else {
-            last.measure(&piece.graph, nodes[end], &[]);
+            self.search.measure(&piece.graph, nodes[end], last);
             if is_leaf(0) {
                 go_back(last, positions[end], first);
             } else {
-                first.measure(&piece.graph, nodes[0], &[]);
+                self.search.measure(&piece.graph, nodes[0], first);
             }
         }
         let sources = usize::from(!chain.owns_ends[0])..end + usize::from(chain.owns_ends[1]);
@@ -94,8 +111,7 @@ impl ChainSearch {
             let [to_first, to_last] = to_ends(source);
             for at in (0..distinct).filter(|&at| at != source) {
                 let target = nodes[at] as usize;
-                let by_an_end =
-                    (to_first + first.distances[target]).min(to_last + last.distances[target]);
+                let by_an_end = (to_first + first[target]).min(to_last + last[target]);
                 let distance = by_an_end.min((positions[at] - positions[source]).abs());
                 add_terms(
                     &mut rows[nodes[source] as usize],
@@ -105,23 +121,19 @@ impl ChainSearch {
             }
         }
 
-        // Targets without mass add nothing, as long as their distance has a reciprocal.
-        let padded = piece.graph.node_count().next_multiple_of(LANES);
         self.outside.clone_from(&piece.masses);
-        for (values, filler) in
-            [(&mut self.outside, 0.0), (&mut first.distances, 1.0), (&mut last.distances, 1.0)]
-        {
-            values.resize(padded, filler);
-            nodes.iter().for_each(|&node| values[node as usize] = filler);
-        }
+        leave_out(nodes, &mut self.outside, 0.0);
+        leave_out(nodes, first, 1.0);
+        leave_out(nodes, last, 1.0);
+        let padded = self.outside.len();
         if piece.graph.weights.is_none() && sources.len() >= if reciprocals { 4 } else { 16 } {
-            let ends = [&first.distances[..], &last.distances];
+            let ends = [&first[..], &last[..]];
             let sums = self.hop_counts.sums(&self.outside, ends, end);
             return sources.for_each(|at| add_terms(&mut rows[nodes[at] as usize], 1.0, &sums[at]));
         }
         for start in (0..padded).step_by(BLOCK) {
-            let block = [&self.outside, &first.distances, &last.distances]
-                .map(|all| &all[start..padded.min(start + BLOCK)]);
+            let block =
+                [&self.outside, &*first, &*last].map(|all| &all[start..padded.min(start + BLOCK)]);
             let mass: f64 = block[0].iter().sum();
             for source in sources.clone() {
                 let [sum, reciprocal_sum] = sum_block(block, to_ends(source), reciprocals);
@@ -135,10 +147,17 @@ impl ChainSearch {
     }
 }
 
+/// Puts `filler` in the places of `nodes`, and in those that fill the last lanes. Targets without
+/// mass add nothing, as long as their distance has a reciprocal.
+fn leave_out(nodes: &[u32], values: &mut Vec<f64>, filler: f64) {
+    values.resize(values.len().next_multiple_of(LANES), filler);
+    nodes.iter().for_each(|&node| values[node as usize] = filler);
+}
+
 /// A dead end needs no search: all outside the chain lies its `length` beyond the open end.
-fn go_back(open_end: &Search, length: f64, dead_end: &mut Search) {
-    dead_end.distances.clear();
-    dead_end.distances.extend(open_end.distances.iter().map(|distance| distance + length));
+fn go_back(open_end: &[f64], length: f64, dead_end: &mut Vec<f64>) {
+    dead_end.clear();
+    dead_end.extend(open_end.iter().map(|distance| distance + length));
 }
 
 /// The weighted sums of the distances and of their reciprocals, from masses and distances to the

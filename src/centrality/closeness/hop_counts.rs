@@ -26,7 +26,8 @@ impl HopCounts {
         for (target, ((&mass, &first), &last)) in
             masses.iter().zip(ends[0]).zip(ends[1]).enumerate()
         {
-            let [first, last] = [first, last].map(|hops| hops as i32 as usize);
+            let first = first as i32 as usize;
+            let last = last as i32 as usize;
             if by_first.len() <= first.max(last) {
                 by_first.resize(first.max(last) + 1, 0.0);
                 by_last.resize(by_first.len(), 0.0);

@@ -2,11 +2,14 @@
 //!
 //! Unweighted graphs take the [`bits`] kernel. Weighted ones take the search for
 //! [few lengths](super::few_lengths), or [`relaxation`], or else Dijkstra's from each source.
-//! Undirected graphs that are left to plain searches save some along their [`chains`].
+//! Undirected graphs that are left to plain searches save some along their [`chains`], and by way
+//! of [`portals`].
 
 mod bits;
 mod chains;
 mod hop_counts;
+mod portals;
+mod skeleton;
 pub(super) mod top;
 mod trees;
 
@@ -15,8 +18,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use self::chains::ChainSearch;
+use self::portals::Region;
 use super::Metric;
-use super::chains::{Chain, cover};
+use super::chains::cover;
 use super::few_lengths::{Layers, MAX_SOURCES, Waves};
 use super::pieces::{self, Piece};
 use super::relaxation::{self, Relaxation};
@@ -185,19 +189,11 @@ impl Workspace {
                 }
                 Ok(rows.into_flattened())
             }
-            Task::Chains(chains) => {
+            Task::Regions(regions) => {
                 let mut rows = blank();
-                for chain in chains {
+                for region in regions {
                     control.check()?;
-                    self.chain.measure(piece, chain, reciprocals, &mut rows);
-                }
-                Ok(rows.into_flattened())
-            }
-            Task::Singles(nodes) => {
-                let mut rows = blank();
-                for &node in nodes {
-                    control.check()?;
-                    self.chain.measure_single(piece, node, &mut rows);
+                    self.chain.measure(piece, region, reciprocals, &mut rows);
                 }
                 Ok(rows.into_flattened())
             }
@@ -211,9 +207,7 @@ enum Task {
     /// Sources of equal mass.
     Layered(Arc<Layers>, Vec<u32>),
     Relaxed(Vec<u32>),
-    Chains(Vec<Chain>),
-    /// Nodes between the chains.
-    Singles(Vec<u32>),
+    Regions(Vec<Region>),
 }
 
 /// Numbers the piece for its kernel, and cuts its work into units.
@@ -249,10 +243,9 @@ fn plan(piece: Piece) -> (Piece, Vec<Task>) {
         piece.by_degree()
     };
     if chains::pay(&piece) {
-        let cover = cover(&piece.graph);
-        let chains = cover.chains.chunks(SEARCH_UNIT / 2).map(|run| Task::Chains(run.to_vec()));
-        let singles = cover.singles.chunks(SEARCH_UNIT).map(|run| Task::Singles(run.to_vec()));
-        return (piece, chains.chain(singles).collect());
+        let regions = portals::regions(&piece.graph);
+        let tasks = regions.chunks(SEARCH_UNIT / 2).map(|run| Task::Regions(run.to_vec()));
+        return (piece, tasks.collect());
     }
     // In a small world 512 sources are never close together, and looking for them is wasted time.
     let mut sources = if is_road_like && piece.graph.directed {
@@ -299,9 +292,10 @@ impl<'a> Prepared<'a> {
             .flat_map(|(at, own)| own.iter().map(move |task| (at, task)))
             .collect();
         let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
+        let has_regions = units.iter().any(|(_, task)| matches!(task, Task::Regions(_)));
         let sweep = Sweep {
             stage: control.stage_of_layout(
-                graph.weights.is_some() || graph.directed,
+                graph.weights.is_some() || graph.directed || has_regions,
                 "closeness",
                 "distance sums",
             ),
