@@ -59,9 +59,11 @@ class Bench:
         seconds, peak = map(float, last.split())
         return Run(seconds, peak / 1e6, "\n".join(output))
 
-    def ours(self, *arguments: object) -> Run:
-        runs = [self.once(*arguments)]
-        while len(runs) < RUNS and sum(run.seconds for run in runs) < PATIENCE:
+    def ours(self, *arguments: object, prepare: Callable[[], object] = lambda: None) -> Run:
+        """The best run. `prepare` goes before each, untimed."""
+        runs: list[Run] = []
+        while not runs or (len(runs) < RUNS and sum(run.seconds for run in runs) < PATIENCE):
+            prepare()
             runs.append(self.once(*arguments))
         return min(runs, key=lambda run: run.seconds)
 
@@ -84,10 +86,13 @@ class Bench:
         return self.generate("planted-partition", "--nodes", nodes, "--groups", nodes // 1000, "--degree", degree)
 
 
-def timed(call: Callable[[], Any], patience: float = PATIENCE) -> tuple[float, Any]:
+def timed(
+    call: Callable[[], Any], patience: float = PATIENCE, prepare: Callable[[], object] = lambda: None
+) -> tuple[float, Any]:
     """The best time of a peer's call, and its last result."""
     times: list[float] = []
     while not times or (len(times) < RUNS and sum(times) < patience):
+        prepare()
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from .harness import ROOT, Bench, report, timed
+from .harness import ROOT, Bench, Run, report, timed
 
 PROJECT = "CALL gds.graph.project('bench', 'LinchpinNode', {LINCHPIN_EDGE: {orientation: 'UNDIRECTED'}})"
 
@@ -36,6 +36,16 @@ def gds(bench: Bench) -> None:
     """Reading, computing and writing back, against projecting and `.write`."""
     with server(bench) as driver:
 
+        def forget() -> None:
+            """Linchpin writes only what differs, so every run starts without results."""
+            names = ["betweenness", "closeness", "louvain"]
+            own = [name + ending for name in names[:2] for ending in ["", "_in_cluster"]]
+            properties = ", ".join(f"n.{name}" for name in ["cluster", *own, *(f"gds_{name}" for name in names)])
+            driver.execute_query(f"MATCH (n:LinchpinNode) REMOVE {properties}")
+
+        def ours(*arguments: object) -> Run:
+            return bench.ours(*arguments, "--dataset", "bench", "--write", prepare=forget)
+
         def write(algorithm: str, concurrency: int) -> float:
             def steps() -> None:
                 driver.execute_query(PROJECT)
@@ -43,7 +53,7 @@ def gds(bench: Bench) -> None:
                 driver.execute_query(f"CALL gds.{algorithm}.write('bench', {options})")
                 driver.execute_query("CALL gds.graph.drop('bench') YIELD graphName RETURN graphName")
 
-            return timed(steps)[0]
+            return timed(steps, prepare=forget)[0]
 
         # The small graph warms the server up, and shows which concurrency suits the slow call.
         bench.once("import", bench.data / "facebook_combined.txt", "--dataset", "bench")
@@ -51,19 +61,16 @@ def gds(bench: Bench) -> None:
         print(f"GDS betweenness on facebook_combined by concurrency: {warm}")
         write("closeness", 2)
         bench.once("import", bench.data / "deezer_europe_edges.csv", "--dataset", "bench", "--replace")
-        source = ["--dataset", "bench", "--write"]
         for algorithm, arguments, levels in [
             ("closeness", ["rank", "--metric", "closeness"], [1, 2, 4]),
             ("louvain", ["cluster"], [1, 2, 4]),
             ("betweenness", ["rank", "--metric", "betweenness"], [min(warm, key=warm.__getitem__)]),
         ]:
             theirs = {f"GDS at {level}": write(algorithm, level) for level in levels}
-            report(f"deezer_europe {algorithm}", bench.ours(*arguments, *source), theirs)
-        clustered = ["rank", *source, "--method", "clustered", "--engine"]
-        theirs = {
-            f"GDS at {level}": bench.ours(*clustered, "gds", "--gds-concurrency", level).seconds for level in [1, 2]
-        }
-        report("deezer_europe clustered", bench.ours(*clustered, "memory"), theirs)
+            report(f"deezer_europe {algorithm}", ours(*arguments), theirs)
+        clustered = ["rank", "--method", "clustered", "--engine"]
+        theirs = {f"GDS at {level}": ours(*clustered, "gds", "--gds-concurrency", level).seconds for level in [1, 2]}
+        report("deezer_europe clustered", ours(*clustered, "memory"), theirs)
 
 
 def rates(bench: Bench) -> None:
