@@ -1,8 +1,10 @@
-//! The command line, on files.
+//! The command line on files, and the library as each release had it.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod inputs;
+#[path = "../released/0.1.0/library.rs"]
+mod library_0_1_0;
 mod nights;
 mod outputs;
 mod public_graphs;
