@@ -210,30 +210,35 @@ enum Task {
     Regions(Vec<Region>),
 }
 
-/// Numbers the piece for its kernel, and cuts its work into units.
-fn plan(piece: Piece) -> (Piece, Vec<Task>) {
+/// The piece and its units for a kernel that serves many sources by length, where one pays.
+fn plan_by_length(piece: &Piece) -> Option<(Piece, Vec<Task>)> {
+    let graph = &piece.graph;
     let is_mostly_chains = || {
-        !piece.graph.directed
+        !graph.directed
             && piece.is_one_group()
-            && 3 * cover(&piece.graph).search_count() < piece.graph.node_count()
+            && 3 * cover(graph).search_count() < graph.node_count()
     };
-    if let Some((piece, layers, mut sources)) =
-        Layers::if_faster(&piece, MAX_SOURCES).filter(|_| !is_mostly_chains())
-    {
+    if graph.weights.is_none() || is_mostly_chains() {
+        return None;
+    }
+    if let Some((piece, layers, mut sources)) = Layers::if_faster(piece, MAX_SOURCES) {
         let layers = Arc::new(layers);
         let mass = |source: &u32| piece.masses[*source as usize] as u32;
         sources.sort_by_key(mass);
         let runs =
             sources.chunk_by(|a, b| mass(a) == mass(b)).flat_map(|run| run.chunks(MAX_SOURCES));
         let tasks = runs.map(|run| Task::Layered(layers.clone(), run.to_vec())).collect();
-        return (piece, tasks);
+        return Some((piece, tasks));
     }
-    if piece.graph.weights.is_some()
-        && !is_mostly_chains()
-        && let Some((piece, sources)) = relaxation::if_faster(&piece)
-    {
-        let tasks = sources.chunks(relaxation::UNIT).map(|run| Task::Relaxed(run.to_vec()));
-        return (piece, tasks.collect());
+    let (piece, sources) = relaxation::if_faster(piece)?;
+    let tasks = sources.chunks(relaxation::UNIT).map(|run| Task::Relaxed(run.to_vec()));
+    Some((piece, tasks.collect()))
+}
+
+/// Numbers the piece for its kernel, and cuts its work into units.
+fn plan(piece: Piece) -> (Piece, Vec<Task>) {
+    if let Some(plan) = plan_by_length(&piece) {
+        return plan;
     }
     // Where a frontier is a thin ring, nodes that are near each other should be so in memory.
     let is_road_like = piece.graph.heads.len() < ROAD_DEGREE * piece.graph.node_count();
