@@ -12,6 +12,9 @@ from typing import Any
 from .harness import ROOT, Bench, Run, report, timed
 
 PROJECT = "CALL gds.graph.project('bench', 'LinchpinNode', {LINCHPIN_EDGE: {orientation: 'UNDIRECTED'}})"
+FORGET = """MATCH (n:LinchpinNode)
+REMOVE n.cluster, n.betweenness, n.betweenness_in_cluster, n.closeness, n.closeness_in_cluster,
+       n.gds_betweenness, n.gds_closeness, n.gds_louvain"""
 
 
 @contextlib.contextmanager
@@ -38,10 +41,7 @@ def gds(bench: Bench) -> None:
 
         def forget() -> None:
             """Linchpin writes only what differs, so every run starts without results."""
-            names = ["betweenness", "closeness", "louvain"]
-            own = [name + ending for name in names[:2] for ending in ["", "_in_cluster"]]
-            properties = ", ".join(f"n.{name}" for name in ["cluster", *own, *(f"gds_{name}" for name in names)])
-            driver.execute_query(f"MATCH (n:LinchpinNode) REMOVE {properties}")
+            driver.execute_query(FORGET)
 
         def ours(*arguments: object) -> Run:
             return bench.ours(*arguments, "--dataset", "bench", "--write", prepare=forget)
