@@ -5,6 +5,8 @@ mod common;
 mod inputs;
 #[path = "../released/0.1.0/library.rs"]
 mod library_0_1_0;
+#[path = "../released/0.1.1/library.rs"]
+mod library_0_1_1;
 mod nights;
 mod outputs;
 mod public_graphs;

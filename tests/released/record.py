@@ -30,11 +30,28 @@ CALLS = [
     "shard merge shards.toml shard-0 shard-1",
     *(f"cluster harbour.csv --format csv --clusterer {name}" for name in CLUSTERERS.split()),
 ]
+CALLS_SINCE_0_1_1 = [
+    "rank harbour.csv --format csv --metric pagerank,eigenvector,degree,core,stranded --directed --damping 0.7",
+    "rank harbour.csv --format json --metric degree --clusterers components,strong-components,leiden",
+    "rank harbour.csv --format json --edges --weight minutes",
+    "rank harbour.csv --format json --method bounded --top 3",
+    "cluster harbour.csv --format csv --previous clusters.json --resolution 2",
+]
 INTERRUPTED = [
     ("barabasi-albert --nodes 2500", "rank graph.txt --metric betweenness"),
     ("barabasi-albert --nodes 150", "cluster graph.txt --clusterer girvan-newman"),
     ("barabasi-albert --nodes 100", "cluster graph.txt --clusterer markov --inflation 1.1"),
 ]
+INTERRUPTED_SINCE_0_1_1 = [
+    ("barabasi-albert --nodes 2500", "rank graph.txt --metric closeness,harmonic --directed"),
+    ("barabasi-albert --nodes 150", "rank graph.txt --metric degree --clusterers girvan-newman"),
+]
+CLIQUES = """UNWIND $groups AS group UNWIND range(0, 2 + group) AS member
+CREATE (:Client {id: 100 * group + member, name: 'client ' + group + '.' + member})
+WITH DISTINCT group MATCH (a:Client), (b:Client)
+WHERE a.id / 100 = group AND (b.id / 100 = group AND a.id < b.id OR a.id = 100 * group AND b.id = 101 AND group > 1)
+CREATE (a)-[:PAID]->(b)"""
+CLIENTS = 'label = "Client"\nrelationship = "PAID"\nkey = "id"\nwrite = true\n'
 JOB = """file = "harbour.csv"
 method = "clustered"
 clusters = "clusters.json"
@@ -83,16 +100,45 @@ def database() -> dict[str, Any]:
     run("cluster --dataset harbour --write")
     run("cluster --dataset harbour --write --write-as cluster=team --queue")
     run(f"schedule add nightly {HERE.parents[1]}/examples/nightly.toml --cron 30~2~*~*~*")
-    with GraphDatabase.driver(os.environ["NEO4J_URI"], auth=("neo4j", os.environ["NEO4J_PASSWORD"])) as driver:
-        driver.execute_query("MATCH (job:LinchpinJob) WHERE job.worker IS NOT NULL SET job.worker = 'worker'")
-        nodes = "MATCH (n) RETURN labels(n)[0] AS label, properties(n) AS properties"
-        edges = "MATCH (a)-[r]->(b) RETURN a.linchpinId AS source, b.linchpinId AS target, properties(r) AS properties"
-        return {
-            name: [record.data() for record in driver.execute_query(query).records]
-            for name, query in [("nodes", nodes), ("relationships", edges)]
-        }
+    return dump()
 
 
+def nights() -> dict[str, Any]:
+    """A team's own graph after two nights of two schedules. Between them clusters came and went, and nodes left."""
+    cypher("MATCH (n) WHERE NOT n:LinchpinMigration DETACH DELETE n")
+    cypher(CLIQUES, groups=[1, 2, 3, 4, 5])
+    for name, command in [("segments", "cluster"), ("brokers", "rank")]:
+        (FOLDER / "night.toml").write_text(f'command = "{command}"\n{CLIENTS}')
+        run(f"schedule add {name} night.toml --cron 30~2~*~*~*")
+    (FOLDER / "night.toml").unlink()
+    for is_second in [False, True]:
+        if is_second:
+            cypher(CLIQUES, groups=[6])
+            cypher("MATCH (n:Client) WHERE n.id / 100 = 2 DETACH DELETE n")
+            cypher("MATCH (n:Client) WHERE n.id IN [403, 503] REMOVE n:Client SET n:Former")
+        cypher("MATCH (schedule:LinchpinSchedule) SET schedule.nextRun = 0")
+        run("worker --once")
+    return dump()
+
+
+def cypher(query: str, **parameters: Any) -> list[dict[str, Any]]:
+    login = ("neo4j", os.environ["NEO4J_PASSWORD"])
+    with GraphDatabase.driver(os.environ["NEO4J_URI"], auth=login, notifications_min_severity="OFF") as driver:
+        return [record.data() for record in driver.execute_query(query, parameters).records]
+
+
+def dump() -> dict[str, Any]:
+    """Every node and relationship, without the name of this machine."""
+    cypher("MATCH (job:LinchpinJob) WHERE job.worker IS NOT NULL SET job.worker = 'worker'")
+    cypher("MATCH (result:LinchpinResult) SET result.writtenBy = split(result.writtenBy, ' on ')[0] + ' on worker'")
+    nodes = cypher("MATCH (n) RETURN id(n) AS id, labels(n)[0] AS label, properties(n) AS properties")
+    edges = "MATCH (a)-[r]->(b) RETURN id(a) AS source, id(b) AS target, type(r) AS type, properties(r) AS properties"
+    return {"nodes": nodes, "relationships": cypher(edges)}
+
+
+if subprocess.check_output([BINARY, "--version"], text=True).split()[1] != "0.1.0":
+    CALLS += CALLS_SINCE_0_1_1
+    INTERRUPTED += INTERRUPTED_SINCE_0_1_1
 FOLDER.mkdir(parents=True)
 shutil.copy(HERE.parents[1] / "examples/harbour.csv", FOLDER)
 (FOLDER / "job.toml").write_text(JOB)
@@ -110,6 +156,7 @@ release = {
     "checkpoints": [interrupt(*case, f"checkpoints-{number}") for number, case in enumerate(INTERRUPTED)],
     "database": database(),
     "listings": {line: json.loads(run(f"{line} list --format json"))[0] for line in ["dataset", "job", "schedule"]},
+    "nights": nights(),
 }
 for name, value in release.items():
-    (FOLDER / f"{name}.json").write_text(json.dumps(value, separators=(",", ":")) + "\n")
+    (FOLDER / f"{name}.json").write_text(json.dumps(value, separators=(",", ":"), default=str) + "\n")
