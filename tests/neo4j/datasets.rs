@@ -80,7 +80,7 @@ fn a_data_set_behaves_as_its_file() {
     server.refuses(1, "rank --dataset b", "no data set");
 }
 
-#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
 fn killed_imports_and_writes_lose_nothing() {
     let server = Server::empty();

@@ -70,6 +70,7 @@ fn the_engines_agree_on_public_graphs() {
     let server = Server::empty();
     for (file, weight, metrics) in [
         ("facebook_combined.txt", "", ""),
+        ("deezer_europe_edges.csv", "", ""),
         ("wiki-Vote.txt", "", ""),
         ("celegansneural.gml", "--weight value", "--metric betweenness"),
     ] {

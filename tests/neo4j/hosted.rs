@@ -24,8 +24,7 @@ fn open_transactions(server: &Server) -> Vec<String> {
 #[test]
 fn a_small_strict_server_takes_a_large_write_and_a_long_job() {
     let server = Server::empty();
-    server.create_ring(80_000);
-    server.execute("UNWIND range(80000, 399999) AS id CREATE (:P {id: id})");
+    server.create_ring(400_000);
     let limits = "dbms.memory.transaction.total.max=96m\ndb.transaction.timeout=12s";
     server.with_setting(limits, || {
         let record = server.record(&format!("cluster {RING} --write"));
@@ -114,7 +113,7 @@ fn a_dead_connection_is_noticed_and_passing_faults_are_retried() {
 #[test]
 fn refused_probes_end_no_healthy_query_on_the_server_for_reading() {
     let server = Server::empty();
-    server.create_ring(10_000);
+    server.create_ring(20_000);
     let proxy = Proxy::to(&server);
     let job = format!(
         "rank {RING} --metric betweenness --engine gds --gds-concurrency 1 --write \
@@ -134,7 +133,7 @@ fn refused_probes_end_no_healthy_query_on_the_server_for_reading() {
     );
 }
 
-#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
 fn a_stale_password_is_not_tried_again_and_again() {
     let server = Server::empty();

@@ -1,5 +1,4 @@
-//! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names. The slowest
-//! tests run on one server only, the one with GDS.
+//! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -21,7 +21,7 @@ fn await_scoring(server: &Server) {
     until("a checkpoint", || server.has_checkpoint(".checkpoints"));
 }
 
-#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
 fn two_hundred_jobs_on_four_workers_each_complete_once() {
     let server = Server::empty();
@@ -59,7 +59,7 @@ fn two_hundred_jobs_on_four_workers_each_complete_once() {
     assert_eq!(server.run("job list"), "none\n");
 }
 
-#[test_with::env(LINCHPIN_TEST_GDS)]
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
 fn a_job_outlives_its_worker_and_the_server() {
     let server = Server::empty();
