@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::formats::output::{Draft, check_writable, write_whole};
-use crate::job::memo::Memo;
+use crate::formats::write::output::{Draft, check_writable, write_whole};
+use crate::job::output::render::{TABLE_ROWS, View};
 use crate::job::plan::{Outputs, Task};
-use crate::job::render::{TABLE_ROWS, View};
+use crate::job::resume::memo::Memo;
 use crate::job::{Context, Digests, KEPT_TOP, OutputFormat, Plan, Record, Run};
 use crate::{Control, Error, Result, compare, report};
 
@@ -107,7 +107,7 @@ pub(crate) fn run(
     }
     let measure = |distance| {
         let edges = view.graph.signed_strengths().unweighted();
-        run.compute(|control| crate::cluster::btd::distances(&edges, distance, control))
+        run.compute(|control| crate::cluster::distance::btd::distances(&edges, distance, control))
     };
     let distances =
         task.distance().filter(|_| outputs.distances.is_some()).map(measure).transpose()?;

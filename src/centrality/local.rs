@@ -1,6 +1,7 @@
 //! The measures that take one pass over the edges: degree, core number and stranded nodes.
 
-use super::{Column, Companion, Metric, blocks};
+use super::paths::reductions::blocks;
+use super::{Column, Companion, Metric};
 use crate::graph::{Adjacency, WeightKind};
 
 /// The sum of the strengths of each node's edges; on a directed graph also in and out apart.

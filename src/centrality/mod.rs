@@ -17,38 +17,35 @@
 //! ```
 
 pub(crate) mod betweenness;
-mod blocks;
-mod bounded;
-mod chains;
 mod closeness;
-mod detours;
 mod direct;
 mod eigenvector;
-mod few_lengths;
 mod local;
 #[cfg(test)]
 mod measure_tests;
 mod options;
 mod pagerank;
-mod pairs;
-mod pieces;
-mod relaxation;
-mod sampled;
+mod paths;
 mod scores;
 #[cfg(test)]
 mod tests;
 
 use std::time::Instant;
 
-pub use self::bounded::{Guarantee, TopVerdict};
 use self::closeness::{DistanceMetric, Distances};
 use self::direct::Measured;
+pub(crate) use self::direct::measure;
+pub(crate) use self::local::bridges;
 pub use self::options::Options;
-pub use self::sampled::Budget;
-use self::sampled::Sampler;
+use self::paths::estimates::bounded;
+pub use self::paths::estimates::bounded::{Guarantee, TopVerdict};
+pub use self::paths::estimates::sampled::Budget;
+use self::paths::estimates::sampled::Sampler;
+pub(crate) use self::paths::estimates::sampled::USUAL_SOURCES;
+use self::paths::reductions::detours;
+use self::paths::searches::few_lengths;
 pub(crate) use self::scores::{Column, Companion};
 pub use self::scores::{Metric, Scores};
-pub(crate) use self::{direct::measure, local::bridges, sampled::USUAL_SOURCES};
 use crate::error::ensure;
 use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph};

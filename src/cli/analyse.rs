@@ -7,9 +7,9 @@ use clap::Args;
 
 use super::console::{ListFormat, Listing};
 use super::session::Session;
-use crate::formats::output::{check_apart, check_writable, ending, write_whole};
+use crate::formats::write::output::{check_apart, check_writable, ending, write_whole};
+use crate::job::output::render::table_of;
 use crate::job::plan::Task;
-use crate::job::render::table_of;
 use crate::job::spec::{
     Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source, Writing,
 };

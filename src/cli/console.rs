@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
 
 use crate::error::error;
-use crate::formats::output::printable;
-use crate::job::render::table_of;
+use crate::formats::write::output::printable;
+use crate::job::output::render::table_of;
 use crate::runner::Render;
 use crate::{Error, Result};
 

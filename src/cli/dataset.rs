@@ -6,7 +6,8 @@ use serde_json::json;
 use super::console::{Listing, timestamp};
 use super::session::Session;
 use crate::Result;
-use crate::neo4j::datasets::{self, Dataset};
+use crate::neo4j::dataset;
+use crate::neo4j::dataset::Dataset;
 use crate::neo4j::migrate;
 
 #[derive(Subcommand)]
@@ -35,14 +36,14 @@ impl Command {
                         "imported": dataset.imported_at.and_then(timestamp),
                     })
                 };
-                let rows = datasets::list(&database, None)?.into_iter().map(row).collect();
+                let rows = dataset::list(&database, None)?.into_iter().map(row).collect();
                 session.console.list(
                     &listing,
                     rows,
                     &["name", "nodes", "edges", "directed", "weight", "imported"],
                 )
             }
-            Self::Drop { name } => datasets::drop(&database, &name)
+            Self::Drop { name } => dataset::drop(&database, &name)
                 .map(|()| session.console.notice(&format!("dropped the data set {name:?}"))),
         }
     }

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use super::console::{ListFormat, Listing, field_lines, timestamp};
 use super::session::Session;
 use crate::error::ensure;
-use crate::formats::output::printable;
+use crate::formats::write::output::printable;
 
-use crate::job::render::table_of;
+use crate::job::output::render::table_of;
 use crate::job::{JobSpec, Record};
 use crate::worker::queue::{Job, Queue, State};
 use crate::{Error, Result};

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::console::{Listing, field_lines, timestamp};
 use super::session::Session;
 use crate::Result;
-use crate::formats::output::printable;
+use crate::formats::write::output::printable;
 use crate::job::JobSpec;
-use crate::job::render::table_of;
+use crate::job::output::render::table_of;
 use crate::worker::queue::Queue;
 use crate::worker::schedule::{Changes, Schedule};
 

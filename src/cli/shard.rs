@@ -9,11 +9,11 @@ use super::session::Session;
 
 use crate::cluster::Method;
 use crate::error::{ensure, error};
-use crate::formats::output::write_whole;
+use crate::formats::write::output::write_whole;
 use crate::formats::{clusters, packed};
 use crate::job::plan::{EngineChoice, Task};
-use crate::job::progress_file::Shard;
-use crate::job::shards::Shards;
+use crate::job::resume::progress_file::Shard;
+use crate::job::resume::shards::Shards;
 use crate::job::{Context, Input, JobSpec, Plan, Run};
 use crate::{Error, Result};
 

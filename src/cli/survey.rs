@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::console::{Listing, timestamp};
 use super::session::Session;
 use crate::Result;
-use crate::formats::output::printable;
-use crate::job::render::table_of;
+use crate::formats::write::output::printable;
+use crate::job::output::render::table_of;
 use crate::neo4j::results::{self, StoredResult};
 use crate::neo4j::survey::{Label, Survey, Type};
 

@@ -1,7 +1,7 @@
 //! Plain versions of the clusterers, written from their papers' formulas.
 
+use super::divisive::removal::Rule;
 use super::hybrid;
-use super::removal::Rule;
 use crate::compute::checker::AllPairs;
 use crate::graph::{Adjacency, EdgeList, Partition, WeightKind};
 

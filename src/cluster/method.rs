@@ -2,8 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::agglomerative::{greedy, paris};
+use super::distance::{btd, k_means};
+use super::modularity::louvain;
 use super::{Clustering, Options};
-use super::{btd, components, divisive, greedy, hybrid, k_means, louvain, markov, paris};
+use super::{components, divisive, hybrid, markov};
 use crate::graph::Graph;
 use crate::{Control, Result};
 

@@ -18,48 +18,41 @@
 //! ```
 
 mod accumulator;
-pub(crate) mod btd;
-mod chain;
+mod agglomerative;
 #[cfg(test)]
 mod checker;
 mod components;
 mod dendrogram;
+pub(crate) mod distance;
 mod divisive;
-mod greedy;
 mod hybrid;
-pub(crate) mod k_means;
-mod level;
-mod louvain;
 mod markov;
 mod method;
+mod modularity;
 mod options;
-mod parallel_moves;
-mod paris;
-pub(crate) mod previous;
 pub(crate) mod quality;
-mod removal;
-mod signed;
-mod similarity;
+pub(crate) mod run_to_run;
 #[cfg(test)]
 mod tests;
-mod warm_start;
 
 use std::borrow::Cow;
 
-pub use self::btd::{BtdLinkageOptions, Distance};
+pub use self::agglomerative::greedy::GreedyModularityOptions;
+pub use self::agglomerative::paris::ParisOptions;
 pub use self::components::{ComponentsOptions, StrongComponentsOptions};
 pub(crate) use self::dendrogram::Dendrogram;
+pub use self::distance::btd::{BtdLinkageOptions, Distance};
+pub use self::distance::k_means::{BtdKmeansOptions, Criterion};
+use self::divisive::signed;
 pub use self::divisive::{Baseline, Cut, GirvanNewmanOptions, GnPpnOptions, Weighting};
-pub use self::greedy::GreedyModularityOptions;
 pub use self::hybrid::{BetweennessLimit, HybridOptions};
-pub use self::k_means::{BtdKmeansOptions, Criterion};
-pub(crate) use self::louvain::louvain;
-pub use self::louvain::{LeidenOptions, LouvainOptions};
 pub use self::markov::{Expansion, Inflation, MarkovOptions};
 pub use self::method::{Clusterer, Method};
+pub(crate) use self::modularity::louvain::louvain;
+pub use self::modularity::louvain::{LeidenOptions, LouvainOptions};
 pub use self::options::Options;
-pub use self::paris::ParisOptions;
 pub use self::quality::Quality;
+use self::run_to_run::{previous, warm_start};
 pub use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};

@@ -3,8 +3,13 @@
 use proptest::prelude::*;
 use serde_json::json;
 
+use super::agglomerative::{greedy, paris};
 use super::checker::*;
-use super::removal::Rule;
+use super::distance::{btd, k_means};
+use super::divisive::removal;
+use super::divisive::removal::Rule;
+use super::hybrid::similarity;
+use super::modularity::louvain;
 use super::*;
 use crate::compute::checker::{any_graph, assert_close, cases, graph_of, on_threads};
 use crate::graph::WeightKind;

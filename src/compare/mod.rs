@@ -11,7 +11,7 @@ use serde::Serialize;
 use self::statistics::{Ranked, mean};
 use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
-use crate::job::dry_run::exact_seconds;
+use crate::job::phases::dry_run::exact_seconds;
 use crate::job::plan::{
     Clustering, Clusters, Comparing, EngineChoice, Ranking, Running, Scoring, Start, Task,
 };

@@ -5,7 +5,8 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::{Comparison, Variant};
-use crate::formats::{aligned, plain_text};
+use crate::formats::plain_text;
+use crate::formats::write::aligned;
 use crate::job::plan::Table;
 use crate::job::{Method, OutputFormat, Record, seconds};
 
@@ -220,7 +221,7 @@ impl Comparison {
                     aligned::table(header, rows)
                 )?;
                 self.skipped.iter().try_for_each(|reason| {
-                    writeln!(out, "Skipped {}", crate::formats::output::printable(reason))
+                    writeln!(out, "Skipped {}", crate::formats::write::output::printable(reason))
                 })?;
                 writeln!(out, "{}", self.recommendation)
             }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::container::Part;
-use super::json::plain_text;
-use super::table;
-use super::text::{Opening, Text};
+use super::container::text::{Opening, Text};
+use super::read::nested::json::plain_text;
+use super::read::table;
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::Partition;

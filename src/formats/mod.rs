@@ -3,60 +3,30 @@
 //! [`read`] takes a file as it comes, and [`read_with`] takes options. Decoding, direction, weights
 //! and limits follow one set of rules in every format.
 
-mod adjacency_list;
-#[cfg(feature = "service")]
-pub(crate) mod aligned;
-#[cfg(feature = "archives")]
-mod archives;
 pub(crate) mod clusters;
-mod collector;
-#[cfg(feature = "service")]
-pub(crate) mod columnar;
 pub(crate) mod container;
-mod dimacs;
-mod dot;
-mod doubts;
-mod format;
-mod gml;
-mod json;
-mod limits;
-mod matrix_market;
-mod metis;
-mod numbered;
-mod options;
-pub(crate) mod output;
 pub(crate) mod packed;
-mod pajek;
-#[cfg(feature = "parquet")]
-mod parquet;
-mod record;
+mod read;
 pub(crate) mod sealed;
-mod table;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod tests_of_other_tools;
-mod text;
-mod tgf;
-mod two_mode;
-mod typed;
-mod ucinet;
-mod weights;
-#[cfg(feature = "excel")]
-mod workbook;
-pub(crate) mod write_graph;
-mod xml;
+pub(crate) mod write;
 
 use std::path::Path;
 
-use self::collector::Collector;
 use self::container::Part;
-pub use self::format::Format;
-pub use self::options::{Direction, ReadOptions, Spelling};
-use self::text::Opening;
-pub use self::weights::MissingWeight;
-pub(crate) use self::weights::{Weigher, WeightRule};
-pub(crate) use self::{collector::excerpt, json::plain_text, text::Text};
+use self::container::text::Opening;
+pub(crate) use self::container::text::Text;
+use self::read::collector::Collector;
+pub(crate) use self::read::collector::excerpt;
+pub use self::read::format::Format;
+pub(crate) use self::read::nested::json::plain_text;
+pub use self::read::options::{Direction, ReadOptions, Spelling};
+pub use self::read::weights::MissingWeight;
+pub(crate) use self::read::weights::{Weigher, WeightRule};
+use self::read::{doubts, format, table, two_mode};
 use crate::Result;
 use crate::error::ensure;
 use crate::graph::{Graph, GraphBuilder};

@@ -9,7 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::output::write_whole;
+use super::write::output::write_whole;
 use super::{Loaded, sealed};
 use crate::Result;
 use crate::graph::{Attributes, Graph, GraphBuilder};

@@ -3,6 +3,7 @@ use std::io::Write;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
+use super::write::write_graph;
 use super::*;
 use crate::compute::checker::{any_graph, cases};
 

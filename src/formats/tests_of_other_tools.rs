@@ -168,8 +168,8 @@ fn totals_and_fences_are_no_nodes() {
 mod containers {
     use std::io::{Cursor, Write};
 
+    use super::write::columnar::{self, Cells};
     use super::*;
-    use crate::formats::columnar::{self, Cells};
 
     const CSV: &[u8] = b"from,to\na,1\nb,1\nb,2\n";
 

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::dry_run::Forecast;
+use super::phases::dry_run::Forecast;
 use super::{Engine, Method, word};
-use crate::cluster::previous::Movement;
 use crate::cluster::quality::Quality;
+use crate::cluster::run_to_run::previous::Movement;
 use crate::neo4j::write_back::Written;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::checkpoint::Checkpoints;
 use super::plan::Running;
-use super::shards::Shards;
+use super::resume::checkpoint::Checkpoints;
+use super::resume::shards::Shards;
 use super::{Engine, Notify, Phase, Record};
 use crate::error::error;
 use crate::neo4j::Database;

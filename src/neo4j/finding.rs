@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::cell::{Cell, Id};
-use super::columns::{Columns, Entity, Reading};
-use super::naming::{Mark, have_same_properties};
-use super::statement::any_of;
+use super::client::cell::{Cell, Id};
+use super::client::columns::{Columns, Entity, Reading};
+use super::client::statement::any_of;
+use super::read::naming::{Mark, have_same_properties};
 use super::{Database, Snapshot, cypher};
 use crate::Result;
 use crate::graph::Graph;

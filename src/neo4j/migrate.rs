@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::statement::Pace;
+use super::client::statement::Pace;
 use super::{Database, Fault, Statement, cypher, new_tag};
 use crate::Result;
 use crate::error::ensure;

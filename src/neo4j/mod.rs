@@ -1,44 +1,26 @@
 //! Everything that talks to Neo4j. The calls block, and do their I/O on a tokio runtime.
 
-mod catalog;
-mod cell;
-mod columns;
-mod connection;
-pub(crate) mod datasets;
-mod fault;
+mod client;
+pub(crate) mod dataset;
 mod finding;
 pub(crate) mod gds;
-mod gds_calls;
-pub(crate) mod import;
-mod likely_keys;
 pub(crate) mod migrate;
-mod naming;
-mod no_delay;
-mod read;
+pub(crate) mod read;
 pub(crate) mod receipts;
 pub(crate) mod results;
-pub(crate) mod selection;
-mod server;
-mod snapshot;
-mod statement;
 pub(crate) mod survey;
-mod transaction;
-mod user_cypher;
-mod watch;
 pub(crate) mod write_back;
 
-pub(crate) use self::{
-    cell::Cell,
-    connection::{Database, Fence, new_tag},
-    fault::{Failure, Fault, Outcome},
-    naming::Keys,
-    read::{Wanted, Writes},
-    selection::Selection,
-    server::Login,
-    snapshot::Snapshot,
-    statement::{Statement, cypher, quoted},
-    transaction::Transaction,
-};
+pub(crate) use self::client::cell::Cell;
+pub(crate) use self::client::connection::{Database, Fence, new_tag};
+pub(crate) use self::client::fault::{Failure, Fault, Outcome};
+pub(crate) use self::client::server::Login;
+pub(crate) use self::client::statement::{Statement, cypher, quoted};
+pub(crate) use self::client::transaction::Transaction;
+pub(crate) use self::read::naming::Keys;
+pub(crate) use self::read::selection::Selection;
+pub(crate) use self::read::snapshot::Snapshot;
+pub(crate) use self::read::{Wanted, Writes};
 
 /// Nodes in one statement. The server's memory for it stays at a few megabytes.
 const BATCH: usize = 20_000;

@@ -7,9 +7,9 @@
 use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
-use super::cell::{Cell, Id};
-use super::columns::Reading;
-use super::naming::{Mark, Marking};
+use super::client::cell::{Cell, Id};
+use super::client::columns::Reading;
+use super::read::naming::{Mark, Marking};
 use super::write_back::Stale;
 use super::{Database, Snapshot, cypher};
 use crate::Result;

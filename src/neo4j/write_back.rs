@@ -9,10 +9,10 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::cell::{Cell, Id};
-use super::columns::Reading;
-use super::naming::Mark;
-use super::statement::Pace;
+use super::client::cell::{Cell, Id};
+use super::client::columns::Reading;
+use super::client::statement::Pace;
+use super::read::naming::Mark;
 use super::{BATCH, Database, Fault, Outcome, Snapshot, Statement, Transaction, cypher, quoted};
 use crate::Result;
 use crate::graph::Graph;

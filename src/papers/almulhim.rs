@@ -4,8 +4,8 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Experiments, greatest, joined, least};
-use crate::cluster::btd;
-use crate::cluster::k_means::{Attempt, Starts};
+use crate::cluster::distance::btd;
+use crate::cluster::distance::k_means::{Attempt, Starts};
 use crate::cluster::quality::modularity;
 use crate::cluster::{Distance, Partition};
 use crate::compare::statistics::{mean, paired_t_test};

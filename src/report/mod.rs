@@ -16,9 +16,9 @@ pub(crate) use self::{experiments::Drawing, plot::Plot};
 use crate::centrality::{Column, Metric};
 use crate::compare::Comparison;
 use crate::error::error;
-use crate::formats::output::printable;
+use crate::formats::write::output::printable;
 use crate::graph::{Graph, WeightKind};
-use crate::job::render::{View, short, style_of};
+use crate::job::output::render::{View, short, style_of};
 use crate::job::{Context, Record};
 use crate::{Result, cluster};
 

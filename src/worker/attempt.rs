@@ -132,7 +132,7 @@ impl Worker {
             Ok(own_stop_signal.on_renewal(transaction.first(longer.renewal(None))?)?)
         });
         let notify = Arc::new(move |notice: &str| {
-            span.in_scope(|| tracing::info!("{}", crate::formats::output::printable(notice)))
+            span.in_scope(|| tracing::info!("{}", crate::formats::write::output::printable(notice)))
         });
         let most_threads = self
             .settings

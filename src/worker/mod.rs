@@ -22,7 +22,7 @@ use self::notifier::{Event, Notifier};
 use self::queue::{Job, Queue};
 use crate::error::{ensure, error};
 use crate::job::Span;
-use crate::job::checkpoint::Checkpoints;
+use crate::job::resume::checkpoint::Checkpoints;
 use crate::neo4j::{Database, new_tag};
 use crate::settings::{Limits, Settings};
 use crate::{Control, Error, Result};

@@ -83,7 +83,7 @@ impl Notifier {
 
 /// An error may quote the users' data, which must not turn into a mention or a link.
 fn inert(text: &str) -> String {
-    let printable = crate::formats::output::printable(text);
+    let printable = crate::formats::write::output::printable(text);
     let short: String = printable.chars().take(MOST_CHARACTERS).collect();
     let marks = [("<", "\u{2039}"), (">", "\u{203a}"), ("@", "@\u{200b}"), ("](", "]\u{200b}(")];
     marks.iter().fold(short, |text, (mark, harmless)| text.replace(mark, harmless))

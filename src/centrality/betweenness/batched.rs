@@ -1,5 +1,5 @@
 //! Brandes' dependencies for many sources at once (Then et al. 2017), where edges have one length
-//! or [few](crate::centrality::few_lengths).
+//! or [few](crate::centrality::paths::searches::few_lengths).
 //!
 //! Each node has a row of path counts, one lane a source. Where the paper sums all neighbours' rows
 //! at every level, this kernel first finds the steps that matter with bit masks ([`Levels`]). Both
@@ -19,7 +19,7 @@ use super::levels::{Levels, link_limit};
 use super::links::{LANES, Link};
 use super::{Goal, Request};
 use crate::Result;
-use crate::centrality::few_lengths::MAX_SOURCES;
+use crate::centrality::paths::searches::few_lengths::MAX_SOURCES;
 use crate::compute::memory::{self, refill};
 use crate::compute::paths::MAX_PLAIN_COUNT;
 

@@ -7,8 +7,8 @@
 //!
 //! The graph must be one biconnected block, so that it stays connected without the chain.
 
-use crate::centrality::chains::Chain;
-use crate::centrality::pieces::Piece;
+use crate::centrality::paths::reductions::chains::Chain;
+use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::refill;
 use crate::compute::search::{Search, TIE_TOLERANCE};
 use crate::compute::wide::Wide;

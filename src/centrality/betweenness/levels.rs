@@ -5,7 +5,7 @@
 //! et al. 2012).
 
 use super::links::{Link, Lists, Steps};
-use crate::centrality::few_lengths::{
+use crate::centrality::paths::searches::few_lengths::{
     Arrival, CHUNK, Layers, MAX_SOURCES, Mask, Waves, list_nonzero,
 };
 use crate::compute::memory::refill;

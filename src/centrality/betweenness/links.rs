@@ -1,6 +1,6 @@
 //! The arcs that lie on shortest paths from a batch of sources, in one list for each row of lanes.
 
-use crate::centrality::few_lengths::{MAX_SOURCES, Mask};
+use crate::centrality::paths::searches::few_lengths::{MAX_SOURCES, Mask};
 
 /// Sources that share a row of path counts.
 pub(super) const LANES: usize = 8;

@@ -1,4 +1,4 @@
-//! Dependencies from the distances that [relaxation](crate::centrality::relaxation) finds.
+//! Dependencies from the distances that [relaxation](crate::centrality::paths::searches::relaxation) finds.
 //!
 //! One pass over the arcs finds the few that lie on a shortest path of any lane. Each source then
 //! takes its own from those, and orders them.
@@ -7,8 +7,8 @@ use multiversion::multiversion;
 
 use super::Request;
 use crate::Result;
-use crate::centrality::pieces::Piece;
-use crate::centrality::relaxation::{LANES, Relaxation, Row};
+use crate::centrality::paths::reductions::pieces::Piece;
+use crate::centrality::paths::searches::relaxation::{LANES, Relaxation, Row};
 use crate::compute::paths::{Paths, Step};
 use crate::compute::search::TIE_TOLERANCE;
 use crate::graph::Adjacency;

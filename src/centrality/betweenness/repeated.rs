@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::{BATCH_UNIT, Goal, Request, Workspace, edge_scores, of_edges};
-use crate::centrality::pieces::close_together;
+use crate::centrality::paths::reductions::pieces::close_together;
 use crate::compute::search::Search;
 use crate::error::ensure;
 use crate::graph::Adjacency;

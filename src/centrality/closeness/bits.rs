@@ -7,7 +7,7 @@
 use multiversion::multiversion;
 
 use super::{DistanceMetric, SUMS, add_terms, terms};
-use crate::centrality::pieces::Piece;
+use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::{prefetch, refill};
 use crate::{Control, Result};
 

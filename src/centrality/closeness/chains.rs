@@ -9,8 +9,8 @@ use multiversion::multiversion;
 use super::hop_counts::HopCounts;
 use super::portals::{PortalSearch, Region, Source};
 use super::{DistanceMetric, SUMS, add_terms, terms};
-use crate::centrality::chains::{Chain, cover};
-use crate::centrality::pieces::Piece;
+use crate::centrality::paths::reductions::chains::{Chain, cover};
+use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::search::Search;
 
 /// Running sums side by side. Their number is fixed, so that every processor adds in the same

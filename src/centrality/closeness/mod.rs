@@ -1,7 +1,7 @@
 //! The distances into each node, from which closeness and harmonic centrality follow.
 //!
 //! Unweighted graphs take the [`bits`] kernel. Weighted ones take the search for
-//! [few lengths](super::few_lengths), or [`relaxation`], or else Dijkstra's from each source.
+//! [few lengths](super::paths::searches::few_lengths), or [`relaxation`], or else Dijkstra's from each source.
 //! Undirected graphs that are left to plain searches save some along their [`chains`], and by way
 //! of [`portals`].
 
@@ -20,10 +20,12 @@ use rayon::prelude::*;
 use self::chains::ChainSearch;
 use self::portals::Region;
 use super::Metric;
-use super::chains::cover;
-use super::few_lengths::{Layers, MAX_SOURCES, Waves};
-use super::pieces::{self, Piece};
-use super::relaxation::{self, Relaxation};
+use super::paths::reductions::chains::cover;
+use super::paths::reductions::pieces;
+use super::paths::reductions::pieces::Piece;
+use super::paths::searches::few_lengths::{Layers, MAX_SOURCES, Waves};
+use super::paths::searches::relaxation;
+use super::paths::searches::relaxation::Relaxation;
 use crate::compute::search::Search;
 use crate::compute::sweep::{Part, Sweep};
 use crate::graph::{Adjacency, WeightKind};

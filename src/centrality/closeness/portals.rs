@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::skeleton::Skeleton;
-use crate::centrality::chains::{Chain, cover};
+use crate::centrality::paths::reductions::chains::{Chain, cover};
 use crate::compute::search::Search;
 use crate::graph::Adjacency;
 

@@ -13,11 +13,12 @@
 //! - The paper tunes its thresholds for each graph. By default the similarity threshold is swept.
 
 mod rounds;
+pub(super) mod similarity;
 
 pub(super) use self::rounds::{Criteria, divide};
+use self::similarity::Features;
 use super::method::Algorithm;
 use super::quality::{best_of, modularity};
-use super::similarity::Features;
 use super::{Clusterer, Clustering, Options};
 
 use crate::error::ensure;

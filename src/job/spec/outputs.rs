@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::{JobSpec, only_when};
 use crate::Result;
 use crate::error::ensure;
-use crate::formats::output::{check_apart, ending, is_standard_stream};
+use crate::formats::write::output::{check_apart, ending, is_standard_stream};
+use crate::job::output::render::TABLE_ROWS;
 use crate::job::plan::{Outputs, Table, Task};
-use crate::job::render::TABLE_ROWS;
 use crate::job::{Command, OutputFormat};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Args)]

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use super::{JobSpec, Source};
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::neo4j::selection::{Conditions, Kind, Labelled, Query, Via};
+use crate::neo4j::read::selection::{Conditions, Kind, Labelled, Query, Via};
 use crate::neo4j::{Keys, Selection, quoted};
 use crate::wording::shell_word;
 

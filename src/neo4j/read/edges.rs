@@ -3,19 +3,20 @@
 use foldhash::HashMap;
 
 use super::ends::Ends;
+use super::naming::as_text;
 use super::nodes::Nodes;
+use super::selection::{Labelled, Via};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::Weigher;
 use crate::graph::fold::{Memberships, SHARED};
-use crate::neo4j::catalog::NameKind;
-use crate::neo4j::cell::{Cell, Id};
-use crate::neo4j::columns::{Columns, Entity, Reading};
-use crate::neo4j::naming::as_text;
-use crate::neo4j::selection::{Labelled, Via};
-use crate::neo4j::statement::{Pace, any_of};
-use crate::neo4j::{Statement, cypher, likely_keys, quoted};
+use crate::neo4j::client::cell::{Cell, Id};
+use crate::neo4j::client::columns::{Columns, Entity, Reading};
+use crate::neo4j::client::statement::{Pace, any_of};
+use crate::neo4j::survey::catalog::NameKind;
+use crate::neo4j::survey::likely_keys;
+use crate::neo4j::{Statement, cypher, quoted};
 
 /// A relationship between two nodes of the graph.
 pub(super) struct Link {

@@ -1,8 +1,8 @@
 //! How the two ends of a relationship travel. Each value costs the server and the driver about the
 //! same, so where the ids are small enough both go in one number.
 
-use crate::neo4j::cell::{Cell, Id};
-use crate::neo4j::columns::{Columns, IdFunction};
+use crate::neo4j::client::cell::{Cell, Id};
+use crate::neo4j::client::columns::{Columns, IdFunction};
 
 /// The near ids fit below this, which leaves 35 bits for the far one. Beyond those the server
 /// reports an overflow.

@@ -1,16 +1,16 @@
 //! Reads a graph that is chosen by labels and types. A data set is one such.
 
 use super::nodes::Nodes;
+use super::selection::{Conditions, Labelled};
+use super::user_cypher::{Role, UserCypher};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::WeightKind;
-use crate::neo4j::catalog::{NameKind, is_ours};
-use crate::neo4j::cell::Id;
-use crate::neo4j::selection::{Conditions, Labelled};
-use crate::neo4j::statement::{Pace, any_of};
-use crate::neo4j::user_cypher::{Role, UserCypher};
-use crate::neo4j::{Database, Keys, Statement, cypher, datasets};
+use crate::neo4j::client::cell::Id;
+use crate::neo4j::client::statement::{Pace, any_of};
+use crate::neo4j::survey::catalog::{NameKind, is_ours};
+use crate::neo4j::{Database, Keys, Statement, cypher, dataset};
 use crate::wording::shell_word;
 
 /// The nodes whose relationships are looked at for advice.
@@ -25,7 +25,7 @@ impl Reader<'_> {
         name: &str,
         conditions: &Conditions,
     ) -> Result<(Nodes, Vec<String>)> {
-        let dataset = datasets::find(leader, name)?;
+        let dataset = dataset::find(leader, name)?;
         let title = &self.title;
         ensure!(
             dataset.directed || !self.builder.edges.directed,

@@ -3,19 +3,23 @@
 mod edges;
 mod ends;
 mod labelled;
+pub(super) mod naming;
 mod nodes;
 mod query;
+pub(crate) mod selection;
+pub(super) mod snapshot;
+pub(super) mod user_cypher;
 
 use serde_json::{Map, Value};
 
+use self::naming::{Mark, Marking};
 use self::nodes::Nodes;
-use super::catalog::{Catalog, NameKind};
-use super::cell::Id;
-use super::columns::{Entity, IdFunction};
-use super::datasets::Dataset;
-use super::naming::{Mark, Marking};
-use super::selection::{Kind, Selection};
-use super::user_cypher::UserCypher;
+use self::selection::{Kind, Selection};
+use self::user_cypher::UserCypher;
+use super::client::cell::Id;
+use super::client::columns::{Entity, IdFunction};
+use super::dataset::Dataset;
+use super::survey::catalog::{Catalog, NameKind};
 use super::{Database, Snapshot};
 use crate::Result;
 use crate::error::ensure;

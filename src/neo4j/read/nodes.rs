@@ -3,16 +3,16 @@
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::naming::{Keys, Mark, Marking, Naming, as_text};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::{LABEL, compare_names};
-use crate::neo4j::catalog::{NameKind, is_ours, nearest};
-use crate::neo4j::cell::{Cell, Id};
-use crate::neo4j::columns::{Entity, Reading};
-use crate::neo4j::likely_keys;
-use crate::neo4j::naming::{Keys, Mark, Marking, Naming, as_text};
+use crate::neo4j::client::cell::{Cell, Id};
+use crate::neo4j::client::columns::{Entity, Reading};
 use crate::neo4j::quoted;
+use crate::neo4j::survey::catalog::{NameKind, is_ours, nearest};
+use crate::neo4j::survey::likely_keys;
 use crate::wording::shell_word;
 
 const DISPLAY_NAMES: [&str; 4] = [LABEL, "name", "Name", "title"];

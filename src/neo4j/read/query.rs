@@ -3,15 +3,15 @@
 
 use super::edges::Link;
 use super::nodes::Nodes;
+use super::user_cypher::{Role, UserCypher};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::ensure;
 use crate::graph::compare_names;
-use crate::neo4j::catalog::{NameKind, is_ours};
-use crate::neo4j::cell::{Cell, Id};
-use crate::neo4j::columns::{Entity, Reading};
-use crate::neo4j::statement::Pace;
-use crate::neo4j::user_cypher::{Role, UserCypher};
+use crate::neo4j::client::cell::{Cell, Id};
+use crate::neo4j::client::columns::{Entity, Reading};
+use crate::neo4j::client::statement::Pace;
+use crate::neo4j::survey::catalog::{NameKind, is_ours};
 use crate::neo4j::{Fault, Keys, cypher, quoted};
 
 /// Jobs, schedules and records are never part of a graph.

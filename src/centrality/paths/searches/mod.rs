@@ -1,0 +1,4 @@
+//! Searches from many sources at once.
+
+pub(in crate::centrality) mod few_lengths;
+pub(in crate::centrality) mod relaxation;

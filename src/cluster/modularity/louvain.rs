@@ -1,0 +1,123 @@
+//! Louvain (Blondel et al. 2008) and Leiden (Traag et al. 2019): modularity by local moves.
+//!
+//! Both move nodes from a queue, so that only the neighbours of a moved node are looked at again.
+//! Leiden then splits each community into well-connected parts and aggregates those; its parts grow
+//! greedily, where the paper draws at random. Large levels move
+//! [in parallel](super::parallel_moves). Time: about O(m) a level.
+
+use super::level::Level;
+use crate::cluster::method::Algorithm;
+use crate::cluster::options::check_resolution;
+use crate::cluster::{Clustering, Options, Partition};
+use crate::graph::{Adjacency, Graph, compact};
+use crate::random::seeded;
+use crate::{Control, Result};
+
+/// The options of Louvain, which takes about O(m) time a level.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LouvainOptions {
+    /// Higher gives smaller clusters. By default 1.
+    pub resolution: f64,
+    /// Stops after this many levels; 1 gives the finest clusters. By default all.
+    pub levels: Option<usize>,
+}
+
+impl Default for LouvainOptions {
+    fn default() -> Self {
+        Self { resolution: 1.0, levels: None }
+    }
+}
+
+impl Algorithm for LouvainOptions {
+    const OPTIONS: &[&str] = &["resolution", "levels"];
+
+    fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { resolution: options.resolution.unwrap_or(1.0), levels: options.levels })
+    }
+
+    fn validate(&self) -> Result<()> {
+        crate::error::ensure!(self.levels != Some(0), Usage, "`levels` must be at least 1");
+        check_resolution(self.resolution)
+    }
+
+    fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
+        let strengths = graph.strengths()?;
+        let base = Level::base(&strengths, self.resolution, control);
+        let communities = base.climb_to(self.levels, &mut seeded(seed))?;
+        Ok(Partition::from_numbers(communities).into())
+    }
+}
+
+/// The options of Leiden, which takes about O(m) time a level.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LeidenOptions {
+    /// Higher gives smaller clusters. By default 1.
+    pub resolution: f64,
+}
+
+impl Default for LeidenOptions {
+    fn default() -> Self {
+        Self { resolution: 1.0 }
+    }
+}
+
+impl Algorithm for LeidenOptions {
+    const OPTIONS: &[&str] = &["resolution"];
+
+    fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { resolution: options.resolution.unwrap_or(1.0) })
+    }
+
+    fn validate(&self) -> Result<()> {
+        check_resolution(self.resolution)
+    }
+
+    fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
+        Ok(leiden(&*graph.strengths()?, self.resolution, seed, control)?.into())
+    }
+}
+
+pub(crate) fn louvain(
+    graph: &Adjacency,
+    resolution: f64,
+    seed: u64,
+    control: &Control,
+) -> Result<Partition> {
+    let communities = Level::base(graph, resolution, control).climb(&mut seeded(seed))?;
+    Ok(Partition::from_numbers(communities))
+}
+
+pub(crate) fn leiden(
+    graph: &Adjacency,
+    resolution: f64,
+    seed: u64,
+    control: &Control,
+) -> Result<Partition> {
+    let mut level = Level::base(graph, resolution, control);
+    let random = &mut seeded(seed);
+    let mut communities: Vec<u32> = graph.nodes().collect();
+    let mut holders = communities.clone();
+    for depth in 1.. {
+        level.move_nodes(&mut communities, random)?;
+        let mut parts = level.refine(&communities, random)?;
+        let count = compact(&mut parts);
+        if count == parts.len() {
+            break;
+        }
+        control.report("leiden", 1.0 - 0.5 / f64::from(depth));
+        let mut coarser = vec![0; count];
+        parts
+            .iter()
+            .zip(&communities)
+            .for_each(|(&part, &community)| coarser[part as usize] = community);
+        compact(&mut coarser);
+        holders.iter_mut().for_each(|holder| *holder = parts[*holder as usize]);
+        (level, communities) = (level.aggregate(&parts), coarser);
+    }
+    let mut labels: Vec<u32> = holders.iter().map(|&holder| communities[holder as usize]).collect();
+    Level::base(graph, resolution, control).move_nodes(&mut labels, random)?;
+    // Those last moves may cut a community in two; parting the halves can only raise modularity.
+    Ok(Partition::from_numbers(graph.within(&labels).components()))
+}

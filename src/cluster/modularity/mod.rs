@@ -1,0 +1,5 @@
+//! Methods that raise modularity by moving nodes.
+
+pub(super) mod level;
+pub(super) mod louvain;
+pub(super) mod parallel_moves;

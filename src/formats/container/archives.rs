@@ -1,0 +1,102 @@
+//! Zip, tar, Zstandard and bzip2.
+
+use std::io::Cursor;
+
+use super::{Kind, Part, Unpacked, Wrapping, expand};
+use crate::Result;
+use crate::error::{ensure, error};
+
+/// False for what archivers and people put beside the data.
+fn is_data(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or_default().to_lowercase();
+    let is_note = ["readme", "license", "licence", "citation", "."]
+        .iter()
+        .any(|start| name.starts_with(start));
+    let is_page = [".md", ".html", ".pdf", ".png"].iter().any(|ending| name.ends_with(ending));
+    !(name.is_empty() || is_note || is_page || path.starts_with("__MACOSX"))
+}
+
+/// The place in `names` of the member to read.
+fn member(names: &[String], part: Part) -> Result<usize> {
+    let places: Vec<usize> = (0..names.len()).filter(|&at| is_data(&names[at])).collect();
+    let data: Vec<String> = places.iter().map(|&at| names[at].clone()).collect();
+    // The name may be meant for a sheet of the only member.
+    let is_workbook = matches!(&data[..], [only] if only.ends_with(".xlsx"));
+    Ok(places[if is_workbook { 0 } else { part.choose(&data, "file")? }])
+}
+
+impl Wrapping {
+    pub(crate) fn open(self, unpacked: &mut Unpacked, part: Part) -> Result<()> {
+        let Unpacked { bytes, limit, .. } = &*unpacked;
+        let (name, bytes) = match self {
+            Self::Zstandard => {
+                let decoder = zstd::Decoder::with_buffer(&bytes[..]);
+                let decoder =
+                    decoder.map_err(|cause| error!(Failed, "cannot start Zstandard: {cause}"))?;
+                (None, expand(decoder, "Zstandard", *limit)?)
+            }
+            Self::Bzip2 => {
+                (None, expand(bzip2::bufread::MultiBzDecoder::new(&bytes[..]), "bzip2", *limit)?)
+            }
+            Self::Tar => from_tar(bytes, part, *limit)?,
+            Self::Zip => match from_zip(bytes, part, *limit)? {
+                Some(member) => member,
+                None => {
+                    unpacked.kind = Kind::Workbook;
+                    return Ok(());
+                }
+            },
+        };
+        unpacked.bytes = bytes;
+        unpacked.member = name.or(unpacked.member.take());
+        Ok(())
+    }
+}
+
+type Member = (Option<String>, Vec<u8>);
+
+fn from_tar(bytes: &[u8], part: Part, limit: u64) -> Result<Member> {
+    let broken = |cause| error!(Input, "the tar data is damaged or cut short: {cause}");
+    let mut archive = tar::Archive::new(bytes);
+    let mut names = Vec::new();
+    let mut places = Vec::new();
+    for entry in archive.entries().map_err(broken)? {
+        let entry = entry.map_err(broken)?;
+        if entry.header().entry_type().is_file() {
+            names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());
+            places.push((entry.raw_file_position() as usize, entry.size() as usize));
+        }
+    }
+    let chosen = member(&names, part)?;
+    let (start, size) = places[chosen];
+    let content = bytes.get(start..).and_then(|rest| rest.get(..size));
+    let content = content.ok_or_else(|| error!(Input, "the tar data is cut short"))?;
+    Ok((Some(names.swap_remove(chosen)), expand(content, "tar", limit)?))
+}
+
+/// `None` for a workbook, whose members are then known to keep within the limit.
+fn from_zip(bytes: &[u8], part: Part, mut limit: u64) -> Result<Option<Member>> {
+    let broken = |cause| error!(Input, "the zip data is damaged, cut short or encrypted: {cause}");
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+    let names = archive.file_names().map(|name| name.map(String::from));
+    let mut names = names.collect::<std::result::Result<Vec<_>, _>>().map_err(broken)?;
+    let holds = |name: &str| names.iter().any(|own| own == name);
+    ensure!(
+        !(holds("xl/workbook.bin") || holds("mimetype") && holds("content.xml")),
+        Input,
+        "this is an OpenDocument or binary workbook, which is not read; save it as .xlsx"
+    );
+    if !holds("xl/workbook.xml") {
+        let chosen = member(&names, part)?;
+        let content = expand(archive.by_index(chosen).map_err(broken)?, "zip", limit)?;
+        return Ok(Some((Some(names.swap_remove(chosen)), content)));
+    }
+    let whole = limit;
+    for member in 0..names.len() {
+        let size =
+            expand(archive.by_index(member).map_err(broken)?, "workbook", whole)?.len() as u64;
+        super::limits::check_expansion("workbook", whole - limit + size, whole)?;
+        limit -= size;
+    }
+    Ok(None)
+}

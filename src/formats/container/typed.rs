@@ -1,0 +1,74 @@
+//! Tables that come as typed columns, not as text.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+pub(crate) enum Values {
+    Integers(Vec<i64>),
+    Numbers(Vec<f64>),
+    Texts(crate::graph::Names),
+    /// Lists and the like, which are passed over.
+    Other,
+}
+
+pub(crate) struct Column {
+    pub name: String,
+    /// One for each row, with a filler where it is null.
+    pub values: Values,
+    /// Empty when no row is null.
+    pub is_null: Vec<bool>,
+}
+
+pub(crate) struct Table {
+    pub columns: Vec<Column>,
+    /// The rows that are not yet in the text.
+    pub rows: Range<usize>,
+}
+
+/// Appends a cell to text with tabs, so that it reads back as it is.
+pub(crate) fn push_cell(text: &mut String, cell: &str) {
+    if cell.contains(['\t', '\n', '\r', '"', '(', '{', '#', '%', '`', '|']) {
+        text.extend(["\"", &cell.replace('"', "\"\""), "\""]);
+    } else {
+        text.push_str(cell);
+    }
+}
+
+impl Column {
+    pub fn cell(&self, row: usize) -> Cow<'_, str> {
+        match &self.values {
+            _ if self.is_null.get(row) == Some(&true) => "".into(),
+            Values::Integers(numbers) => numbers[row].to_string().into(),
+            Values::Numbers(numbers) => numbers[row].to_string().into(),
+            Values::Texts(texts) => texts.get(row as u32).trim().into(),
+            Values::Other => "".into(),
+        }
+    }
+
+    /// The integers, if every row has one that fits a node's number.
+    pub fn small_numbers(&self) -> Option<&[i64]> {
+        let Values::Integers(numbers) = &self.values else { return None };
+        let fits =
+            self.is_null.is_empty() && numbers.iter().all(|&number| u32::try_from(number).is_ok());
+        fits.then_some(numbers)
+    }
+}
+
+impl Table {
+    /// Moves the header and up to `count` rows into text with tabs.
+    pub fn take_text(&mut self, count: usize) -> String {
+        let mut text = String::new();
+        let mut line = |cell: &dyn Fn(&Column) -> Cow<str>| {
+            for column in &self.columns {
+                push_cell(&mut text, &cell(column));
+                text.push('\t');
+            }
+            text.pop();
+            text.push('\n');
+        };
+        line(&|column| column.name.as_str().into());
+        self.rows.by_ref().take(count).for_each(|row| line(&|column| column.cell(row)));
+        text
+    }
+}

@@ -1,0 +1,217 @@
+//! Where every reader puts what it finds: one set of rules for direction and weights.
+
+use super::weights::Sightings;
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::formats::{Direction, ReadOptions, Weigher};
+use crate::graph::GraphBuilder;
+
+/// How tools write that a value is missing.
+pub(crate) const GAPS: [&str; 15] = [
+    "<NA>", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "NA", "N/A", "#N/A", "\\N", "nan",
+    "NaN", "None", "NULL", "null",
+];
+
+pub(crate) struct Collector<'a> {
+    pub options: &'a ReadOptions,
+    pub builder: GraphBuilder,
+    pub notices: Vec<String>,
+    /// The direction of edges that do not state their own.
+    pub directed: bool,
+    /// Set when an undirected edge stands for both directions, as in a symmetric matrix.
+    pub symmetric: bool,
+    /// The neo4j-admin id space of all nodes, when names need no prefix to stay apart.
+    pub id_space: Option<String>,
+    /// Numeric edge data that the file has, to tell the user of.
+    pub weight_names: Vec<String>,
+    /// The edges, by place in the builder, whose direction is not `directed`.
+    exceptions: Vec<usize>,
+    /// The end of each edge that is a hub, where a column says so.
+    pub hub_end: Option<usize>,
+    weigher: Weigher,
+    /// Where the first edge without a weight stands, if the reader knows.
+    pub first_gap: Option<usize>,
+    pub missing_ends: Sightings,
+    pub zeros: Sightings,
+    pub unclear_directions: Sightings,
+    /// The names of the two columns, unless those say that both hold nodes of one kind.
+    pub end_names: Option<[String; 2]>,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        let mut builder = GraphBuilder::default();
+        if options.weight.is_some() {
+            builder = builder.weighted(options.weight_as);
+        }
+        Self {
+            options,
+            builder,
+            notices: Vec::new(),
+            directed: false,
+            symmetric: false,
+            id_space: None,
+            weight_names: Vec::new(),
+            exceptions: Vec::new(),
+            hub_end: None,
+            weigher: Weigher::new(options),
+            first_gap: None,
+            missing_ends: Sightings::default(),
+            zeros: Sightings::default(),
+            unclear_directions: Sightings::default(),
+            end_names: None,
+        }
+    }
+
+    pub fn is_weight(&self, name: &str) -> bool {
+        self.options.weight.as_deref().is_some_and(|asked| asked.eq_ignore_ascii_case(name))
+    }
+
+    /// Notes an edge's attribute, and returns whether it is the weight that was asked for.
+    pub fn offer_weight(&mut self, name: &str, value: &str) -> bool {
+        if self.weight_names.len() < 8
+            && !self.weight_names.iter().any(|known| known == name)
+            && value.trim().parse::<f64>().is_ok()
+        {
+            self.weight_names.push(name.to_owned());
+        }
+        self.is_weight(name)
+    }
+
+    /// For formats whose edges have one value without a name.
+    pub fn unnamed_weight<'v>(&mut self, value: Option<&'v str>) -> Result<Option<&'v str>> {
+        let known = self.options.weight.is_none()
+            || ["weight", "value", "3"].iter().any(|name| self.is_weight(name));
+        ensure!(
+            known,
+            Input,
+            "this format has one value an edge; ask for it with `weight = weight`"
+        );
+        if let Some(value) = value {
+            self.offer_weight("weight", value);
+        }
+        Ok(value)
+    }
+
+    pub fn edge_value(&mut self, ends: [u32; 2], name: &str, value: &str) {
+        if self.options.keeps_edge_attributes && !name.is_empty() {
+            self.builder.edge_values.push((ends, name.into(), value.into()));
+        }
+    }
+
+    /// Adds an edge. `weight` is read only if weights were asked for.
+    #[inline]
+    pub fn edge(
+        &mut self,
+        [from, to]: [u32; 2],
+        weight: Option<&str>,
+        directed: Option<bool>,
+    ) -> Result<()> {
+        let weight = match &self.options.weight {
+            None => 1.0,
+            Some(_) => {
+                let text = weight.unwrap_or_default().trim();
+                if text.parse() == Ok(0.0)
+                    && self.options.skip_zeros == Some(true)
+                    && self.drops_zero([from, to])
+                {
+                    return Ok(());
+                }
+                let weight = self.parse_weight(text)?;
+                let weight = self.weigher.weigh(weight, || self.builder.describe_edge(from, to));
+                let Some(weight) = weight else { return Ok(()) };
+                weight
+            }
+        };
+        if from != to && directed.is_some_and(|own| own != self.directed) {
+            self.exceptions.push(self.builder.edges.ends.len());
+        }
+        self.builder.link(from, to, weight);
+        Ok(())
+    }
+
+    fn parse_weight(&self, text: &str) -> Result<Option<f64>> {
+        if is_gap(text) {
+            return Ok(None);
+        }
+        let refusal = |_| error!(Input, "the weight {:?} is not a number", excerpt(text));
+        let weight = text.parse().map_err(refusal)?;
+        let advice =
+            if weight == 0.0 { "; if 0 means no edge, give `skip_zeros = true`" } else { "" };
+        self.options
+            .weight_rule()
+            .check(weight)
+            .map(Some)
+            .map_err(|cause| cause.reworded(|cause| cause + advice))
+    }
+
+    /// Notes a row of weight 0, and returns whether it is to be left out.
+    pub fn drops_zero(&mut self, [from, to]: [u32; 2]) -> bool {
+        self.zeros.add(|| self.builder.describe_edge(from, to));
+        self.options.skip_zeros == Some(true)
+    }
+
+    /// Edges as the file lists them, those that were left out included.
+    pub fn row_count(&self) -> usize {
+        let zeros = if self.options.skip_zeros == Some(true) { self.zeros.count } else { 0 };
+        self.builder.row_count().max(self.weigher.total) + self.missing_ends.count + zeros
+    }
+
+    fn judge_weights(&mut self) -> Result<()> {
+        let Some(name) = &self.options.weight else { return Ok(()) };
+        let others: Vec<_> = self.weight_names.iter().filter(|own| !self.is_weight(own)).collect();
+        ensure!(
+            others.is_empty() || !self.weigher.found_none(),
+            Input,
+            "no edge has a weight {name:?}; edges here have {others:?}"
+        );
+        self.notices.extend(self.weigher.verdict(name, "edges")?);
+        Ok(())
+    }
+
+    /// Settles the graph's weights and direction from the file and the options.
+    pub fn finish(&mut self) -> Result<()> {
+        self.judge_weights()?;
+        let edges = &mut self.builder.edges;
+        let count = edges.ends.len();
+        let arcs =
+            if self.directed { count - self.exceptions.len() } else { self.exceptions.len() };
+        let mixed = arcs > 0 && arcs < count;
+        edges.directed = match self.options.direction {
+            Some(direction) => direction == Direction::Directed,
+            None if count == 0 => self.directed,
+            None => arcs == count,
+        };
+        if edges.directed && (mixed || self.symmetric) {
+            for edge in (0..count)
+                .filter(|edge| self.directed == self.exceptions.binary_search(edge).is_ok())
+            {
+                let ([from, to], weight) =
+                    (edges.ends[edge], edges.weights.as_ref().map_or(1.0, |weights| weights[edge]));
+                edges.push(to, from, weight);
+            }
+        } else if mixed && self.options.direction.is_none() {
+            self.notices.push(format!(
+                "{arcs} of {count} edges are directed; all were read as \
+                undirected, and `direction = directed` keeps their direction"
+            ));
+        }
+        if let (None, Some(first)) = (&self.options.weight, self.weight_names.first()) {
+            self.notices.push(format!(
+                "edges carry values that are not used; `weight = {first}` would use them as weights"
+            ));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn is_gap(text: &str) -> bool {
+    text.is_empty() || GAPS.contains(&text)
+}
+
+/// The start of a piece of input, short enough for a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.char_indices()
+        .nth(60)
+        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
+}

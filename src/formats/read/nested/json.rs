@@ -1,0 +1,252 @@
+//! Graphs in JSON: node-link as NetworkX and D3 write it, graphology, Cytoscape, and the exports of
+//! APOC and Neo4j Browser.
+
+use serde_json::{Map, Value};
+
+use super::record::{Declarations, Record};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::formats::container::text::Text;
+use crate::formats::read::collector::Collector;
+
+/// That of the parser.
+const MAX_NESTING: usize = 128;
+
+type Object = Map<String, Value>;
+
+/// A JSON value as a name or an attribute: strings lose their quotes, and null is a gap.
+pub(crate) fn plain_text(value: Value) -> String {
+    match value {
+        Value::String(text) => text,
+        Value::Null => String::new(),
+        other => other.to_string(),
+    }
+}
+
+/// One value, or one a line.
+pub(crate) fn parse(text: &Text) -> Result<Vec<Value>> {
+    let values = serde_json::Deserializer::from_str(&text.content).into_iter();
+    values.collect::<serde_json::Result<_>>().map_err(|cause| {
+        let refusal = match cause.to_string() {
+            own if own.starts_with("recursion") => {
+                error!(Input, "nesting is deeper than the limit of {MAX_NESTING} levels")
+            }
+            own => error!(Input, "the JSON is malformed or cut short: {own}"),
+        };
+        text.at_line(cause.line(), refusal)
+    })
+}
+
+pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
+    let mut values = parse(text)?;
+    let mut export = Export::default();
+    if values.iter().any(holds_entities) {
+        values.into_iter().for_each(|value| export.gather(value));
+        out.directed = true;
+        return add(export.nodes, export.relationships, text, out).and(Ok("Neo4j's JSON"));
+    }
+    let mut document = match (values.pop(), values.is_empty()) {
+        (Some(Value::Object(document)), true) => document,
+        (Some(Value::Array(items)), true) => Object::from_iter([("elements".into(), items.into())]),
+        (last, _) => {
+            Object::from_iter([("elements".into(), values.into_iter().chain(last).collect())])
+        }
+    };
+    // The JSON Graph Format wraps the same lists.
+    if document.get("graph").is_some_and(|graph| graph["edges"].is_array()) {
+        document = objects(document.remove("graph").map(|graph| vec![graph].into())).remove(0);
+    }
+    let kind = document.get("options").and_then(|options| options["type"].as_str());
+    let is_graphology = document.contains_key("options");
+    let is_cytoscape = document.contains_key("elements");
+    out.directed = document
+        .get("directed")
+        .and_then(Value::as_bool)
+        .unwrap_or(is_graphology && kind != Some("undirected"));
+    let [nodes, edges] = match document.remove("elements") {
+        Some(Value::Object(mut elements)) => {
+            ["nodes", "edges"].map(|key| records(elements.remove(key), false))
+        }
+        Some(mixed) => {
+            let (edges, nodes) =
+                records(Some(mixed), false).into_iter().partition(|own| own.source.is_some());
+            [nodes, edges]
+        }
+        None => {
+            let edges =
+                document.remove("links").or(document.remove("edges")).filter(Value::is_array);
+            ensure!(
+                edges.is_some(),
+                Input,
+                "{}: this JSON has neither links nor edges, so it is not node-link JSON or another \
+                 form that is read",
+                text.name
+            );
+            let positions = edges.iter().filter_map(Value::as_array).flatten();
+            let is_by_position =
+                positions.flat_map(|edge| [&edge["source"], &edge["target"]]).all(Value::is_u64);
+            let mut nodes = records(document.remove("nodes"), true);
+            let mut edges = records(edges, false);
+            // Older files give no ids, and their links count the nodes from 0.
+            for (at, node) in nodes.iter_mut().enumerate() {
+                node.id.get_or_insert_with(|| at.to_string());
+            }
+            if is_by_position {
+                follow_positions(&nodes, &mut edges, out);
+            }
+            [nodes, edges]
+        }
+    };
+    ensure!(
+        !edges.is_empty() || !is_cytoscape || nodes.iter().all(|node| node.id.is_some()),
+        Input,
+        "{}: no object in this JSON has a source and a target",
+        text.name
+    );
+    add(nodes, edges, text, out)?;
+    Ok(match (is_cytoscape, is_graphology) {
+        (true, _) => "Cytoscape JSON",
+        (_, true) => "graphology JSON",
+        _ => "node-link JSON",
+    })
+}
+
+/// D3 lets links count the nodes from 0 though these have ids.
+fn follow_positions(nodes: &[Record], edges: &mut [Record], out: &mut Collector) {
+    let ids: foldhash::HashSet<&String> =
+        nodes.iter().filter_map(|node| node.id.as_ref()).collect();
+    let mut ends: Vec<&mut String> =
+        edges.iter_mut().flat_map(|edge| [&mut edge.source, &mut edge.target]).flatten().collect();
+    let node = |end: &String| nodes.get(end.parse::<usize>().ok()?)?.id.clone();
+    if !ends.iter().all(|end| ids.contains(&**end)) && ends.iter().all(|end| node(end).is_some()) {
+        ends.iter_mut().for_each(|end| **end = node(end).unwrap_or_default());
+        out.notices
+            .push("the links name no ids, and were read as places in the list of nodes".into());
+    }
+}
+
+fn objects(list: Option<Value>) -> Vec<Object> {
+    let with_id = |id: Value, mut object: Object| {
+        object.insert("id".into(), id);
+        object
+    };
+    let object = |value: Value| match value {
+        Value::Object(object) => object,
+        Value::Array(ends) => {
+            ["source", "target", "weight"].map(String::from).into_iter().zip(ends).collect()
+        }
+        id => with_id(id, Object::new()),
+    };
+    match list {
+        Some(Value::Array(items)) => items.into_iter().map(object).collect(),
+        Some(Value::Object(by_id)) => {
+            by_id.into_iter().map(|(id, own)| with_id(id.into(), object(own))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn records(list: Option<Value>, are_nodes: bool) -> Vec<Record> {
+    let record = |fields: Object| {
+        let mut record = Record::default();
+        let has_id = fields.contains_key("id");
+        for (key, value) in fields {
+            match (key.as_str(), value) {
+                ("key", value) if are_nodes && !has_id => record.id = Some(plain_text(value)),
+                ("key", _) => {}
+                ("undirected", Value::Bool(true)) => record.directed = Some(false),
+                ("data", Value::Object(own)) if !has_id => {
+                    own.into_iter().for_each(|(key, value)| record.put(&key, plain_text(value)))
+                }
+                ("attributes" | "metadata", Value::Object(own)) => record.values.extend(texts(own)),
+                // D3 replaces a link's ends by the nodes themselves.
+                ("source" | "target", Value::Object(mut own)) => {
+                    record.put(&key, plain_text(own.remove("id").unwrap_or_default()))
+                }
+                (_, value) => record.put(&key, plain_text(value)),
+            }
+        }
+        record
+    };
+    objects(list).into_iter().map(record).collect()
+}
+
+fn texts(object: Object) -> impl Iterator<Item = (String, String)> {
+    object.into_iter().map(|(key, value)| (key, plain_text(value)))
+}
+
+fn add(nodes: Vec<Record>, edges: Vec<Record>, text: &Text, out: &mut Collector) -> Result<()> {
+    let mut declarations = Declarations::default();
+    for (node, at) in nodes.into_iter().zip(1..) {
+        declarations
+            .node(node, out)
+            .map_err(|cause| cause.at(format_args!("{}, node {at}", text.name)))?;
+    }
+    for (edge, at) in edges.into_iter().zip(1..) {
+        declarations
+            .edge(edge, out)
+            .map_err(|cause| cause.at(format_args!("{}, link {at}", text.name)))?;
+    }
+    declarations.finish(out);
+    Ok(())
+}
+
+/// Nodes and relationships as Neo4j's tools write them, wherever they stand and however often.
+#[derive(Default)]
+struct Export {
+    nodes: Vec<Record>,
+    relationships: Vec<Record>,
+    seen: foldhash::HashSet<(bool, String)>,
+}
+
+fn is_entity(object: &Object) -> bool {
+    let is_of_apoc =
+        object.get("type").is_some_and(|kind| kind == "node" || kind == "relationship");
+    let has_ends = object.contains_key("start") && object.contains_key("end");
+    let has_labels = object.get("labels").is_some_and(Value::is_array);
+    (has_ends || has_labels) && (is_of_apoc || object.contains_key("identity"))
+}
+
+fn holds_entities(value: &Value) -> bool {
+    match value {
+        Value::Object(object) => {
+            !object.contains_key("links")
+                && (is_entity(object) || object.values().any(holds_entities))
+        }
+        Value::Array(items) => items.iter().take(10).any(holds_entities),
+        _ => false,
+    }
+}
+
+impl Export {
+    fn gather(&mut self, value: Value) {
+        match value {
+            Value::Object(object)
+                if is_entity(&object) || object.get("type").is_some_and(|kind| kind == "node") =>
+            {
+                self.entity(object);
+            }
+            Value::Object(object) => object.into_iter().for_each(|(_, own)| self.gather(own)),
+            Value::Array(items) => items.into_iter().for_each(|own| self.gather(own)),
+            _ => {}
+        }
+    }
+
+    /// Returns its id.
+    fn entity(&mut self, mut object: Object) -> String {
+        let id = plain_text(object.remove("identity").or(object.remove("id")).unwrap_or_default());
+        let mut record = Record { id: Some(id.clone()), ..Record::default() };
+        [record.source, record.target] = ["start", "end"].map(|end| match object.remove(end)? {
+            Value::Object(node) => Some(self.entity(node)),
+            id => Some(plain_text(id)),
+        });
+        if let Some(Value::Object(properties)) = object.remove("properties") {
+            record.values.extend(texts(properties));
+        }
+        let is_relationship = record.source.is_some();
+        if self.seen.insert((is_relationship, id.clone())) || id.is_empty() {
+            if is_relationship { &mut self.relationships } else { &mut self.nodes }.push(record);
+        }
+        id
+    }
+}

@@ -1,0 +1,321 @@
+//! Which column of an edge table holds what, and how a row becomes an edge.
+
+use std::borrow::Cow;
+
+use super::dialect::{Decimals, is_number, usual_width};
+use super::rows::{BLANKS, Row, Rows};
+use super::{columns, shape};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::formats::read::collector::{Collector, excerpt, is_gap};
+use crate::formats::read::two_mode;
+use crate::formats::read::two_mode::HUB_PREFIX;
+
+/// Two ends, a weight and a time: wider tables without names must be told their columns.
+const GUESSABLE_COLUMNS: usize = 4;
+
+pub(super) struct Layout<'a> {
+    header: Option<Row<'a>>,
+    width: usize,
+    pub ends: [usize; 2],
+    /// Keep the names of the two columns apart.
+    pub prefixes: Option<[String; 2]>,
+    weight: Option<(usize, Decimals)>,
+    /// The key of the weight in NetworkX's dictionaries.
+    weight_key: String,
+    /// Numbers that were not asked for as weights, and of which 0 may mean no edge.
+    zeros: Option<usize>,
+    /// Gephi's column of `Directed` and `Undirected`, or arrows.
+    direction: Option<usize>,
+    delimiter: u8,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(
+        header: Option<Row<'a>>,
+        sample: &[Row],
+        rows: &Rows,
+        out: &mut Collector,
+    ) -> Result<Self> {
+        let options = out.options;
+        let widest = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let width = header.as_ref().map_or(
+            if rows.delimiter == BLANKS { usual_width(sample).0 } else { widest },
+            |header| header.cells.len(),
+        );
+        let resolve = |option, asked: &Option<String>| {
+            asked
+                .as_ref()
+                .map(|asked| columns::resolve(option, asked, header.as_ref(), width.max(widest)))
+                .transpose()
+        };
+        let usual = header.as_ref().map_or([None; 2], columns::usual_source_and_target);
+        let mut found = [
+            resolve("source_column", &options.source_column)?.or(usual[0]),
+            resolve("target_column", &options.target_column)?.or(usual[1]),
+        ];
+        let hubs = match (resolve("via", &options.via), options.via.as_deref()) {
+            (Err(_), Some(via)) if let Some(end) = two_mode::end_named(via) => {
+                Some(found[end].unwrap_or(end))
+            }
+            (hubs, _) => hubs?,
+        };
+        if let Some(hubs) = hubs.filter(|&hubs| !found.contains(&Some(hubs))) {
+            let members = found[0].or(found[1]).or((width <= 3).then_some(usize::from(hubs == 0)));
+            found = [members, Some(hubs)];
+        }
+        let first_name = header.as_ref().map(|header| columns::simplified(header.cell(0)));
+        let starts_with = |names: &[&str]| {
+            width > 2 && first_name.as_deref().is_some_and(|own| names.contains(&own))
+        };
+        let starts_with_id = starts_with(&["id", "index"]);
+        let starts_with_row_numbers = starts_with(&["", "unnamed0"]);
+        let has_arrows = shape::has_arrows(sample);
+        if found == [None; 2] && !has_arrows && !starts_with_row_numbers && !starts_with_id {
+            shape::check(sample, header.is_some())?;
+        }
+        let ends = match found {
+            [Some(source), Some(target)] => [source, target],
+            [None, None] if has_arrows => [0, 2],
+            [None | Some(1), None | Some(2)]
+                if starts_with_row_numbers && width <= GUESSABLE_COLUMNS + 1 =>
+            {
+                [1, 2]
+            }
+            [None, Some(2)] if options.target_column.is_some() && width == 3 => [0, 2],
+            [Some(1), None] | [None, Some(0)] if width == 2 => [1, 0],
+            [None | Some(0), None | Some(1)]
+                if width <= GUESSABLE_COLUMNS && !starts_with_id && !starts_with_row_numbers =>
+            {
+                [0, 1]
+            }
+            _ => {
+                return Err(error!(
+                    Input,
+                    "which of these {width} columns are an edge's ends is unclear; give \
+                     `source_column` and `target_column`, or for a matrix `input_format = \
+                     adjacency-matrix`"
+                ));
+            }
+        };
+        ensure!(
+            ends[0] != ends[1],
+            Usage,
+            "`source_column` and `target_column` are the same column"
+        );
+
+        let name = |column: usize| {
+            header.as_ref().map_or_else(
+                || (column + 1).to_string(),
+                |header| columns::property_name(header.cell(column)).to_owned(),
+            )
+        };
+        let weight = match &options.weight {
+            Some(name)
+                if header.is_none()
+                    && sample.iter().any(|row| row.cell(2).contains(&format!("'{name}':"))) =>
+            {
+                Some(2)
+            }
+            Some(_) if header.is_none() && out.is_weight("weight") && width.max(widest) > 2 => {
+                Some(ends[0].max(ends[1]) + 1)
+            }
+            asked => resolve("weight", asked)?,
+        };
+        ensure!(
+            weight.is_none_or(|weight| !ends.contains(&weight)),
+            Usage,
+            "`weight` names a column that holds an edge's end"
+        );
+        let others = || {
+            (usize::from(starts_with_row_numbers)..width.max(widest))
+                .filter(|column| !ends.contains(column))
+        };
+        let is_direction = |&column: &usize| match name(column).to_lowercase().as_str() {
+            "type" => sample.iter().any(|row| direction(row.cell(column)).is_some()),
+            name => ["direction", "directed"].contains(&name),
+        };
+        let direction = others().find(is_direction).or(has_arrows.then_some(1));
+        let is_figure = |&column: &usize| sample.iter().all(|row| is_number(row.cell(column)));
+        let figures: Vec<usize> = others().filter(is_figure).filter(|_| weight.is_none()).collect();
+        let named =
+            figures.iter().copied().find(|&column| name(column).eq_ignore_ascii_case("weight"));
+        let has_zero = |&column: &usize| {
+            options.skip_zeros == Some(true) || sample.iter().any(|row| is_zero(row.cell(column)))
+        };
+        let zeros = named.or(figures.first().copied()).filter(has_zero);
+        if weight.is_none() {
+            let is_numeric = |&column: &usize| {
+                sample
+                    .iter()
+                    .any(|row| is_number(row.cell(column)) || row.cell(column).starts_with('{'))
+                    && !name(column).eq_ignore_ascii_case("id")
+            };
+            out.weight_names =
+                others().filter(is_numeric).map(name).filter(|name| !name.is_empty()).collect();
+            if out.weight_names.is_empty() && others().any(|column| Some(column) != direction) {
+                out.notices.push(format!(
+                    "edges were read from columns {} and {}; the other columns are not used",
+                    name(ends[0]),
+                    name(ends[1])
+                ));
+            }
+        }
+
+        let mut prefixes = None;
+        if let Some(header) =
+            header.as_ref().filter(|header| header.cell(ends[0]).contains(":START_ID"))
+        {
+            out.directed = true;
+            match ends.map(|end| columns::id_space(header.cell(end))) {
+                [from, to] if from == to => out.id_space = from.map(str::to_owned),
+                spaces => {
+                    prefixes =
+                        Some(spaces.map(|space| {
+                            space.map_or_else(String::new, |space| format!("{space}:"))
+                        }))
+                }
+            }
+        }
+        if options.two_mode {
+            let unnamed = ["left:", "right:"].map(String::from);
+            prefixes = Some(if header.is_some() {
+                ends.map(|end| format!("{}:", name(end)))
+            } else {
+                unnamed
+            });
+        }
+        if prefixes.is_none() && hubs.is_none() && usual == [None; 2] {
+            out.end_names = Some(ends.map(name));
+        }
+        out.hub_end = ends.iter().position(|&end| Some(end) == hubs);
+        if let Some(hub_end) = out.hub_end {
+            prefixes = Some([0, 1].map(|end| if end == hub_end { HUB_PREFIX } else { "" }.into()));
+        }
+        let weight = weight
+            .map(|column| Decimals::of(rows, column, options).map(|decimals| (column, decimals)))
+            .transpose()?;
+        // Without a header, rows wider than most are more likely split wrongly than rich in data.
+        let is_even = sample.iter().all(|row| row.width == sample[0].width);
+        let width = if header.is_none() && ends == [0, 1] && options.target_column.is_none() {
+            if is_even { widest } else { usual_width(sample).0 }
+        } else if header.is_none() {
+            usize::MAX
+        } else {
+            width
+        };
+        let key = options.weight.as_deref().filter(|name| !is_number(name));
+        let weight_key = format!("'{}':", key.unwrap_or("weight"));
+        Ok(Self {
+            header,
+            width,
+            ends,
+            prefixes,
+            weight,
+            weight_key,
+            zeros,
+            direction,
+            delimiter: rows.delimiter,
+        })
+    }
+
+    /// Whether a row is no more than its two ends.
+    pub fn is_plain(&self, out: &Collector) -> bool {
+        let Self { prefixes, weight, direction, zeros, .. } = self;
+        prefixes.is_none()
+            && weight.is_none()
+            && direction.or(*zeros).is_none()
+            && !out.options.keeps_edge_attributes
+    }
+
+    pub fn add(&self, row: &Row, out: &mut Collector) -> Result<()> {
+        if self.header.as_ref().is_some_and(|header| header.cells == row.cells) {
+            return Ok(());
+        }
+        let names = self.ends.map(|end| row.cell(end));
+        if out.options.skip_missing_ends && names.iter().any(|name| is_gap(name)) {
+            out.missing_ends.add(|| excerpt(&row.cells.join(" | ")));
+            names.iter().enumerate().filter(|own| !is_gap(own.1)).for_each(|(end, name)| {
+                self.node(end, name, out);
+            });
+            return Ok(());
+        }
+        ensure!(
+            !names.contains(&""),
+            Input,
+            "an edge needs two ends, in columns {} and {}, but the row is {:?}; \
+             `skip_missing_ends` leaves such rows out",
+            self.ends[0] + 1,
+            self.ends[1] + 1,
+            excerpt(&row.cells.join(" | "))
+        );
+        let surplus = row.cells.get(self.width..).unwrap_or_default();
+        let harmless = self.header.is_none()
+            && surplus.iter().all(|cell| is_number(cell) || cell.starts_with('{'));
+        ensure!(
+            surplus.is_empty() || harmless,
+            Input,
+            "the row has {} columns where the table has {}; quote names and numbers that hold \
+             the delimiter, or give `delimiter`; for a node and its neighbours on each row, give \
+             `input_format = adjacency-list`",
+            row.cells.len(),
+            self.width
+        );
+        if !surplus.is_empty() {
+            out.offer_weight(&(self.width + 1).to_string(), &surplus[0]);
+        }
+        let mut ends = [0, 1].map(|end| self.node(end, names[end], out));
+        if self.zeros.is_some_and(|column| is_zero(row.cell(column))) && out.drops_zero(ends) {
+            return Ok(());
+        }
+        let stated = self.direction.map_or("", |column| row.cell(column));
+        let directed = direction(stated).or(shape::arrow(stated).map(|arrow| arrow.0));
+        if shape::arrow(stated).is_some_and(|arrow| arrow.1) {
+            ends.reverse();
+        } else if directed.is_none() && !stated.is_empty() {
+            out.unclear_directions.add(|| excerpt(stated));
+        }
+        if let Some(header) = self.header.as_ref().filter(|_| out.options.keeps_edge_attributes) {
+            for at in (0..row.cells.len()).filter(|at| !self.ends.contains(at)) {
+                out.edge_value(ends, columns::property_name(header.cell(at)), row.cell(at));
+            }
+        }
+        let weight: Option<Cow<str>> = self
+            .weight
+            .map(|(column, decimals)| {
+                decimals
+                    .plain(dictionary_weight(row.cell(column), &self.weight_key), self.delimiter)
+            })
+            .transpose()?;
+        if weight.as_deref().is_some_and(is_gap) {
+            out.first_gap.get_or_insert(row.offset);
+        }
+        out.edge(ends, weight.as_deref(), directed)
+    }
+
+    #[inline]
+    fn node(&self, end: usize, name: &str, out: &mut Collector) -> u32 {
+        match &self.prefixes {
+            Some(prefixes) => out.builder.add_node(&format!("{}{name}", prefixes[end])),
+            None => out.builder.add_node(name),
+        }
+    }
+}
+
+fn is_zero(cell: &str) -> bool {
+    cell.starts_with('0') && cell.bytes().all(|byte| b"0.,".contains(&byte))
+}
+
+fn direction(cell: &str) -> Option<bool> {
+    [true, false].into_iter().find(|&directed| {
+        cell.eq_ignore_ascii_case(if directed { "directed" } else { "undirected" })
+    })
+}
+
+/// The 2 of NetworkX's `{'weight': 2}`; any other cell as it is.
+fn dictionary_weight<'a>(cell: &'a str, key: &str) -> &'a str {
+    let Some(entries) = cell.strip_prefix('{') else { return cell };
+    let value = entries.split_once(key).and_then(|own| own.1.split([',', '}']).next());
+    // NumPy's numbers print as np.float64(2.5).
+    value.unwrap_or_default().rsplit('(').next().unwrap_or_default().trim_matches([' ', ')'])
+}

@@ -1,0 +1,287 @@
+//! What stands above a table's edges: comments, a title, a header and a size line.
+//!
+//! Each is recognised only on evidence. Where the evidence is missing, the file is refused with the
+//! option that settles it, since a wrong guess would add or lose an edge without a trace.
+
+use super::columns;
+use super::dialect::{SAMPLE_ROWS, is_number, usual_width};
+use super::rows::{BLANKS, Row, Rows};
+use crate::Result;
+use crate::error::error;
+use crate::formats::ReadOptions;
+use crate::formats::container::Kind;
+
+pub(crate) const MAX_TITLE_ROWS: usize = 10;
+/// From this many edges on, a first row that equals their count is no coincidence.
+const CONVINCING_COUNT: usize = 20;
+
+/// What SNAP's and KONECT's comments say.
+#[derive(Default)]
+pub(super) struct Comments<'a> {
+    pub directed: bool,
+    /// The two columns number different sets of nodes.
+    pub bipartite: bool,
+    pub edge_count: Option<usize>,
+    /// The last comment, which may name the columns.
+    pub last: Option<Row<'a>>,
+}
+
+pub(super) fn comments<'a>(rows: &Rows<'a>) -> Comments<'a> {
+    let mut found = Comments::default();
+    let mut offset = rows.position;
+    let mut is_konect = false;
+    for line in rows.text.content[rows.position..].split_inclusive('\n') {
+        let remark = line.trim_start_matches(rows.comment_marks);
+        if remark.len() == line.len() && !line.trim().is_empty() {
+            break;
+        }
+        let words: Vec<&str> = remark.split_whitespace().take(8).collect();
+        match words[..] {
+            [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
+                (is_konect, found.directed, found.bipartite) = (true, kind == "asym", kind == "bip")
+            }
+            [edges, _, _] if is_konect && words.iter().all(|word| is_number(word)) => {
+                found.edge_count = edges.parse().ok()
+            }
+            ["Directed", "graph" | "graph:", ..] => found.directed = true,
+            ["Nodes:", _, "Edges:", edges] => found.edge_count = edges.parse().ok(),
+            _ => {}
+        }
+        if !words.is_empty() {
+            let start = offset + line.len() - remark.trim_start().len();
+            found.last = Rows { position: start, comment_marks: &[], ..rows.clone() }
+                .peek(1)
+                .ok()
+                .and_then(|mut row| row.pop());
+        }
+        offset += line.len();
+    }
+    found
+}
+
+/// Moves `rows` past the title and the header, and returns the header.
+pub(super) fn header<'a>(
+    rows: &mut Rows<'a>,
+    options: &ReadOptions,
+    notices: &mut Vec<String>,
+) -> Result<Option<Row<'a>>> {
+    let sample = rows.peek(SAMPLE_ROWS)?;
+    let asked = [&options.source_column, &options.target_column, &options.weight, &options.via];
+    let is_asked = |row: &Row| {
+        asked.iter().copied().flatten().any(|name| {
+            !is_number(name) && row.cells.len() > 1 && columns::named(row, name).is_some()
+        })
+    };
+    let is_named = |row: &Row| {
+        options.header != Some(false) && (columns::usual_ends(row).is_some() || is_asked(row))
+    };
+    let is_numeric = |row: &Row| is_number(row.cell(0)) && is_number(row.cell(1));
+    let (width, _) = usual_width(&sample);
+
+    if let Some(header) = header_over_row_numbers(&sample).filter(|_| options.header != Some(false))
+    {
+        rows.read(&mut Row::default())?;
+        return Ok(Some(header));
+    }
+    let top = &sample[..sample.len().min(MAX_TITLE_ROWS)];
+    // Rows above a header are a title only if they do not look like the table's own.
+    let above = top
+        .iter()
+        .take_while(|row| {
+            row.cells.len() != width
+                || row.cell(0).ends_with(':')
+                || row.cells.iter().take(2).any(|cell| cell.is_empty())
+        })
+        .count();
+    let named = top.iter().take(above + 1).position(is_named);
+    let named = named.or_else(|| {
+        top.iter().position(is_named).filter(|&at| {
+            top[..at].iter().all(|row| !is_numeric(row))
+                && top[at].cells != top[0].cells
+                && top[at + 1..].iter().all(is_numeric)
+        })
+    });
+    let has_words = |row: &Row| !row.cells.iter().take(2).any(|cell| is_number(cell));
+    let numeric_below = |at: usize| {
+        sample.len() > at + 1
+            && sample[at + 1..].iter().all(|row| is_numeric(row) || has_words(row))
+            && sample.last().is_some_and(is_numeric)
+    };
+    let is_title = |&(at, row): &(usize, &Row)| {
+        let lone = row.cells.len() < 2 && !is_number(row.cell(0)) && at + 1 < sample.len();
+        lone || (rows.delimiter == BLANKS
+            && row.cells.len() != width
+            && has_words(row)
+            && numeric_below(at))
+    };
+    let start = named.unwrap_or_else(|| top.iter().enumerate().take_while(is_title).count());
+    let Some(first) = sample.get(start) else { return Ok(None) };
+    if start > 0 {
+        notices.push(format!("{start} title rows above the table were skipped"));
+    }
+    rows.position = first.offset;
+    let mut below = rows.clone();
+    below.read(&mut Row::default())?;
+
+    let is_header = match options.header {
+        Some(said) => said,
+        None => {
+            named.is_some()
+                || rows.text.kind == Kind::Parquet
+                || is_unnamed_header(first, &sample[start + 1..], &below, options)?
+        }
+    };
+    if is_header {
+        *rows = below;
+    }
+    Ok(is_header.then(|| first.clone()))
+}
+
+/// R and pandas give the column of row numbers an empty name, or none at all.
+fn header_over_row_numbers<'a>(sample: &[Row<'a>]) -> Option<Row<'a>> {
+    let (first, below) =
+        sample.split_first().filter(|own| !own.1.is_empty() && own.0.cells.len() > 1)?;
+    let numbers: Vec<u64> =
+        below.iter().map(|row| row.cell(0).parse().ok()).collect::<Option<_>>()?;
+    let mut header = first.clone();
+    if !first.cell(0).is_empty() {
+        let is_short = below.iter().all(|row| row.width == first.width + 1);
+        let is_of_words = !first.cells.iter().any(|cell| is_number(cell));
+        let is_counted = numbers.is_sorted_by(|a, b| a < b) && numbers[0] <= 1;
+        let is_unbroken = numbers.len() > 1
+            && numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+        (is_short && is_of_words && is_counted && is_unbroken).then_some(())?;
+        header.cells.insert(0, "".into());
+    }
+    (header.cells.len() > 2).then_some(header)
+}
+
+/// Such as `u,v` or `name1,name2`, over names that are not of that kind.
+fn is_pair_of_placeholders(names: [&str; 2], below: &[Row]) -> bool {
+    let lower = names.map(str::to_lowercase);
+    let is_usual = [["u", "v"], ["i", "j"]].iter().any(|pair| lower == *pair);
+    let stems = [["1", "2"], ["_a", "_b"]].iter().filter_map(|[first, second]| {
+        lower[0]
+            .strip_suffix(first)
+            .filter(|stem| !stem.is_empty() && lower[1].strip_suffix(second) == Some(stem))
+    });
+    let is_apart = |stem: &str| {
+        below.iter().all(|row| {
+            !row.cell(0).to_lowercase().starts_with(stem)
+                || !row.cell(0).ends_with(|last: char| last.is_ascii_digit())
+        })
+    };
+    is_usual || stems.into_iter().any(is_apart)
+}
+
+fn is_unnamed_header(
+    first: &Row,
+    sample: &[Row],
+    below: &Rows,
+    options: &ReadOptions,
+) -> Result<bool> {
+    let column = |asked: &Option<String>, usual| {
+        asked
+            .as_ref()
+            .and_then(|asked| asked.parse::<usize>().ok()?.checked_sub(1))
+            .unwrap_or(usual)
+    };
+    let ends = [column(&options.source_column, 0), column(&options.target_column, 1)];
+    let names = ends.map(|end| first.cell(end));
+    let is_placeholder = is_pair_of_placeholders(names, sample);
+    let ends_are_numbers = || {
+        sample.len() > 2
+            && sample.iter().all(|row| ends.iter().all(|&end| is_number(row.cell(end))))
+    };
+    let may_have_a_year =
+        !names.iter().any(|name| is_number(name)) && (is_placeholder || ends_are_numbers());
+    if sample.is_empty()
+        || super::shape::has_arrows(std::slice::from_ref(first))
+        || (first.cells.iter().any(|cell| is_number(cell)) && !may_have_a_year)
+    {
+        return Ok(false);
+    }
+    if below.any(|row| {
+        row.cells != first.cells
+            && ends.iter().any(|&own| ends.iter().any(|&other| row.cell(other) == first.cell(own)))
+    })? {
+        return Ok(false);
+    }
+    let words_over_numbers = |column: usize| {
+        sample.iter().all(|row| is_number(row.cell(column)) || row.cells == first.cells)
+    };
+    if is_placeholder || (0..first.cells.len()).any(words_over_numbers) {
+        return Ok(true);
+    }
+    // Such as `u1,u2` over `u3,u4`, or single letters over single letters.
+    let shape = |cell: &str| {
+        (cell.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned(), cell.chars().count() == 1)
+    };
+    let alike = |a: &str, b: &str| shape(a).0 == shape(b).0 || (shape(a).1 && shape(b).1);
+    if sample.iter().all(|row| ends.iter().all(|&end| alike(row.cell(end), first.cell(end)))) {
+        return Ok(false);
+    }
+    let doubt = error!(
+        Input,
+        "{:?} may be a header or an edge; say which with `header = true` or `header = false`",
+        ends.map(|end| first.cell(end))
+    );
+    Err(below.text.at_offset(first.offset, doubt))
+}
+
+/// Moves `rows` past a size line, if there is one, and returns the edge count that it declares.
+pub(super) fn size_line(rows: &mut Rows, options: &ReadOptions) -> Result<Option<usize>> {
+    let sample = rows.peek(SAMPLE_ROWS)?;
+    let Some((first, rest)) = sample.split_first().filter(|_| options.size_line != Some(false))
+    else {
+        return Ok(None);
+    };
+    let numbers: Option<Vec<usize>> = first.cells.iter().map(|cell| cell.parse().ok()).collect();
+    let (nodes, edges) = match numbers.as_deref() {
+        Some(&[nodes, edges]) => (nodes, edges),
+        Some(&[a, b, edges]) if a == b => (a, edges),
+        Some(&[edges, a, b]) if a == b => (a, edges),
+        Some(&[edges, a, b])
+            if options.size_line == Some(true)
+                || usual_width(rest).0 == 2 && rows.text.content.starts_with("% bip") =>
+        {
+            (a.max(b), edges)
+        }
+        _ if options.size_line == Some(true) => {
+            return Err(rows.text.at_offset(
+                first.offset,
+                error!(Input, "this is not a size line of nodes and edges"),
+            ));
+        }
+        _ => return Ok(None),
+    };
+    let mut below = rows.clone();
+    below.read(&mut Row::default())?;
+    let ids_fit = |row: &Row| {
+        (0..2).all(|end| {
+            row.cell(end).parse::<usize>().is_ok_and(|id| id <= nodes) || !is_number(row.cell(end))
+        })
+    };
+    let stands_out = !rest.is_empty()
+        && rest.iter().all(|row| row.cells.len() != first.cells.len() && ids_fit(row));
+    if options.size_line != Some(true) && !stands_out {
+        let mut count = 0;
+        let misfit = below.any(|row| {
+            count += 1;
+            count > edges || !ids_fit(row)
+        })?;
+        if misfit || count != edges || edges == 0 || nodes > 2 * edges + CONVINCING_COUNT {
+            return Ok(None);
+        }
+        if edges < CONVINCING_COUNT {
+            let doubt = error!(
+                Input,
+                "this may be an edge, or say that there are {nodes} nodes and {edges} edges; say \
+                 which with `size_line = true` or `size_line = false`"
+            );
+            return Err(rows.text.at_offset(first.offset, doubt));
+        }
+    }
+    *rows = below;
+    Ok(Some(edges))
+}

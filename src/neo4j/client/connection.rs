@@ -1,0 +1,183 @@
+//! A handle on the database, and the rules by which its transactions are tried again.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::de::DeserializeOwned;
+use tokio::runtime::Handle;
+
+use super::server::Server;
+use crate::neo4j::{Fault, Login, Outcome, Statement, Transaction, cypher};
+use crate::{Control, Result};
+
+/// With their pauses these last longer than the 5 seconds for which Neo4j locks an account.
+const LEAST_TRIES: u32 = 10;
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// As long as the official drivers try.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Runs last in each writing transaction, and fails it when the writer has lost its right to write.
+/// It is told how long the transaction has run.
+pub(crate) type Fence = Arc<dyn Fn(Duration, &mut Transaction) -> Outcome<()> + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Database {
+    pub(crate) server: Arc<Server>,
+    read_server: Arc<Server>,
+    /// Marks this handle's transactions on the server, so that they can be found and ended.
+    pub(crate) tag: Option<String>,
+    pub(crate) control: Control,
+    fence: Option<Fence>,
+    /// How long to go on trying, even without a connection.
+    patience: Duration,
+}
+
+/// 32 random hexadecimal digits.
+pub(crate) fn new_tag() -> String {
+    uuid::Uuid::new_v4().simple().to_string()
+}
+
+impl Database {
+    /// Connects, and proves that the server answers and takes the login.
+    pub fn connect(login: &Login, runtime: &Handle) -> Outcome<Self> {
+        let database = Self::lazy(login, runtime)?;
+        database.try_read::<i64>(cypher!("server/ping"))?;
+        Ok(database)
+    }
+
+    /// A handle that has not yet tried the server.
+    pub fn lazy(login: &Login, runtime: &Handle) -> Result<Self> {
+        let open = |uri: &String| Server::new(uri, login, runtime).map(Arc::new);
+        let server = open(&login.uri)?;
+        Ok(Self {
+            read_server: login.read_uri.as_ref().map_or_else(|| Ok(server.clone()), open)?,
+            server,
+            tag: None,
+            control: Control::default(),
+            fence: None,
+            patience: Duration::ZERO,
+        })
+    }
+
+    pub fn uri(&self) -> &str {
+        &self.server.uri
+    }
+
+    /// A handle whose transactions carry `tag`, end on the server when `control` is cancelled, and
+    /// write only past `fence`.
+    pub fn for_run(&self, tag: &str, control: &Control, fence: Option<Fence>) -> Self {
+        Self { tag: Some(tag.to_owned()), control: control.clone(), fence, ..self.clone() }
+    }
+
+    /// A handle that outlasts a lost connection or a change of leader.
+    pub fn patient(self) -> Self {
+        Self { patience: PATIENCE, ..self }
+    }
+
+    /// A handle for cleaning up, which cancellation does not stop.
+    pub fn detached(&self) -> Self {
+        let control = Control::default();
+        Self { tag: None, control, fence: None, patience: Duration::ZERO, ..self.clone() }
+    }
+
+    /// A handle on the server that graphs are read from and that runs GDS.
+    pub fn reading(&self) -> Self {
+        Self { server: self.read_server.clone(), ..self.clone() }
+    }
+
+    /// Repeats `attempt` after the faults that may pass, where it surely had no effect.
+    pub(crate) fn retrying<T>(&self, mut attempt: impl FnMut() -> Outcome<T>) -> Outcome<T> {
+        let mut first_failure = None;
+        let mut tries = 0;
+        loop {
+            let failure = match attempt() {
+                Ok(value) => return Ok(value),
+                Err(failure) => failure,
+            };
+            self.server.recover_from(&failure);
+            tries += 1;
+            let is_patient =
+                first_failure.get_or_insert_with(Instant::now).elapsed() < self.patience;
+            let goes_on = match failure.fault {
+                Fault::Contention | Fault::NotLeader | Fault::Transient => {
+                    is_patient || tries < LEAST_TRIES
+                }
+                Fault::Disconnected => is_patient,
+                _ => false,
+            };
+            if !goes_on {
+                return Err(failure);
+            }
+            self.control.sleep(LONGEST_PAUSE.min(Duration::from_millis(10 << tries.min(8))))?;
+        }
+    }
+
+    /// The `row` column of a query of ours that changes no data, from the server that takes writes.
+    pub fn try_read<T: DeserializeOwned>(&self, statement: Statement) -> Outcome<Vec<T>> {
+        self.retrying(|| Transaction::begin(self)?.rows(statement.clone()))
+    }
+
+    pub fn read<T: DeserializeOwned>(&self, statement: Statement) -> Result<Vec<T>> {
+        Ok(self.try_read(statement)?)
+    }
+
+    /// The `row` column of a query in read mode. All that reads a user's graph comes through here.
+    pub(crate) fn read_only<T: DeserializeOwned>(&self, statement: &Statement) -> Outcome<Vec<T>> {
+        self.retrying(|| {
+            let mut rows = Vec::new();
+            self.stream_once(statement.clone(), |row| rows.push(row)).map(|()| rows)
+        })
+    }
+
+    /// One writing query in a transaction of its own; returns its first row.
+    pub fn write<T: DeserializeOwned>(&self, statement: Statement) -> Result<Option<T>> {
+        Ok(self.transaction(|transaction| transaction.first(statement.clone()))?)
+    }
+
+    /// Commits all of `work` or none of it. After a passing fault, `work` runs again.
+    pub fn transaction<T>(
+        &self,
+        mut work: impl FnMut(&mut Transaction) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.retrying(|| {
+            let start = Instant::now();
+            let mut transaction = Transaction::begin(self)?;
+            let value = work(&mut transaction)?;
+            if let Some(fence) = &self.fence {
+                fence(start.elapsed(), &mut transaction)?;
+            }
+            transaction.commit().map(|()| value)
+        })
+    }
+
+    /// Fails when this handle may no longer write.
+    pub fn check_fence(&self) -> Result<()> {
+        if self.fence.is_some() {
+            self.transaction(|_| Ok(()))?;
+        }
+        Ok(())
+    }
+
+    /// Ends the transactions that carry `tag` and are at least `older_than`, which frees their
+    /// locks.
+    pub fn terminate(&self, tag: &str, older_than: Duration) -> Result<()> {
+        let database = self.detached();
+        let age = older_than.as_millis() as u64;
+        let transactions: Vec<String> =
+            database.read(cypher!("server/tagged", { "tag": tag, "olderThan": age }))?;
+        if !transactions.is_empty() {
+            database
+                .read::<String>(cypher!("server/terminate", { "transactions": transactions }))?;
+        }
+        Ok(())
+    }
+
+    /// Milliseconds since 1970 on the server's clock.
+    pub fn now(&self) -> Result<i64> {
+        Ok(self.read(cypher!("server/now"))?.pop().unwrap_or_default())
+    }
+
+    pub fn version(&self) -> Result<String> {
+        Ok(self.read(cypher!("server/version"))?.pop().unwrap_or_default())
+    }
+}

@@ -1,0 +1,11 @@
+//! Connections, statements and transactions, and what is done when they fail.
+
+pub(super) mod cell;
+pub(super) mod columns;
+pub(super) mod connection;
+pub(super) mod fault;
+pub(super) mod no_delay;
+pub(super) mod server;
+pub(super) mod statement;
+pub(super) mod transaction;
+pub(super) mod watch;

@@ -1,0 +1,149 @@
+//! The two kinds of transaction. An explicit one always ends in a commit or a rollback, since
+//! neo4rs would keep a dropped one's locks. One in read mode is a single query, which is the only
+//! way in which neo4rs sends that mode.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+
+use super::no_delay;
+use super::statement::Pace;
+use super::watch::Call;
+use crate::error::error;
+use crate::neo4j::{Database, Failure, Fault, Outcome, Statement, cypher, new_tag};
+
+/// Stands for no time-out, which not every version lets a client ask for.
+const A_MONTH_IN_MILLISECONDS: i64 = 30 * 86_400_000;
+
+pub(crate) struct Transaction<'a> {
+    database: &'a Database,
+    id: String,
+    /// `None` once committed.
+    inner: Option<neo4rs::Txn>,
+}
+
+impl Database {
+    /// Every query carries the tags, since the server shows the parameters of the latest open one.
+    fn tagged(&self, mut statement: Statement, call: &str) -> Outcome<neo4rs::Query> {
+        self.control.check()?;
+        // The pool opens connections unseen, so there may be a new one before any query.
+        no_delay::set_on_all_sockets();
+        statement.parameters["linchpinTag"] = self.tag.clone().into();
+        statement.parameters["linchpinCall"] = call.into();
+        Ok(statement.into_query()?)
+    }
+
+    fn row_of<T: DeserializeOwned>(&self, step: &str, row: &neo4rs::Row) -> Outcome<T> {
+        let place = || self.server.place(step);
+        row.get("row")
+            .map_err(|cause| error!(Failed, "{}: unexpected data: {cause}", place()).into())
+    }
+
+    /// Hands `take` the `row` column of each record. The server refuses any write.
+    pub(crate) fn stream_once<T: DeserializeOwned>(
+        &self,
+        statement: Statement,
+        mut take: impl FnMut(T),
+    ) -> Outcome<()> {
+        let id = new_tag();
+        let step = statement.step();
+        let has_news = Cell::new(false);
+        let call = Call {
+            database: self,
+            id: &id,
+            step: &step,
+            pace: statement.pace,
+            has_news: &has_news,
+        };
+        let is_exempt = statement.outlasts_time_out;
+        let mut query = self.tagged(statement, &id)?;
+        if is_exempt {
+            query = query.extra("tx_timeout", A_MONTH_IN_MILLISECONDS);
+        }
+        let pool = self.server.pool()?;
+        call.wait(async {
+            let mut stream = pool.execute_read(query).await?;
+            while let Some(row) = stream.next().await? {
+                has_news.set(true);
+                match self.row_of(&step, &row) {
+                    Ok(row) => take(row),
+                    Err(failure) => return Ok(Err(failure)),
+                }
+            }
+            Ok(Ok(()))
+        })?
+    }
+}
+
+impl<'a> Transaction<'a> {
+    pub(crate) fn begin(database: &'a Database) -> Outcome<Self> {
+        database.control.check()?;
+        let pool = database.server.pool()?;
+        let inner = Some(database.server.connecting(pool.start_txn())?);
+        let mut transaction = Self { database, id: new_tag(), inner };
+        if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
+            let id = &transaction.id;
+            let query = database.tagged(cypher!("server/tag", { "linchpinIdle": true }), id)?;
+            let has_news = &Cell::new(false);
+            let call = Call { database, id, step: "tagging", pace: Pace::Bounded, has_news };
+            drop(call.wait(inner.execute(query))?);
+        }
+        Ok(transaction)
+    }
+
+    /// The `row` column of every record. The stream is drained, so that a late failure is seen.
+    pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Vec<T>> {
+        let Self { database, id, inner: Some(inner) } = self else {
+            return Err(error!(Failed, "the transaction has ended").into());
+        };
+        let step = &statement.step();
+        let has_news = &Cell::new(false);
+        let call = Call { database, id, step, pace: statement.pace, has_news };
+        let query = database.tagged(statement, id)?;
+        let rows = call.wait(async {
+            let mut stream = inner.execute(query).await?;
+            let mut rows = Vec::new();
+            while let Some(row) = stream.next(inner.handle()).await? {
+                has_news.set(true);
+                rows.extend(row.keys().iter().any(|key| key.value == "row").then_some(row));
+            }
+            Ok(rows)
+        })?;
+        rows.iter().map(|row| database.row_of(step, row)).collect()
+    }
+
+    pub fn first<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Option<T>> {
+        Ok(self.rows(statement)?.into_iter().next())
+    }
+
+    pub fn run(&mut self, statement: Statement) -> Outcome<()> {
+        self.rows::<serde::de::IgnoredAny>(statement).map(drop)
+    }
+
+    pub(crate) fn commit(mut self) -> Outcome<()> {
+        let Some(inner) = self.inner.take() else { return Ok(()) };
+        let call = Call {
+            database: self.database,
+            id: &self.id,
+            step: "commit",
+            pace: Pace::Commit,
+            has_news: &Cell::new(false),
+        };
+        call.wait(inner.commit()).map(drop).map_err(|failure| match failure.fault {
+            Fault::Disconnected => Failure { fault: Fault::CommitUnknown, ..failure },
+            _ => failure,
+        })
+    }
+}
+
+impl Drop for Transaction<'_> {
+    fn drop(&mut self) {
+        // If the rollback fails the connection is dead, and the server rolls back by itself.
+        if let Some(inner) = self.inner.take() {
+            let rollback =
+                async { tokio::time::timeout(Duration::from_secs(2), inner.rollback()).await };
+            drop(self.database.server.runtime.block_on(rollback));
+        }
+    }
+}

@@ -1,0 +1,339 @@
+//! Scores clusters with Neo4j Graph Data Science: project, stream, drop.
+//!
+//! The edges travel as parameters, so GDS scores exactly the graph that was read, however it was
+//! chosen, and nothing is written. A call has a fixed cost, but betweenness is quadratic in a
+//! projection's nodes; so small clusters share a projection up to a bounded size. No edge joins
+//! them, which leaves their scores as they are.
+
+pub(super) mod calls;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde::Deserialize;
+
+use self::calls::Call;
+use super::client::columns::side_by_side;
+use super::client::statement::Pace;
+use super::{Database, Fault, Statement, cypher};
+use crate::centrality::{Column, Companion, Metric, Options, Scores};
+use crate::compute::product::gather;
+use crate::compute::progress::PartialSums;
+use crate::error::{ensure, error};
+use crate::graph::{Adjacency, Graph, Partition};
+use crate::wording::error_with_flags;
+use crate::{Control, Result};
+
+const PACKED_NODES: usize = 2000;
+/// More is an error without a licence.
+const MAX_CONCURRENCY: usize = 4;
+const PREFIX: &str = "linchpin-";
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    /// Threads in each call.
+    pub concurrency: usize,
+    /// Projections at a time.
+    pub projections: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { concurrency: 2, projections: 2 }
+    }
+}
+
+pub(crate) fn version(database: &Database) -> Result<String> {
+    let database = database.reading();
+    match database.read_only(&cypher!("gds/version")) {
+        Err(failure) if failure.fault == Fault::NoProcedure => Err(error!(
+            Failed,
+            "the GDS plugin is not installed at {} (Aura Graph Analytics sessions are not \
+             supported)",
+            database.uri()
+        )),
+        outcome => Ok(outcome?.pop().unwrap_or_default()),
+    }
+}
+
+/// Drops the projections of runs that have ended. A live one is within the query that made it.
+pub(crate) fn drop_orphans(database: &Database) -> Result<()> {
+    let database = &database.reading();
+    let names: Vec<String> = database.read_only(&cypher!("gds/list"))?;
+    let ours: Vec<(&String, &str)> =
+        names.iter().filter_map(|name| Some((name, owner(name)?))).collect();
+    let alive: Vec<String> = if ours.is_empty() {
+        Vec::new()
+    } else {
+        database.read_only(&cypher!("server/present_tags"))?
+    };
+    for (name, _) in ours.into_iter().filter(|(_, tag)| !alive.iter().any(|alive| alive == tag)) {
+        database.read_only::<String>(&cypher!("gds/drop", { "name": name }))?;
+    }
+    Ok(())
+}
+
+fn owner(projection: &str) -> Option<&str> {
+    let (tag, number) = projection.strip_prefix(PREFIX)?.split_once('-')?;
+    (tag.len() == 32
+        && tag.bytes().all(|byte| byte.is_ascii_hexdigit())
+        && number.parse::<usize>().is_ok())
+    .then_some(tag)
+}
+
+/// Says why GDS cannot compute these scores, if it cannot.
+pub(crate) fn check(database: &Database, graph: &Graph, options: &Options) -> Result<()> {
+    version(database)?;
+    Call::all(graph, options).map(drop)
+}
+
+struct Engine<'a> {
+    database: &'a Database,
+    control: &'a Control,
+    graph: &'a Graph,
+    /// The edges within clusters.
+    lengths: Adjacency,
+    strengths: Adjacency,
+    calls: Vec<Call>,
+    /// 1 for each node at which PageRank restarts.
+    restarts: Vec<f64>,
+    partition: &'a Partition,
+    options: &'a Options,
+    concurrency: usize,
+}
+
+#[derive(Deserialize)]
+struct Streamed {
+    nodes: Vec<u32>,
+    scores: Vec<f64>,
+}
+
+/// Each node's scores within its cluster. One cluster of all nodes gives the exact scores.
+pub(crate) fn score(
+    database: &Database,
+    graph: &Graph,
+    partition: &Partition,
+    options: &Options,
+    limits: Limits,
+    control: &Control,
+) -> Result<Scores> {
+    drop_orphans(database)?;
+    let engine = Engine {
+        database: &database.reading(),
+        control,
+        graph,
+        lengths: graph.lengths()?.within(partition.labels()),
+        strengths: graph.directed_strengths()?.within(partition.labels()),
+        calls: Call::all(graph, options)?,
+        restarts: options.restarts(graph).map_err(error_with_flags)?,
+        partition,
+        options,
+        concurrency: limits.concurrency.clamp(1, MAX_CONCURRENCY),
+    };
+    // An eigenvector belongs to a whole projection.
+    let room = if options.metrics.contains(&Metric::Eigenvector) { 0 } else { PACKED_NODES };
+    let mut packs: Vec<Vec<u32>> = Vec::new();
+    for members in partition.groups().iter().filter(|members| members.len() > 1) {
+        match packs.last_mut() {
+            Some(pack) if pack.len() + members.len() <= room => pack.extend(members),
+            _ => packs.push(members.to_vec()),
+        }
+    }
+    let next = AtomicUsize::new(0);
+    let done = AtomicUsize::new(0);
+    let work = || -> Result<Vec<(usize, Vec<f64>)>> {
+        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let one = |number: usize| {
+            let scored = engine.score_pack(number, &packs[number]);
+            let values = scored.inspect_err(|_| next.store(packs.len(), Ordering::Relaxed))?;
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            control.step("scoring in GDS", done, packs.len()).map(|()| (number, values))
+        };
+        numbers.take_while(|&number| number < packs.len()).map(one).collect()
+    };
+    let alone = |call: &Call| match call.metric {
+        Metric::Pagerank => engine.restarts.clone(),
+        metric => vec![f64::from(metric == Metric::Eigenvector); graph.node_count()],
+    };
+    let mut results: Vec<Vec<f64>> = engine.calls.iter().map(alone).collect();
+    for (number, values) in side_by_side(limits.projections.clamp(1, 64), work)?.concat() {
+        let pack = &packs[number];
+        for (result, values) in results.iter_mut().zip(values.chunks(pack.len())) {
+            pack.iter().zip(values).for_each(|(&node, &value)| result[node as usize] = value);
+        }
+    }
+    let mut columns = Vec::<Column>::new();
+    for (call, mut values) in engine.calls.iter().zip(results) {
+        engine.rescale(call.metric, &mut values)?;
+        match (call.companion, columns.last_mut()) {
+            (Some(Companion::In), Some(degree)) => {
+                let outgoing = degree.values.clone();
+                degree
+                    .values
+                    .iter_mut()
+                    .zip(&values)
+                    .for_each(|(total, incoming)| *total += incoming);
+                degree.companions = vec![(Companion::In, values), (Companion::Out, outgoing)];
+            }
+            _ => columns.push(Column::exact(call.metric, values)),
+        }
+    }
+    Ok(columns.into())
+}
+
+impl Engine<'_> {
+    /// The pack's scores, metric after metric.
+    fn score_pack(&self, number: usize, pack: &[u32]) -> Result<Vec<f64>> {
+        let stage = format!("gds {number}");
+        let calls = &self.calls;
+        let saved = self.control.restore::<PartialSums>(&stage);
+        if let Some(saved) = saved.filter(|saved| saved.sums.len() == pack.len() * calls.len()) {
+            return Ok(saved.sums);
+        }
+        let name = format!("{PREFIX}{}-{number}", self.database.tag.as_deref().unwrap_or_default());
+        let statement = self.statement(&name, pack)?;
+        let mut streams = Vec::new();
+        self.database.retrying(|| {
+            let outcome = self.database.stream_once(statement.clone(), |row| streams = row);
+            if outcome.is_err() {
+                // If this fails too, the next run drops it.
+                let order = cypher!("gds/drop", { "name": name });
+                drop(self.database.detached().read_only::<String>(&order));
+            }
+            outcome
+        })?;
+        ensure!(streams.len() == calls.len(), Failed, "GDS returned no scores");
+        let mut sums = Vec::new();
+        for (&Call { metric, .. }, Streamed { nodes, scores }) in calls.iter().zip(streams) {
+            let scores: foldhash::HashMap<u32, f64> = nodes.into_iter().zip(scores).collect();
+            for node in pack {
+                let score = scores.get(node).copied().unwrap_or(f64::NAN);
+                sums.push(self.by_our_definition(metric, *node, score, pack.len())?);
+            }
+        }
+        let scored = PartialSums { units_done: 1, sums };
+        self.control.keep(&stage, &scored).map(|()| scored.sums)
+    }
+
+    fn statement(&self, name: &str, pack: &[u32]) -> Result<Statement> {
+        let directed = self.graph.is_directed();
+        let mut rows = Vec::new();
+        for &node in pack {
+            let arcs =
+                self.lengths.arcs(node).filter(|&arc| directed || node < self.lengths.heads[arc]);
+            let row = |arc| {
+                (
+                    node,
+                    Some(self.lengths.heads[arc]),
+                    self.lengths.weight(arc),
+                    self.strengths.weight(arc),
+                )
+            };
+            rows.extend(arcs.map(row));
+            rows.extend((self.lengths.degree(node) == 0).then_some((node, None, 1.0, 1.0)));
+        }
+        let (sources, targets, mut lengths, mut strengths): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
+            rows.into_iter().collect();
+        if !self.graph.is_weighted() {
+            lengths.clear();
+            strengths.clear();
+        }
+        let mut configurations = Vec::new();
+        let mut streams = String::new();
+        for (number, Call { metric, algorithm, column, configuration, .. }) in
+            self.calls.iter().enumerate()
+        {
+            let mut configuration = configuration.clone();
+            configuration["concurrency"] = self.concurrency.into();
+            if *metric == Metric::Pagerank && !self.options.personalize.is_empty() {
+                let restarts = pack.iter().filter(|&&node| self.restarts[node as usize] > 0.0);
+                configuration["sourceNodes"] = restarts.copied().collect();
+            }
+            configurations.push(configuration);
+            let slots =
+                [("algorithm", *algorithm), ("column", column), ("number", &number.to_string())];
+            streams += &cypher!("gds/stream").fill(&slots).text;
+        }
+        let statement = cypher!("gds/project", {
+            "name": name,
+            "sources": sources,
+            "targets": targets,
+            "lengths": lengths,
+            "strengths": strengths,
+            "directed": directed,
+            "configurations": configurations,
+            "linchpinPresence": true,
+        });
+        Ok(statement.fill(&[("streams", &streams)]).paced(Pace::Open).outlasting_time_out())
+    }
+
+    /// GDS scales these two in its own way, and does not say whether they have converged.
+    fn rescale(&self, metric: Metric, values: &mut [f64]) -> Result<()> {
+        let incoming = self.strengths.reversed();
+        for members in self.partition.groups().iter() {
+            let own = || members.iter().map(|&node| values[node as usize]);
+            let scale = match metric {
+                // With no node to restart at, GDS takes all.
+                Metric::Pagerank
+                    if members.iter().all(|&node| self.restarts[node as usize] == 0.0) =>
+                {
+                    0.0
+                }
+                Metric::Pagerank => own().sum::<f64>().recip(),
+                Metric::Eigenvector => {
+                    let sums =
+                        || members.iter().map(|&node| gather(&incoming, node as usize, values));
+                    let largest = own().fold(0.0, f64::max);
+                    let eigenvalue = sums().fold(0.0, f64::max) / largest;
+                    let is_near = |(score, sum): (f64, f64)| {
+                        (eigenvalue * score - sum).abs() <= 1e-8 * eigenvalue * largest
+                    };
+                    ensure!(
+                        own().zip(sums()).all(is_near),
+                        Failed,
+                        "GDS's eigenvector has not converged"
+                    );
+                    largest.recip()
+                }
+                _ => return Ok(()),
+            };
+            members.iter().for_each(|&node| values[node as usize] *= scale);
+        }
+        Ok(())
+    }
+
+    fn by_our_definition(
+        &self,
+        metric: Metric,
+        node: u32,
+        score: f64,
+        packed: usize,
+    ) -> Result<f64> {
+        let size = self.partition.sizes()[self.partition.labels()[node as usize] as usize];
+        let directed = self.graph.is_directed();
+        let normalised = Options { normalize: true, ..Options::default() };
+        // GDS divides by the nodes of the projection, where the cluster's are meant.
+        let of_cluster = score * (packed - 1) as f64 / (size - 1) as f64;
+        let (value, share) = match metric {
+            Metric::Betweenness => (
+                score * self.options.betweenness_scale(size, directed),
+                score * normalised.betweenness_scale(size, directed),
+            ),
+            Metric::Closeness if !self.options.wasserman_faust => (score, score),
+            Metric::Closeness | Metric::Harmonic => (of_cluster, of_cluster),
+            Metric::Pagerank
+            | Metric::Eigenvector
+            | Metric::Degree
+            | Metric::Core
+            | Metric::Stranded => (score, 0.0 * score),
+        };
+        ensure!(
+            (0.0..=1.0 + 1e-9).contains(&share),
+            Failed,
+            "GDS returned the impossible {} {score} for {:?}; its counters overflow on graphs \
+             such as large grids",
+            metric.name(),
+            self.graph.name(node)
+        );
+        Ok(value)
+    }
+}

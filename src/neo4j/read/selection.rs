@@ -1,0 +1,113 @@
+//! Which nodes and relationships make up a graph in Neo4j.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::Result;
+use crate::digest::digest;
+use crate::formats::Text;
+use crate::neo4j::Keys;
+
+#[derive(Clone)]
+pub(crate) struct Selection {
+    pub kind: Kind,
+    /// For the user's own Cypher.
+    pub parameters: Map<String, Value>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Dataset { name: String, conditions: Conditions },
+    Labelled(Labelled),
+    Query { query: Query, keys: Keys },
+}
+
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct Conditions {
+    /// On the node `n`.
+    pub node: Option<String>,
+    /// On the relationship `r`.
+    pub relationship: Option<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Labelled {
+    pub labels: Vec<String>,
+    pub types: Vec<String>,
+    pub conditions: Conditions,
+    pub via: Option<Via>,
+    pub keys: Keys,
+}
+
+/// Joins two nodes that are related to the same hub.
+#[derive(Clone)]
+pub(crate) struct Via {
+    pub labels: Vec<String>,
+    pub max_hub: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Query {
+    Text(String),
+    File(PathBuf),
+}
+
+impl Query {
+    pub fn text(&self) -> Result<String> {
+        let text = match self {
+            Self::Text(text) => text.clone(),
+            Self::File(path) => Text::read(path)?.content,
+        };
+        Ok(text.trim_end().trim_end_matches(';').to_owned())
+    }
+}
+
+impl Selection {
+    pub fn title(&self) -> String {
+        match &self.kind {
+            Kind::Dataset { name, .. } => format!("the data set {name:?}"),
+            Kind::Labelled(Labelled { labels, types, via, .. }) => {
+                let far = via.as_ref().map(|via| format!(":{}", via.labels.join("|")));
+                let far = far.unwrap_or_default();
+                format!("(:{})-[:{}]-({far}) in Neo4j", labels.join("|"), types.join("|"))
+            }
+            Kind::Query { query: Query::File(path), .. } => {
+                format!("the query in {}", path.display())
+            }
+            Kind::Query { query: Query::Text(_), .. } => "the query".into(),
+        }
+    }
+
+    /// The same for all runs that choose their graph in the same way. It is stored with results.
+    pub fn identity(&self) -> Result<String> {
+        let sorted = |names: &[String]| std::collections::BTreeSet::from_iter(names.to_vec());
+        let chosen = match &self.kind {
+            Kind::Dataset { name, conditions } => json!([name, conditions]),
+            Kind::Labelled(Labelled { labels, types, conditions, via, .. }) => {
+                let via = via.as_ref().map(|via| sorted(&via.labels));
+                json!([sorted(labels), sorted(types), conditions, via])
+            }
+            Kind::Query { query, .. } => query.text()?.into(),
+        };
+        Ok(digest(&(chosen, std::collections::BTreeMap::from_iter(&self.parameters))))
+    }
+
+    /// What this selection and the other may both take nodes from.
+    pub fn common_ground(&self, other: &Self) -> Option<String> {
+        match (&self.kind, &other.kind) {
+            (Kind::Labelled(own), Kind::Labelled(other)) => {
+                let label = own.labels.iter().find(|label| other.labels.contains(label))?;
+                Some(format!("the label {label}"))
+            }
+            (Kind::Dataset { name, .. }, Kind::Dataset { name: other, .. }) => {
+                (name == other).then(|| self.title())
+            }
+            (Kind::Dataset { .. }, _) | (_, Kind::Dataset { .. }) => None,
+            (Kind::Query { .. }, _) | (_, Kind::Query { .. }) => {
+                Some("whatever nodes their graphs share".into())
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Cypher that the user wrote: checked alone, so that an error points into their text, and searched
+//! for the names that it uses. It only ever runs in read mode.
+
+use serde_json::{Map, Value};
+
+use crate::Result;
+use crate::error::error;
+use crate::neo4j::survey::catalog::{Catalog, NameKind};
+use crate::neo4j::{Cell, Database, Fault, Statement};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    NodeCondition,
+    RelationshipCondition,
+    Query,
+}
+
+pub(crate) struct UserCypher<'a> {
+    pub role: Role,
+    pub text: &'a str,
+}
+
+impl UserCypher<'_> {
+    fn flag(&self) -> &'static str {
+        match self.role {
+            Role::NodeCondition => "--where",
+            Role::RelationshipCondition => "--relationship-where",
+            Role::Query => "--query",
+        }
+    }
+
+    /// Has the server plan it, with exactly one line of ours above it.
+    pub fn check(&self, database: &Database, parameters: &Map<String, Value>) -> Result<()> {
+        let frame = match self.role {
+            Role::NodeCondition => "EXPLAIN MATCH (n) WHERE\n<<text>>\nRETURN 1",
+            Role::RelationshipCondition => "EXPLAIN MATCH ()-[r]->() WHERE\n<<text>>\nRETURN 1",
+            Role::Query => "EXPLAIN\n<<text>>",
+        };
+        let statement = Statement::new(self.flag(), frame, parameters.clone().into());
+        self.plan(database, &statement.fill(&[("text", self.text)]))
+    }
+
+    /// Plans a statement in which this text starts on the second line.
+    pub fn plan(&self, database: &Database, statement: &Statement) -> Result<()> {
+        match database.read_only::<Cell>(statement) {
+            Err(failure) if failure.fault == Fault::Syntax => {
+                Err(error!(Input, "{}{}", self.flag(), self.locate(&failure.message)))
+            }
+            outcome => Ok(outcome.map(drop)?),
+        }
+    }
+
+    /// Turns the server's `cause (line 3, column 6 (offset: 29))` into a place in the user's text.
+    fn locate(&self, message: &str) -> String {
+        let (cause, place) = message.split_once(" (line ").unwrap_or((message, ""));
+        let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+        let mut numbers =
+            place.split(|letter: char| !letter.is_ascii_digit()).flat_map(str::parse::<usize>);
+        let (Some(line), Some(column)) = (numbers.next(), numbers.next()) else {
+            return format!(": {cause}");
+        };
+        match self.text.lines().nth(line.saturating_sub(2)) {
+            Some(text) => {
+                format!(", line {}, column {column}: {cause}, in {text:?}", line.max(2) - 1)
+            }
+            None => format!(
+                " ends too early, after {:?}: {cause}",
+                self.text.trim_end().lines().last().unwrap_or_default()
+            ),
+        }
+    }
+
+    pub fn unknown_names(&self, catalog: &Catalog) -> Vec<String> {
+        let complaint = |(kind, name): (_, String)| catalog.complaint(kind, &name, self.flag());
+        self.names().into_iter().filter_map(complaint).collect()
+    }
+
+    /// The labels and types in patterns, and the properties of the variables that those bind.
+    fn names(&self) -> Vec<(NameKind, String)> {
+        let tokens = tokens(self.text);
+        let mut entities = match self.role {
+            Role::NodeCondition => vec!["n"],
+            Role::RelationshipCondition => vec!["r"],
+            Role::Query => Vec::new(),
+        };
+        let mut names = Vec::new();
+        for at in 0..tokens.len() {
+            let (kind, variable, mut rest) = match &tokens[at..] {
+                [Token::Mark(open @ ('(' | '[')), Token::Name(variable), Token::Mark(':'), ..] => {
+                    (*open, Some(variable), &tokens[at + 2..])
+                }
+                [Token::Mark(open @ ('(' | '[')), Token::Mark(':'), ..] => {
+                    (*open, None, &tokens[at + 1..])
+                }
+                [Token::Name(variable), Token::Mark('.'), Token::Name(property), ..] => {
+                    let is_nested = at > 0 && matches!(tokens[at - 1], Token::Mark('.' | '$'));
+                    if entities.contains(&variable.as_str()) && !is_nested {
+                        names.push((NameKind::Property, property.clone()));
+                    }
+                    continue;
+                }
+                _ => continue,
+            };
+            // In a condition, `(r:KNOWS)` may be a test in brackets.
+            let is_label = kind == '(' && variable.is_none_or(|name| !entities.contains(&&**name));
+            if kind == '(' && !is_label {
+                continue;
+            }
+            entities.extend(variable.map(String::as_str));
+            while let [Token::Mark(':' | '|' | '&'), Token::Name(name), later @ ..] = rest {
+                names.push((if is_label { NameKind::Label } else { NameKind::Type }, name.clone()));
+                rest = later;
+            }
+        }
+        let mut distinct = Vec::new();
+        for name in names {
+            if !distinct.contains(&name) {
+                distinct.push(name);
+            }
+        }
+        distinct
+    }
+}
+
+enum Token {
+    Name(String),
+    Mark(char),
+}
+
+/// Strings become one quote mark, and comments nothing.
+fn tokens(mut text: &str) -> Vec<Token> {
+    let mut tokens = Vec::new();
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let after = |text: &str, end: &str| text.find(end).map_or(text.len(), |at| at + end.len());
+    while let Some(first) = text.chars().next() {
+        let rest = &text[first.len_utf8()..];
+        let length = match first {
+            '/' if rest.starts_with('/') => after(rest, "\n"),
+            '/' if rest.starts_with('*') => after(rest, "*/"),
+            '\'' | '"' => {
+                tokens.push(Token::Mark(first));
+                let mut is_escaped = false;
+                let closes = |letter: char| {
+                    let closes = letter == first && !is_escaped;
+                    is_escaped = letter == '\\' && !is_escaped;
+                    closes
+                };
+                rest.find(closes).map_or(rest.len(), |at| at + 1)
+            }
+            '`' => {
+                let mut length = after(rest, "`");
+                while rest[length..].starts_with('`') {
+                    length += 1 + after(&rest[length + 1..], "`");
+                }
+                let name = rest[..length].strip_suffix('`').unwrap_or_default();
+                tokens.push(Token::Name(name.replace("``", "`")));
+                length
+            }
+            _ if is_letter(first) => {
+                let length = rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len());
+                tokens.push(Token::Name(text[..first.len_utf8() + length].to_owned()));
+                length
+            }
+            _ => {
+                tokens.extend((!first.is_whitespace()).then_some(Token::Mark(first)));
+                0
+            }
+        };
+        text = &rest[length..];
+    }
+    tokens
+}
+
+#[test]
+fn names_are_found_in_patterns_and_not_in_strings_maps_or_comments() {
+    let text = "MATCH (a:`Big ``one```|B {x: 1})-[:T]->(b) // (c:No)\n\
+                WITH a, {m: 1} AS map WHERE a.born.year > map.m AND a.name = '(d:No) \\' a.no'";
+    let found = UserCypher { role: Role::Query, text }.names();
+    let names: Vec<&str> = found.iter().map(|name| name.1.as_str()).collect();
+    assert_eq!(names, ["Big `one`", "B", "T", "born", "name"]);
+    assert_eq!(found[2].0, NameKind::Type);
+}
