@@ -1,8 +1,9 @@
 //! Connected components as clusters. Weights play no part.
 
-use super::method::Algorithm;
-use super::{Clustering, Options, Partition};
+use super::algorithm::Algorithm;
+use super::clustering::Clustering;
 use crate::graph::Graph;
+use crate::graph::Partition;
 use crate::{Control, Result};
 
 macro_rules! components {
@@ -13,12 +14,7 @@ macro_rules! components {
         pub struct $options {}
 
         impl Algorithm for $options {
-            const OPTIONS: &[&str] = &[];
             const TAKES_SIGNS: bool = true;
-
-            fn from_options(_options: &Options) -> Result<Self> {
-                Ok(Self {})
-            }
 
             fn validate(&self) -> Result<()> {
                 Ok(())

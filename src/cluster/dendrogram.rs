@@ -3,8 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::quality::NullModel;
-use super::{Clustering, Partition};
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, Partition};
 
 /// A smaller rise in modularity is rounding.
 const LEAST_GAIN: f64 = 1e-13;
@@ -57,17 +56,6 @@ impl Dendrogram {
             clusters.union(merge.a, merge.b);
         }
         Partition::from_numbers(clusters.into_labeling())
-    }
-
-    /// The cut into `count` clusters, or else at the level of highest modularity.
-    pub(super) fn into_clustering(
-        self,
-        graph: &Adjacency,
-        count: Option<usize>,
-        resolution: f64,
-    ) -> Clustering {
-        let partition = self.cut(count.unwrap_or_else(|| self.best_count(graph, resolution)));
-        Clustering { dendrogram: Some(self), ..partition.into() }.expecting(count)
     }
 
     /// What each merge within a component adds to modularity, in O(m log n) time.

@@ -9,13 +9,15 @@
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use super::method::Algorithm;
-use super::quality::{best_of, modularity};
-use super::{Clustering, Options, Partition};
+use super::algorithm::Algorithm;
+use super::clustering::Clustering;
+use super::clustering::best_of;
+use super::quality::modularity;
 use crate::compute::progress::{Resumable, SavedState};
 use crate::error::ensure;
 use crate::graph::Adjacency;
 use crate::graph::Graph;
+use crate::graph::Partition;
 use crate::{Control, Result};
 
 const PRUNE_BELOW: f32 = 0.001;
@@ -74,17 +76,6 @@ impl Default for MarkovOptions {
 }
 
 impl Algorithm for MarkovOptions {
-    const OPTIONS: &[&str] = &["inflation", "expansion"];
-
-    fn from_options(options: &Options) -> Result<Self> {
-        let inflation = match options.inflation.as_deref() {
-            None => Self::default().inflation,
-            Some("auto") => Inflation::Auto,
-            Some(power) => Inflation::Power(power.parse().unwrap_or(f64::NAN)),
-        };
-        Ok(Self { inflation, expansion: options.expansion.unwrap_or(Self::default().expansion) })
-    }
-
     fn validate(&self) -> Result<()> {
         if let Inflation::Power(power) = self.inflation {
             ensure!(

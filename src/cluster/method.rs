@@ -3,34 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::agglomerative::{greedy, paris};
+use super::algorithm::Algorithm;
+use super::clustering::Clustering;
 use super::distance::{btd, k_means};
 use super::modularity::louvain;
-use super::{Clustering, Options};
 use super::{components, divisive, hybrid, markov};
 use crate::graph::Graph;
 use crate::{Control, Result};
-
-/// A clusterer, as its options.
-pub(super) trait Algorithm: Sized {
-    /// The fields of [`Options`] that it reads.
-    const OPTIONS: &[&str];
-    /// Whether it builds a dendrogram.
-    const IS_HIERARCHICAL: bool = false;
-    /// Whether it takes weights of zero or less.
-    const TAKES_SIGNS: bool = false;
-
-    fn from_options(options: &Options) -> Result<Self>;
-
-    /// Refuses values that are out of range.
-    fn validate(&self) -> Result<()>;
-
-    fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering>;
-
-    /// An upper estimate of its working memory, in bytes.
-    fn working_bytes(nodes: u64, edges: u64) -> u64 {
-        100 * nodes + 60 * edges
-    }
-}
 
 macro_rules! clusterers {
     ($($(#[doc = $doc:literal])* $variant:ident $name:literal => $options:ty,)*) => {
@@ -57,10 +36,6 @@ macro_rules! clusterers {
                 match self { $(Self::$variant => $name,)* }
             }
 
-            pub(super) fn options(self) -> &'static [&'static str] {
-                match self { $(Self::$variant => <$options>::OPTIONS,)* }
-            }
-
             pub(crate) fn is_hierarchical(self) -> bool {
                 match self { $(Self::$variant => <$options>::IS_HIERARCHICAL,)* }
             }
@@ -71,12 +46,6 @@ macro_rules! clusterers {
 
             pub(crate) fn working_bytes(self, nodes: u64, edges: u64) -> u64 {
                 match self { $(Self::$variant => <$options>::working_bytes(nodes, edges),)* }
-            }
-
-            pub(super) fn with_options(self, options: &Options) -> Result<Method> {
-                match self {
-                    $(Self::$variant => <$options>::from_options(options).map(Method::$variant),)*
-                }
             }
         }
 
@@ -145,5 +114,16 @@ impl Default for Clusterer {
 impl std::fmt::Display for Clusterer {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.pad(self.name())
+    }
+}
+
+impl Method {
+    /// The distance between nodes that it clusters by, if it has a table of them.
+    pub(crate) fn distance(&self) -> Option<btd::Distance> {
+        match self {
+            Self::BtdLinkage(options) => Some(options.distance),
+            Self::BtdKmeans(options) => Some(options.distance),
+            _ => None,
+        }
     }
 }

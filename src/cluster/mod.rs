@@ -19,8 +19,10 @@
 
 mod accumulator;
 mod agglomerative;
+mod algorithm;
 #[cfg(test)]
 mod checker;
+mod clustering;
 mod components;
 mod dendrogram;
 pub(crate) mod distance;
@@ -35,10 +37,9 @@ pub(crate) mod run_to_run;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-
 pub use self::agglomerative::greedy::GreedyModularityOptions;
 pub use self::agglomerative::paris::ParisOptions;
+pub use self::clustering::Clustering;
 pub use self::components::{ComponentsOptions, StrongComponentsOptions};
 pub(crate) use self::dendrogram::Dendrogram;
 pub use self::distance::btd::{BtdLinkageOptions, Distance};
@@ -53,48 +54,9 @@ pub use self::modularity::louvain::{LeidenOptions, LouvainOptions};
 pub use self::options::Options;
 pub use self::quality::Quality;
 use self::run_to_run::{previous, warm_start};
+use crate::graph::Graph;
 pub use crate::graph::Partition;
-use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
-
-/// A partition, and what else its method produced.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Clustering {
-    /// The clusters.
-    pub partition: Partition,
-    /// What the caller should know, such as the value that a search over a parameter chose.
-    pub notices: Vec<String>,
-    pub(crate) dendrogram: Option<Dendrogram>,
-}
-
-impl From<Partition> for Clustering {
-    fn from(partition: Partition) -> Self {
-        Self { partition, dendrogram: None, notices: Vec::new() }
-    }
-}
-
-impl Clustering {
-    /// Says so when the graph did not give the number of clusters that was asked for.
-    fn expecting(mut self, asked: Option<usize>) -> Self {
-        let count = self.partition.count();
-        if let Some(asked) = asked.filter(|&asked| asked != count) {
-            self.notices
-                .push(format!("{asked} clusters were asked for, but the graph gave {count}"));
-        }
-        self
-    }
-
-    /// Says so when the method has passed over weights.
-    fn by_hops(mut self, graph: &Graph, clusterer: Clusterer) -> Self {
-        if graph.is_weighted() {
-            self.notices.push(format!(
-                "{clusterer} is defined on unweighted graphs, so its distances ignore the weights"
-            ));
-        }
-        self
-    }
-}
 
 /// Finds the graph's communities with a method and its own options, whose type gives the cost.
 ///
@@ -170,23 +132,5 @@ pub fn evaluate(
 ) -> Result<Quality> {
     partition.require_fit(graph)?;
     truth.map_or(Ok(()), |truth| truth.require_fit(graph))?;
-    Ok(Quality::of(&judged_strengths(graph), partition, truth))
-}
-
-/// The undirected strengths by which a partition is judged. Lengths of zero or less have no
-/// reciprocal that keeps their order, so such a graph is judged by its edges alone.
-fn judged_strengths(graph: &Graph) -> Cow<'_, Adjacency> {
-    let strengths = graph.signed_strengths();
-    if signed::has_signed_lengths(graph) { Cow::Owned(strengths.unweighted()) } else { strengths }
-}
-
-impl Method {
-    /// The distance between nodes that it clusters by, if it has a table of them.
-    pub(crate) fn distance(&self) -> Option<Distance> {
-        match self {
-            Self::BtdLinkage(options) => Some(options.distance),
-            Self::BtdKmeans(options) => Some(options.distance),
-            _ => None,
-        }
-    }
+    Ok(Quality::of(&signed::judged_strengths(graph), partition, truth))
 }

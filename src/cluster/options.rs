@@ -2,7 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Baseline, Clusterer, Criterion, Cut, Distance, Expansion, Method, Weighting};
+use super::distance::btd::Distance;
+use super::distance::k_means::Criterion;
+use super::divisive::{Baseline, Cut, Weighting};
+use super::hybrid::BetweennessLimit;
+use super::markov::{Expansion, Inflation};
+use super::method::{Clusterer, Method};
 use crate::Result;
 use crate::error::ensure;
 
@@ -113,7 +118,8 @@ impl Options {
         for (key, value) in fields.as_object().into_iter().flatten() {
             let option = key.replace('-', "_");
             let is_unset = value.is_null() || value.as_array().is_some_and(Vec::is_empty);
-            let uses = |clusterer: &&Clusterer| clusterer.options().contains(&option.as_str());
+            let uses =
+                |clusterer: &&Clusterer| names_read_by(**clusterer).contains(&option.as_str());
             let users: Vec<_> =
                 Clusterer::ALL.iter().filter(uses).map(Clusterer::to_string).collect();
             ensure!(
@@ -124,19 +130,107 @@ impl Options {
             );
         }
         let checked = |clusterer: &Clusterer| {
-            let method = clusterer.with_options(self)?;
+            let method = self.applied_to(*clusterer)?;
             method.validate().map(|()| method)
         };
         clusterers.iter().map(checked).collect()
     }
+
+    /// The clusterer's defaults, with the options that are set in their place.
+    fn applied_to(&self, clusterer: Clusterer) -> Result<Method> {
+        fn replace<T>(usual: &mut T, given: Option<T>) {
+            if let Some(given) = given {
+                *usual = given;
+            }
+        }
+        let mut method = Method::from(clusterer);
+        match &mut method {
+            Method::Louvain(louvain) => {
+                replace(&mut louvain.resolution, self.resolution);
+                louvain.levels = self.levels;
+            }
+            Method::Leiden(leiden) => replace(&mut leiden.resolution, self.resolution),
+            Method::Markov(markov) => {
+                let inflation = self.inflation.as_deref().map(|text| match text {
+                    "auto" => Inflation::Auto,
+                    power => Inflation::Power(power.parse().unwrap_or(f64::NAN)),
+                });
+                replace(&mut markov.inflation, inflation);
+                replace(&mut markov.expansion, self.expansion);
+            }
+            Method::Paris(paris) => {
+                paris.count = self.count;
+                replace(&mut paris.resolution, self.resolution);
+            }
+            Method::GreedyModularity(greedy) => {
+                greedy.count = self.count;
+                replace(&mut greedy.resolution, self.resolution);
+            }
+            Method::GirvanNewman(divisive) => {
+                divisive.count = self.count;
+                divisive.weighting = self.weighting;
+                divisive.cut = self.cut;
+            }
+            Method::GnPpn(divisive) => {
+                divisive.count = self.count;
+                divisive.baseline = self.baseline;
+                divisive.weighting = self.weighting;
+                divisive.cut = self.cut;
+                divisive.subgraphs = self.subgraphs;
+            }
+            Method::Hybrid(hybrid) => {
+                let share = self.betweenness_threshold.map(BetweennessLimit::Share);
+                let paths = self.betweenness_paths.map(BetweennessLimit::Paths);
+                ensure!(
+                    share.zip(paths).is_none(),
+                    Usage,
+                    "give `betweenness_threshold` or `betweenness_paths`, not both"
+                );
+                replace(&mut hybrid.similarity_depth, self.similarity_depth);
+                hybrid.similarity_threshold = self.similarity_threshold;
+                replace(&mut hybrid.betweenness_depth, self.betweenness_depth);
+                replace(&mut hybrid.betweenness_threshold, share.or(paths));
+                replace(&mut hybrid.stop_threshold, self.stop_threshold);
+                hybrid.attribute_threshold = self.attribute_threshold;
+                hybrid.attributes.clone_from(&self.attributes);
+            }
+            Method::BtdLinkage(linkage) => {
+                linkage.count = self.count;
+                replace(&mut linkage.distance, self.distance);
+            }
+            Method::BtdKmeans(k_means) => {
+                k_means.count = self.count;
+                replace(&mut k_means.distance, self.distance);
+                replace(&mut k_means.restarts, self.restarts);
+                replace(&mut k_means.choose_by, self.choose_by);
+            }
+            Method::Components(_) | Method::StrongComponents(_) => {}
+        }
+        Ok(method)
+    }
 }
 
-pub(super) fn check_count(count: Option<usize>) -> Result<()> {
-    ensure!(count != Some(0), Usage, "`count` must be at least 1");
-    Ok(())
-}
-
-pub(super) fn check_resolution(resolution: f64) -> Result<()> {
-    ensure!(resolution.is_finite() && resolution >= 0.0, Usage, "`resolution` must be at least 0");
-    Ok(())
+/// The fields of [`Options`] that the clusterer reads.
+fn names_read_by(clusterer: Clusterer) -> &'static [&'static str] {
+    match clusterer {
+        Clusterer::Louvain => &["resolution", "levels"],
+        Clusterer::Leiden => &["resolution"],
+        Clusterer::Markov => &["inflation", "expansion"],
+        Clusterer::Paris | Clusterer::GreedyModularity => &["count", "resolution"],
+        Clusterer::GirvanNewman => &["count", "weighting", "cut"],
+        Clusterer::GnPpn => &["count", "baseline", "weighting", "cut", "subgraphs"],
+        Clusterer::Hybrid => &[
+            "similarity_depth",
+            "similarity_threshold",
+            "betweenness_depth",
+            "betweenness_threshold",
+            "betweenness_paths",
+            "stop_threshold",
+            "attribute_threshold",
+            "attributes",
+        ],
+        Clusterer::BtdLinkage => &["count", "distance"],
+        Clusterer::BtdKmeans => &["count", "distance", "restarts", "choose_by"],
+        Clusterer::Components | Clusterer::StrongComponents => &[],
+    }
 }

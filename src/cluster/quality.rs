@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Clustering, Partition};
-use crate::Result;
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, Partition};
 
 /// The strength expected between groups if edges were drawn at random by degree. Positive and
 /// negative edges are drawn apart, which gives signed modularity (Gómez et al. 2009).
@@ -74,30 +72,6 @@ pub(crate) fn modularity(graph: &Adjacency, partition: &Partition) -> f64 {
             .sum::<f64>())
         / null_model.total()
         + 0.0
-}
-
-/// Runs a method for each value of a parameter, lists them all, and returns the best.
-pub(super) fn best_of(
-    parameter: &str,
-    values: &[f64],
-    run: impl Fn(f64) -> Result<Partition>,
-    score: impl Fn(&Partition) -> f64,
-) -> Result<(f64, Clustering)> {
-    let mut notices = Vec::new();
-    let mut best = (f64::NEG_INFINITY, 0.0, Partition::from_numbers(Vec::new()));
-    for &value in values {
-        let partition = run(value)?;
-        let score = score(&partition);
-        notices.push(format!(
-            "{parameter} {value}: {} clusters, modularity {score:.7}",
-            partition.count()
-        ));
-        if score > best.0 {
-            best = (score, value, partition);
-        }
-    }
-    notices.push(format!("{parameter} {} is best", best.1));
-    Ok((best.1, Clustering { notices, ..best.2.into() }))
 }
 
 /// How good a partition is. [`evaluate`](super::evaluate) makes one.

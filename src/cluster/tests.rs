@@ -12,8 +12,8 @@ use super::hybrid::similarity;
 use super::modularity::louvain;
 use super::*;
 use crate::compute::checker::{any_graph, assert_close, cases, graph_of, on_threads};
-use crate::graph::WeightKind;
 use crate::graph::generate::{Model, planted_group};
+use crate::graph::{Adjacency, WeightKind};
 
 fn with(clusterer: Clusterer) -> Options {
     Options { clusterer: Some(clusterer), ..Options::default() }

@@ -8,11 +8,11 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
+use crate::cluster::algorithm::Algorithm;
+use crate::cluster::algorithm::{check_count, check_resolution};
+use crate::cluster::clustering::Clustering;
 use crate::cluster::dendrogram::Dendrogram;
-use crate::cluster::method::Algorithm;
-use crate::cluster::options::{check_count, check_resolution};
 use crate::cluster::quality::NullModel;
-use crate::cluster::{Clustering, Options};
 use crate::graph::Adjacency;
 use crate::graph::Graph;
 use crate::{Control, Result};
@@ -34,12 +34,7 @@ impl Default for GreedyModularityOptions {
 }
 
 impl Algorithm for GreedyModularityOptions {
-    const OPTIONS: &[&str] = &["count", "resolution"];
     const IS_HIERARCHICAL: bool = true;
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { count: options.count, resolution: options.resolution.unwrap_or(1.0) })
-    }
 
     fn validate(&self) -> Result<()> {
         check_count(self.count).and(check_resolution(self.resolution))
@@ -48,7 +43,7 @@ impl Algorithm for GreedyModularityOptions {
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
         let strengths = graph.strengths()?;
         let tree = dendrogram(&strengths, self.resolution, control)?;
-        Ok(tree.into_clustering(&strengths, self.count, self.resolution))
+        Ok(Clustering::cut_of(tree, &strengths, self.count, self.resolution))
     }
 
     fn working_bytes(nodes: u64, edges: u64) -> u64 {

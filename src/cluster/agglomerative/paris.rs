@@ -8,11 +8,11 @@ use petgraph::unionfind::UnionFind;
 
 use super::chain::{Reducible, nearest_neighbour_chain};
 use crate::cluster::accumulator::Accumulator;
+use crate::cluster::algorithm::Algorithm;
+use crate::cluster::algorithm::{check_count, check_resolution};
 use crate::cluster::dendrogram::Dendrogram;
-use crate::cluster::method::Algorithm;
-use crate::cluster::options::{check_count, check_resolution};
 
-use crate::cluster::{Clustering, Options};
+use crate::cluster::clustering::Clustering;
 use crate::graph::Adjacency;
 use crate::graph::Graph;
 use crate::{Control, Result};
@@ -34,12 +34,7 @@ impl Default for ParisOptions {
 }
 
 impl Algorithm for ParisOptions {
-    const OPTIONS: &[&str] = &["count", "resolution"];
     const IS_HIERARCHICAL: bool = true;
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { count: options.count, resolution: options.resolution.unwrap_or(1.0) })
-    }
 
     fn validate(&self) -> Result<()> {
         check_count(self.count).and(check_resolution(self.resolution))
@@ -47,7 +42,8 @@ impl Algorithm for ParisOptions {
 
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
         let strengths = graph.strengths()?;
-        Ok(dendrogram(&strengths, control)?.into_clustering(
+        Ok(Clustering::cut_of(
+            dendrogram(&strengths, control)?,
             &strengths,
             self.count,
             self.resolution,

@@ -13,11 +13,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::cluster::agglomerative::chain::{Reducible, nearest_neighbour_chain};
+use crate::cluster::algorithm::Algorithm;
+use crate::cluster::algorithm::check_count;
 use crate::cluster::dendrogram::Dendrogram;
-use crate::cluster::method::Algorithm;
-use crate::cluster::options::check_count;
 
-use crate::cluster::{Clusterer, Clustering, Options};
+use crate::cluster::clustering::Clustering;
 use crate::compute::search::Search;
 use crate::compute::wide::Wide;
 use crate::error::ensure;
@@ -54,12 +54,7 @@ pub struct BtdLinkageOptions {
 }
 
 impl Algorithm for BtdLinkageOptions {
-    const OPTIONS: &[&str] = &["count", "distance"];
     const IS_HIERARCHICAL: bool = true;
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { count: options.count, distance: options.distance.unwrap_or_default() })
-    }
 
     fn validate(&self) -> Result<()> {
         check_count(self.count)
@@ -68,8 +63,9 @@ impl Algorithm for BtdLinkageOptions {
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
         let strengths = graph.strengths()?;
         let table = distances(&strengths.unweighted(), self.distance, control)?;
-        let found = complete_linkage(table, control)?.into_clustering(&strengths, self.count, 1.0);
-        Ok(found.by_hops(graph, Clusterer::BtdLinkage))
+        let found =
+            Clustering::cut_of(complete_linkage(table, control)?, &strengths, self.count, 1.0);
+        Ok(found.by_hops(graph, "btd-linkage"))
     }
 
     fn working_bytes(nodes: u64, _edges: u64) -> u64 {

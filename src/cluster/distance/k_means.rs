@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::btd::{self, Distance, Matrix, matrix_bytes};
-use crate::cluster::method::Algorithm;
-use crate::cluster::options::check_count;
+use crate::cluster::algorithm::Algorithm;
+use crate::cluster::algorithm::check_count;
+use crate::cluster::clustering::Clustering;
 use crate::cluster::quality::modularity;
-use crate::cluster::{Clusterer, Clustering, Options, Partition};
 use crate::error::ensure;
+use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph};
 use crate::random::{Random, seeded};
 use crate::{Control, Result};
@@ -59,17 +60,6 @@ impl Default for BtdKmeansOptions {
 }
 
 impl Algorithm for BtdKmeansOptions {
-    const OPTIONS: &[&str] = &["count", "distance", "restarts", "choose_by"];
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self {
-            count: options.count,
-            distance: options.distance.unwrap_or_default(),
-            restarts: options.restarts.unwrap_or(Self::default().restarts),
-            choose_by: options.choose_by.unwrap_or_default(),
-        })
-    }
-
     fn validate(&self) -> Result<()> {
         ensure!(
             (1..=100_000).contains(&self.restarts),
@@ -104,7 +94,7 @@ impl Algorithm for BtdKmeansOptions {
             kept.sum_of_squares(&table)
         );
         let found = Clustering { notices: vec![notice], ..kept.partition.into() };
-        Ok(found.by_hops(graph, Clusterer::BtdKmeans).expecting(self.count))
+        Ok(found.by_hops(graph, "btd-kmeans").expecting(self.count))
     }
 
     fn working_bytes(nodes: u64, _edges: u64) -> u64 {

@@ -12,10 +12,12 @@ pub(super) mod signed;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::removal::Baseline;
 use self::removal::{Rule, dendrogram};
-use super::method::Algorithm;
-use super::options::check_count;
-use super::{Clustering, Options, judged_strengths};
+use self::signed::judged_strengths;
+use super::algorithm::Algorithm;
+use super::algorithm::check_count;
+use super::clustering::Clustering;
 use crate::error::ensure;
 use crate::graph::{Graph, WeightKind};
 use crate::{Control, Result};
@@ -44,20 +46,6 @@ pub enum Cut {
     Branches,
 }
 
-/// A method with which GN-PPN's paper compares it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Baseline {
-    /// Pair dependency, one removal a round
-    Mgn,
-    /// Edge betweenness alone, one removal in each component a round
-    Pgn,
-    /// Girvan and Newman's rule, which here takes signs too
-    Gn,
-}
-
 /// The options of Girvan and Newman's method, which takes O(m²n) time.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -71,12 +59,7 @@ pub struct GirvanNewmanOptions {
 }
 
 impl Algorithm for GirvanNewmanOptions {
-    const OPTIONS: &[&str] = &["count", "weighting", "cut"];
     const IS_HIERARCHICAL: bool = true;
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { count: options.count, weighting: options.weighting, cut: options.cut })
-    }
 
     fn validate(&self) -> Result<()> {
         self.as_baseline().validate()
@@ -112,14 +95,8 @@ pub struct GnPpnOptions {
 }
 
 impl Algorithm for GnPpnOptions {
-    const OPTIONS: &[&str] = &["count", "baseline", "weighting", "cut", "subgraphs"];
     const IS_HIERARCHICAL: bool = true;
     const TAKES_SIGNS: bool = true;
-
-    fn from_options(options: &Options) -> Result<Self> {
-        let Options { count, baseline, weighting, cut, subgraphs, .. } = *options;
-        Ok(Self { count, baseline, weighting, cut, subgraphs })
-    }
 
     fn validate(&self) -> Result<()> {
         ensure!(self.subgraphs != Some(0), Usage, "`subgraphs` must be at least 1");
@@ -144,7 +121,7 @@ impl Algorithm for GnPpnOptions {
         let usual = if rule.every_component { Cut::Branches } else { Cut::Level };
         let strengths = judged_strengths(graph);
         if self.count.is_some() || self.cut.unwrap_or(usual) == Cut::Level {
-            return Ok(tree.into_clustering(&strengths, self.count, 1.0));
+            return Ok(Clustering::cut_of(tree, &strengths, self.count, 1.0));
         }
         let partition = tree.best_branches(&strengths, 1.0);
         Ok(Clustering { dendrogram: Some(tree), ..partition.into() })

@@ -3,10 +3,10 @@
 //! A removal changes scores only in its own component, so only that is scored again. Time: O(m²n).
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::signed;
 use crate::centrality::betweenness::EdgeScorer;
-use crate::cluster::Baseline;
 use crate::cluster::dendrogram::Dendrogram;
 use crate::compute::progress::{Resumable, SavedState};
 use crate::compute::rounded;
@@ -30,6 +30,20 @@ impl Resumable for Removals {
         let ends: Vec<u32> = saved.numbers().map(|end| end as u32).collect();
         Self(ends.as_chunks().0.to_vec())
     }
+}
+
+/// A method with which GN-PPN's paper compares it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Baseline {
+    /// Pair dependency, one removal a round
+    Mgn,
+    /// Edge betweenness alone, one removal in each component a round
+    Pgn,
+    /// Girvan and Newman's rule, which here takes signs too
+    Gn,
 }
 
 #[derive(Clone, Copy)]

@@ -11,6 +11,7 @@ use petgraph::graph::DiGraph;
 use crate::error::error;
 use crate::graph::{Adjacency, Graph, WeightKind};
 use crate::{Control, Error, Result};
+use std::borrow::Cow;
 
 /// Reweighted lengths this small, relative to the largest, are zero.
 pub(crate) const SLACK: f64 = 1e-12;
@@ -106,4 +107,11 @@ fn reweight(graph: &Graph, control: &Control) -> Result<Adjacency> {
         )),
         None => Ok(reweighted),
     }
+}
+
+/// The undirected strengths by which a partition is judged. Lengths of zero or less have no
+/// reciprocal that keeps their order, so such a graph is judged by its edges alone.
+pub(crate) fn judged_strengths(graph: &Graph) -> Cow<'_, Adjacency> {
+    let strengths = graph.signed_strengths();
+    if has_signed_lengths(graph) { Cow::Owned(strengths.unweighted()) } else { strengths }
 }

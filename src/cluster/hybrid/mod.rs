@@ -8,53 +8,27 @@
 //! - A neighbourhood includes its centre.
 //! - The paper's betweenness thresholds of 3 to 20 paths remove nearly every edge of a subgraph
 //!   with hundreds of nodes. The default is a share of the subgraph's pairs, which applies only
-//!   where at least [`MIN_SIDE`] nodes lie on each side, or every leaf would be cut off.
+//!   where at least two nodes lie on each side, or every leaf would be cut off.
 //! - By default rounds end when one removes fewer than 1% of the edges.
 //! - The paper tunes its thresholds for each graph. By default the similarity threshold is swept.
 
 mod rounds;
 pub(super) mod similarity;
 
+pub use self::rounds::BetweennessLimit;
 pub(super) use self::rounds::{Criteria, divide};
 use self::similarity::Features;
-use super::method::Algorithm;
-use super::quality::{best_of, modularity};
-use super::{Clusterer, Clustering, Options};
+use super::algorithm::Algorithm;
+use super::clustering::Clustering;
+use super::clustering::best_of;
+use super::quality::modularity;
 
 use crate::error::ensure;
 use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
 
-const MIN_SIDE: usize = 2;
 /// Deeper neighbourhoods overlap more, so each is raised to the power of one over the depth.
 const SIMILARITY_THRESHOLDS: [f64; 8] = [0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.32];
-
-/// The local betweenness above which an edge goes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum BetweennessLimit {
-    /// This share of the pairs in the edge's subgraph.
-    Share(f64),
-    /// This number of shortest paths, as in the paper.
-    Paths(u32),
-}
-
-impl BetweennessLimit {
-    /// The most pairs that an edge may carry in a subgraph of this size, with room for rounding.
-    pub(super) fn pairs(self, size: usize) -> f64 {
-        1e-9 + match self {
-            Self::Share(share) => share * (size * (size - 1) / 2) as f64,
-            Self::Paths(paths) => f64::from(paths),
-        }
-    }
-
-    pub(super) fn least_side(self) -> usize {
-        match self {
-            Self::Share(_) => MIN_SIDE,
-            Self::Paths(_) => 1,
-        }
-    }
-}
 
 /// The options of the hybrid method. A round searches the neighbourhood of each edge.
 #[derive(Clone, Debug, PartialEq)]
@@ -91,37 +65,6 @@ impl Default for HybridOptions {
 }
 
 impl Algorithm for HybridOptions {
-    const OPTIONS: &[&str] = &[
-        "similarity_depth",
-        "similarity_threshold",
-        "betweenness_depth",
-        "betweenness_threshold",
-        "betweenness_paths",
-        "stop_threshold",
-        "attribute_threshold",
-        "attributes",
-    ];
-
-    fn from_options(options: &Options) -> Result<Self> {
-        let usual = Self::default();
-        let share = options.betweenness_threshold.map(BetweennessLimit::Share);
-        let paths = options.betweenness_paths.map(BetweennessLimit::Paths);
-        ensure!(
-            share.zip(paths).is_none(),
-            Usage,
-            "give `betweenness_threshold` or `betweenness_paths`, not both"
-        );
-        Ok(Self {
-            similarity_depth: options.similarity_depth.unwrap_or(usual.similarity_depth),
-            similarity_threshold: options.similarity_threshold,
-            betweenness_depth: options.betweenness_depth.unwrap_or(usual.betweenness_depth),
-            betweenness_threshold: share.or(paths).unwrap_or(usual.betweenness_threshold),
-            stop_threshold: options.stop_threshold.unwrap_or(usual.stop_threshold),
-            attribute_threshold: options.attribute_threshold,
-            attributes: options.attributes.clone(),
-        })
-    }
-
     fn validate(&self) -> Result<()> {
         ensure!(self.similarity_depth >= 1, Usage, "`similarity_depth` must be at least 1");
         ensure!(self.betweenness_depth >= 1, Usage, "`betweenness_depth` must be at least 1");
@@ -143,7 +86,7 @@ impl Algorithm for HybridOptions {
 
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
         let found = cluster(graph, &graph.strengths()?.unweighted(), self, control)?;
-        Ok(found.by_hops(graph, Clusterer::Hybrid))
+        Ok(found.by_hops(graph, "hybrid"))
     }
 }
 

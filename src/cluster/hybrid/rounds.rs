@@ -1,12 +1,39 @@
 //! The rounds of the hybrid method, and its test of one edge.
 
-use super::BetweennessLimit;
 use crate::compute::search::Search;
 use crate::compute::sweep::{Part, Sweep};
 use crate::graph::{Adjacency, Ball, Edge, EdgeList, Partition, WeightKind};
 use crate::{Control, Result};
 
 const EDGES_A_UNIT: usize = 256;
+const MIN_SIDE: usize = 2;
+
+/// The local betweenness above which an edge goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum BetweennessLimit {
+    /// This share of the pairs in the edge's subgraph.
+    Share(f64),
+    /// This number of shortest paths, as in the paper.
+    Paths(u32),
+}
+
+impl BetweennessLimit {
+    /// The most pairs that an edge may carry in a subgraph of this size, with room for rounding.
+    pub(in crate::cluster) fn pairs(self, size: usize) -> f64 {
+        1e-9 + match self {
+            Self::Share(share) => share * (size * (size - 1) / 2) as f64,
+            Self::Paths(paths) => f64::from(paths),
+        }
+    }
+
+    pub(in crate::cluster) fn least_side(self) -> usize {
+        match self {
+            Self::Share(_) => MIN_SIDE,
+            Self::Paths(_) => 1,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cluster) struct Criteria {

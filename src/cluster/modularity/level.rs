@@ -1,17 +1,15 @@
-//! One level of Louvain or Leiden: moving its nodes, refining its communities, and aggregating
+//! One level of Louvain or Leiden: the gain of a move, refining its communities, and aggregating
 //! them.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::parallel_moves::LEAST_NODES;
 use crate::cluster::accumulator::Accumulator;
 
 use crate::compute::memory::prefetch;
-use crate::graph::{Adjacency, Groups, compact};
+use crate::graph::{Adjacency, Groups};
 use crate::random::Random;
 use crate::{Control, Result};
 
@@ -50,37 +48,7 @@ impl<'a> Level<'a> {
         }
     }
 
-    /// Louvain from this level on.
-    pub fn climb(self, random: &mut Random) -> Result<Vec<u32>> {
-        self.climb_to(None, random)
-    }
-
-    pub fn climb_to(self, levels: Option<usize>, random: &mut Random) -> Result<Vec<u32>> {
-        // Each level is kept, so that its nodes can move again once the coarser ones have settled.
-        let mut stack: Vec<(Level, Vec<u32>)> = Vec::new();
-        let mut level = self;
-        let mut communities = loop {
-            let mut communities: Vec<u32> = level.graph.nodes().collect();
-            level.move_nodes(&mut communities, random)?;
-            if compact(&mut communities) == communities.len() || levels == Some(stack.len() + 1) {
-                break communities;
-            }
-            level.control.report("louvain", 1.0 - 0.4 / (stack.len() + 1) as f64);
-            let coarser = level.aggregate(&communities);
-            stack.push((std::mem::replace(&mut level, coarser), communities));
-        };
-        if let ([only], Some((finest, _))) = (&communities[..], stack.first()) {
-            // No node has another community to move to.
-            return Ok(vec![*only; finest.graph.node_count()]);
-        }
-        while let Some((level, parents)) = stack.pop() {
-            communities = parents.iter().map(|&parent| communities[parent as usize]).collect();
-            level.move_nodes(&mut communities, random)?;
-        }
-        Ok(communities)
-    }
-
-    fn visiting_order(&self, random: &mut Random) -> Vec<u32> {
+    pub fn visiting_order(&self, random: &mut Random) -> Vec<u32> {
         let mut nodes: Vec<u32> = self.graph.nodes().collect();
         let mut runs: Vec<&mut [u32]> = nodes.chunks_mut(RUN).collect();
         runs.shuffle(random);
@@ -88,7 +56,7 @@ impl<'a> Level<'a> {
         runs.into_iter().flatten().map(|node| *node).collect()
     }
 
-    fn totals(&self, communities: &[u32]) -> Vec<f64> {
+    pub fn totals(&self, communities: &[u32]) -> Vec<f64> {
         let mut totals = vec![0.0; communities.len()];
         communities
             .iter()
@@ -141,55 +109,6 @@ impl<'a> Level<'a> {
         let (best, gain) =
             gains.fold((own, staying), |best, next| if next.1 > best.1 { next } else { best });
         (best, gain - staying)
-    }
-
-    /// Moves nodes to the neighbouring community that gains most, until little is gained.
-    pub fn move_nodes(&self, communities: &mut [u32], random: &mut Random) -> Result<()> {
-        let graph = &*self.graph;
-        let mut totals = self.totals(communities);
-        let mut queue = VecDeque::from(if communities.len() >= LEAST_NODES {
-            self.move_in_parallel(communities, &mut totals, random)?
-        } else {
-            self.visiting_order(random)
-        });
-        let mut is_queued = vec![false; communities.len()];
-        queue.iter().for_each(|&node| is_queued[node as usize] = true);
-        let mut links = Accumulator::new(communities.len());
-        let mut left_in_pass = queue.len();
-        let mut pass_gain = 0.0;
-        let mut total_gain = 0.0;
-        while let Some(node) = queue.pop_front() {
-            self.control.check()?;
-            if left_in_pass == 0 {
-                total_gain += pass_gain;
-                if self.is_hasty || queue.len() > RUN && pass_gain < ENOUGH * total_gain {
-                    break;
-                }
-                (left_in_pass, pass_gain) = (queue.len() + 1, 0.0);
-            }
-            left_in_pass -= 1;
-            self.fetch_ahead(|ahead| queue.get(ahead).copied(), communities, &totals, &links);
-            let own = communities[node as usize];
-            let volume = self.volumes[node as usize];
-            is_queued[node as usize] = false;
-            links.add_links(graph, node, |near| communities[near as usize]);
-            totals[own as usize] -= volume;
-            let (best, gain) =
-                self.best_move(volume, own, &mut links, |other| totals[other as usize]);
-            totals[best as usize] += volume;
-            if best != own {
-                communities[node as usize] = best;
-                pass_gain += gain;
-                for &near in graph.neighbours(node) {
-                    if communities[near as usize] != best
-                        && !std::mem::replace(&mut is_queued[near as usize], true)
-                    {
-                        queue.push_back(near);
-                    }
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Splits each community into parts that are connected, and well connected to the rest of it.

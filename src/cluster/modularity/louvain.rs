@@ -6,9 +6,10 @@
 //! [in parallel](super::parallel_moves). Time: about O(m) a level.
 
 use super::level::Level;
-use crate::cluster::method::Algorithm;
-use crate::cluster::options::check_resolution;
-use crate::cluster::{Clustering, Options, Partition};
+use crate::cluster::algorithm::Algorithm;
+use crate::cluster::algorithm::check_resolution;
+use crate::cluster::clustering::Clustering;
+use crate::graph::Partition;
 use crate::graph::{Adjacency, Graph, compact};
 use crate::random::seeded;
 use crate::{Control, Result};
@@ -30,12 +31,6 @@ impl Default for LouvainOptions {
 }
 
 impl Algorithm for LouvainOptions {
-    const OPTIONS: &[&str] = &["resolution", "levels"];
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { resolution: options.resolution.unwrap_or(1.0), levels: options.levels })
-    }
-
     fn validate(&self) -> Result<()> {
         crate::error::ensure!(self.levels != Some(0), Usage, "`levels` must be at least 1");
         check_resolution(self.resolution)
@@ -64,12 +59,6 @@ impl Default for LeidenOptions {
 }
 
 impl Algorithm for LeidenOptions {
-    const OPTIONS: &[&str] = &["resolution"];
-
-    fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self { resolution: options.resolution.unwrap_or(1.0) })
-    }
-
     fn validate(&self) -> Result<()> {
         check_resolution(self.resolution)
     }

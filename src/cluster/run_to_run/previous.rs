@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use crate::cluster::Partition;
+use crate::graph::Partition;
 use crate::graph::{NameIndex, compact};
 
 /// The ids that a record lists of each kind of event.

@@ -11,8 +11,8 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::previous::Previous;
-use crate::cluster::Partition;
 use crate::cluster::modularity::level::{LEAST_INERTIA, Level};
+use crate::graph::Partition;
 use crate::graph::{Adjacency, Groups, compact, inverse};
 use crate::random::seeded;
 use crate::{Control, Result};
