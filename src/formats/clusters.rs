@@ -34,7 +34,7 @@ pub(crate) struct ClusterFile {
 pub(crate) struct SomeClusters {
     pub labels: Vec<Option<String>>,
     /// The clusters of the nodes that the graph does not have.
-    pub strays: Vec<String>,
+    pub of_absent_nodes: Vec<String>,
     pub notice: Option<String>,
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn read(
 ) -> Result<SomeClusters> {
     let part = Part { name: file.sheet.as_deref(), option: "cluster_sheet" };
     let text = Text::open(&file.path, Opening { part, ..Opening::default() })?;
-    let mut strays = Vec::new();
+    let mut of_absent_nodes = Vec::new();
     let mut notice = None;
     // Our own CSV puts an apostrophe before names that look like formulas.
     let find = |name: &str| graph.node(name).or_else(|| graph.node(name.strip_prefix('\'')?));
@@ -75,7 +75,7 @@ pub(crate) fn read(
                 Input,
                 "the node {name:?} is not in the graph; the clusters are of another one"
             );
-            strays.push(label.to_owned());
+            of_absent_nodes.push(label.to_owned());
             return Ok(());
         };
         let earlier = labels[node as usize].replace(label.to_owned());
@@ -107,7 +107,7 @@ pub(crate) fn read(
             assign,
         )?;
     }
-    Ok(SomeClusters { labels, strays, notice })
+    Ok(SomeClusters { labels, of_absent_nodes, notice })
 }
 
 /// Writes the mapping, one cluster a line.

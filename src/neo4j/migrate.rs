@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::client::statement::Pace;
+use super::client::statement::Activity;
 use super::{Database, Fault, Statement, cypher, new_tag};
 use crate::Result;
 use crate::error::ensure;
@@ -103,7 +103,7 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
 /// Two processes that create one constraint at once can fail in several ways, which a repeat mends.
 fn change_schema(database: &Database, statement: &Statement) -> Result<()> {
     let database = database.detached();
-    let statement = statement.clone().paced(Pace::Open);
+    let statement = statement.clone().watched_as(Activity::Computing);
     let once = || database.transaction(|transaction| transaction.run(statement.clone()));
     for _ in 0..10 {
         match once() {

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::client::cell::{Cell, Id};
 use super::client::columns::Reading;
-use super::client::statement::Pace;
+use super::client::statement::Activity;
 use super::read::naming::Mark;
 use super::{BATCH, Database, Fault, Outcome, Snapshot, Statement, Transaction, cypher, quoted};
 use crate::Result;
@@ -94,7 +94,7 @@ pub(crate) fn rehearse(
     snapshot: &Snapshot,
     properties: &[&str],
 ) -> Result<()> {
-    let mut statement = assignment(snapshot, properties)?.paced(Pace::Yielding);
+    let mut statement = assignment(snapshot, properties)?.watched_as(Activity::Yielding);
     statement = statement.with("ids", Vec::from_iter(snapshot.ids.first()));
     for column in 0..properties.len() {
         statement = statement.with(&format!("column{column}"), [-1]);
@@ -184,11 +184,12 @@ impl Writer<'_> {
         let mut tries = 0;
         self.database.transaction(|transaction| {
             tries += 1;
-            let pace = if tries <= YIELDING_TRIES { Pace::Yielding } else { Pace::Bounded };
+            let activity =
+                if tries <= YIELDING_TRIES { Activity::Yielding } else { Activity::Steady };
             let mut tally = Tally::default();
             for (number, batch) in slice.chunks(BATCH).enumerate() {
-                self.update(transaction, batch, pace, &mut tally)?;
-                self.clear(transaction, batch, pace, &mut tally)?;
+                self.update(transaction, batch, activity, &mut tally)?;
+                self.clear(transaction, batch, activity, &mut tally)?;
                 progress(number * BATCH + batch.len())?;
             }
             self.snapshot.require_same_dataset(self.database)?;
@@ -200,7 +201,7 @@ impl Writer<'_> {
         &self,
         transaction: &mut Transaction,
         batch: &[Change],
-        pace: Pace,
+        activity: Activity,
         tally: &mut Tally,
     ) -> Outcome<()> {
         let marking = &self.snapshot.marking;
@@ -223,7 +224,7 @@ impl Writer<'_> {
         tally.missed.extend(missed.iter().map(|pair| pair.0));
 
         let properties: Vec<&str> = self.updates.iter().map(|update| update.property).collect();
-        let mut statement = assignment(self.snapshot, &properties)?.paced(pace);
+        let mut statement = assignment(self.snapshot, &properties)?.watched_as(activity);
         statement.parameters["ids"] = same.iter().map(|pair| json!(pair.1)).collect();
         for (column, update) in self.updates.iter().enumerate() {
             let value = |pair: &(usize, &Id, Mark)| {
@@ -238,7 +239,7 @@ impl Writer<'_> {
         &self,
         transaction: &mut Transaction,
         batch: &[Change],
-        pace: Pace,
+        activity: Activity,
         tally: &mut Tally,
     ) -> Outcome<()> {
         let marking = &self.snapshot.marking;
@@ -249,7 +250,7 @@ impl Writer<'_> {
                 stale.iter().map(|own| (&own.id, &own.value)).unzip();
             let statement =
                 cypher!("graph/clear", { "ids": ids, "values": values, "count": ids.len() });
-            let statement = statement.paced(pace).fill(&[
+            let statement = statement.watched_as(activity).fill(&[
                 ("pattern", marking.entity.pattern()),
                 ("id", marking.id.name()),
                 ("property", &quoted(stale[0].property)?),

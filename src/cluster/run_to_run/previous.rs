@@ -52,14 +52,14 @@ impl Events {
 }
 
 impl Previous {
-    /// `strays` are the clusters of nodes that are gone.
+    /// `of_absent_nodes` are the clusters of nodes that are gone.
     pub fn new(
         labels: impl IntoIterator<Item = Option<String>>,
-        strays: impl IntoIterator<Item = String>,
+        of_absent_nodes: impl IntoIterator<Item = String>,
     ) -> Self {
         let mut ids = NameIndex::default();
         let labels = labels.into_iter().map(|id| Some(ids.intern(&id?))).collect();
-        for id in strays {
+        for id in of_absent_nodes {
             ids.intern(&id);
         }
         let numbers = (0..ids.names.len() as u32).flat_map(|id| ids.names.get(id).parse::<i64>());

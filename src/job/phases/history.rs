@@ -72,7 +72,7 @@ impl Run {
         let mut clusters = match (start, slot) {
             (Start::File { file, is_output }, _) if !is_output || file.path.exists() => {
                 let read = self.read_clusters(file, graph, UnknownNodes::Skip)?;
-                let clusters = Previous::new(read.labels, read.strays);
+                let clusters = Previous::new(read.labels, read.of_absent_nodes);
                 ensure!(
                     !clusters.is_empty(),
                     Input,

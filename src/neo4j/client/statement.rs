@@ -9,15 +9,15 @@ use crate::error::{ensure, error};
 
 /// How to tell a slow statement from one that has lost its connection.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Pace {
+pub(crate) enum Activity {
     /// It touches pages all the time, unless it waits for a lock.
-    Bounded,
+    Steady,
     /// The same, and it gives way rather than wait for a lock.
     Yielding,
     /// It may compute for any time.
-    Open,
+    Computing,
     /// Not even cancellation cuts it short.
-    Commit,
+    Committing,
 }
 
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub(crate) struct Statement {
     pub(crate) name: &'static str,
     pub(crate) text: Cow<'static, str>,
     pub(crate) parameters: Value,
-    pub(crate) pace: Pace,
+    pub(crate) activity: Activity,
     /// Asks the server not to apply its time-out. Only for reads that cannot be cut into slices.
     pub(crate) outlasts_time_out: bool,
 }
@@ -47,11 +47,17 @@ pub(crate) use cypher;
 
 impl Statement {
     pub fn new(name: &'static str, text: &'static str, parameters: Value) -> Self {
-        Self { name, text: text.into(), parameters, pace: Pace::Bounded, outlasts_time_out: false }
+        Self {
+            name,
+            text: text.into(),
+            parameters,
+            activity: Activity::Steady,
+            outlasts_time_out: false,
+        }
     }
 
-    pub(crate) fn paced(self, pace: Pace) -> Self {
-        Self { pace, ..self }
+    pub(crate) fn watched_as(self, activity: Activity) -> Self {
+        Self { activity, ..self }
     }
 
     pub(crate) fn outlasting_time_out(self) -> Self {

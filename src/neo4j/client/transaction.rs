@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 
 use super::no_delay;
-use super::statement::Pace;
+use super::statement::Activity;
 use super::watch::Call;
 use crate::error::error;
 use crate::neo4j::{Database, Failure, Fault, Outcome, Statement, cypher, new_tag};
@@ -53,7 +53,7 @@ impl Database {
             database: self,
             id: &id,
             step: &step,
-            pace: statement.pace,
+            activity: statement.activity,
             has_news: &has_news,
         };
         let is_exempt = statement.outlasts_time_out;
@@ -86,7 +86,7 @@ impl<'a> Transaction<'a> {
             let id = &transaction.id;
             let query = database.tagged(cypher!("server/tag", { "linchpinIdle": true }), id)?;
             let has_news = &Cell::new(false);
-            let call = Call { database, id, step: "tagging", pace: Pace::Bounded, has_news };
+            let call = Call { database, id, step: "tagging", activity: Activity::Steady, has_news };
             drop(call.wait(inner.execute(query))?);
         }
         Ok(transaction)
@@ -99,7 +99,7 @@ impl<'a> Transaction<'a> {
         };
         let step = &statement.step();
         let has_news = &Cell::new(false);
-        let call = Call { database, id, step, pace: statement.pace, has_news };
+        let call = Call { database, id, step, activity: statement.activity, has_news };
         let query = database.tagged(statement, id)?;
         let rows = call.wait(async {
             let mut stream = inner.execute(query).await?;
@@ -127,7 +127,7 @@ impl<'a> Transaction<'a> {
             database: self.database,
             id: &self.id,
             step: "commit",
-            pace: Pace::Commit,
+            activity: Activity::Committing,
             has_news: &Cell::new(false),
         };
         call.wait(inner.commit()).map(drop).map_err(|failure| match failure.fault {

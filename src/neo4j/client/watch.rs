@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 
-use super::statement::Pace;
+use super::statement::Activity;
 use crate::Error;
 use crate::error::error;
 use crate::neo4j::{Database, Failure, Fault, Outcome, cypher};
@@ -25,14 +25,14 @@ pub(crate) struct Call<'a> {
     pub database: &'a Database,
     pub id: &'a str,
     pub step: &'a str,
-    pub pace: Pace,
+    pub activity: Activity,
     /// Set by the waiting future whenever something arrives.
     pub has_news: &'a Cell<bool>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Sight {
+struct TransactionStatus {
     id: String,
     is_ours: bool,
     is_idle: bool,
@@ -70,9 +70,10 @@ impl Call<'_> {
         let Database { server, control, .. } = self.database;
         let mut future = std::pin::pin!(future);
         let mut silence = Silence::new();
-        let interval = if self.pace == Pace::Yielding { YIELDING_INTERVAL } else { PROBE_INTERVAL };
+        let interval =
+            if self.activity == Activity::Yielding { YIELDING_INTERVAL } else { PROBE_INTERVAL };
         loop {
-            let is_cancelled = || control.is_cancelled() && self.pace != Pace::Commit;
+            let is_cancelled = || control.is_cancelled() && self.activity != Activity::Committing;
             match server.runtime.block_on(async { tokio::time::timeout(TICK, &mut future).await }) {
                 Ok(Err(_)) if is_cancelled() => return Err(Error::Cancelled.into()),
                 Ok(answer) => {
@@ -94,21 +95,20 @@ impl Call<'_> {
         }
     }
 
-    fn look(&self, silence: &mut Silence) -> Outcome<Vec<Sight>> {
+    fn look(&self, silence: &mut Silence) -> Outcome<Vec<TransactionStatus>> {
         let server = &self.database.server;
         server.pool()?;
         let pool = silence.pool.take().map_or_else(|| server.separate_pool(), Ok)?;
-        let committing_for =
-            (self.pace == Pace::Commit).then(|| silence.start.elapsed().as_millis() as u64);
-        let question =
-            cypher!("server/sight", { "call": self.id, "committingFor": committing_for });
+        let committing_for = (self.activity == Activity::Committing)
+            .then(|| silence.start.elapsed().as_millis() as u64);
+        let question = cypher!("server/transaction_status", { "call": self.id, "committingFor": committing_for });
         let seen = server.ask(&pool, question)?;
         silence.pool = Some(pool);
         Ok(seen)
     }
 
     /// Ends our transaction on the server, which frees its locks.
-    fn end(&self, silence: &Silence, seen: &[Sight]) -> Outcome<()> {
+    fn end(&self, silence: &Silence, seen: &[TransactionStatus]) -> Outcome<()> {
         let ours: Vec<_> = seen.iter().filter(|own| own.is_ours).map(|own| &own.id).collect();
         if let Some(pool) = silence.pool.as_ref().filter(|_| !ours.is_empty()) {
             let order = cypher!("server/terminate", { "transactions": ours });
@@ -135,7 +135,7 @@ impl Call<'_> {
             }
         };
         silence.failing_since = None;
-        if self.pace == Pace::Yielding && seen.iter().any(|sight| sight.is_blocked) {
+        if self.activity == Activity::Yielding && seen.iter().any(|status| status.is_blocked) {
             self.end(silence, &seen)?;
             let place = server.place(self.step);
             let error = error!(Unavailable, "{place}: another transaction holds a lock; try again");
@@ -153,15 +153,17 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn is_at_work(&self, silence: &mut Silence, seen: &[Sight]) -> bool {
-        if seen.iter().any(|sight| sight.is_busy || sight.is_blocked) {
+    fn is_at_work(&self, silence: &mut Silence, seen: &[TransactionStatus]) -> bool {
+        if seen.iter().any(|status| status.is_busy || status.is_blocked) {
             return true;
         }
-        let Some(sight) = seen.first() else {
+        let Some(status) = seen.first() else {
             let was_seen = silence.progress.is_some();
-            return self.pace == Pace::Open && !was_seen && silence.start.elapsed() < UNSEEN_LIMIT;
+            return self.activity == Activity::Computing
+                && !was_seen
+                && silence.start.elapsed() < UNSEEN_LIMIT;
         };
-        let earlier = silence.progress.replace(sight.progress.clone());
-        !sight.is_idle && (self.pace == Pace::Open || earlier != silence.progress)
+        let earlier = silence.progress.replace(status.progress.clone());
+        !status.is_idle && (self.activity == Activity::Computing || earlier != silence.progress)
     }
 }

@@ -13,7 +13,7 @@ use serde::Deserialize;
 
 use self::calls::Call;
 use super::client::columns::side_by_side;
-use super::client::statement::Pace;
+use super::client::statement::Activity;
 use super::{Database, Fault, Statement, cypher};
 use crate::centrality::{Column, Companion, Metric, Options, Scores};
 use crate::compute::product::gather;
@@ -263,7 +263,10 @@ impl Engine<'_> {
             "configurations": configurations,
             "linchpinPresence": true,
         });
-        Ok(statement.fill(&[("streams", &streams)]).paced(Pace::Open).outlasting_time_out())
+        Ok(statement
+            .fill(&[("streams", &streams)])
+            .watched_as(Activity::Computing)
+            .outlasting_time_out())
     }
 
     /// GDS scales these two in its own way, and does not say whether they have converged.

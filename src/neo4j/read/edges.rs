@@ -13,7 +13,7 @@ use crate::formats::Weigher;
 use crate::graph::fold::{Memberships, SHARED};
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Columns, Entity, Reading};
-use crate::neo4j::client::statement::{Pace, any_of};
+use crate::neo4j::client::statement::{Activity, any_of};
 use crate::neo4j::survey::catalog::NameKind;
 use crate::neo4j::survey::likely_keys;
 use crate::neo4j::{Statement, cypher, quoted};
@@ -34,7 +34,7 @@ impl Reader<'_> {
             ("filter", filter),
             ("condition", condition.unwrap_or("true")),
         ]);
-        Ok(if condition.is_some() { query.paced(Pace::Open) } else { query })
+        Ok(if condition.is_some() { query.watched_as(Activity::Computing) } else { query })
     }
 
     pub(super) fn read_edges(

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::WeightKind;
 use crate::neo4j::client::cell::Id;
-use crate::neo4j::client::statement::{Pace, any_of};
+use crate::neo4j::client::statement::{Activity, any_of};
 use crate::neo4j::survey::catalog::{NameKind, is_ours};
 use crate::neo4j::{Database, Keys, Statement, cypher, dataset};
 use crate::wording::shell_word;
@@ -165,7 +165,7 @@ impl Reader<'_> {
             ("limit", limit),
         ]);
         Ok(match own.conditions.node {
-            Some(_) => scan.with_all(self.parameters).paced(Pace::Open),
+            Some(_) => scan.with_all(self.parameters).watched_as(Activity::Computing),
             None => scan.outlasting_time_out(),
         })
     }

@@ -10,7 +10,7 @@ use crate::error::ensure;
 use crate::graph::compare_names;
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Entity, Reading};
-use crate::neo4j::client::statement::Pace;
+use crate::neo4j::client::statement::Activity;
 use crate::neo4j::survey::catalog::{NameKind, is_ours};
 use crate::neo4j::{Fault, Keys, cypher, quoted};
 
@@ -79,7 +79,7 @@ impl Reader<'_> {
         };
         let mut expressions = vec![end("source"), end("target")];
         expressions.extend(weight.map(|_| "toFloatOrNull(edge.weight)".into()));
-        Ok(Reading { query: query.paced(Pace::Open), expressions })
+        Ok(Reading { query: query.watched_as(Activity::Computing), expressions })
     }
 
     /// The column that was asked for, or else `weight` if the query returns one.
