@@ -66,6 +66,7 @@ impl Database {
     /// A handle whose transactions carry `tag`, end on the server when `control` is cancelled, and
     /// write only past `fence`.
     pub fn for_run(&self, tag: &str, control: &Control, fence: Option<Fence>) -> Self {
+        [&self.server, &self.read_server].iter().for_each(|server| server.expect_new_connections());
         Self { tag: Some(tag.to_owned()), control: control.clone(), fence, ..self.clone() }
     }
 

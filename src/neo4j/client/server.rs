@@ -1,13 +1,14 @@
 //! One server's pool of connections: replaced when they go dead, moved when the leader moves, and
 //! kept shut for a while after a refused login.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
+use super::no_delay::{Connections, InUse};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::neo4j::{Failure, Fault, Outcome, Statement, cypher};
@@ -39,6 +40,7 @@ struct State {
     /// Where the pool connects: `uri`, or the leader.
     address: String,
     pool: neo4rs::Graph,
+    connections: Arc<Connections>,
     /// The cluster's other members, for when the server at `uri` is down.
     routers: Vec<String>,
     refusal: Option<Refusal>,
@@ -86,7 +88,13 @@ fn new_pool(uri: &str, login: &Login, runtime: &Handle) -> Result<neo4rs::Graph>
 impl Server {
     pub fn new(uri: &str, login: &Login, runtime: &Handle) -> Result<Self> {
         let pool = new_pool(uri, login, runtime)?;
-        let state = State { address: uri.to_owned(), pool, routers: Vec::new(), refusal: None };
+        let state = State {
+            address: uri.to_owned(),
+            pool,
+            connections: Connections::to(uri),
+            routers: Vec::new(),
+            refusal: None,
+        };
         Ok(Self {
             uri: uri.to_owned(),
             runtime: runtime.clone(),
@@ -121,6 +129,15 @@ impl Server {
             state.refusal = None;
         }
         Ok(state.pool.clone())
+    }
+
+    /// Goes with each use of the pool.
+    pub(super) fn take_connection(&self) -> InUse {
+        self.state().connections.take()
+    }
+
+    pub fn expect_new_connections(&self) {
+        self.state().connections.expect_new_ones();
     }
 
     /// A pool that shares no connection with any other.
@@ -178,6 +195,7 @@ impl Server {
         let address = address.unwrap_or_else(|| state.address.clone());
         if let Ok(pool) = new_pool(&address, &self.login, &self.runtime) {
             state.pool = pool;
+            state.connections = Connections::to(&address);
             state.address = address;
         }
     }

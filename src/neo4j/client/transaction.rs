@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::no_delay;
+use super::no_delay::InUse;
 use super::statement::Activity;
 use super::watch::Call;
 use crate::error::error;
@@ -21,14 +21,13 @@ pub(crate) struct Transaction<'a> {
     id: String,
     /// `None` once committed.
     inner: Option<neo4rs::Txn>,
+    _connection: InUse,
 }
 
 impl Database {
     /// Every query carries the tags, since the server shows the parameters of the latest open one.
     fn tagged(&self, mut statement: Statement, call: &str) -> Outcome<neo4rs::Query> {
         self.control.check()?;
-        // The pool opens connections unseen, so there may be a new one before any query.
-        no_delay::set_on_all_sockets();
         statement.parameters["linchpinTag"] = self.tag.clone().into();
         statement.parameters["linchpinCall"] = call.into();
         Ok(statement.into_query()?)
@@ -62,8 +61,10 @@ impl Database {
             query = query.extra("tx_timeout", A_MONTH_IN_MILLISECONDS);
         }
         let pool = self.server.pool()?;
+        let connection = self.server.take_connection();
         call.wait(async {
             let mut stream = pool.execute_read(query).await?;
+            connection.tune();
             while let Some(row) = stream.next().await? {
                 has_news.set(true);
                 match self.row_of(&step, &row) {
@@ -80,8 +81,10 @@ impl<'a> Transaction<'a> {
     pub(crate) fn begin(database: &'a Database) -> Outcome<Self> {
         database.control.check()?;
         let pool = database.server.pool()?;
+        let connection = database.server.take_connection();
         let inner = Some(database.server.connecting(pool.start_txn())?);
-        let mut transaction = Self { database, id: new_tag(), inner };
+        connection.tune();
+        let mut transaction = Self { database, id: new_tag(), inner, _connection: connection };
         if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
             let id = &transaction.id;
             let query = database.tagged(cypher!("server/tag", { "linchpinIdle": true }), id)?;
@@ -94,7 +97,7 @@ impl<'a> Transaction<'a> {
 
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Vec<T>> {
-        let Self { database, id, inner: Some(inner) } = self else {
+        let Self { database, id, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended").into());
         };
         let step = &statement.step();
