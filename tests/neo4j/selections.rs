@@ -184,3 +184,22 @@ fn the_walk_through_works_as_typed() {
     assert_eq!((&run["skipped"], &run["changed"]), (&true.into(), &0.into()));
     assert_eq!(server.stored("name", &["betweenness"])["Fulmar"], [20.0]);
 }
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn the_weight_of_a_query_is_the_column_that_was_named() {
+    let server = Server::empty();
+    server.execute(
+        "CREATE (a:P {id: 'a'})-[:R {cost: 1, other: 9}]->(:P {id: 'b'})
+           -[:R {cost: 1, other: 9}]->(:P {id: 'c'})-[:R {cost: 5, other: 1}]->(a)",
+    );
+    let rank = |columns: &str| {
+        let ends = "MATCH (a)-[r]->(b) RETURN a AS source, b AS target";
+        server.write("q.cypher", &format!("{ends}, {columns}"));
+        "rank --query-file q.cypher --key id --weight cost"
+    };
+    for columns in ["r.cost AS cost", "r.other AS weight, r.cost AS cost", "r.cost AS weight"] {
+        assert_eq!(server.rows(rank(columns))["b"][0], 1.0, "{columns}");
+    }
+    server.refuses(1, rank("r.other AS weight"), "no column \"cost\"; give --weight weight");
+}

@@ -39,6 +39,7 @@ impl Reader<'_> {
         let reasons: String = doubts.iter().map(|doubt| format!("; {doubt}")).collect();
         self.doubt(doubts)?;
         let weight = self.weight_column(&cypher)?;
+        let weight = weight.as_deref();
         let rows = self.rows(text, weight)?;
         ensure!(!rows.is_empty(), Input, "{} returns no rows{reasons}", self.title);
 
@@ -83,7 +84,7 @@ impl Reader<'_> {
     }
 
     /// The column that was asked for, or else `weight` if the query returns one.
-    fn weight_column(&self, cypher: &UserCypher) -> Result<Option<&'static str>> {
+    fn weight_column(&mut self, cypher: &UserCypher) -> Result<Option<String>> {
         let explained = |weight| {
             Ok::<_, crate::Error>(self.reading(cypher.text, weight, "EXPLAIN ")?.streaming())
         };
@@ -102,13 +103,21 @@ impl Reader<'_> {
         );
         cypher.plan(&self.database, &explained(None)?)?;
         let has_weight = !lacks(Some("weight"), "weight")?;
+        let Some(asked) = self.wanted.options.weight.as_deref() else {
+            return Ok(has_weight.then(|| "weight".into()));
+        };
+        if !lacks(Some(asked), asked)? {
+            return Ok(Some(asked.into()));
+        }
+        // Released jobs may name the property that their query returns as `weight`.
         ensure!(
-            has_weight || self.wanted.options.weight.is_none(),
+            has_weight && cypher.returns_property_as(asked, "weight"),
             Input,
-            "--weight: {} returns no column weight",
-            self.title
+            "--weight: {} returns no column {asked:?}; {}",
+            self.title,
+            if has_weight { "give --weight weight" } else { "add it to the RETURN with AS" }
         );
-        Ok(has_weight.then_some("weight"))
+        Ok(Some("weight".into()))
     }
 
     fn rows(&self, text: &str, weight: Option<&str>) -> Result<Vec<Row>> {

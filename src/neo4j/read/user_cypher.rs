@@ -75,6 +75,14 @@ impl UserCypher<'_> {
         self.names().into_iter().filter_map(complaint).collect()
     }
 
+    /// Whether it holds `.property AS column`.
+    pub fn returns_property_as(&self, property: &str, column: &str) -> bool {
+        tokens(self.text).windows(4).any(|window| {
+            matches!(window, [Token::Symbol('.'), Token::Name(from), Token::Name(word), Token::Name(to)]
+                if from == property && word.eq_ignore_ascii_case("as") && to == column)
+        })
+    }
+
     /// The labels and types in patterns, and the properties of the variables that those bind.
     fn names(&self) -> Vec<(NameKind, String)> {
         let tokens = tokens(self.text);
@@ -86,14 +94,17 @@ impl UserCypher<'_> {
         let mut names = Vec::new();
         for at in 0..tokens.len() {
             let (kind, variable, mut rest) = match &tokens[at..] {
-                [Token::Mark(open @ ('(' | '[')), Token::Name(variable), Token::Mark(':'), ..] => {
-                    (*open, Some(variable), &tokens[at + 2..])
-                }
-                [Token::Mark(open @ ('(' | '[')), Token::Mark(':'), ..] => {
+                [
+                    Token::Symbol(open @ ('(' | '[')),
+                    Token::Name(variable),
+                    Token::Symbol(':'),
+                    ..,
+                ] => (*open, Some(variable), &tokens[at + 2..]),
+                [Token::Symbol(open @ ('(' | '[')), Token::Symbol(':'), ..] => {
                     (*open, None, &tokens[at + 1..])
                 }
-                [Token::Name(variable), Token::Mark('.'), Token::Name(property), ..] => {
-                    let is_nested = at > 0 && matches!(tokens[at - 1], Token::Mark('.' | '$'));
+                [Token::Name(variable), Token::Symbol('.'), Token::Name(property), ..] => {
+                    let is_nested = at > 0 && matches!(tokens[at - 1], Token::Symbol('.' | '$'));
                     if entities.contains(&variable.as_str()) && !is_nested {
                         names.push((NameKind::Property, property.clone()));
                     }
@@ -107,7 +118,7 @@ impl UserCypher<'_> {
                 continue;
             }
             entities.extend(variable.map(String::as_str));
-            while let [Token::Mark(':' | '|' | '&'), Token::Name(name), later @ ..] = rest {
+            while let [Token::Symbol(':' | '|' | '&'), Token::Name(name), later @ ..] = rest {
                 names.push((if is_label { NameKind::Label } else { NameKind::Type }, name.clone()));
                 rest = later;
             }
@@ -124,7 +135,7 @@ impl UserCypher<'_> {
 
 enum Token {
     Name(String),
-    Mark(char),
+    Symbol(char),
 }
 
 /// Strings become one quote mark, and comments nothing.
@@ -138,7 +149,7 @@ fn tokens(mut text: &str) -> Vec<Token> {
             '/' if rest.starts_with('/') => after(rest, "\n"),
             '/' if rest.starts_with('*') => after(rest, "*/"),
             '\'' | '"' => {
-                tokens.push(Token::Mark(first));
+                tokens.push(Token::Symbol(first));
                 let mut is_escaped = false;
                 let closes = |letter: char| {
                     let closes = letter == first && !is_escaped;
@@ -162,7 +173,7 @@ fn tokens(mut text: &str) -> Vec<Token> {
                 length
             }
             _ => {
-                tokens.extend((!first.is_whitespace()).then_some(Token::Mark(first)));
+                tokens.extend((!first.is_whitespace()).then_some(Token::Symbol(first)));
                 0
             }
         };
