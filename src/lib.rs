@@ -48,6 +48,8 @@ mod runner;
 #[cfg(feature = "service")]
 mod settings;
 #[cfg(feature = "service")]
+mod store;
+#[cfg(feature = "service")]
 mod wording;
 #[cfg(feature = "service")]
 mod worker;

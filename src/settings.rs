@@ -227,7 +227,7 @@ impl Settings {
                 .limits
                 .checkpoint_interval
                 .map_or(Duration::from_secs(30), |span| span.0),
-            shards: None,
+            write_status: Default::default(),
             job: None,
             schedule: None,
         })

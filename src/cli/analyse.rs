@@ -2,18 +2,21 @@
 //! `reproduce`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
 use super::console::{ListFormat, Listing};
 use super::session::Session;
 use crate::formats::write::output::{check_apart, check_writable, ending, write_whole};
-use crate::job::output::render::table_of;
+use crate::job::output::text::table_of;
+use crate::job::phases::load;
 use crate::job::plan::Task;
+use crate::job::resume::shards::Shards;
 use crate::job::spec::{
     Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source, Writing,
 };
-use crate::job::{Command, Context, JobSpec, OutputFormat, Plan, Run};
+use crate::job::{Command, JobSpec, Log, OutputFormat, Plan};
 use crate::papers;
 use crate::{Result, cluster, runner};
 
@@ -44,12 +47,13 @@ impl Queueing {
             Usage,
             "--timeout applies only to a job with --queue"
         );
-        run_here(&plan, session.context(&plan)?, session)
+        run_here(&plan, None, session)
     }
 }
 
-pub(super) fn run_here(plan: &Plan, context: Context, session: &Session) -> Result<()> {
-    let record = runner::run(plan, context, |render| session.console.result(render))?;
+pub(super) fn run_here(plan: &Plan, shards: Option<&Arc<Shards>>, session: &Session) -> Result<()> {
+    let record =
+        runner::run(plan, shards, session.context(plan)?, |render| session.console.result(render))?;
     if record.dry_run.is_some() {
         return Ok(());
     }
@@ -196,8 +200,9 @@ impl Inspect {
             "inspect changes nothing; leave out --import"
         );
         let plan = spec.plan_reading()?;
-        let mut run = Run::new(&plan.running, session.context(&plan)?);
-        let graph = run.load(&plan.source, &plan.task)?.graph;
+        let context = &session.context(&plan)?;
+        let graph =
+            load::read(&plan.source, &plan.task, None, context, &mut Log::new(context))?.graph;
         let facts = serde_json::json!({
             "nodes": graph.node_count(),
             "edges": graph.edge_count(),

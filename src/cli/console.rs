@@ -9,8 +9,9 @@ use serde_json::Value;
 
 use crate::error::error;
 use crate::formats::write::output::printable;
-use crate::job::output::render::table_of;
-use crate::runner::Render;
+use crate::job::output::files::Render;
+use crate::job::output::text::table_of;
+use crate::store::WriteStatus;
 use crate::{Error, Result};
 
 const STEPS: f64 = 10_000.0;
@@ -32,6 +33,8 @@ pub(super) struct Listing {
 #[derive(Clone)]
 pub(super) struct Console {
     pub quiet: bool,
+    /// Every error ends with it.
+    pub write_status: WriteStatus,
     shows_progress: bool,
     bar: Arc<Mutex<Option<ProgressBar>>>,
 }
@@ -40,6 +43,7 @@ impl Console {
     pub fn new(quiet: bool) -> Self {
         Self {
             quiet,
+            write_status: WriteStatus::default(),
             shows_progress: !quiet && std::io::stderr().is_terminal(),
             bar: Arc::default(),
         }
@@ -84,7 +88,7 @@ impl Console {
     }
 
     pub fn error(&self, failure: &Error) {
-        self.say(&format!("error: {failure}"));
+        self.say(&format!("error: {}", self.write_status.after(failure)));
     }
 
     /// A reader that closes the pipe early has had what it wanted, so that is no failure.

@@ -10,8 +10,8 @@ use crate::error::error;
 use crate::formats::write::output::{check_apart, ending, write_whole};
 use crate::formats::write::write_graph;
 use crate::graph::generate::{Model, planted_group};
+use crate::job::output::files::{Interruptible, Render};
 use crate::random::DEFAULT_SEED;
-use crate::runner::{Interruptible, Render};
 
 #[derive(Args)]
 #[command(subcommand_value_name = "MODEL", subcommand_help_heading = "Models")]
@@ -109,7 +109,7 @@ impl Arguments {
             .filter(|&node| graph.adjacency.degree(node) == 0 && ending != Some("graphml"))
             .count();
         let render: Render = &|out| match ending {
-            Some("graphml") => write_graph::graphml(out, &graph, &Default::default()),
+            Some("graphml") => write_graph::graphml(out, &graph, &[], &[]),
             Some("csv") => writeln!(out, "source,target")
                 .and_then(|()| write_graph::edge_rows(out, &graph, ",")),
             Some("tsv") => write_graph::edge_rows(out, &graph, "\t"),

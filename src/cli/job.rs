@@ -11,7 +11,7 @@ use super::session::Session;
 use crate::error::ensure;
 use crate::formats::write::output::printable;
 
-use crate::job::output::render::table_of;
+use crate::job::output::text::table_of;
 use crate::job::{JobSpec, Record};
 use crate::worker::queue::{Job, Queue, State};
 use crate::{Error, Result};

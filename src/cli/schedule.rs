@@ -10,7 +10,7 @@ use super::session::Session;
 use crate::Result;
 use crate::formats::write::output::printable;
 use crate::job::JobSpec;
-use crate::job::output::render::table_of;
+use crate::job::output::text::table_of;
 use crate::worker::queue::Queue;
 use crate::worker::schedule::{Changes, Schedule};
 

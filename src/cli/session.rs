@@ -87,7 +87,8 @@ impl Session {
         if database.is_some() || plan.running.checkpoint.is_some() {
             self.clean_up_before_exit();
         }
-        Ok(Context { database, ..context })
+        let write_status = self.console.write_status.clone();
+        Ok(Context { database, write_status, ..context }.limited_to(plan.running.memory_limit))
     }
 }
 

@@ -11,10 +11,14 @@ use crate::cluster::Method;
 use crate::error::{ensure, error};
 use crate::formats::write::output::write_whole;
 use crate::formats::{clusters, packed};
+use crate::job::phases::analyse::{Assignment, analyse};
+use crate::job::phases::{load, priors};
 use crate::job::plan::{EngineChoice, Task};
+use crate::job::resume::fingerprint::Fingerprint;
 use crate::job::resume::progress_file::Shard;
+use crate::job::resume::saved_work::SavedWork;
 use crate::job::resume::shards::Shards;
-use crate::job::{Context, Input, JobSpec, Plan, Run};
+use crate::job::{Input, JobSpec, Log, Plan, Priors};
 use crate::{Error, Result};
 
 #[derive(Subcommand)]
@@ -104,8 +108,9 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     let plan = plan_shards(&spec, job)?;
     let made = ["job.json", "clusters.json", "graph.linchpin-graph"].map(|name| folder.join(name));
     spec.check_paths(&[], &made.each_ref())?;
-    let mut run = Run::new(&plan.running, session.context(&plan)?);
-    let Input { graph, snapshot } = run.load(&plan.source, &plan.task)?;
+    let context = &session.context(&plan)?;
+    let log = &mut Log::new(context);
+    let Input { graph, snapshot, .. } = load::read(&plan.source, &plan.task, None, context, log)?;
     make_folder(folder)?;
     let JobSpec { command, scoring, clustering, ranking, comparing, .. } = spec;
     let mut packed =
@@ -117,14 +122,39 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
         packed.source.weight_as = Some(graph.weight_kind);
     }
     let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
-    packed::write(&folder.join(file), &graph, &serde_json::json!(snapshot.as_deref()))?;
-    if let Some(clustering) = plan.task.clustering()
-        && let Some(partition) = run.given_partition(&clustering.clusters, &graph)?
-    {
+    packed::write(&folder.join(file), &graph, &serde_json::json!(snapshot))?;
+    if let Some(partition) = priors::given(&plan.task, &graph, log)? {
         let file = packed.ranking.clusters.insert("clusters.json".into());
         write_whole(&folder.join(file), |out| clusters::write(out, &graph, &partition))?;
     }
     write_whole(&folder.join("job.json"), |out| writeln!(out, "{:#}", packed.to_json()))
+}
+
+fn compute_shard(
+    plan: &Plan,
+    shards: &Arc<Shards>,
+    output: &Path,
+    session: &Session,
+) -> Result<()> {
+    let Plan { source, task, running, .. } = plan;
+    let context = &session.context(plan)?;
+    let log = &mut Log::new(context);
+    let input = &load::read(source, task, Some(shards), context, log)?;
+    shards.carry(input);
+    output.parent().map_or(Ok(()), make_folder)?;
+    let priors = &Priors { given: priors::given(task, &input.graph, log)?, ..Priors::default() };
+    let saved = &SavedWork::open(
+        running,
+        Some(shards),
+        &Fingerprint::new(plan, &input.graph, priors),
+        context,
+    )?;
+    analyse(
+        &Assignment { task, input, priors, seed: running.seed, saved, inputs: None },
+        context,
+        log,
+    )
+    .map(drop)
 }
 
 impl Command {
@@ -138,13 +168,8 @@ impl Command {
                 plan.running.threads = threads.or(plan.running.threads);
                 let shards =
                     Arc::new(Shards::new(Some(Shard { index, count: of }), state.as_deref())?);
-                let context = Context { shards: Some(shards.clone()), ..session.context(&plan)? };
-                let mut run = Run::new(&plan.running, context);
-                let input = run.load(&plan.source, &plan.task)?;
-                shards.carry(&input);
-                output.parent().map_or(Ok(()), make_folder)?;
-                match run.analyse(&plan.task, &input, &Default::default()) {
-                    Ok(_) | Err(Error::AnotherRound) => shards.save(&output),
+                match compute_shard(&plan, &shards, &output, session) {
+                    Ok(()) | Err(Error::AnotherRound) => shards.save(&output),
                     Err(failure) => Err(failure),
                 }
             }
@@ -155,8 +180,7 @@ impl Command {
                 let mut shards = Shards::new(None, state.as_deref())?;
                 shards.add(&paths)?;
                 let shards = Arc::new(shards);
-                let context = Context { shards: Some(shards.clone()), ..session.context(&plan)? };
-                let outcome = super::analyse::run_here(&plan, context, session);
+                let outcome = super::analyse::run_here(&plan, Some(&shards), session);
                 if let Err(Error::AnotherRound) = outcome {
                     let advice = "give --state FILE to each merge and shard";
                     let missing = || error!(Usage, "this job needs several rounds; {advice}");

@@ -6,14 +6,14 @@ use super::console::{Listing, timestamp};
 use super::session::Session;
 use crate::Result;
 use crate::formats::write::output::printable;
-use crate::job::output::render::table_of;
-use crate::neo4j::results::{self, StoredResult};
+use crate::job::output::text::table_of;
 use crate::neo4j::survey::{Label, Survey, Type};
+use crate::store::{self, ResultRecord};
 
 /// Of a type's joins and a label's keys, a table shows the first few.
 const SHOWN: usize = 4;
 
-fn describe(result: &StoredResult) -> Value {
+fn describe(result: &ResultRecord) -> Value {
     json!({
         "property": result.property,
         "source": result.source,
@@ -22,13 +22,14 @@ fn describe(result: &StoredResult) -> Value {
         "written_at": result.written_at.and_then(timestamp),
         "written_by": result.written_by,
         "schedule": result.schedule,
+        "name": result.name,
     })
 }
 
 pub(super) fn show(listing: &Listing, session: &Session) -> Result<()> {
     let database = session.database()?;
     let survey = Survey::of(&database)?;
-    let results: Vec<Value> = results::list(&database, None)?.iter().map(describe).collect();
+    let results: Vec<Value> = store::records(&database, None)?.iter().map(describe).collect();
     let mut whole = json!(survey);
     whole["results"] = results.clone().into();
     let label = |own: &Label| {

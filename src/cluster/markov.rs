@@ -172,7 +172,7 @@ fn flow(
         if converged {
             break;
         }
-        control.offer(stage, &state)?;
+        control.offer(stage, &state);
     }
 
     let mut clusters = UnionFind::<u32>::new(graph.node_count());
@@ -193,7 +193,7 @@ impl Resumable for Flow {
     fn save(&self) -> SavedState {
         let word = |&(row, flow): &(u32, f32)| u64::from(flow.to_bits()) << 32 | u64::from(row);
         let words = self.matrix.iter().flat_map(|column| column.iter().map(word).chain([0]));
-        SavedState { steps_done: self.rounds_done, words: words.collect() }
+        SavedState { steps_done: self.rounds_done, words: words.collect(), layout: None }
     }
 
     fn restore(saved: SavedState) -> Self {

@@ -11,11 +11,15 @@ use serde::Serialize;
 use self::statistics::{Ranked, mean};
 use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
-use crate::job::phases::dry_run::exact_seconds;
+use crate::job::phases::analyse::{self, Assignment};
+use crate::job::phases::forecast::exact_seconds;
 use crate::job::plan::{
-    Clustering, Clusters, Comparing, EngineChoice, Ranking, Running, Scoring, Start, Task,
+    Clustering, Clusters, Comparing, EngineChoice, Ranking, Scoring, Start, Task,
 };
-use crate::job::{Context, Engine, Input, Method, Phase, Record, Results, Run, seconds, word};
+use crate::job::resume::saved_work::SavedWork;
+use crate::job::{
+    Analysis, Context, Engine, Findings, Input, Log, Method, Phase, Priors, seconds, word,
+};
 use crate::neo4j::gds;
 use crate::{Error, Result};
 
@@ -70,14 +74,19 @@ pub(crate) struct Accuracy {
 }
 
 /// Runs every variant. Returns the reference scores beside the comparison.
-pub(crate) fn run(run: &mut Run, plan: &Comparing, input: &Input) -> Result<(Results, Comparison)> {
+pub(crate) fn run(
+    plan: &Comparing,
+    input: &Input,
+    seed: u64,
+    context: &Context,
+    log: &mut Log,
+) -> Result<(Analysis, Comparison)> {
     let graph = &input.graph;
     crate::error::ensure!(graph.node_count() > 0, Input, "the graph has no nodes to compare");
     let Comparing { runs, exact_limit: limit, .. } = *plan;
-    let seed = run.record.seed;
-    let context = Context { notify: Arc::new(|_| {}), ..run.context.clone() };
-    let estimate = run.phase("estimate", |run| {
-        run.compute(|control| exact_seconds(graph, &plan.options, seed, control))
+    let context = Context { notify: Arc::new(|_| {}), ..context.clone() };
+    let estimate = log.timed("estimate", &context, |_| {
+        context.compute(|control| exact_seconds(graph, &plan.options, seed, control))
     })?;
     let is_in_reach = estimate <= limit.as_secs_f64();
     let mut skipped = Vec::new();
@@ -93,18 +102,20 @@ pub(crate) fn run(run: &mut Run, plan: &Comparing, input: &Input) -> Result<(Res
     if !is_in_reach {
         let scoring = Scoring::Sampled(Budget::Time(limit));
         let long = Ranking::of(plan.options.clone(), scoring);
-        reference =
-            Some(run.phase("reference sample", |_| analyse(&long, !seed, input, &context))?);
+        reference = Some(
+            log.timed("reference sample", &context, |_| analyse(&long, !seed, input, &context))?.0,
+        );
     }
     let mut variants = Vec::new();
     for (name, ranking) in rankings {
-        match run.phase(&name, |_| measure(&name, &ranking, seed, input, &context, runs)) {
-            Ok((mut variant, results, record)) => {
-                let scores = results.scores.clone();
-                let (truth, _) = reference.get_or_insert((results, record));
+        match log.timed(&name, &context, |_| measure(&name, &ranking, seed, input, &context, runs))
+        {
+            Ok((mut variant, analysis)) => {
+                let scores = analysis.results.scores().cloned();
+                let truth = reference.get_or_insert(analysis).results.scores();
                 variant.accuracy = scores
                     .iter()
-                    .zip(&truth.scores)
+                    .zip(truth)
                     .flat_map(|(scores, truth)| accuracy(graph, scores, truth))
                     .collect();
                 variants.push(variant);
@@ -115,11 +126,11 @@ pub(crate) fn run(run: &mut Run, plan: &Comparing, input: &Input) -> Result<(Res
             Err(failure) => return Err(failure),
         }
     }
-    let (results, record) = reference.unwrap_or_default();
-    run.record.method = record.method;
-    run.record.scope = record.scope;
-    run.record.samples = record.samples;
-    let reference = record.samples.map_or_else(
+    let Some(Analysis { results, findings: Findings { method, scope, samples, .. } }) = reference
+    else {
+        return Err(crate::error::error!(Failed, "no method could be run"));
+    };
+    let reference = samples.map_or_else(
         || "the exact scores".into(),
         |samples| format!("a sample of {samples} sources, since exact is out of reach"),
     );
@@ -132,8 +143,9 @@ pub(crate) fn run(run: &mut Run, plan: &Comparing, input: &Input) -> Result<(Res
         recommendation: String::new(),
     };
     comparison.recommendation = comparison.recommend();
-    run.record.recommendation = Some(comparison.recommendation.clone());
-    Ok((results, comparison))
+    let recommendation = Some(comparison.recommendation.clone());
+    let findings = Findings { method, scope, samples, recommendation, ..Findings::default() };
+    Ok((Analysis { results, findings }, comparison))
 }
 
 /// Each way to rank that is to be timed, with its name.
@@ -181,9 +193,18 @@ pub(crate) fn analyse(
     seed: u64,
     input: &Input,
     context: &Context,
-) -> Result<(Results, Record)> {
-    let mut run = Run::new(&Running { seed, ..Running::default() }, context.clone());
-    Ok((run.analyse(&Task::Rank(ranking.clone()), input, &Default::default())?, run.record))
+) -> Result<(Analysis, Vec<Phase>)> {
+    let task = &Task::Rank(ranking.clone());
+    let assignment = Assignment {
+        task,
+        input,
+        priors: &Priors::default(),
+        seed,
+        saved: &SavedWork::None,
+        inputs: None,
+    };
+    let mut log = Log::new(context);
+    Ok((analyse::analyse(&assignment, context, &mut log)?, log.phases))
 }
 
 fn measure(
@@ -193,14 +214,14 @@ fn measure(
     input: &Input,
     context: &Context,
     runs: usize,
-) -> Result<(Variant, Results, Record)> {
+) -> Result<(Variant, Analysis)> {
     // Linux can reset its record of the peak; elsewhere none is reported.
     let has_peak =
         cfg!(target_os = "linux") && std::fs::write("/proc/self/clear_refs", "5").is_ok();
-    let (results, record) = analyse(ranking, seed, input, context)?;
-    let timed: Vec<Vec<Phase>> = (0..runs)
-        .map(|_| Ok(analyse(ranking, seed, input, context)?.1.phases))
-        .collect::<Result<_>>()?;
+    let (analysis, phases) = analyse(ranking, seed, input, context)?;
+    let findings = &analysis.findings;
+    let timed: Vec<Vec<Phase>> =
+        (0..runs).map(|_| Ok(analyse(ranking, seed, input, context)?.1)).collect::<Result<_>>()?;
     let totals: Vec<f64> =
         timed.iter().map(|phases| phases.iter().map(|phase| phase.seconds).sum()).collect();
     let mean_phase = |(at, phase): (usize, &Phase)| Phase {
@@ -210,20 +231,20 @@ fn measure(
     let variant = Variant {
         name: name.to_owned(),
         method: ranking.scoring.method(),
-        engine: record.engine,
-        samples: record.samples,
-        clusters: record.clusters.as_ref().map(|quality| quality.count),
-        modularity: record.clusters.as_ref().map(|quality| quality.modularity),
+        engine: findings.engine.unwrap_or(Engine::Memory),
+        samples: findings.samples,
+        clusters: findings.clusters.as_ref().map(|quality| quality.count),
+        modularity: findings.clusters.as_ref().map(|quality| quality.modularity),
         seconds: Spread {
             min: totals.iter().copied().fold(f64::INFINITY, f64::min),
             mean: mean(&totals),
             max: totals.iter().copied().fold(0.0, f64::max),
         },
-        phases: record.phases.iter().enumerate().map(mean_phase).collect(),
+        phases: phases.iter().enumerate().map(mean_phase).collect(),
         peak_memory_bytes: has_peak.then(peak_memory).flatten(),
         accuracy: Vec::new(),
     };
-    Ok((variant, results, record))
+    Ok((variant, analysis))
 }
 
 fn peak_memory() -> Option<u64> {

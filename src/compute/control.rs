@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::progress::{ProgressStore, Resumable};
+use super::progress::{PartialSums, ProgressStore, Resumable};
 use crate::{Error, Result};
 
 type Observer = dyn Fn(&str, f64) + Send + Sync;
@@ -76,7 +76,28 @@ impl Control {
     }
 
     pub(crate) fn restore<S: Resumable>(&self, stage: &str) -> Option<S> {
-        self.store.as_ref()?.resume(stage).map(S::restore)
+        let store = self.store.as_ref()?;
+        store.resume(stage).inspect(|_| store.note_resumed(stage)).map(S::restore)
+    }
+
+    /// The saved sums of a sweep, unless they are of other units than `empty`, which has `units`.
+    pub(crate) fn restore_sums(
+        &self,
+        stage: &str,
+        empty: PartialSums,
+        units: usize,
+    ) -> Result<PartialSums> {
+        let Some(store) = &self.store else { return Ok(empty) };
+        let Some(saved) = store.resume(stage) else { return Ok(empty) };
+        let least_done = if store.holds_only_finished_sweeps() { units } else { 0 };
+        let fits = saved.words.len() == empty.sums.len()
+            && (least_done..=units).contains(&saved.steps_done)
+            && (saved.layout.is_none() || saved.layout == empty.layout);
+        if !fits {
+            return store.note_misfit(stage).map(|()| empty);
+        }
+        store.note_resumed(stage);
+        Ok(PartialSums { layout: empty.layout, ..PartialSums::restore(saved) })
     }
 
     /// The name of a stage whose layout, if `is_new`, differs from that of a release. Progress that
@@ -117,14 +138,20 @@ impl Control {
         }
     }
 
-    pub(crate) fn keep(&self, stage: &str, state: &impl Resumable) -> Result<()> {
-        self.store.as_ref().map_or(Ok(()), |store| store.keep(stage, state.save()))
+    pub(crate) fn keep(&self, stage: &str, state: &impl Resumable) {
+        self.store.iter().for_each(|store| store.keep(stage, state.save()));
     }
 
     /// Keeps the state when that is due, or the run is to stop.
-    pub(crate) fn offer(&self, stage: &str, state: &impl Resumable) -> Result<()> {
-        let is_due = self.store.as_ref().is_some_and(|store| store.is_due() || self.is_cancelled());
-        if is_due { self.keep(stage, state) } else { Ok(()) }
+    pub(crate) fn offer(&self, stage: &str, state: &impl Resumable) {
+        if self.store.as_ref().is_some_and(|store| store.is_due() || self.is_cancelled()) {
+            self.keep(stage, state);
+        }
+    }
+
+    /// For work that must end even though the rest was cancelled.
+    pub(crate) fn uncancellable(&self) -> Self {
+        Self { cancelled: Arc::default(), ..self.clone() }
     }
 
     /// For an inner computation: stops with this one, but reports and stores nothing.

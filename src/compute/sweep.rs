@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::progress::PartialSums;
+use super::progress::{PartialSums, layout_checksum};
 use crate::{Control, Error, Result};
 
 /// What one unit adds to the sums, starting at `offset`.
@@ -37,6 +37,9 @@ pub(crate) struct Sweep<'a> {
     pub costs: Vec<f64>,
     /// How many sums there are.
     pub width: usize,
+    /// The lists of nodes by which the sums are ordered and the units chosen. Saved sums are taken
+    /// up only if these are the same.
+    pub numbering: Vec<&'a [u32]>,
     /// An upper estimate of one thread's working memory.
     pub scratch_bytes: u64,
     /// No unit but the first starts after this.
@@ -54,6 +57,11 @@ struct Collector {
 }
 
 impl Sweep<'_> {
+    fn layout(&self) -> u32 {
+        let sizes = [self.costs.len() as u32, self.width as u32];
+        layout_checksum(self.numbering.iter().copied().chain([&sizes[..]]))
+    }
+
     /// Calls `work` for each unit with a workspace that its thread reuses. `work` must not use
     /// rayon.
     pub fn run<W: Default>(
@@ -62,12 +70,9 @@ impl Sweep<'_> {
         work: impl Fn(&mut W, usize) -> Result<Part> + Sync,
     ) -> Result<PartialSums> {
         let store = control.store.as_deref();
-        let partial = control
-            .restore::<PartialSums>(self.stage)
-            .filter(|partial| {
-                partial.sums.len() == self.width && partial.units_done <= self.costs.len()
-            })
-            .unwrap_or_else(|| PartialSums { units_done: 0, sums: vec![0.0; self.width] });
+        let layout = store.map(|_| self.layout());
+        let empty = PartialSums { units_done: 0, sums: vec![0.0; self.width], layout };
+        let partial = control.restore_sums(self.stage, empty, self.costs.len())?;
         let next = AtomicUsize::new(partial.units_done);
         let affordable =
             control.scratch_budget.map_or(u64::MAX, |budget| budget / self.scratch_bytes.max(1));
@@ -127,7 +132,7 @@ impl Sweep<'_> {
                     collector.partial.units_done += 1;
                 }
                 control.report(self.stage, collector.cost_done / total_cost);
-                control.offer(self.stage, &collector.partial)?;
+                control.offer(self.stage, &collector.partial);
             }
         };
         let guarded = || {
@@ -183,6 +188,7 @@ mod tests {
             stage: "test",
             costs: vec![1.0; 100],
             width: 1,
+            numbering: Vec::new(),
             scratch_bytes: 0,
             deadline: None,
         };

@@ -291,7 +291,7 @@ proptest! {
             graph.attributes.set(node, &format!("k{odd}"), &format!("<{odd}>"));
         }
         let mut written = Vec::new();
-        write_graph::graphml(&mut written, &graph, &Default::default()).unwrap();
+        write_graph::graphml(&mut written, &graph, &[], &[]).unwrap();
         let back = read_bytes(
             &written,
             None,

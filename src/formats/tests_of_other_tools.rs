@@ -168,7 +168,8 @@ fn totals_and_fences_are_no_nodes() {
 mod containers {
     use std::io::{Cursor, Write};
 
-    use super::write::columnar::{self, Cells};
+    use super::write::cells::Cells;
+    use super::write::columnar;
     use super::*;
 
     const CSV: &[u8] = b"from,to\na,1\nb,1\nb,2\n";

@@ -75,15 +75,6 @@ impl Partition {
             .all(|name| name.parse::<i64>().is_ok_and(|number| number.to_string() == *name))
     }
 
-    /// Each node's cluster as a JSON number, or as a string where the names are not all integers.
-    pub(crate) fn json_names(&self) -> impl Fn(u32) -> serde_json::Value + '_ {
-        let is_numbered = self.is_numbered();
-        move |node| {
-            let name = self.name_of(node);
-            name.parse::<i64>().ok().filter(|_| is_numbered).map_or_else(|| name.into(), Into::into)
-        }
-    }
-
     /// The cluster of each node.
     pub fn labels(&self) -> &[u32] {
         &self.labels

@@ -3,12 +3,19 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Method, OutputFormat};
+use super::choices::{Method, OutputFormat};
 use crate::centrality::{self, Budget, Companion, Guarantee, Metric};
 use crate::cluster;
 use crate::formats::ReadOptions;
 use crate::formats::clusters::ClusterFile;
 use crate::neo4j::{Selection, Wanted, gds};
+use crate::store::{Policy, Target};
+
+/// The names of two results.
+pub(crate) const CLUSTER: &str = "cluster";
+pub(crate) const BRIDGE: &str = "bridge";
+/// The rows of a table for people, unless more are asked for.
+pub(crate) const TABLE_ROWS: usize = 10;
 
 pub(crate) struct Plan {
     pub source: Source,
@@ -52,33 +59,11 @@ pub(crate) struct Import {
 }
 
 pub(crate) struct WriteBack {
+    pub name: Option<String>,
     pub targets: Vec<Target>,
-    pub overwrite: bool,
-    pub clear_stale: bool,
+    pub policy: Policy,
     /// The most nodes in one transaction.
     pub batch: Option<usize>,
-}
-
-/// A result's column, and the property that takes it.
-pub(crate) struct Target {
-    pub result: String,
-    pub property: String,
-    pub role: Role,
-}
-
-#[derive(PartialEq)]
-pub(crate) enum Role {
-    Cluster,
-    Score,
-    /// A companion that another method would have left `beside` this score. It is removed.
-    Outdated {
-        beside: String,
-    },
-    /// The name that 0.1.0 gave a renamed score's error. It is kept fresh where it stands, `unless`
-    /// the node has this property, to which it then belongs.
-    Released {
-        unless: String,
-    },
 }
 
 pub(crate) enum Task {
@@ -193,8 +178,8 @@ pub(crate) struct Running {
     pub memory_limit: Option<u64>,
     pub dry_run: bool,
     pub if_changed: bool,
-    /// All that decides the results besides the graph. Saved progress is tied to it.
-    pub identity: serde_json::Value,
+    /// What earlier releases knew these options by.
+    pub released_identity: serde_json::Value,
 }
 
 impl Source {
@@ -221,7 +206,25 @@ impl Source {
     }
 }
 
+impl Plan {
+    pub fn write(&self) -> Option<&WriteBack> {
+        self.source.neo4j()?.write.as_ref()
+    }
+}
+
 impl Task {
+    /// Each column of clusters that the task finds, with where they start.
+    pub fn starts(&self) -> Vec<(String, &Start)> {
+        match (self, self.clustering().map(|clustering| &clustering.clusters)) {
+            (_, Some(Clusters::Found { start, .. })) => vec![(CLUSTER.into(), start)],
+            (Self::Rank(ranking), _) => {
+                let start = |method| (grouping_name(method), &ranking.start_of_groupings);
+                ranking.groupings.iter().map(start).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     pub fn distance(&self) -> Option<cluster::Distance> {
         self.clusterers().iter().find_map(|method| method.distance())
     }

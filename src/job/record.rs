@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::phases::dry_run::Forecast;
-use super::{Engine, Method, word};
+use super::choices::{Engine, Method, word};
+use super::input::Input;
 use crate::cluster::quality::Quality;
 use crate::cluster::run_to_run::previous::Movement;
-use crate::neo4j::write_back::Written;
+use crate::store::Written;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Phase {
@@ -90,7 +90,92 @@ pub(crate) struct TopMovement {
     pub left: Vec<String>,
 }
 
+/// What a job would do, and what that would take.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Forecast {
+    pub nodes: usize,
+    pub edges: usize,
+    pub compute: String,
+    pub properties: Vec<String>,
+    /// Nodes outside the graph that would lose their values.
+    pub cleared: usize,
+    pub files: Vec<String>,
+    /// Of computing in this process, without reading and writing.
+    pub estimated_seconds: f64,
+    pub estimated_memory_bytes: u64,
+}
+
+impl std::fmt::Display for Forecast {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { nodes, edges, compute, cleared, .. } = self;
+        writeln!(out, "would compute {compute} on {nodes} nodes and {edges} edges")?;
+        if !self.properties.is_empty() {
+            writeln!(out, "would write {} where they differ", self.properties.join(", "))?;
+        }
+        if *cleared > 0 {
+            writeln!(out, "would clear {cleared} nodes that have left the graph")?;
+        }
+        self.files.iter().try_for_each(|file| writeln!(out, "would write the file {file}"))?;
+        let time = seconds(self.estimated_seconds);
+        let memory = bytesize::ByteSize(self.estimated_memory_bytes);
+        writeln!(out, "estimated time {time}, memory {memory}; nothing was changed")
+    }
+}
+
+/// What the computing phases say of their results.
+#[derive(Clone, Default)]
+pub(crate) struct Findings {
+    pub method: Option<Method>,
+    pub scope: Option<Scope>,
+    pub engine: Option<Engine>,
+    pub samples: Option<usize>,
+    pub pairs: Option<usize>,
+    pub bounds: Option<Bounds>,
+    pub clusterer: Option<String>,
+    pub clusters: Option<Quality>,
+    pub movement: Option<Movement>,
+    pub recommendation: Option<String>,
+    pub skipped: bool,
+}
+
 impl Record {
+    pub fn new(input: &Input, seed: u64, findings: Findings) -> Self {
+        let Findings {
+            method,
+            scope,
+            engine,
+            samples,
+            pairs,
+            bounds,
+            clusterer,
+            clusters,
+            movement,
+            recommendation,
+            skipped,
+        } = findings;
+        let graph = &input.graph;
+        Self {
+            source: input.origin.clone(),
+            nodes: graph.node_count(),
+            edges: graph.edge_count(),
+            directed: graph.is_directed(),
+            weighted: graph.is_weighted(),
+            seed,
+            method,
+            scope,
+            engine: engine.unwrap_or(Engine::Memory),
+            samples,
+            pairs,
+            bounds,
+            clusterer,
+            clusters,
+            recommendation,
+            skipped,
+            movement,
+            ..Self::default()
+        }
+    }
+
     /// Says which quantity the result holds.
     pub fn caption(&self) -> String {
         let clusters = format!(

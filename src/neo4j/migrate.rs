@@ -42,7 +42,18 @@ fn checksum(text: &str) -> String {
 
 /// The versions still to apply. Refuses a database that is newer or was migrated differently.
 pub(crate) fn pending(database: &Database) -> Result<Vec<usize>> {
-    let applied: Vec<Applied> = database.read(cypher!("migrate/applied"))?;
+    missing_from(database.read(cypher!("migrate/applied"))?, database)
+}
+
+/// The same refusals, for work that can do without the schema and without seeing it.
+pub(crate) fn refuse_unknown_schema(database: &Database) -> Result<()> {
+    match database.try_read(cypher!("migrate/applied")) {
+        Err(failure) if failure.fault == Fault::Forbidden => Ok(()),
+        applied => missing_from(applied?, database).map(drop),
+    }
+}
+
+fn missing_from(applied: Vec<Applied>, database: &Database) -> Result<Vec<usize>> {
     for Applied { version, checksum: recorded } in &applied {
         ensure!(
             (1..=VERSION).contains(version),

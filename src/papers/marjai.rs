@@ -49,7 +49,7 @@ fn time_gds(
     clusterings: &[Clustered],
 ) -> Result<()> {
     let engine = EngineChoice::Gds(Limits::default());
-    let input = Input { graph, snapshot: None };
+    let input = Input::from(graph);
     for metric in METRICS {
         let mut variants = vec![("exact", Scoring::Exact { engine, only_top: None })];
         for Clustered { name, options, .. } in clusterings {
@@ -60,9 +60,9 @@ fn time_gds(
         }
         for (name, scoring) in variants {
             let ranking = Ranking::of(rankings::only(metric), scoring);
-            let (_, record) =
+            let (_, phases) =
                 compare::analyse(&ranking, DEFAULT_SEED, &input, experiments.context)?;
-            let seconds: f64 = record.phases.iter().map(|phase: &Phase| phase.seconds).sum();
+            let seconds: f64 = phases.iter().map(|phase: &Phase| phase.seconds).sum();
             let row =
                 json!({ "graph": file, "variant": name, "metric": metric, "seconds": seconds });
             experiments.add(&format!("{PAPER}: times on GDS"), row);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::picture::Painter;
 use super::{Plot, degrees, render};
 use crate::graph::{Graph, Partition, WeightKind};
-use crate::job::output::render::{cell, short};
+use crate::job::output::text::{cell, short};
 use crate::{Control, Result};
 
 pub(crate) enum Drawing {

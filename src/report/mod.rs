@@ -18,8 +18,9 @@ use crate::compare::Comparison;
 use crate::error::error;
 use crate::formats::write::output::printable;
 use crate::graph::{Graph, WeightKind};
-use crate::job::output::render::{View, short, style_of};
-use crate::job::{Context, Record};
+use crate::job::output::text::{short, style_of};
+use crate::job::output::view::View;
+use crate::job::{Context, Record, results};
 use crate::{Result, cluster};
 
 /// From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart.
@@ -47,7 +48,10 @@ pub(crate) fn page(
     let graph = view.graph;
     let results = view.results;
     let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
-    let shown = results.partition.as_ref().or(results.groupings.first().map(|own| &own.1));
+    let shown = results.node_columns().into_iter().find_map(|(_, column)| match column {
+        results::Column::Clusters(partition) => Some(partition),
+        results::Column::Scores(_) | results::Column::Flags(_) => None,
+    });
     let partition = match shown {
         Some(partition) => partition.clone(),
         None => context
@@ -55,7 +59,7 @@ pub(crate) fn page(
             .install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?,
     };
     let degrees = degrees(graph);
-    let columns = results.scores.as_ref().map_or(&[][..], |scores| &scores.columns);
+    let columns = results.scores().map_or(&[][..], |scores| &scores.columns);
     let scoped = |column: &Column| view.scoped_name(column.metric.name()).replace('_', " ");
     let size_name = columns.first().map_or_else(|| "degree".into(), scoped);
     let ranked_by = columns.first().unwrap_or(&degrees);
@@ -64,10 +68,10 @@ pub(crate) fn page(
         explanations::roles(graph, &edges, &partition, ranked_by, &painter, &context.control)?;
     let mut glossary: Vec<(&str, &str)> =
         columns.iter().map(|own| (own.metric.name(), own.metric.meaning())).collect();
-    glossary.extend(results.edges.iter().flat_map(|_| explanations::OF_EDGES));
+    glossary.extend(results.edges().iter().flat_map(|_| explanations::OF_EDGES));
     glossary.extend(record.clusters.iter().flat_map(|_| explanations::OF_CLUSTERS));
     glossary.extend(comparison.iter().flat_map(|_| explanations::OF_COMPARISONS));
-    let top_edges = results.edges.as_ref().map(|edges| {
+    let top_edges = results.edges().map(|edges| {
         let bar = |(place, [source, target]): (usize, [&str; 2])| Bar {
             name: format!(
                 "{} – {}{}",

@@ -9,7 +9,7 @@ use super::{PALETTE, clipped};
 use crate::centrality::Column;
 use crate::graph::Partition;
 use crate::graph::{Adjacency, EdgeList, Graph, WeightKind};
-use crate::job::output::render::style_of;
+use crate::job::output::text::style_of;
 use crate::{Control, Result};
 
 const SIZE: Point = [2000.0, 1450.0];

@@ -11,6 +11,7 @@ use super::{Worker, files};
 use crate::job::{Context, JobSpec, Record, word};
 use crate::neo4j::Fence;
 use crate::settings::machine_memory;
+use crate::store::WriteStatus;
 use crate::{Control, Error, Result, runner};
 
 /// Also how soon a cancellation is noticed.
@@ -41,11 +42,15 @@ impl StopSignal {
     /// Acts on the answer to a renewal of the lease.
     fn on_renewal(&self, cancel_requested: Option<bool>) -> Result<()> {
         match cancel_requested {
-            None => self.raise(Stop::LeaseLost),
+            // Even a job that is past cancelling must stop then.
+            None => {
+                self.raise(Stop::LeaseLost);
+                return Err(Error::Cancelled);
+            }
             Some(true) => self.raise(Stop::Requested),
             Some(false) => {}
         }
-        self.control.check()
+        Ok(())
     }
 }
 
@@ -65,6 +70,7 @@ impl Worker {
         });
         let stop_signal = StopSignal { control, reason: Arc::default() };
 
+        let status = &WriteStatus::default();
         let outcome = job.parse_spec().and_then(|spec| {
             let timeout =
                 spec.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
@@ -101,14 +107,16 @@ impl Worker {
                     }
                 });
                 let _until_the_job_ends = (keep_beating, keep_watching);
-                let run = std::panic::AssertUnwindSafe(|| self.run(job, spec, lease, stop_signal));
+                let run = std::panic::AssertUnwindSafe(|| {
+                    self.run(job, spec, lease, stop_signal, status)
+                });
                 std::panic::catch_unwind(run).unwrap_or_else(|_| {
                     Err(Error::Failed("internal error; the worker's log has the details".into()))
                 })
             })
         });
 
-        let ending = self.conclude(job, lease, &outcome, stop_signal.reason.get().copied());
+        let ending = self.conclude(job, lease, &outcome, stop_signal.reason.get().copied(), status);
         self.metrics.attempts(ending).inc();
         self.metrics.seconds.observe(start.elapsed().as_secs_f64());
         self.metrics.running.set(0);
@@ -120,16 +128,18 @@ impl Worker {
         mut spec: JobSpec,
         lease: &Lease,
         stop_signal: &StopSignal,
+        status: &WriteStatus,
     ) -> Result<Record> {
         files::confine(&mut spec, self.files.as_deref(), &self.checkpoints)?;
         let span = tracing::Span::current();
-        let own_lease = lease.clone();
-        let own_stop_signal = stop_signal.clone();
+        let fenced_lease = lease.clone();
+        let fenced_signal = stop_signal.clone();
         // The fence locks the job until the commit ends, and holds the heartbeat off for as long. A
         // large transaction commits slowly, so the lease is lengthened to match.
         let fence: Fence = Arc::new(move |elapsed, transaction| {
-            let longer = Lease { duration: own_lease.duration + 2 * elapsed, ..own_lease.clone() };
-            Ok(own_stop_signal.on_renewal(transaction.first(longer.renewal(None))?)?)
+            let longer =
+                Lease { duration: fenced_lease.duration + 2 * elapsed, ..fenced_lease.clone() };
+            Ok(fenced_signal.on_renewal(transaction.first(longer.renewal(None))?)?)
         });
         let notify = Arc::new(move |notice: &str| {
             span.in_scope(|| tracing::info!("{}", crate::formats::write::output::printable(notice)))
@@ -150,10 +160,12 @@ impl Worker {
         );
         runner::run(
             &spec.plan()?,
+            None,
             Context {
                 database,
                 job: Some(job.id.clone()),
                 schedule: job.schedule.clone(),
+                write_status: status.clone(),
                 memory_limit: context.memory_limit.or_else(machine_memory),
                 ..context
             },
@@ -168,21 +180,34 @@ impl Worker {
         lease: &Lease,
         outcome: &Result<Record>,
         stop: Option<Stop>,
+        status: &WriteStatus,
     ) -> Ending {
         let (ending, error) = match (outcome, stop) {
             (Ok(_), _) => (Ending::Done, None),
-            (Err(_), Some(Stop::Requested)) => (Ending::Cancelled, None),
+            (Err(_), Some(Stop::Requested)) => {
+                (Ending::Cancelled, status.is_of_a_write().then(|| "cancelled".into()))
+            }
             (Err(_), Some(Stop::TimedOut(limit))) => (
                 Ending::Failed,
                 Some(format!("timed out after {}", humantime::format_duration(limit))),
             ),
-            (Err(_), Some(Stop::Shutdown)) => (Ending::HandedBack, None),
+            (Err(_), Some(Stop::Shutdown)) => (
+                Ending::HandedBack,
+                status.is_of_a_write().then(|| "its worker was stopped".into()),
+            ),
             (Err(_), Some(Stop::LeaseLost)) => {
                 (Ending::LeaseLost, Some("its worker lost the lease".into()))
             }
             (Err(Error::Unavailable(reason)), None) => (Ending::PassingFault, Some(reason.clone())),
             (Err(reason), None) => (Ending::Failed, Some(reason.to_string())),
         };
+        // An earlier attempt may have written more.
+        let attempt = if job.attempt > 1 && status.is_of_a_write() {
+            format!("attempt {}: ", job.attempt)
+        } else {
+            String::new()
+        };
+        let error = error.map(|error| attempt + &status.after(error));
         let error = error.as_deref();
         loop {
             match self.store(job, lease, ending, outcome.as_ref().ok(), error) {
@@ -222,8 +247,13 @@ impl Worker {
         error: Option<&str>,
     ) -> Result<Option<State>> {
         let requeue = |delay| {
-            let why =
-                Requeue { error, delay, max_attempts: self.max_attempts, only_if_expired: false };
+            let why = Requeue {
+                error,
+                is_a_failure: ending != Ending::HandedBack,
+                delay,
+                max_attempts: self.max_attempts,
+                only_if_expired: false,
+            };
             self.queue.requeue(lease, &why)
         };
         let state = match ending {

@@ -95,8 +95,9 @@ impl Lease {
 
 /// Why a running job goes back to the queue.
 pub(crate) struct Requeue<'a> {
-    /// `None` when the job is not at fault, which then costs it no attempt.
     pub error: Option<&'a str>,
+    /// False when the job is not at fault, which then costs it no attempt.
+    pub is_a_failure: bool,
     pub delay: Duration,
     pub max_attempts: u32,
     pub only_if_expired: bool,
@@ -212,6 +213,7 @@ impl Queue {
             "id": lease.job,
             "token": lease.token,
             "error": why.error,
+            "isFailure": why.is_a_failure,
             "delay": why.delay.as_millis() as u64,
             "maxAttempts": why.max_attempts,
             "onlyExpired": why.only_if_expired,
@@ -227,7 +229,8 @@ impl Queue {
             let lease = Lease { job: pair[0].clone(), token: pair[1].clone(), duration: lease };
             self.reader.terminate(&lease.token, Duration::ZERO)?;
             let why = Requeue {
-                error: Some("its worker went silent"),
+                error: Some("its worker went silent, so Linchpin cannot know what it wrote"),
+                is_a_failure: true,
                 delay: Duration::ZERO,
                 max_attempts,
                 only_if_expired: true,

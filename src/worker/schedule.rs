@@ -11,7 +11,7 @@ use super::cron::next_run;
 use super::files::storable;
 use super::queue::{Queue, State, new_job_id};
 use crate::error::{ensure, error};
-use crate::job::plan::{Role, Source};
+use crate::job::plan::Source;
 use crate::job::{JobSpec, SPEC_VERSION};
 use crate::neo4j::cypher;
 use crate::{Error, Result};
@@ -61,14 +61,16 @@ impl Schedule {
     /// Says so if both would write one property on the same nodes.
     fn conflict(&self, other: &Self) -> Option<String> {
         let sources = [self.source()?, other.source()?];
-        let [own, others] = [sources[0].neo4j()?, sources[1].neo4j()?];
-        let ground = own.selection.common_ground(&others.selection)?;
-        let [own, others] = [own.write.as_ref()?, others.write.as_ref()?].map(|write| {
-            let written =
-                write.targets.iter().filter(|own| matches!(own.role, Role::Cluster | Role::Score));
+        let [ours, theirs] = [sources[0].neo4j()?, sources[1].neo4j()?];
+        let ground = ours
+            .selection
+            .common_ground(&theirs.selection)
+            .filter(|_| ours.wanted.writes == theirs.wanted.writes)?;
+        let [ours, theirs] = [ours.write.as_ref()?, theirs.write.as_ref()?].map(|write| {
+            let written = write.targets.iter().filter(|target| target.is_written());
             Vec::from_iter(written.map(|target| &target.property))
         });
-        let property = own.into_iter().find(|property| others.contains(property))?;
+        let property = ours.into_iter().find(|property| theirs.contains(property))?;
         Some(format!(
             "warning: the schedule {:?} also writes {property:?} on {ground}, so each would \
              replace the other's values; give one of them another property with write-as",

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod inputs;
+mod layers;
 #[path = "../released/0.1.0/library.rs"]
 mod library_0_1_0;
 #[path = "../released/0.1.1/library.rs"]

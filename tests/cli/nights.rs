@@ -73,3 +73,48 @@ fn an_unchanged_job_is_skipped_while_its_output_is_in_place() {
     sandbox.run("rank harbour.csv --dry-run --output never.csv");
     assert!(!sandbox.path("never.csv").exists());
 }
+
+fn triangles(sandbox: &Sandbox, groups: &str) {
+    let triangle = |group| format!("{group}1 {group}2\n{group}2 {group}3\n{group}3 {group}1\n");
+    sandbox.write("night.txt", &String::from_iter(groups.chars().map(triangle)));
+}
+
+#[test]
+fn the_id_of_a_gone_cluster_is_never_handed_out_again() {
+    for night in [
+        "linchpin cluster night.txt --previous last.csv --output last.csv",
+        "linchpin cluster night.txt --previous last.csv --output new.csv; /bin/mv new.csv last.csv",
+        "linchpin cluster night.txt --previous last.csv --format csv >new; /bin/mv new last.csv",
+    ] {
+        let sandbox = Sandbox::new();
+        triangles(&sandbox, "abc");
+        sandbox.run("cluster night.txt --output last.csv");
+        for groups in ["ab", "ab", "abz", "a", "ay"] {
+            triangles(&sandbox, groups);
+            sandbox.shell(night);
+            let ids = parse_rows(&sandbox.read("last.csv"));
+            for (node, id) in [("a1", 0.0), ("z1", 3.0), ("y1", 4.0)] {
+                assert!(ids.get(node).is_none_or(|found| found[0] == id), "{night}: {ids:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn other_earlier_clusters_are_a_change() {
+    let sandbox = Sandbox::new();
+    triangles(&sandbox, "ab");
+    let first_id = |flags: &str| {
+        let record =
+            sandbox.record(&format!("cluster night.txt --if-changed --output out.csv {flags}"));
+        (parse_rows(&sandbox.read("out.csv"))["a1"][0], record["skipped"] == true)
+    };
+    assert_eq!(first_id(""), (0.0, false));
+    for id in [7.0, 8.0] {
+        sandbox.write("old.csv", &format!("node,cluster\na1,{id}\na2,{id}\n"));
+        assert_eq!([(); 2].map(|()| first_id("--previous old.csv")), [(id, false), (id, true)]);
+    }
+    sandbox.write("nodes.csv", "id,team\na1,40\na2,40\na3,40\nb1,41\n");
+    assert_eq!(first_id("--nodes nodes.csv --previous-property team"), (40.0, false));
+    assert_eq!(first_id("--nodes nodes.csv --fresh"), (0.0, false));
+}

@@ -228,3 +228,49 @@ fn a_cluster_file_with_other_columns_says_which_to_name() {
     sandbox.write("g.csv", "1 2\n3 4\n4 5\n5 6\n");
     sandbox.refuses(0, "rank g.csv", "component of only 2 nodes; --wasserman-faust");
 }
+
+#[test]
+fn one_file_that_fails_costs_none_of_the_others() {
+    let sandbox = Sandbox::new();
+    let job = "rank harbour.csv --report /dev/full --record record.json";
+    sandbox.refuses(1, &format!("{job} --output out.csv"), "the results are in out.csv");
+    assert_eq!(sandbox.read("out.csv"), sandbox.run("rank harbour.csv --format csv"));
+    assert!(
+        sandbox.path("record.json").exists() && sandbox.expect(1, job).0.contains("Swing Bridge")
+    );
+}
+
+#[test]
+fn a_workbook_that_would_be_too_long_is_refused_before_computing() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate grid --nodes 530000 --output grid.txt");
+    let (_, errors) = sandbox.expect(1, "rank grid.txt --edges --output out.xlsx");
+    assert!(errors.contains("a workbook holds 1048575") && errors.contains(".csv"), "{errors}");
+}
+
+#[test]
+fn bounded_scores_hold_the_truth_and_every_format_says_who_is_in_the_top() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate barabasi-albert --nodes 9000 --output graph.txt");
+    let job = "rank graph.txt --method bounded --error 0.03";
+    let exact = sandbox.rows("rank graph.txt --metric betweenness --normalize");
+    for (node, row) in sandbox.rows(job) {
+        let truth = exact[&node][0];
+        assert!(
+            (row[1]..=row[2]).contains(&truth) && (row[0] - truth).abs() <= 0.03,
+            "{node}: {row:?}"
+        );
+    }
+    let json = sandbox.json(&format!("{job} --top 5"));
+    assert!(json["run"]["pairs"].as_u64() > Some(0));
+    let verdicts = Vec::from_iter(
+        json["nodes"].as_array().unwrap().iter().map(|row| row["in_top"].as_str().unwrap()),
+    );
+    for (format, delimiter) in [("csv", ','), ("tsv", '\t'), ("table", ' ')] {
+        let text = sandbox.run(&format!("{job} --top 5 --format {format}"));
+        let last_cells = Vec::from_iter(
+            text.lines().map(|line| line.trim_end().rsplit(delimiter).next().unwrap()),
+        );
+        assert!(last_cells.ends_with(&[&["in_top"], &verdicts[..]].concat()), "{text}");
+    }
+}

@@ -53,6 +53,21 @@ fn a_released_job_file_runs_on_its_cluster_file() {
 }
 
 #[test]
+fn what_another_release_computed_is_not_skipped() {
+    let mut memos = 0;
+    for release in
+        releases().iter().filter(|release| release.sandbox.path(".kept.csv.linchpin").exists())
+    {
+        let job = "rank harbour.csv --if-changed --output kept.csv";
+        let runs = [(); 2].map(|()| release.sandbox.record(job)["skipped"] == true);
+        let is_this_release = release.recorded("version") == env!("CARGO_PKG_VERSION");
+        assert_eq!(runs, [is_this_release, true]);
+        memos += 1;
+    }
+    assert!(memos > 0);
+}
+
+#[test]
 fn a_released_checkpoint_is_resumed() {
     for release in releases() {
         let sandbox = &release.sandbox;

@@ -35,6 +35,8 @@ fn shards_add_up_to_the_whole() {
     sandbox.run("generate planted-partition --nodes 1500 --output graph.txt");
     for (keys, flags) in [
         ("", "rank"),
+        ("clusterers = 'hybrid'", "rank --clusterers hybrid"),
+        ("method = 'bounded'\nerror = 0.05", "rank --method bounded --error 0.05"),
         ("method = 'clustered'", "rank --method clustered"),
         ("method = 'sampled'\nsamples = 700", "rank --method sampled --samples 700"),
         (
@@ -43,6 +45,7 @@ fn shards_add_up_to_the_whole() {
         ),
     ] {
         sandbox.write("job.toml", &format!("file = 'graph.txt'\noutput = 'out.csv'\n{keys}"));
+        drop(std::fs::remove_file(sandbox.path("state")));
         let round = || {
             (0..3).for_each(|index| {
                 drop(sandbox.run(&format!(
@@ -113,4 +116,64 @@ fn shards_of_a_packed_job_merge_with_the_original() {
         &parse_rows(&sandbox.read("out.csv")),
         &sandbox.rows("rank odd.csv --weight minutes --directed"),
     );
+}
+
+#[test]
+fn each_of_several_clusterers_has_checkpoints_of_its_own() {
+    let mut sandbox = Sandbox::new();
+    sandbox.environment.push(("LINCHPIN_CHECKPOINT_INTERVAL".into(), "1ms".into()));
+    sandbox.run("generate barabasi-albert --nodes 120 --output graph.txt");
+    let job = "rank graph.txt --metric degree --clusterers girvan-newman,gn-ppn --format csv";
+    let (rows, notices) = sandbox.expect(0, &format!("{job} --checkpoint saved"));
+    assert!(!notices.contains("checkpoint"), "{notices}");
+    assert_eq!(rows, sandbox.run(job));
+}
+
+/// Edits the header of a shard or a checkpoint, and seals it again.
+fn tamper(path: &std::path::Path, edit: impl Fn(&mut serde_json::Value)) {
+    use sha2::Digest;
+    let bytes = std::fs::read(path).unwrap();
+    let (header, body) =
+        bytes[..bytes.len() - 32].split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap());
+    let mut header: serde_json::Value = serde_json::from_slice(header).unwrap();
+    edit(&mut header["stages"][0]);
+    let length = 1 + 8 * header["stages"][0]["width"].as_u64().unwrap() as usize;
+    let content = [header.to_string().as_bytes(), &body[..length]].concat();
+    std::fs::write(path, [&content[..], &sha2::Sha256::digest(&content)].concat()).unwrap();
+}
+
+#[test]
+fn sums_that_were_cut_in_another_way_are_never_used() {
+    let sandbox = Sandbox::new();
+    sandbox.write("job", "file = 'harbour.csv'\nmetric = 'betweenness'");
+    let job = "rank harbour.csv --metric betweenness";
+    for (field, value) in [("width", 3), ("units_done", 99), ("layout", 1)] {
+        let edit = |stage: &mut serde_json::Value| stage[field] = value.into();
+        sandbox.run("shard run job --index 0 --of 1 --output part");
+        tamper(&sandbox.path("part"), edit);
+        sandbox.refuses(1, "shard merge job part", "with one release");
+
+        sandbox.expect(1, &format!("{job} --checkpoint saved --output /dev/full"));
+        std::fs::read_dir(sandbox.path("saved"))
+            .unwrap()
+            .for_each(|file| tamper(&file.unwrap().path(), edit));
+        let (rows, notices) = sandbox.expect(0, &format!("{job} --checkpoint saved --format csv"));
+        assert!(notices.contains("set aside") && !notices.contains("goes on"), "{notices}");
+        assert_same(&parse_rows(&rows), &sandbox.rows(job));
+    }
+}
+
+#[test]
+fn a_checkpoint_that_cannot_be_written_costs_no_score() {
+    let sandbox = Sandbox::new();
+    // A failed output leaves the checkpoints, whose places are then made unwritable.
+    sandbox.expect(1, "rank harbour.csv --checkpoint saved --output /dev/full");
+    for file in std::fs::read_dir(sandbox.path("saved")).unwrap() {
+        let path = file.unwrap().path();
+        std::fs::remove_file(&path).unwrap();
+        std::fs::create_dir(&path).unwrap();
+    }
+    let (rows, notices) = sandbox.expect(0, "rank harbour.csv --checkpoint saved --format csv");
+    assert_eq!(notices.matches("the run goes on without").count(), 1, "{notices}");
+    assert_same(&parse_rows(&rows), &sandbox.rows("rank harbour.csv"));
 }

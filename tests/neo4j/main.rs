@@ -3,10 +3,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod datasets;
+mod endings;
 mod gds;
 mod hosted;
+mod identities;
+mod meanwhile;
 mod nights;
 mod own_graphs;
+mod ownership;
 mod plans;
 mod proxy;
 mod released;

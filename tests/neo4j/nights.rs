@@ -18,7 +18,7 @@ fn only_what_differs_is_written() {
         let written = server.stored("id", &[property]);
         assert_eq!(server.record(&job)["changed"], 0);
         assert_eq!(server.record(&format!("{job} --if-changed"))["skipped"], true);
-        server.execute(&format!("MATCH (n:P) WHERE n.id < 3 SET n.{property} = n.{property} + 1"));
+        server.execute(&format!("MATCH (n:P) WHERE n.id < 3 REMOVE n.{property}"));
         let mended = server.record(&format!("{job} --if-changed"));
         assert_eq!((&mended["changed"], &mended["skipped"]), (&3.into(), &json!(null)));
         assert_same(&server.stored("id", &[property]), &written);

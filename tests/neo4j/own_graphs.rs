@@ -1,4 +1,4 @@
-use crate::common::{assert_same, until};
+use crate::common::assert_same;
 use crate::server::Server;
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
@@ -37,35 +37,6 @@ fn any_names_work_and_nothing_changes_without_write() {
         "from \"a\" to \"c\"",
     );
     server.refuses(2, &format!("rank {source} --key closeness --write"), "overwrite");
-}
-
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
-#[test]
-fn a_node_made_during_the_run_gets_no_score() {
-    let server = Server::empty();
-    server.execute(
-        "UNWIND range(1, 9000) AS i CREATE (n:P) WITH collect(n) AS ring UNWIND \
-        range(0, 8999) AS i UNWIND [1, 77, 1234] AS step WITH ring[i] AS a, ring[(i + step) % \
-        9000] AS b CREATE (a)-[:R]->(b)",
-    );
-    let mut run = server.start("rank --label P --relationship R --write --threads 1", "log");
-    server.await_log("log", "9000 nodes");
-    run.signal("STOP");
-    server.execute("MATCH (n:P) WITH n LIMIT 3000 DETACH DELETE n");
-    // The server frees ids in the background, so new nodes keep coming for a while.
-    let start = std::time::Instant::now();
-    until("freed ids to come up", || {
-        server.count("UNWIND range(1, 20) AS i CREATE (:P {late: true}) RETURN count(*) AS row") > 0
-            && start.elapsed().as_secs() >= 3
-    });
-    run.signal("CONT");
-    assert_eq!(run.code(), Some(0));
-    assert_eq!(
-        server.query::<Vec<i64>>(
-            "MATCH (n:P) WHERE n.closeness IS NOT NULL RETURN [count(n), count(n.late)] AS row"
-        ),
-        [[6000, 0]]
-    );
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]

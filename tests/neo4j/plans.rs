@@ -34,6 +34,7 @@ fn hot_queries_seek_their_nodes_while_statistics_are_stale() {
     for (part, scans) in [
         ("CREATE (source)-[:LINCHPIN_EDGE", 0),
         ("SET n.`cluster`", 0),
+        ("receipt {.result", 0),
         ("n.linchpinIndex", 0),
         ("(linchpinFar)", 0),
         ("STARTS WITH $linchpinGeneration", 1),

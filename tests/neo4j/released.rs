@@ -14,13 +14,16 @@ fn restore(server: &Server, dump: &Value) {
         &dump["nodes"],
     );
     server.execute_with(
-        "UNWIND $rows AS row MATCH (a {dumped: row.source}), (b {dumped: row.target})
+        "MATCH (node) WITH collect(node) AS nodes UNWIND $rows AS row
+         WITH row, [a IN nodes WHERE a.dumped = row.source][0] AS a,
+           [b IN nodes WHERE b.dumped = row.target][0] AS b
          CREATE (a)-[edge:$(coalesce(row.type, 'LINCHPIN_EDGE'))]->(b) SET edge = row.properties",
         &dump["relationships"],
     );
     server.execute(
-        "MATCH (receipt:LinchpinReceipt) WHERE receipt.ids IS NOT NULL SET receipt.ids =
-           [old IN receipt.ids | COLLECT { MATCH (node {dumped: old}) RETURN id(node) }[0]]",
+        "MATCH (node) WITH collect(node) AS nodes
+         MATCH (receipt:LinchpinReceipt) WHERE receipt.ids IS NOT NULL SET receipt.ids =
+           [old IN receipt.ids | [node IN nodes WHERE node.dumped = old | id(node)][0]]",
     );
     server.execute("MATCH (r:LinchpinResult) SET r.writtenAt = datetime(r.writtenAt)");
     server.execute("MATCH (node) REMOVE node.dumped");
@@ -40,8 +43,8 @@ fn a_released_database_opens_whole_and_its_jobs_run() {
             &release.sandbox.rows("rank harbour.csv --weight minutes"),
         );
 
-        // The schedule replaces the scores that the release wrote, with no new flag.
-        server.execute("MATCH (node:LinchpinNode) SET node.betweenness = node.betweenness + 1");
+        // The schedule goes on with the scores that the release wrote, with no new flag.
+        server.execute("MATCH (node:LinchpinNode {linchpinKey: 'Chapel'}) REMOVE node.betweenness");
         server.execute("MATCH (schedule:LinchpinSchedule) SET schedule.nextRun = 0");
         server.run("worker --once");
         let states: Vec<String> = server.query("MATCH (job:LinchpinJob) RETURN job.state AS row");

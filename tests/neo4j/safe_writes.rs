@@ -53,15 +53,15 @@ fn the_users_own_values_are_replaced_only_on_request() {
 #[test]
 fn an_error_follows_its_score_and_goes_when_the_score_is_exact() {
     let server = shipping();
-    let held =
-        |property: &str| server.count(&format!("MATCH (n) RETURN count(n.{property}) AS row"));
+    let held = |property| server.holders(property);
     let job = format!("rank {FOLDED} --metric betweenness --write --write-as betweenness=k");
     let sampled = format!("{job} --method sampled --samples 4");
     server.run(&sampled);
     assert_eq!([held("k_error"), held("betweenness_error")], [11, 0]);
     // Where 0.1.0 left the error under its old name, that stays fresh.
-    server.execute("MATCH (n:Ship) SET n.betweenness_error = 99.0");
+    server.execute("MATCH (n:Ship) SET n.betweenness_error = n.k_error");
     server.run(&sampled);
+    server.run(&format!("{sampled} --seed 1"));
     assert_eq!(server.stored("name", &["betweenness_error"]), server.stored("name", &["k_error"]));
     server.run(&job);
     assert_eq!([held("k"), held("k_error")], [11, 0]);

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use serde::de::DeserializeOwned;
 
 use crate::common::{Rows, Sandbox, until};
+use crate::proxy::{Moment, Proxy, Release};
 
 static TURN: Mutex<()> = Mutex::new(());
 
@@ -72,6 +73,15 @@ impl Server {
         self.runtime.block_on(self.graph.run(query)).unwrap();
     }
 
+    /// Commits this write only when `meanwhile` has run.
+    pub fn commit_after<T>(&self, write: &str, meanwhile: impl FnOnce() -> T) -> T {
+        let mut transaction = self.runtime.block_on(self.graph.start_txn()).unwrap();
+        self.runtime.block_on(transaction.run(write)).unwrap();
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(meanwhile));
+        self.runtime.block_on(transaction.commit()).unwrap();
+        outcome.unwrap()
+    }
+
     /// Runs `test` while an open transaction holds the locks of this write, and rolls it back.
     pub fn with_locks_of(&self, write: &str, test: impl FnOnce()) {
         let mut transaction = self.runtime.block_on(self.graph.start_txn()).unwrap();
@@ -79,6 +89,58 @@ impl Server {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(test));
         self.runtime.block_on(transaction.rollback()).unwrap();
         outcome.unwrap();
+    }
+
+    /// The exit code and the messages of a run that waits at a moment for `meanwhile`.
+    pub fn interleave(
+        &self,
+        line: &str,
+        moment: Moment,
+        meanwhile: impl FnOnce(),
+    ) -> (Option<i32>, String) {
+        let proxy = Proxy::to(self);
+        let gate = proxy.gate(moment);
+        let mut run = self.start(&format!("{line} --uri bolt://{}", proxy.address), "interleaved");
+        gate.wait();
+        // An open transaction would keep ids from being reused, so the run must begin its own again.
+        run.signal("STOP");
+        gate.open(Release::LoseMessage);
+        meanwhile();
+        run.signal("CONT");
+        (run.code(), self.read("interleaved"))
+    }
+
+    /// Deletes the nodes `n` that match, waits until new nodes have inherited their ids, and applies
+    /// `set` to each heir `n`, which knows its predecessor's properties as `old`.
+    pub fn replace_by_heirs(&self, matching: &str, set: &str) {
+        let old: Vec<serde_json::Value> = self.query(&format!(
+            "MATCH {matching} WITH n, {{id: id(n), old: properties(n)}} AS row DETACH DELETE n RETURN row"
+        ));
+        let ids = Vec::from_iter(old.iter().map(|row| row["id"].as_i64().unwrap()));
+        assert!(!ids.is_empty());
+        // The server frees ids in the background, and hands out those of earlier tests first.
+        let mut batch = 100;
+        until("the ids to be inherited", || {
+            self.execute(&format!("UNWIND range(1, {batch}) AS _ CREATE (:Filler)"));
+            batch = (batch + batch / 8).min(10_000);
+            self.count(&format!("MATCH (n:Filler) WHERE id(n) IN {ids:?} RETURN count(n) AS row"))
+                == ids.len() as i64
+        });
+        let heirs = "UNWIND $rows AS row MATCH (n:Filler) WHERE id(n) = row.id WITH n, row.old AS old REMOVE n:Filler";
+        self.execute_with(&format!("{heirs} SET {set}"), &old.into());
+        while self.count("MATCH (n:Filler) WITH n LIMIT 20000 DELETE n RETURN count(*) AS row") > 0
+        {
+        }
+    }
+
+    /// Every node of the user's, with its properties.
+    pub fn contents(&self) -> Vec<serde_json::Value> {
+        self.query("MATCH (n) WHERE none(label IN labels(n) WHERE label STARTS WITH 'Linchpin') RETURN properties(n) AS row ORDER BY id(n)")
+    }
+
+    /// How many nodes have the property.
+    pub fn holders(&self, property: &str) -> i64 {
+        self.count(&format!("MATCH (n) RETURN count(n.`{property}`) AS row"))
     }
 
     pub fn count(&self, text: &str) -> i64 {

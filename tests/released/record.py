@@ -136,11 +136,13 @@ def dump() -> dict[str, Any]:
     return {"nodes": nodes, "relationships": cypher(edges)}
 
 
-if subprocess.check_output([BINARY, "--version"], text=True).split()[1] != "0.1.0":
-    CALLS += CALLS_SINCE_0_1_1
-    INTERRUPTED += INTERRUPTED_SINCE_0_1_1
 FOLDER.mkdir(parents=True)
 shutil.copy(HERE.parents[1] / "examples/harbour.csv", FOLDER)
+version = run("--version").split()[1]
+if version != "0.1.0":
+    CALLS += CALLS_SINCE_0_1_1
+    INTERRUPTED += INTERRUPTED_SINCE_0_1_1
+    run("rank harbour.csv --if-changed --output kept.csv")
 (FOLDER / "job.toml").write_text(JOB)
 (FOLDER / "shards.toml").write_text('file = "harbour.csv"\nformat = "csv"\n')
 run("cluster harbour.csv --output clusters.json")
@@ -150,6 +152,7 @@ for index in range(2):
 refusal = subprocess.run([BINARY, "man", "--config", "settings.toml"], cwd=FOLDER, text=True, capture_output=True)
 (FOLDER / "settings.toml").unlink()
 release = {
+    "version": version,
     "flags": flags(),
     "settings": refusal.stderr.strip().split("the settings are ")[1].split(", "),
     "calls": {line: run(line) for line in CALLS},

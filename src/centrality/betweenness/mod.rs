@@ -95,6 +95,10 @@ impl Plan {
         plan
     }
 
+    fn numbering(&self) -> [&[u32]; 4] {
+        [&self.piece.members, &self.batched, &self.relaxed, &self.singles]
+    }
+
     fn scratch_bytes(&self) -> u64 {
         let graph = &self.piece.graph;
         if !self.relaxed.is_empty() {
@@ -142,6 +146,7 @@ fn sweep(
         stage: control.stage_of_layout(is_weighted, "betweenness", "betweenness by length"),
         costs: units.iter().map(|(at, _)| plans[*at].piece.search_cost()).collect(),
         width: offsets[plans.len()],
+        numbering: plans.iter().flat_map(Plan::numbering).collect(),
         scratch_bytes: plans.iter().map(Plan::scratch_bytes).max().unwrap_or(0),
         deadline: None,
     };

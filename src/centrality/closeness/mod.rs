@@ -308,6 +308,7 @@ impl<'a> Prepared<'a> {
             ),
             costs: units.iter().map(|&(at, _)| pieces[at].search_cost()).collect(),
             width: offsets[pieces.len()],
+            numbering: pieces.iter().map(|piece| &piece.members[..]).collect(),
             scratch_bytes: units
                 .iter()
                 .map(|&(at, task)| match task {

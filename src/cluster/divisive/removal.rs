@@ -101,7 +101,7 @@ pub(crate) fn dendrogram(lengths: &Adjacency, rule: Rule, control: &Control) -> 
     let mut components =
         divider.split(without(&graph, &removed.0), &lengths.nodes().collect::<Vec<_>>())?;
     while !components.is_empty() {
-        control.offer(stage, &removed)?;
+        control.offer(stage, &removed);
         let left = 1.0 - removed.0.len() as f64 / lengths.edge_count() as f64;
         control.report(stage, 1.0 - left * left);
         components.sort_by(|a, b| {

@@ -60,6 +60,7 @@ pub(in crate::cluster) fn divide(
             stage: &stage,
             costs,
             width: edges.len(),
+            numbering: vec![&graph.heads],
             scratch_bytes: Search::bytes(&graph),
             deadline: None,
         };

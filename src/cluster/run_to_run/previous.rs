@@ -67,13 +67,18 @@ impl Previous {
         Self { labels, ids, next_id }
     }
 
+    /// All that it says, for a digest.
+    pub fn contents(&self) -> (&[Option<u32>], Vec<&str>) {
+        (&self.labels, (0..self.ids.names.len() as u32).map(|id| self.ids.names.get(id)).collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.labels.iter().all(Option::is_none)
     }
 
     pub(crate) fn with_newcomers_alone(&self) -> Vec<u32> {
-        let own = self.labels.iter().zip(self.ids.names.len() as u32..);
-        let mut labels: Vec<u32> = own.map(|(label, alone)| label.unwrap_or(alone)).collect();
+        let numbered = self.labels.iter().zip(self.ids.names.len() as u32..);
+        let mut labels: Vec<u32> = numbered.map(|(label, alone)| label.unwrap_or(alone)).collect();
         compact(&mut labels);
         labels
     }

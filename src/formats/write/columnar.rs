@@ -1,31 +1,17 @@
 //! Writes a table of named columns: delimited, as a workbook or as Parquet.
 
-use std::borrow::Cow;
 use std::io::{Error, Result, Write};
 
+use super::cells::{Cells, row_count};
 use super::output::spreadsheet_safe;
 
-pub(crate) enum Cells<'a> {
-    Names(Vec<Cow<'a, str>>),
-    Integers(Vec<i64>),
-    Numbers(Vec<f64>),
-    Flags(Vec<bool>),
-}
-
-type Columns<'a> = [(String, Cells<'a>)];
-
-fn row_count(columns: &Columns) -> usize {
-    match &columns[0].1 {
-        Cells::Names(cells) => cells.len(),
-        Cells::Integers(cells) => cells.len(),
-        Cells::Numbers(cells) => cells.len(),
-        Cells::Flags(cells) => cells.len(),
-    }
-}
+/// Below its heading.
+pub(crate) const WORKBOOK_ROWS: usize = 1_048_575;
+pub(crate) const WORKBOOK_CELL_LETTERS: usize = 32_767;
 
 pub(crate) fn delimited(
     out: &mut dyn Write,
-    columns: &Columns,
+    columns: &[(String, Cells)],
     delimiter: u8,
     raw_names: bool,
 ) -> Result<()> {
@@ -38,12 +24,9 @@ pub(crate) fn delimited(
     csv.write_record(columns.iter().map(|column| &column.0)).map_err(unwrap_io)?;
     for row in 0..row_count(columns) {
         for (_, cells) in columns {
-            let text: Cow<str> = match cells {
-                Cells::Names(names) if raw_names => Cow::Borrowed(&names[row]),
-                Cells::Names(names) => spreadsheet_safe(&names[row]),
-                Cells::Integers(numbers) => numbers[row].to_string().into(),
-                Cells::Numbers(numbers) => numbers[row].to_string().into(),
-                Cells::Flags(flags) => flags[row].to_string().into(),
+            let text = match cells {
+                Cells::Names(names) if !raw_names => spreadsheet_safe(&names[row]),
+                cells => cells.text(row),
             };
             csv.write_field(text.as_bytes()).map_err(unwrap_io)?;
         }
@@ -54,7 +37,7 @@ pub(crate) fn delimited(
 
 /// Names are cells of text, so none runs as a formula.
 #[cfg(feature = "excel")]
-pub(crate) fn workbook(out: &mut dyn Write, columns: &Columns) -> Result<()> {
+pub(crate) fn workbook(out: &mut dyn Write, columns: &[(String, Cells)]) -> Result<()> {
     let build = || {
         let mut workbook = rust_xlsxwriter::Workbook::new();
         let sheet = workbook.add_worksheet();
@@ -75,7 +58,7 @@ pub(crate) fn workbook(out: &mut dyn Write, columns: &Columns) -> Result<()> {
 }
 
 #[cfg(feature = "parquet")]
-pub(crate) fn parquet(out: &mut dyn Write, columns: &Columns) -> Result<()> {
+pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Result<()> {
     use std::sync::Arc;
 
     use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int64Type};
@@ -118,11 +101,11 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &Columns) -> Result<()> {
 }
 
 #[cfg(not(feature = "excel"))]
-pub(crate) fn workbook(_: &mut dyn Write, _: &Columns) -> Result<()> {
+pub(crate) fn workbook(_: &mut dyn Write, _: &[(String, Cells)]) -> Result<()> {
     Err(Error::other("this build lacks the feature excel"))
 }
 
 #[cfg(not(feature = "parquet"))]
-pub(crate) fn parquet(_: &mut dyn Write, _: &Columns) -> Result<()> {
+pub(crate) fn parquet(_: &mut dyn Write, _: &[(String, Cells)]) -> Result<()> {
     Err(Error::other("this build lacks the feature parquet"))
 }

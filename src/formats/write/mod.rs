@@ -2,6 +2,7 @@
 
 #[cfg(feature = "service")]
 pub(crate) mod aligned;
+pub(crate) mod cells;
 #[cfg(feature = "service")]
 pub(crate) mod columnar;
 pub(crate) mod output;

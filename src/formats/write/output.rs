@@ -92,6 +92,14 @@ pub(crate) fn ending(path: &Path) -> String {
     name.rsplit_once('.').map_or("", |parts| parts.1).to_owned()
 }
 
+/// The place for a note on a file, unless that is a device or a pipe.
+pub(crate) fn hidden_beside(path: &Path, ending: &str) -> Option<PathBuf> {
+    let name = path
+        .file_name()
+        .filter(|_| path.is_file() || !path.exists() && !is_standard_stream(path))?;
+    Some(path.with_file_name(format!(".{}.{ending}", name.display())))
+}
+
 /// Writes a file that appears whole or not at all. One that ends in `.gz` is packed.
 pub(crate) fn write_whole(
     path: &Path,

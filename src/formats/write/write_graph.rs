@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
+use super::cells::Cells;
 use super::output::printable;
-use crate::graph::{Attributes, Edge, Graph, LABEL, Partition};
+use crate::graph::{Attributes, Edge, Graph, LABEL};
 
 /// XML cannot hold most control characters in any form, so those are spelled out.
 fn xml(text: &str) -> String {
@@ -14,15 +15,6 @@ fn xml(text: &str) -> String {
         c => c.to_string(),
     };
     text.chars().map(escape).collect()
-}
-
-/// Results that go into the file beside the graph's own attributes.
-#[derive(Default)]
-pub(crate) struct Additions<'a> {
-    pub partitions: Vec<(&'a str, &'a Partition)>,
-    pub scores: Vec<(String, &'a [f64])>,
-    /// The name of the edges' scores, those scores, and which edges are bridges.
-    pub edges: Option<(&'a str, &'a [f64], &'a [bool])>,
 }
 
 /// One attribute of the nodes or of the edges, which are known by their numbers.
@@ -74,22 +66,32 @@ fn data(out: &mut dyn Write, keys: &[Key], number: usize) -> Result<()> {
     values.try_for_each(|(id, value)| write!(out, r#"<data key="{id}">{}</data>"#, xml(&value)))
 }
 
-pub(crate) fn graphml(out: &mut dyn Write, graph: &Graph, additions: &Additions) -> Result<()> {
-    let mut of_nodes = Vec::new();
-    for &(name, partition) in &additions.partitions {
-        let kind = if partition.is_numbered() { "long" } else { "string" };
-        of_nodes.push(Key::result(name, kind, |node| partition.name_of(node as u32)));
-    }
-    for (name, values) in &additions.scores {
-        of_nodes.push(Key::result(name, "double", |node| values[node].to_string()));
-    }
+fn result_key<'a>((name, cells): &'a (String, Cells)) -> Key<'a> {
+    let kind = match cells {
+        Cells::Names(_) => "string",
+        Cells::Integers(_) => "long",
+        Cells::Numbers(_) => "double",
+        Cells::Flags(_) => "boolean",
+    };
+    Key::result(name, kind, |row| cells.text(row).into_owned())
+}
+
+/// The results of the nodes and of the edges are in the graph's order, and go beside its attributes.
+pub(crate) fn graphml(
+    out: &mut dyn Write,
+    graph: &Graph,
+    node_results: &[(String, Cells)],
+    edge_results: &[(String, Cells)],
+) -> Result<()> {
     let edges: Vec<Edge> = graph.edges().collect();
     let weight = || Key::result("weight", "double", |edge| edges[edge].weight.to_string());
-    let mut of_edges = Vec::from_iter(graph.is_weighted().then(weight));
-    if let Some((name, scores, bridges)) = additions.edges {
-        of_edges.push(Key::result(name, "double", |edge| scores[edge].to_string()));
-        of_edges.push(Key::result("bridge", "boolean", |edge| bridges[edge].to_string()));
-    }
+    let of_nodes = node_results.iter().map(result_key).collect();
+    let of_edges = graph
+        .is_weighted()
+        .then(weight)
+        .into_iter()
+        .chain(edge_results.iter().map(result_key))
+        .collect();
     let of_nodes = keys(&graph.attributes, 'a', of_nodes);
     let of_edges = keys(&graph.edge_attributes, 'e', of_edges);
 

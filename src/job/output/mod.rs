@@ -1,4 +1,7 @@
 //! Results as tables and files.
 
-pub(super) mod edge_rows;
-pub(crate) mod render;
+pub(crate) mod files;
+mod table;
+pub(crate) mod text;
+pub(crate) mod top;
+pub(crate) mod view;

@@ -1,16 +1,16 @@
 //! The first phases of a job: getting its graph into Neo4j, and into memory.
 
-use std::sync::Arc;
-
 use bytesize::ByteSize;
 
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{self, Loaded};
 use crate::graph::{Graph, WeightKind};
-use crate::job::Run;
-use crate::job::plan;
-use crate::job::plan::{FileSource, Neo4jSource, Source, Task};
+use crate::job::context::Context;
+use crate::job::input::Input;
+use crate::job::log::Log;
+use crate::job::plan::{self, FileSource, Neo4jSource, Source, Task};
+use crate::job::resume::shards::Shards;
 use crate::neo4j::Snapshot;
 use crate::neo4j::dataset::import::Import;
 use crate::wording::{error_with_flags, with_flags};
@@ -18,125 +18,108 @@ use crate::wording::{error_with_flags, with_flags};
 /// A file's text, its copy with plain line ends, and its rows.
 const BYTES_A_FILE_BYTE: u64 = 4;
 
-/// A graph, and where it lives if that is Neo4j.
-pub(crate) struct Input {
-    pub graph: Graph,
-    pub snapshot: Option<Arc<Snapshot>>,
+fn read_file(file: &FileSource, context: &Context) -> Result<Loaded> {
+    require_memory(BYTES_A_FILE_BYTE * file.path.metadata().map_or(0, |data| data.len()), context)?;
+    let mut loaded = formats::load(&file.path, &file.options).map_err(error_with_flags)?;
+    loaded.notices.iter_mut().for_each(|notice| *notice = with_flags(notice));
+    Ok(loaded)
 }
 
-impl Run {
-    fn read_file(&mut self, file: &FileSource) -> Result<Loaded> {
-        self.require_memory(BYTES_A_FILE_BYTE * file.path.metadata().map_or(0, |data| data.len()))?;
-        let mut loaded = formats::load(&file.path, &file.options).map_err(error_with_flags)?;
-        loaded.notices.iter_mut().for_each(|notice| *notice = with_flags(notice));
-        Ok(loaded)
-    }
+/// Returns the graph as the file has it.
+pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> Result<Input> {
+    let name = &plan.dataset;
+    let weight = plan.file.options.weight.as_deref();
+    let (import, origin) = log.timed("read file", context, |log| {
+        let Loaded { builder, origin, notices, .. } = read_file(&plan.file, context)?;
+        let import = context.compute(|_| Import::new(builder, name, weight, plan.replace))?;
+        announce(&import.graph, &origin, notices, log);
+        Ok((import, origin))
+    })?;
+    let is_new = log.timed("import", context, |_| import.run(context.database()?))?;
+    log.notice(if is_new {
+        format!("imported as the data set {name:?}")
+    } else {
+        format!("the data set {name:?} already holds this graph")
+    });
+    Ok(Input { origin, ..import.graph.into() })
+}
 
-    pub fn import(&mut self, plan: &plan::Import) -> Result<()> {
-        let name = &plan.dataset;
-        let weight = plan.file.options.weight.as_deref();
-        let import = self.phase("read file", |run| {
-            let Loaded { builder, origin, notices, .. } = run.read_file(&plan.file)?;
-            let import = run.compute(|_| Import::new(builder, name, weight, plan.replace))?;
-            run.announce(&import.graph, origin, notices);
-            Ok(import)
-        })?;
-        let is_new = self.phase("import", |run| import.run(&run.database()?))?;
-        self.notice(if is_new {
-            format!("imported as the data set {name:?}")
-        } else {
-            format!("the data set {name:?} already holds this graph")
-        });
-        Ok(())
-    }
-
-    /// Reads the graph, unless `task` would then pass the memory limit.
-    pub fn load(&mut self, source: &Source, task: &Task) -> Result<Input> {
-        let needed = |nodes, edges| needed_bytes(task, nodes, edges, source.is_weighted());
-        self.phase("read", |run| {
-            let carried = run.context.shards.as_ref().map(|shards| shards.carried_graph());
-            let (Loaded { builder, origin, notices, .. }, snapshot) =
-                match (source, carried.transpose()?.flatten()) {
-                    (Source::File(file), _) => with_snapshot(run.read_file(file)?),
-                    (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
-                    (Source::Neo4j(source), None) => {
-                        let reserve = |nodes, edges| {
-                            run.require_memory(
-                                needed(nodes, edges).max(reading_bytes(nodes, edges)),
-                            )
-                        };
-                        let read =
-                            || source.selection.read(&run.database()?, &source.wanted, &reserve);
-                        let (loaded, snapshot) = run.context.threads.install(read)?;
-                        (loaded, Some(snapshot))
-                    }
+/// Reads the graph, unless `task` would then pass the memory limit. `shards` may have it already.
+pub(crate) fn read(
+    source: &Source,
+    task: &Task,
+    shards: Option<&Shards>,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Input> {
+    let needed = |nodes, edges| needed_bytes(task, nodes, edges, source.is_weighted());
+    log.timed("read", context, |log| {
+        let carried = shards.map(Shards::carried_graph).transpose()?.flatten();
+        let (Loaded { builder, origin, notices, .. }, snapshot) = match (source, carried) {
+            (Source::File(file), _) => with_snapshot(read_file(file, context)?),
+            (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
+            (Source::Neo4j(source), None) => {
+                let reserve = |nodes, edges| {
+                    require_memory(needed(nodes, edges).max(reading_bytes(nodes, edges)), context)
                 };
-            let nodes = builder.node_count() as u64;
-            let edges = builder.row_count() as u64;
-            run.require_memory(needed(nodes, edges))?;
-            if let Some(limit) = run.context.memory_limit {
-                run.context.control.scratch_budget = Some(limit - resident_bytes(nodes, edges));
-            }
-            let graph = run.compute(|_| builder.build())?;
-            run.announce(&graph, origin, notices);
-            run.explain_weights(&graph);
-            Ok(Input { graph, snapshot: snapshot.map(Arc::new) })
-        })
-    }
-
-    /// One line that says how the graph was read, and then the reader's notices.
-    fn announce(&mut self, graph: &Graph, origin: String, notices: Vec<String>) {
-        let record = &mut self.record;
-        record.nodes = graph.node_count();
-        record.edges = graph.edge_count();
-        record.directed = graph.is_directed();
-        record.weighted = graph.is_weighted();
-        let kind = format!(
-            "{}directed{}",
-            if record.directed { "" } else { "un" },
-            if record.weighted { ", weighted" } else { "" }
-        );
-        let tidied = format!(
-            "{} loops dropped, {} parallel edges merged",
-            graph.dropped_loops, graph.merged_edges
-        );
-        let line = format!(
-            "read {origin}: {kind}, {} nodes, {} edges; {tidied}",
-            record.nodes, record.edges
-        );
-        record.source = origin;
-        std::iter::once(line).chain(notices).for_each(|notice| self.notice(notice));
-    }
-
-    fn explain_weights(&mut self, graph: &Graph) {
-        let notice = match graph.weight_kind {
-            _ if !graph.is_weighted() => return,
-            _ if graph.sums.is_some() => {
-                "weights are lengths for the path measures and for clustering, and strengths for \
-                 pagerank, eigenvector and degree; --weight-as gives them one meaning"
-            }
-            WeightKind::Length => {
-                "weights are lengths, so larger is farther; --weight-as strength turns that round"
-            }
-            WeightKind::Strength => {
-                "weights are strengths, so larger is closer; --weight-as length turns that round"
+                let read = || source.selection.read(context.database()?, &source.wanted, &reserve);
+                let (loaded, snapshot) = context.threads.install(read)?;
+                (loaded, Some(snapshot))
             }
         };
-        self.notice(notice.into());
-    }
+        let nodes = builder.node_count() as u64;
+        let edges = builder.row_count() as u64;
+        require_memory(needed(nodes, edges), context)?;
+        let scratch_budget = context.memory_limit.map(|limit| limit - resident_bytes(nodes, edges));
+        let graph = context.compute(|_| builder.build())?;
+        announce(&graph, &origin, notices, log);
+        explain_weights(&graph, log);
+        Ok(Input { graph, origin, snapshot, scratch_budget })
+    })
+}
 
-    fn require_memory(&self, bytes: u64) -> Result<()> {
-        let limit = self.context.memory_limit.unwrap_or(u64::MAX);
-        ensure!(
-            bytes <= limit,
-            Failed,
-            "the job needs about {} of memory, and the limit is {}; raise memory_limit, or use a \
-             larger machine",
-            ByteSize(bytes),
-            ByteSize(limit)
-        );
-        Ok(())
-    }
+/// One line that says how the graph was read, and then the reader's notices.
+fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
+    log.notice(format!(
+        "read {origin}: {}directed{}, {} nodes, {} edges; {} loops dropped, {} parallel edges merged",
+        if graph.is_directed() { "" } else { "un" },
+        if graph.is_weighted() { ", weighted" } else { "" },
+        graph.node_count(),
+        graph.edge_count(),
+        graph.dropped_loops,
+        graph.merged_edges
+    ));
+    notices.into_iter().for_each(|notice| log.notice(notice));
+}
+
+fn explain_weights(graph: &Graph, log: &mut Log) {
+    let notice = match graph.weight_kind {
+        _ if !graph.is_weighted() => return,
+        _ if graph.sums.is_some() => {
+            "weights are lengths for the path measures and for clustering, and strengths for \
+             pagerank, eigenvector and degree; --weight-as gives them one meaning"
+        }
+        WeightKind::Length => {
+            "weights are lengths, so larger is farther; --weight-as strength turns that round"
+        }
+        WeightKind::Strength => {
+            "weights are strengths, so larger is closer; --weight-as length turns that round"
+        }
+    };
+    log.notice(notice.into());
+}
+
+fn require_memory(bytes: u64, context: &Context) -> Result<()> {
+    let limit = context.memory_limit.unwrap_or(u64::MAX);
+    ensure!(
+        bytes <= limit,
+        Failed,
+        "the job needs about {} of memory, and the limit is {}; raise memory_limit, or use a \
+         larger machine",
+        ByteSize(bytes),
+        ByteSize(limit)
+    );
+    Ok(())
 }
 
 /// A graph that was packed from Neo4j knows where it came from.
@@ -162,7 +145,7 @@ fn as_carried(source: &Neo4jSource, mut carried: Loaded) -> Result<(Loaded, Opti
     Ok((loaded, snapshot))
 }
 
-pub(crate) fn needed_bytes(task: &Task, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
+pub(super) fn needed_bytes(task: &Task, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
     resident_bytes(nodes, edges) + task.working_bytes(nodes, edges, is_weighted)
 }
 

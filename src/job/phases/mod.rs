@@ -1,10 +1,11 @@
-//! The phases of a job.
+//! The phases of a job. Each is a function from its inputs to its result.
 
-pub(super) mod analyse;
-pub(super) mod destination;
-pub(crate) mod dry_run;
-pub(super) mod history;
-pub(super) mod load;
-pub(super) mod score;
-pub(super) mod stored;
-pub(super) mod write;
+pub(crate) mod analyse;
+pub(crate) mod check;
+mod cluster;
+pub(crate) mod forecast;
+pub(crate) mod load;
+pub(crate) mod priors;
+pub(crate) mod recall;
+mod score;
+pub(crate) mod write;

@@ -1,172 +1,189 @@
-//! The phase that stores a job's results in Neo4j: only the values that differ.
+//! The phase that hands a job's results to the [store](crate::store), and says what came of it.
 
-use super::destination::{Destination, Slot, is_score};
-use super::history::Digests;
+use super::check::Destination;
 use crate::Result;
-use crate::centrality::{Metric, Scores};
+use crate::centrality::Column as ScoreColumn;
 use crate::graph::{Graph, Partition};
-use crate::job::plan::Role;
-use crate::job::{Results, Run};
-use crate::neo4j::Cell;
-use crate::neo4j::receipts::{Entry, Receipt};
-use crate::neo4j::write_back::{Stale, Update, Writer, Written};
+use crate::job::choices::word;
+use crate::job::context::Context;
+use crate::job::log::Log;
+use crate::job::plan::Plan;
+use crate::job::record::{Record, TopMovement};
+use crate::job::results::{Column, Results};
+use crate::job::resume::fingerprint;
+use crate::store::{Columns, Delivery, ResultRecord, Role, Site, Target, Value, Written};
 
-/// A property's values after the write, and our values on entities outside the graph.
-pub(crate) struct Outcome {
-    pub values: Vec<Cell>,
-    pub departed: Vec<Entry>,
-}
+/// The best nodes that are kept for the next run to compare with.
+const KEPT_TOP: usize = 100;
 
-impl Destination<'_> {
-    fn column(&self, graph: &Graph, results: &Results, result: &str) -> Vec<Cell> {
-        let mut scores = results.scores.iter().flat_map(Scores::named);
-        if let Some((_, values)) = scores.find(|(name, _)| name == result) {
-            values.iter().copied().map(Cell::Float).collect()
-        } else if let Some(edges) =
-            results.edges.as_ref().filter(|_| result == Metric::Betweenness.name())
-        {
-            let numbers = graph.edge_numbers(&self.snapshot.ends).into_iter();
-            numbers
-                .map(|edge| edge.map_or(Cell::Absent, |edge| Cell::Float(edges.betweenness[edge])))
-                .collect()
-        } else {
-            let partition = results.partitions().find(|own| own.0 == result);
-            partition.map(|own| cluster_ids(own.1)).unwrap_or_default()
-        }
+/// Each result's value for each entity that was read.
+pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
+    let is_wanted =
+        |(name, _): &(String, Column)| site.targets.iter().any(|target| target.result == *name);
+    if results.edges().is_none() {
+        let values = |(name, column)| {
+            (
+                name,
+                match column {
+                    Column::Clusters(partition) => cluster_ids(partition),
+                    Column::Scores(scores) => scores.iter().copied().map(Value::Float).collect(),
+                    Column::Flags(flags) => flags.iter().copied().map(Value::Flag).collect(),
+                },
+            )
+        };
+        return results.node_columns().into_iter().filter(is_wanted).map(values).collect();
     }
+    let shares = site.snapshot.edge_shares(site.graph);
+    let values = |(name, column)| {
+        let value = |share: &Option<(usize, f64)>| match (column, *share) {
+            (Column::Scores(scores), Some((edge, share))) => Value::Float(scores[edge] * share),
+            (Column::Flags(flags), Some((edge, _))) => Value::Flag(flags[edge]),
+            (Column::Clusters(_), _) | (_, None) => Value::Absent,
+        };
+        (name, shares.iter().map(value).collect())
+    };
+    results.edge_columns().into_iter().filter(is_wanted).map(values).collect()
 }
 
-fn cluster_ids(partition: &Partition) -> Vec<Cell> {
+fn cluster_ids(partition: &Partition) -> Vec<Value> {
     let is_numbered = partition.is_numbered();
-    let cell = |cluster| {
+    let id = |cluster| {
         let name = partition.name(cluster);
-        name.parse().ok().filter(|_| is_numbered).map_or(Cell::Text(name), Cell::Integer)
+        name.parse().ok().filter(|_| is_numbered).map_or(Value::Text(name), Value::Integer)
     };
-    let ids: Vec<Cell> = (0..partition.count() as u32).map(cell).collect();
+    let ids: Vec<Value> = (0..partition.count() as u32).map(id).collect();
     partition.labels().iter().map(|&cluster| ids[cluster as usize].clone()).collect()
 }
 
-/// Sums in another order, as in GDS or after a renumbering, differ in their last digits.
-fn is_same(stored: &Cell, new: &Cell) -> bool {
-    match (stored, new) {
-        (Cell::Float(stored), Cell::Float(new)) => (stored - new).abs() <= 1e-12 * new.abs(),
-        _ => stored == new,
+fn best_names(column: &ScoreColumn, graph: &Graph, count: usize) -> Vec<String> {
+    column.ranking(graph, count).into_iter().map(|node| graph.name(node).into()).collect()
+}
+
+/// Which nodes have entered and left the best `count` since the last write.
+pub(crate) fn top_movement(
+    results: &Results,
+    destination: &Destination,
+    count: usize,
+    log: &mut Log,
+) -> Option<TopMovement> {
+    let Destination { site, before } = destination;
+    let count = count.min(KEPT_TOP);
+    let column = &results.scores()?.columns[0];
+    let name = column.metric.name();
+    let mut then = match before.record(name) {
+        Some(record) => record.top.clone(),
+        None => {
+            let stored = before
+                .our_values(name)
+                .filter(|values| values.iter().any(|value| value.is_present()))?;
+            let scores = stored.iter().map(|value| value.float().unwrap_or(-1.0));
+            best_names(&ScoreColumn::exact(column.metric, scores.collect()), site.graph, count)
+        }
+    };
+    then.truncate(count);
+    let now = best_names(column, site.graph, count);
+    let only_in = |these: &[String], others: &[String]| {
+        Vec::from_iter(these.iter().filter(|name| !others.contains(name)).cloned())
+    };
+    let [entered, left] = [only_in(&now, &then), only_in(&then, &now)];
+    if !entered.is_empty() || !left.is_empty() {
+        log.notice(format!("the top {count}: {entered:?} entered, and {left:?} left"));
+    }
+    Some(TopMovement { top: count, entered, left })
+}
+
+/// What is written, and what the database is to record of it.
+pub(crate) struct Request<'a> {
+    pub plan: &'a Plan,
+    pub results: &'a Results,
+    pub record: &'a Record,
+    /// The fingerprint of the run's inputs.
+    pub inputs: &'a str,
+}
+
+pub(crate) fn write(
+    request: &Request,
+    site: &Site,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Written> {
+    log.timed("write", context, |log| {
+        let results = &columns(request.results, site);
+        let common = common_record(request, site, context);
+        let describe = &|target: &Target| {
+            let mut scores =
+                request.results.scores().into_iter().flat_map(|scores| &scores.columns);
+            let scores = scores.find(|column| column.metric.name() == target.result);
+            let values = results.get(&target.result).into_iter().flatten();
+            let clusterer =
+                || request.record.clusterer.clone().unwrap_or_else(|| target.result.clone());
+            ResultRecord {
+                clusterer: (target.role == Role::Cluster).then(clusterer),
+                samples: scores.and_then(|scores| scores.samples),
+                top: scores
+                    .map(|scores| best_names(scores, site.graph, KEPT_TOP))
+                    .unwrap_or_default(),
+                next_id: values
+                    .filter_map(|value| value.integer()?.checked_add(1))
+                    .max()
+                    .unwrap_or(0),
+                ..common.clone()
+            }
+        };
+        let slice_size = request
+            .plan
+            .write()
+            .and_then(|write| write.batch)
+            .unwrap_or(context.atomic_write_limit);
+        let delivery = Delivery { results, describe, slice_size, status: &context.write_status };
+        let written = site.write(&delivery, &mut |notice| log.notice(notice))?;
+        log.notice(announcement(site, &written));
+        Ok(written)
+    })
+}
+
+fn common_record(request: &Request, site: &Site, context: &Context) -> ResultRecord {
+    let Site { snapshot, graph, .. } = site;
+    let host = sysinfo::System::host_name().unwrap_or_default();
+    ResultRecord {
+        job: context.job.clone(),
+        source: snapshot.title.clone(),
+        labels: snapshot.labels.clone(),
+        dataset: snapshot.dataset.as_ref().map(|dataset| dataset.name.clone()),
+        nodes: graph.node_count(),
+        edges: graph.edge_count(),
+        method: request.record.method.as_ref().map(word),
+        written_by: format!("linchpin {} on {host}", env!("CARGO_PKG_VERSION")),
+        template: site.template.clone(),
+        options: fingerprint::of_options(request.plan, graph).current,
+        inputs: request.inputs.to_owned(),
+        ..ResultRecord::default()
     }
 }
 
-impl Destination<'_> {
-    /// The slot's new value on each entity, where that differs from the stored one.
-    fn update(&self, slot: &Slot, graph: &Graph, results: &Results) -> Vec<Option<Cell>> {
-        let mut new = self.column(graph, results, &slot.target.result).into_iter();
-        let beside = match &slot.target.role {
-            Role::Outdated { beside } => {
-                self.slots.iter().find(|own| own.target.property == *beside)
-            }
-            Role::Cluster | Role::Score | Role::Released { .. } => None,
-        };
-        let value = |place: usize| {
-            let stored = slot.value(place);
-            let new = new.next().unwrap_or_default();
-            let is_wanted = match slot.target.role {
-                Role::Cluster | Role::Score => {
-                    slot.is_written() || (slot.last.is_some() && is_score(stored))
-                }
-                Role::Released { .. } => is_score(stored),
-                Role::Outdated { .. } => {
-                    is_score(stored) && beside.is_some_and(|score| is_score(score.value(place)))
-                }
-            };
-            (is_wanted && !is_same(stored, &new)).then_some(new)
-        };
-        (0..self.snapshot.entity_count()).map(value).collect()
+fn announcement(site: &Site, written: &Written) -> String {
+    let &Written { updated, cleared, gone, stale, transactions, .. } = written;
+    let entities = site.snapshot.entities();
+    let mut notice =
+        format!("wrote {} on {updated} {entities}", site.written_properties().join(", "));
+    if transactions > 1 {
+        notice += &format!(", in several transactions ({transactions})");
     }
-
-    /// Our values on entities that have left the graph, unless a later job has written them too.
-    pub(crate) fn departed(&self, slot: &Slot) -> Result<Vec<Entry>> {
-        let Some((receipt, last)) = slot.receipt.as_ref().zip(slot.last.as_ref()) else {
-            return Ok(Vec::new());
-        };
-        let mut departed = receipt.departed(&self.database, &self.snapshot, &last.property)?;
-        for other in &self.records {
-            if other.property == last.property && other.key != last.key && !departed.is_empty() {
-                Receipt::read(&self.database, &other.key)?.claim(&mut departed);
-            }
+    let lost = match site.snapshot.scheme.keys.is_empty() {
+        true => {
+            "are gone since they were read, or so changed that only a --key would tell them from new ones"
         }
-        Ok(departed)
-    }
-}
-
-impl Run {
-    pub fn write_back(
-        &mut self,
-        destination: &Destination,
-        graph: &Graph,
-        results: &Results,
-        digests: &Digests,
-    ) -> Result<()> {
-        self.phase("write", |run| {
-            let outcomes = run.write_values(destination, graph, results)?;
-            run.record_results(destination, &outcomes, graph, results, digests)
-        })
-    }
-
-    fn write_values(
-        &mut self,
-        destination: &Destination,
-        graph: &Graph,
-        results: &Results,
-    ) -> Result<Vec<Outcome>> {
-        let Destination { plan, snapshot, database, slots, .. } = destination;
-        let mut updates = Vec::new();
-        let mut stale: Vec<Stale> = Vec::new();
-        let mut outcomes = Vec::new();
-        for slot in slots {
-            let property = &slot.target.property;
-            let values = destination.update(slot, graph, results);
-            let mut departed = destination.departed(slot)?;
-            if plan.clear_stale {
-                stale.extend(departed.drain(..).map(|entry| entry.stale(property)));
-            }
-            let after = |(place, new): (usize, &Option<Cell>)| {
-                new.as_ref().unwrap_or(slot.value(place)).clone()
-            };
-            let kept = values.iter().enumerate().take_while(|_| slot.is_written()).map(after);
-            outcomes.push(Outcome { values: kept.collect(), departed });
-            if values.iter().any(Option::is_some) {
-                updates.push(Update { property, values });
-            }
+        false => "are gone since they were read",
+    };
+    for (count, what) in [
+        (site.snapshot.entity_count() - updated - gone, "already had their values"),
+        (gone, lost),
+        (cleared, "that left the graph were cleared"),
+        (stale, "that left the graph keep old values, which --clear-stale removes"),
+    ] {
+        if count > 0 {
+            notice += &format!("; {count} {entities} {what}");
         }
-        let limit = self.context.atomic_write_limit;
-        let slice_size = plan.batch.unwrap_or(limit).max(1);
-        let notify = &mut |notice| self.notice(notice);
-        let writer = Writer { database, snapshot, updates: &updates, notify, slice_size };
-        let written = writer.write(graph, &stale)?;
-        let stale = outcomes.iter().map(|outcome| outcome.departed.len()).max().unwrap_or(0);
-        self.announce_write(destination, &written, stale);
-        self.record.changed = Some(written.updated + written.cleared);
-        self.record.write = Some(written);
-        Ok(outcomes)
     }
-
-    fn announce_write(&mut self, destination: &Destination, written: &Written, stale: usize) {
-        let &Written { updated, cleared, gone, transactions, .. } = written;
-        let entities = destination.snapshot.entities();
-        let unchanged = destination.snapshot.entity_count() - updated - gone;
-        let properties = destination.written_properties().join(", ");
-        let mut notice = format!("wrote {properties} on {updated} {entities}");
-        if transactions > 1 {
-            notice += &format!(", in several transactions ({transactions})");
-        }
-        for (count, what) in [
-            (unchanged, "already had their values"),
-            (gone, "are gone since they were read"),
-            (cleared, "that left the graph were cleared"),
-            (stale, "that left the graph keep old values, which --clear-stale removes"),
-        ] {
-            if count > 0 {
-                notice += &format!("; {count} {entities} {what}");
-            }
-        }
-        self.notice(notice);
-    }
+    notice
 }

@@ -7,11 +7,9 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::Result;
-use crate::digest::digest;
-use crate::formats::write::output::write_whole;
-use crate::graph::Graph;
-use crate::job::Record;
+use crate::formats::write::output::{hidden_beside, write_whole};
 use crate::job::plan::Outputs;
+use crate::job::record::Record;
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -31,22 +29,9 @@ fn digest_of_file(path: &Path) -> Option<String> {
 }
 
 impl<'a> Memo<'a> {
-    /// `others` are the files that the task reads beside the graph.
-    pub fn of(
-        outputs: &'a Outputs,
-        inputs: &str,
-        graph: &Graph,
-        others: Option<&PathBuf>,
-    ) -> Option<Self> {
-        let output = outputs.file.as_ref().filter(|path| path.is_file() || !path.exists())?;
-        let table = outputs.table;
-        let form = (table.format, table.rows, table.raw_names, Vec::from_iter(outputs.files()));
-        let others = others.map(|path| digest_of_file(path));
-        Some(Self {
-            path: output.with_file_name(format!(".{}.linchpin", output.file_name()?.display())),
-            inputs: digest(&(inputs, form, graph.attributes.fingerprint(), others)),
-            outputs,
-        })
+    /// `inputs` is the fingerprint of all that decides what the files hold.
+    pub fn of(outputs: &'a Outputs, inputs: String) -> Option<Self> {
+        Some(Self { path: hidden_beside(outputs.file.as_ref()?, "linchpin")?, inputs, outputs })
     }
 
     fn files(&self) -> Vec<Option<String>> {

@@ -44,6 +44,8 @@ struct StageHeader {
     name: String,
     units_done: usize,
     width: usize,
+    #[serde(default)]
+    layout: Option<u32>,
 }
 
 impl ProgressFile {
@@ -52,6 +54,7 @@ impl ProgressFile {
             name: name.clone(),
             units_done: state.steps_done,
             width: state.words.len(),
+            layout: state.layout,
         });
         let header = Header { key: self.key.clone(), shard: self.shard, stages: stages.collect() };
         let words = self.stages.values().flat_map(|state| &state.words);
@@ -65,7 +68,7 @@ impl ProgressFile {
         let mut words = body.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
         let stage = |stage: StageHeader| {
             let words = words.by_ref().take(stage.width).collect();
-            (stage.name, SavedState { steps_done: stage.units_done, words })
+            (stage.name, SavedState { steps_done: stage.units_done, words, layout: stage.layout })
         };
         Ok(Self {
             key: header.key,

@@ -6,11 +6,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::fingerprint::Key;
 use super::progress_file::{ProgressFile, Shard, Stages};
 use crate::compute::progress::{PartialSums, ProgressStore, Resumable, SavedState};
 use crate::error::{ensure, error};
 use crate::formats::{Loaded, packed};
-use crate::job::Input;
+use crate::job::input::Input;
 use crate::{Error, Result};
 
 pub(crate) struct Shards {
@@ -18,7 +19,9 @@ pub(crate) struct Shards {
     finished: Stages,
     keys: Vec<(PathBuf, String)>,
     /// `None` in a merge, which computes nothing.
-    own: Option<Shard>,
+    shard: Option<Shard>,
+    /// Whether the shards that were added brought anything.
+    has_new_sums: bool,
     computed: Mutex<ProgressFile>,
     /// The packed graph that the first shard saw in Neo4j, and the file that brought it.
     carried: Option<(PathBuf, Vec<u8>)>,
@@ -26,18 +29,19 @@ pub(crate) struct Shards {
 
 impl Shards {
     /// `state` holds the earlier rounds of a method that has rounds.
-    pub fn new(own: Option<Shard>, state: Option<&Path>) -> Result<Self> {
+    pub fn new(shard: Option<Shard>, state: Option<&Path>) -> Result<Self> {
         ensure!(
-            own.is_none_or(|shard| shard.index < shard.count),
+            shard.is_none_or(|shard| shard.index < shard.count),
             Usage,
             "--index counts from 0 and must be below --of"
         );
         let mut shards = Self {
             finished: Stages::new(),
             keys: Vec::new(),
-            own,
+            shard,
             carried: None,
-            computed: Mutex::new(ProgressFile { shard: own, ..ProgressFile::default() }),
+            has_new_sums: false,
+            computed: Mutex::new(ProgressFile { shard, ..ProgressFile::default() }),
         };
         if let Some(path) = state.filter(|path| path.exists()) {
             let state = ProgressFile::read(path)?;
@@ -82,7 +86,9 @@ impl Shards {
             let shape = |stages: &Stages| {
                 stages
                     .iter()
-                    .map(|(name, state)| (name.clone(), state.steps_done, state.words.len()))
+                    .map(|(name, state)| {
+                        (name.clone(), state.steps_done, state.words.len(), state.layout)
+                    })
                     .collect::<Vec<_>>()
             };
             let fits = self.keys.iter().all(|(_, key)| *key == part.key)
@@ -105,9 +111,13 @@ impl Shards {
             match &mut sums {
                 None => sums = Some(part.stages),
                 Some(sums) => {
-                    for (total, own) in sums.values_mut().zip(part.stages.values()) {
-                        let added = total.numbers().zip(own.numbers()).map(|(sum, own)| sum + own);
-                        *total = SavedState::of_numbers(total.steps_done, added);
+                    for (total, more) in sums.values_mut().zip(part.stages.values()) {
+                        let added =
+                            total.numbers().zip(more.numbers()).map(|(sum, more)| sum + more);
+                        *total = SavedState {
+                            layout: total.layout,
+                            ..SavedState::of_numbers(total.steps_done, added)
+                        };
                     }
                 }
             }
@@ -115,7 +125,9 @@ impl Shards {
         if let Some(missing) = (0..count.unwrap_or(1)).find(|index| !seen.contains_key(index)) {
             return Err(error!(Input, "shard {missing} of {} is missing", count.unwrap_or(1)));
         }
-        self.finished.extend(sums.unwrap_or_default());
+        let sums = sums.unwrap_or_default();
+        self.has_new_sums = !sums.is_empty();
+        self.finished.extend(sums);
         Ok(())
     }
 
@@ -125,36 +137,35 @@ impl Shards {
         }
     }
 
-    pub(crate) fn carried_graph(&self) -> Result<Option<Loaded>> {
+    pub fn carried_graph(&self) -> Result<Option<Loaded>> {
         self.carried.as_ref().map(|(path, bytes)| packed::decode(bytes.clone(), path)).transpose()
     }
 
     /// Lets the first shard take a graph from Neo4j along, so that the merge need not read it
     /// again.
     pub fn carry(&self, input: &Input) {
-        if input.snapshot.is_some() && self.own.is_some_and(|shard| shard.index == 0) {
-            let packed =
-                packed::encode(&input.graph, &serde_json::json!(input.snapshot.as_deref()));
+        if input.snapshot.is_some() && self.shard.is_some_and(|shard| shard.index == 0) {
+            let packed = packed::encode(&input.graph, &serde_json::json!(input.snapshot));
             self.computed.lock().unwrap_or_else(PoisonError::into_inner).graph = packed;
         }
     }
 
-    pub(crate) fn bind(&self, key: String) -> Result<()> {
-        if let Some((path, _)) = self.keys.iter().find(|(_, own)| *own != key) {
+    pub fn bind(&self, key: Key) -> Result<()> {
+        if let Some((path, _)) = self.keys.iter().find(|(_, stored)| !key.is(stored)) {
             return Err(error!(
                 Input,
                 "{} is of another graph or other options than this job",
                 path.display()
             ));
         }
-        self.computed.lock().unwrap_or_else(PoisonError::into_inner).key = key;
+        self.computed.lock().unwrap_or_else(PoisonError::into_inner).key = key.current;
         Ok(())
     }
 
     /// Writes a shard's own sums, or all that a merge has.
     pub fn save(&self, path: &Path) -> Result<()> {
         let computed = self.computed.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.own.is_some() {
+        if self.shard.is_some() {
             computed.write(path)
         } else {
             let graph = self.carried.as_ref().map(|carried| carried.1.clone()).unwrap_or_default();
@@ -174,12 +185,20 @@ impl ProgressStore for Shards {
         self.finished.get(stage).cloned()
     }
 
+    fn note_misfit(&self, stage: &str) -> Result<()> {
+        Err(of_another_release(stage))
+    }
+
+    fn holds_only_finished_sweeps(&self) -> bool {
+        true
+    }
+
     fn is_partial(&self) -> bool {
-        self.own.is_some()
+        self.shard.is_some()
     }
 
     fn owns(&self, unit: usize) -> bool {
-        self.own.is_some_and(|shard| unit % shard.count == shard.index)
+        self.shard.is_some_and(|shard| unit % shard.count == shard.index)
     }
 
     fn end_sweep(&self, stage: &str, sums: &PartialSums) -> Result<()> {
@@ -192,6 +211,18 @@ impl ProgressStore for Shards {
             .stages
             .insert(stage.to_owned(), sums.save());
         // A merge computes nothing, so it ends at a sweep that no shards have run yet.
-        if self.own.is_none() { Err(Error::AnotherRound) } else { Ok(()) }
+        match self.shard {
+            Some(_) => Ok(()),
+            None if self.has_new_sums => Err(Error::AnotherRound),
+            None => Err(of_another_release(stage)),
+        }
     }
+}
+
+fn of_another_release(stage: &str) -> Error {
+    error!(
+        Input,
+        "the shards' sums do not fit the way in which this release cuts up {stage}; delete them and \
+         any --state file, and run every shard and the merge with one release of linchpin"
+    )
 }

@@ -1,17 +1,11 @@
-//! The flags that say where results go, and their part of the plan.
+//! The flags that say where results go.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
-use super::{JobSpec, only_when};
-use crate::Result;
-use crate::error::ensure;
-use crate::formats::write::output::{check_apart, ending, is_standard_stream};
-use crate::job::output::render::TABLE_ROWS;
-use crate::job::plan::{Outputs, Table, Task};
-use crate::job::{Command, OutputFormat};
+use crate::job::choices::OutputFormat;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, rename_all = "kebab-case")]
@@ -45,7 +39,7 @@ pub(crate) struct Extras {
     /// Store cluster ids and scores on the nodes in Neo4j
     #[arg(long)]
     pub write: bool,
-    /// Names for the stored properties, such as betweenness=bc,cluster=community
+    /// Names for the stored properties, such as betweenness=bc,cluster=community; bridge=NAME adds that
     #[arg(long, value_name = "RESULT=PROPERTY", value_delimiter = ',')]
     pub write_as: Vec<String>,
     /// Known clusters to compare with, by NMI
@@ -63,87 +57,4 @@ pub(crate) struct Extras {
     /// Save the distances of a BTD method, as a matrix in CSV
     #[arg(long, value_name = "FILE")]
     pub distances: Option<PathBuf>,
-}
-
-impl JobSpec {
-    pub(super) fn plan_outputs(&self, task: &Task) -> Result<Outputs> {
-        let has_nodes = matches!(self.command, Command::Rank | Command::Cluster);
-        only_when(&self.extras, has_nodes, "rank and cluster")?;
-        only_when(&self.output, self.command != Command::Import, "rank, cluster and compare")?;
-        let Output { output, top, raw_names, report, record, .. } = self.output.clone();
-        let dendrogram = self.extras.dendrogram.clone();
-        let has_hierarchy = task.clusterers().iter().any(|own| own.clusterer().is_hierarchical());
-        ensure!(
-            dendrogram.is_none() || has_hierarchy,
-            Usage,
-            "--dendrogram needs a hierarchical --clusterer, such as paris"
-        );
-        let distances = self.extras.distances.clone();
-        ensure!(
-            distances.is_none() || task.distance().is_some(),
-            Usage,
-            "--distances needs --clusterer btd-linkage or btd-kmeans"
-        );
-        ensure!(top != Some(0), Usage, "--top must be at least 1");
-        let format = self.format();
-        let is_text =
-            !matches!(format, OutputFormat::Graphml | OutputFormat::Xlsx | OutputFormat::Parquet);
-        ensure!(has_nodes || is_text, Usage, "a comparison can be a table, CSV, TSV or JSON");
-        ensure!(
-            format != OutputFormat::Graphml || top.is_none(),
-            Usage,
-            "GraphML holds every node; leave out --top"
-        );
-        self.check_paths(&[], &[])?;
-        let is_binary = matches!(format, OutputFormat::Xlsx | OutputFormat::Parquet);
-        ensure!(!is_binary || output.is_some(), Usage, "a workbook or Parquet needs an --output");
-        let unknown = output
-            .as_deref()
-            .map(ending)
-            .filter(|ending| self.output.format.is_none() && by_ending(ending).is_none());
-        let notice =
-            unknown.map(|ending| format!("no format ends in .{ending}, so the output holds CSV"));
-        let file = output.filter(|path| is_binary || !is_standard_stream(path));
-        let table = Table { format, rows: self.shown_rows(), raw_names };
-        Ok(Outputs { table, file, report, record, dendrogram, distances, notice })
-    }
-
-    /// Refuses outputs that would replace any of the job's files, or of these others.
-    pub fn check_paths(&self, inputs: &[&PathBuf], outputs: &[&PathBuf]) -> Result<()> {
-        let mut reading = self.clone();
-        let mut writing = self.clone();
-        // Each night's clusters take the place of the last.
-        reading
-            .nightly
-            .previous
-            .take_if(|previous| Some(&*previous) == self.output.output.as_ref());
-        let inputs =
-            reading.inputs().map(|path| &*path).chain(&self.origin).chain(inputs.iter().copied());
-        check_apart(inputs, writing.outputs().map(|path| &*path).chain(outputs.iter().copied()))
-    }
-
-    pub(super) fn format(&self) -> OutputFormat {
-        let implied = self
-            .output
-            .output
-            .as_deref()
-            .map(|path| by_ending(&ending(path)).unwrap_or(OutputFormat::Csv));
-        self.output.format.or(implied).unwrap_or(OutputFormat::Table)
-    }
-
-    pub(super) fn shown_rows(&self) -> Option<usize> {
-        self.output.top.or((self.format() == OutputFormat::Table).then_some(TABLE_ROWS))
-    }
-}
-
-fn by_ending(ending: &str) -> Option<OutputFormat> {
-    Some(match ending {
-        "" | "csv" => OutputFormat::Csv,
-        "tsv" | "tab" => OutputFormat::Tsv,
-        "json" => OutputFormat::Json,
-        "graphml" => OutputFormat::Graphml,
-        "xlsx" => OutputFormat::Xlsx,
-        "parquet" => OutputFormat::Parquet,
-        _ => return None,
-    })
 }

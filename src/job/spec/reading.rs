@@ -129,7 +129,7 @@ impl Reading {
     }
 
     /// The flags that mean nothing for a graph in Neo4j.
-    pub(super) fn of_files(&self) -> Self {
+    pub fn of_files(&self) -> Self {
         Self {
             directed: false,
             undirected: false,

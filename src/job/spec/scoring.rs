@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::centrality::Metric;
 use crate::cluster::Clusterer;
-use crate::job::{Engine, Method, Span};
+use crate::job::choices::{Engine, Method, Span};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, rename_all = "kebab-case")]

@@ -70,6 +70,11 @@ impl Database {
         Self { tag: Some(tag.to_owned()), control: control.clone(), fence, ..self.clone() }
     }
 
+    /// The same handle, stopped by another `control`.
+    pub fn under(&self, control: &Control) -> Self {
+        Self { control: control.clone(), ..self.clone() }
+    }
+
     /// A handle that outlasts a lost connection or a change of leader.
     pub fn patient(self) -> Self {
         Self { patience: PATIENCE, ..self }
@@ -147,8 +152,14 @@ impl Database {
             if let Some(fence) = &self.fence {
                 fence(start.elapsed(), &mut transaction)?;
             }
+            self.control.check()?;
             transaction.commit().map(|()| value)
         })
+    }
+
+    /// Runs `work` in a transaction that is then rolled back.
+    pub fn rehearse(&self, mut work: impl FnMut(&mut Transaction) -> Outcome<()>) -> Outcome<()> {
+        self.retrying(|| work(&mut Transaction::begin(self)?))
     }
 
     /// Fails when this handle may no longer write.

@@ -12,6 +12,8 @@ pub(crate) enum Fault {
     CommitUnknown,
     /// A deadlock, or a lock for which we would not wait.
     Contention,
+    /// What the transaction built on has changed since it was read.
+    Overtaken,
     NotLeader,
     /// Whatever else the official drivers retry.
     Transient,
@@ -142,6 +144,7 @@ impl Failure {
                 "{place}: {said}; a neo4j:// URI finds the server that takes writes"
             ),
             Fault::Contention
+            | Fault::Overtaken
             | Fault::Transient
             | Fault::Terminated
             | Fault::Disconnected

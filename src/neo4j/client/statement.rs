@@ -69,6 +69,12 @@ impl Statement {
         self
     }
 
+    /// Like [`Self::with`], without the copy.
+    pub(crate) fn with_list(mut self, parameter: &str, items: Vec<Value>) -> Self {
+        self.parameters[parameter] = Value::Array(items);
+        self
+    }
+
     pub(crate) fn with_all(self, parameters: &Map<String, Value>) -> Self {
         parameters.iter().fold(self, |statement, (name, value)| statement.with(name, value))
     }

@@ -5,7 +5,7 @@ pub(crate) mod import;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BATCH, Database, cypher, migrate, results};
+use super::{BATCH, Database, cypher, migrate};
 use crate::Result;
 use crate::error::{ensure, error};
 
@@ -49,7 +49,7 @@ pub(crate) fn drop(database: &Database, name: &str) -> Result<()> {
     migrate::apply(database)?;
     let existed = database.write(cypher!("dataset/drop", { "name": name }))?;
     ensure!(existed == Some(true), Input, "Neo4j at {} has no data set {name:?}", database.uri());
-    results::forget(database, &[], Some(name))?;
+    database.write::<()>(cypher!("dataset/forget_results", { "name": name }))?;
     collect_garbage(database)
 }
 

@@ -17,7 +17,7 @@ use super::client::statement::Activity;
 use super::{Database, Fault, Statement, cypher};
 use crate::centrality::{Column, Companion, Metric, Options, Scores};
 use crate::compute::product::gather;
-use crate::compute::progress::PartialSums;
+use crate::compute::progress::{PartialSums, layout_checksum};
 use crate::error::{ensure, error};
 use crate::graph::{Adjacency, Graph, Partition};
 use crate::wording::error_with_flags;
@@ -185,8 +185,11 @@ impl Engine<'_> {
     fn score_pack(&self, number: usize, pack: &[u32]) -> Result<Vec<f64>> {
         let stage = format!("gds {number}");
         let calls = &self.calls;
-        let saved = self.control.restore::<PartialSums>(&stage);
-        if let Some(saved) = saved.filter(|saved| saved.sums.len() == pack.len() * calls.len()) {
+        let layout = Some(layout_checksum([pack]));
+        let empty =
+            PartialSums { units_done: 0, sums: vec![0.0; pack.len() * calls.len()], layout };
+        let saved = self.control.restore_sums(&stage, empty, 1)?;
+        if saved.units_done == 1 {
             return Ok(saved.sums);
         }
         let name = format!("{PREFIX}{}-{number}", self.database.tag.as_deref().unwrap_or_default());
@@ -210,8 +213,9 @@ impl Engine<'_> {
                 sums.push(self.by_our_definition(metric, *node, score, pack.len())?);
             }
         }
-        let scored = PartialSums { units_done: 1, sums };
-        self.control.keep(&stage, &scored).map(|()| scored.sums)
+        let scored = PartialSums { units_done: 1, sums, layout };
+        self.control.keep(&stage, &scored);
+        Ok(scored.sums)
     }
 
     fn statement(&self, name: &str, pack: &[u32]) -> Result<Statement> {

@@ -6,10 +6,10 @@ use super::ends::Ends;
 use super::naming::as_text;
 use super::nodes::Nodes;
 use super::selection::{Labelled, Via};
-use super::{Reader, Writes};
+use super::{Reader, Relationship, Writes, of_relationships};
 use crate::Result;
 use crate::error::ensure;
-use crate::formats::Weigher;
+use crate::formats::{MissingWeight, Weigher};
 use crate::graph::fold::{Memberships, SHARED};
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Columns, Entity, Reading};
@@ -25,11 +25,16 @@ pub(super) struct Link {
 }
 
 impl Reader<'_> {
-    fn relationships_query(&self, own: &Labelled, arrow: &str, filter: &str) -> Result<Statement> {
-        let condition = own.conditions.relationship.as_deref();
+    fn relationships_query(
+        &self,
+        labelled: &Labelled,
+        arrow: &str,
+        filter: &str,
+    ) -> Result<Statement> {
+        let condition = labelled.conditions.relationship.as_deref();
         let query = cypher!("graph/relationships").with_all(self.parameters).fill(&[
             ("id", self.id.name()),
-            ("types", &any_of(&own.types)?),
+            ("types", &any_of(&labelled.types)?),
             ("arrow", arrow),
             ("filter", filter),
             ("condition", condition.unwrap_or("true")),
@@ -39,19 +44,24 @@ impl Reader<'_> {
 
     pub(super) fn read_edges(
         &mut self,
-        own: &Labelled,
+        labelled: &Labelled,
         ids: &[Id],
         nodes: &Nodes,
         weight: Option<&str>,
     ) -> Result<()> {
         let ends = Ends::of(ids);
         let mut expressions = ends.expressions(self.id);
-        let marking =
-            (self.wanted.writes == Writes::Relationships).then(|| self.relationship_marking());
-        if let Some(marking) = &marking {
+        let scheme =
+            (self.wanted.writes == Writes::Relationships).then(|| of_relationships(&nodes.scheme));
+        if let Some(scheme) = &scheme {
             expressions.push(self.id.of_variable("r"));
-            expressions.push(format!("[n IN [r] | {}][0]", marking.expression()?));
+            expressions.push(format!("[n IN [r] | {}][0]", scheme.evidence()?));
         }
+        let filling = match self.wanted.options.missing_weight {
+            Some(MissingWeight::Default(weight)) => Some(weight),
+            Some(MissingWeight::Skip) | None => None,
+        };
+        let is_weighted = weight.is_some();
         let with_sums = self.dataset.is_some() && self.builder.keeps_sums && weight.is_some();
         expressions.extend(with_sums.then(|| "r.weightSum".into()));
         if let Some(weight) = weight {
@@ -64,11 +74,16 @@ impl Reader<'_> {
                 let [Some(&from), Some(&to)] = pair.map(|end| nodes.numbers.get(&end)) else {
                     continue;
                 };
-                if let Some(marking) = marking.as_ref().filter(|_| from != to) {
-                    let id = Id::from(std::mem::take(&mut columns[0][row]));
-                    relationships.push((id, marking.mark(&columns[1][row]), [from, to]));
-                }
                 let weight = weight.and_then(|_| columns.last()?[row].float());
+                if let Some(scheme) = scheme.as_ref().filter(|_| from != to) {
+                    let id = Id::from(std::mem::take(&mut columns[0][row]));
+                    let check = scheme.check(&columns[1][row]);
+                    let weight = weight.filter(|weight| !weight.is_nan()).or(filling);
+                    // One that is skipped for lack of a weight is no part of the graph.
+                    if weight.is_some() || !is_weighted {
+                        relationships.push(Relationship { id, check, ends: [from, to], weight });
+                    }
+                }
                 links.push(Link { ends: [from, to], weight });
                 // A merged edge comes back as two, whose least and whose sum are the stored ones.
                 let sum = with_sums.then(|| columns[columns.len() - 2][row].float()).flatten();
@@ -78,11 +93,13 @@ impl Reader<'_> {
             }
             (links, relationships)
         };
-        let reading = Reading { query: self.relationships_query(own, ">", "true")?, expressions };
+        let reading =
+            Reading { query: self.relationships_query(labelled, ">", "true")?, expressions };
         let slices = reading.by_slices(&self.database, ids, "reading relationships", digest)?;
         let (links, relationships): (Vec<_>, Vec<_>) = slices.into_iter().unzip();
         (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64)?;
-        self.relationships = relationships.concat();
+        self.relationships = relationships.into_iter().flatten().collect();
+        self.relationships.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         if let Some(weight) = weight
             && links.iter().any(|slice| !slice.is_empty())
             && links.iter().flatten().all(|link| link.weight.is_none())
@@ -92,7 +109,7 @@ impl Reader<'_> {
                 format!("--weight: no relationship of {} has a number in {weight:?}", self.title)
             });
             ensure!(self.wanted.options.missing_weight.is_some(), Input, "{complaint}");
-            self.doubt(vec![complaint])?;
+            self.doubt(complaint);
         }
         self.add_links(links.into_iter().flatten(), weight)
     }
@@ -119,7 +136,7 @@ impl Reader<'_> {
 
     pub(super) fn read_memberships(
         &mut self,
-        own: &Labelled,
+        labelled: &Labelled,
         via: &Via,
         ids: &[Id],
         nodes: &Nodes,
@@ -129,7 +146,8 @@ impl Reader<'_> {
         let mut expressions = ends.expressions(self.id);
         expressions.extend(is_directed.then(|| "toInteger(endNode(r) = linchpinNear)".into()));
         let filter = format!("linchpinFar:{}", any_of(&via.labels)?);
-        let reading = Reading { query: self.relationships_query(own, "", &filter)?, expressions };
+        let reading =
+            Reading { query: self.relationships_query(labelled, "", &filter)?, expressions };
         let mut columns = reading.whole(&self.database, ids, "reading relationships")?;
         let rows = ends.take(&mut columns);
         let mut directions = columns.into_iter().flatten();
@@ -148,7 +166,7 @@ impl Reader<'_> {
         }
         let hub_name = |hub: u32| {
             let id = hubs.iter().find(|entry| *entry.1 == hub).map(|entry| entry.0.clone());
-            self.hub_name(own, via, &Vec::from_iter(id)).unwrap_or_default()
+            self.hub_name(labelled, via, &Vec::from_iter(id)).unwrap_or_default()
         };
         let reserve = |edges| (self.reserve)(ids.len() as u64, edges);
         let notices = memberships.fold(&mut builder, via.max_hub, hub_name, reserve);
@@ -157,9 +175,9 @@ impl Reader<'_> {
     }
 
     /// Such as `Phone "555-0100"`.
-    fn hub_name(&self, own: &Labelled, via: &Via, id: &[Id]) -> Option<String> {
+    fn hub_name(&self, labelled: &Labelled, via: &Via, id: &[Id]) -> Option<String> {
         via.labels.iter().find_map(|label| {
-            let given = own.keys.by_label.iter().filter(|pair| pair.0 == *label);
+            let given = labelled.keys.by_label.iter().filter(|pair| pair.0 == *label);
             let likely = likely_keys::sample(&self.database, label).ok()?.likely_keys;
             let properties = given.map(|pair| pair.1.as_str()).chain(["name", "title"]);
             let properties = properties.chain(likely.iter().map(String::as_str));

@@ -1,15 +1,15 @@
 //! Reads a graph that is chosen by labels and types. A data set is one such.
 
+use super::Reader;
 use super::nodes::Nodes;
 use super::selection::{Conditions, Labelled};
 use super::user_cypher::{Role, UserCypher};
-use super::{Reader, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::WeightKind;
 use crate::neo4j::client::cell::Id;
 use crate::neo4j::client::statement::{Activity, any_of};
-use crate::neo4j::survey::catalog::{NameKind, is_ours};
+use crate::neo4j::survey::catalog::{NameKind, UnknownName, is_ours};
 use crate::neo4j::{Database, Keys, Statement, cypher, dataset};
 use crate::wording::shell_word;
 
@@ -38,15 +38,15 @@ impl Reader<'_> {
         let is_whole = conditions.node.is_none();
         let expected = dataset.nodes;
         self.dataset = Some(dataset);
-        let own = Labelled {
+        let labelled = Labelled {
             labels: vec!["LinchpinNode".into()],
             types: vec!["LINCHPIN_EDGE".into()],
             conditions: conditions.clone(),
             via: None,
             keys: Keys { shared: Some("linchpinKey".into()), by_label: Vec::new() },
         };
-        let doubts = self.check_conditions(conditions)?;
-        let nodes = self.read_graph(&own, weight, doubts)?;
+        let unknown = self.check_conditions(conditions)?;
+        let nodes = self.read_graph(&labelled, weight, unknown)?;
         let found = nodes.ids.len();
         ensure!(
             found == expected || !is_whole || self.database.uri() == leader.uri(),
@@ -55,7 +55,7 @@ impl Reader<'_> {
             self.database.uri(),
             self.title
         );
-        Ok((nodes, own.labels))
+        Ok((nodes, labelled.labels))
     }
 
     /// The property that holds the weight in the form that was asked for.
@@ -74,44 +74,45 @@ impl Reader<'_> {
         Ok(Some(if options.weight_as == WeightKind::Length { "weight" } else { "weightSum" }))
     }
 
-    pub(super) fn read_labelled(&mut self, own: &Labelled) -> Result<Nodes> {
-        let hubs = own.via.as_ref().map_or(&[][..], |via| &via.labels);
-        let mut doubts = Vec::new();
+    pub(super) fn read_labelled(&mut self, labelled: &Labelled) -> Result<Nodes> {
+        let hubs = labelled.via.as_ref().map_or(&[][..], |via| &via.labels);
+        let mut unknown = Vec::new();
         for (kind, names, flag) in [
-            (NameKind::Label, &own.labels[..], "--label"),
-            (NameKind::Type, &own.types, "--relationship"),
+            (NameKind::Label, &labelled.labels[..], "--label"),
+            (NameKind::Type, &labelled.types, "--relationship"),
             (NameKind::Label, hubs, "--via"),
         ] {
-            doubts.extend(names.iter().filter_map(|name| self.catalog.complaint(kind, name, flag)));
+            unknown.extend(
+                names.iter().filter_map(|name| self.catalog.unknown(kind, name, flag, names)),
+            );
         }
-        doubts.extend(self.check_conditions(&own.conditions)?);
-        self.read_graph(own, self.wanted.options.weight.as_deref(), doubts)
+        unknown.extend(self.check_conditions(&labelled.conditions)?);
+        self.read_graph(labelled, self.wanted.options.weight.as_deref(), unknown)
     }
 
-    fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<String>> {
-        let mut doubts = Vec::new();
+    fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<UnknownName>> {
+        let mut unknown = Vec::new();
         for (role, text) in [
             (Role::NodeCondition, &conditions.node),
             (Role::RelationshipCondition, &conditions.relationship),
         ] {
             if let Some(text) = text {
-                doubts.extend(self.check(&UserCypher { role, text })?);
+                unknown.extend(self.check(&UserCypher { role, text })?);
             }
         }
-        Ok(doubts)
+        Ok(unknown)
     }
 
     fn read_graph(
         &mut self,
-        own: &Labelled,
+        labelled: &Labelled,
         weight: Option<&str>,
-        doubts: Vec<String>,
+        unknown: Vec<UnknownName>,
     ) -> Result<Nodes> {
-        let reasons: String = doubts.iter().map(|doubt| format!("; {doubt}")).collect();
-        self.doubt(doubts)?;
-        let ids = self.scan(own)?;
+        let reasons = self.note_unknown(unknown);
+        let ids = self.scan(labelled)?;
         let is_dataset = self.dataset.is_some();
-        let narrowed = if own.conditions.node.is_some() { " and --where" } else { "" };
+        let narrowed = if labelled.conditions.node.is_some() { " and --where" } else { "" };
         ensure!(
             !ids.is_empty() || (is_dataset && narrowed.is_empty()),
             Input,
@@ -119,34 +120,31 @@ impl Reader<'_> {
             self.title
         );
         (self.reserve)(ids.len() as u64, 0)?;
-        let filter = format!("n:{}", any_of(&own.labels)?);
-        let nodes = self.read_nodes(&ids, &own.keys, &own.labels, &filter)?;
-        match &own.via {
-            Some(via) => self.read_memberships(own, via, &ids, &nodes)?,
-            None => self.read_edges(own, &ids, &nodes, weight)?,
+        let filter = format!("n:{}", any_of(&labelled.labels)?);
+        let nodes = self.read_nodes(&ids, &labelled.keys, &labelled.labels, &filter)?;
+        match &labelled.via {
+            Some(via) => self.read_memberships(labelled, via, &ids, &nodes)?,
+            None => self.read_edges(labelled, &ids, &nodes, weight)?,
         }
         let is_as_imported = self.dataset.as_ref().is_some_and(|dataset| dataset.edges == 0);
         if self.builder.edges.ends.is_empty() && !is_as_imported {
-            let advice = self.advice(own, &ids)?;
-            self.doubt(vec![format!("no relationship matches {}{advice}", self.title)])?;
-        }
-        if self.wanted.writes == Writes::Relationships {
-            self.relationships.sort_unstable();
+            let advice = self.advice(labelled, &ids)?;
+            self.lacks_edges(format!("no relationship matches {}{advice}", self.title), &reasons)?;
         }
         Ok(nodes)
     }
 
     /// The ids of the nodes, ascending. One list is ten times faster than a stream of records,
     /// which serves where that list would be too long for the server's memory.
-    fn scan(&self, own: &Labelled) -> Result<Vec<Id>> {
-        let list = self.scan_query(own, &format!("LIMIT {LONGEST_SCAN_LIST}"))?;
+    pub(super) fn scan(&self, labelled: &Labelled) -> Result<Vec<Id>> {
+        let list = self.scan_query(labelled, &format!("LIMIT {LONGEST_SCAN_LIST}"))?;
         let mut ids = match self.database.read_only::<Vec<Id>>(&list.returning("collect(id)")) {
             Ok(mut lists) if lists.iter().all(|ids| ids.len() < LONGEST_SCAN_LIST) => {
                 lists.pop().unwrap_or_default()
             }
             Err(failure) if !failure.fault.is_of_size() => return Err(failure.into()),
             Ok(_) | Err(_) => {
-                self.database.read_only(&self.scan_query(own, "")?.returning("id"))?
+                self.database.read_only(&self.scan_query(labelled, "")?.returning("id"))?
             }
         };
         ids.sort_unstable();
@@ -154,45 +152,45 @@ impl Reader<'_> {
         Ok(ids)
     }
 
-    fn scan_query(&self, own: &Labelled, limit: &str) -> Result<Statement> {
+    fn scan_query(&self, labelled: &Labelled, limit: &str) -> Result<Statement> {
         let generation = self.dataset.as_ref().map(|dataset| &dataset.generation);
         let filter = generation.map_or("true", |_| "n.linchpinId STARTS WITH $linchpinGeneration");
         let scan = cypher!("graph/scan", { "linchpinGeneration": generation }).fill(&[
-            ("labels", &any_of(&own.labels)?),
+            ("labels", &any_of(&labelled.labels)?),
             ("filter", filter),
-            ("condition", own.conditions.node.as_deref().unwrap_or("true")),
+            ("condition", labelled.conditions.node.as_deref().unwrap_or("true")),
             ("id", self.id.name()),
             ("limit", limit),
         ]);
-        Ok(match own.conditions.node {
+        Ok(match labelled.conditions.node {
             Some(_) => scan.with_all(self.parameters).watched_as(Activity::Computing),
             None => scan.outlasting_time_out(),
         })
     }
 
     /// What would give these nodes edges, judging by the relationships that they do have.
-    fn advice(&self, own: &Labelled, ids: &[Id]) -> Result<String> {
+    fn advice(&self, labelled: &Labelled, ids: &[Id]) -> Result<String> {
         let sample: Vec<_> = ids.iter().step_by(ids.len() / ADVICE_SAMPLE + 1).collect();
         let question =
             cypher!("graph/neighbours", { "linchpinIds": sample }).fill(&[("id", self.id.name())]);
         let mut joins: Vec<(String, String)> = self.database.read_only(&question)?;
-        joins.retain(|(kind, _)| own.types.contains(kind) || !is_ours(kind));
-        let far_labels = own.via.as_ref().map_or(&own.labels, |via| &via.labels);
+        joins.retain(|(kind, _)| labelled.types.contains(kind) || !is_ours(kind));
+        let far_labels = labelled.via.as_ref().map_or(&labelled.labels, |via| &via.labels);
         let fits = |(kind, label): &&(String, String)| {
-            own.types.contains(kind) && far_labels.contains(label)
+            labelled.types.contains(kind) && far_labels.contains(label)
         };
-        let Conditions { node, relationship } = &own.conditions;
-        let chosen = joins.iter().find(|(kind, _)| own.types.contains(kind));
+        let Conditions { node, relationship } = &labelled.conditions;
+        let chosen = joins.iter().find(|(kind, _)| labelled.types.contains(kind));
         Ok(match (joins.iter().find(fits), chosen, joins.first()) {
-            (Some(_), ..) if own.via.is_some() && self.builder.edges.directed => {
+            (Some(_), ..) if labelled.via.is_some() && self.builder.edges.directed => {
                 "; with --directed an edge leads into a hub and out again, so leave that out".into()
             }
             (Some(_), ..) if node.is_some() || relationship.is_some() => {
                 "; the conditions leave none".into()
             }
-            (Some(_), ..) if own.via.is_some() => "; no two nodes share a hub".into(),
+            (Some(_), ..) if labelled.via.is_some() => "; no two nodes share a hub".into(),
             (Some(_), ..) | (None, None, None) => String::new(),
-            (None, Some((_, label)), _) if own.labels.contains(label) => {
+            (None, Some((_, label)), _) if labelled.labels.contains(label) => {
                 "; these nodes are related to each other, so leave out --via".into()
             }
             (None, Some((kind, label)), _) => format!(
@@ -202,7 +200,7 @@ impl Reader<'_> {
             ),
             (None, None, Some((kind, label))) => {
                 let via = format!(" --via {}", shell_word(label));
-                let via = if own.labels.contains(label) { "" } else { &via };
+                let via = if labelled.labels.contains(label) { "" } else { &via };
                 format!(
                     "; these nodes do have {kind}: try --relationship {}{via}",
                     shell_word(kind)

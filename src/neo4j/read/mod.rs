@@ -1,5 +1,6 @@
 //! Reads a graph out of Neo4j, in read mode and in short transactions.
 
+pub(super) mod check;
 mod edges;
 mod ends;
 mod labelled;
@@ -12,23 +13,23 @@ pub(super) mod user_cypher;
 
 use serde_json::{Map, Value};
 
-use self::naming::{Mark, Marking};
+use self::check::{Check, Scheme};
 use self::nodes::Nodes;
 use self::selection::{Kind, Selection};
 use self::user_cypher::UserCypher;
 use super::client::cell::Id;
 use super::client::columns::{Entity, IdFunction};
 use super::dataset::Dataset;
-use super::survey::catalog::{Catalog, NameKind};
+use super::survey::catalog::{Catalog, NameKind, UnknownName};
 use super::{Database, Snapshot};
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{Direction, Loaded, ReadOptions};
-use crate::graph::GraphBuilder;
-
+use crate::graph::{GraphBuilder, WeightKind};
 use crate::wording::{error_with_flags, with_flags};
 
 /// What to read beyond the edges.
+#[derive(Default)]
 pub(crate) struct Wanted {
     /// Of these, direction and weights apply.
     pub options: ReadOptions,
@@ -44,8 +45,9 @@ pub(crate) struct Wanted {
 }
 
 /// What results will be written onto.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Writes {
+    #[default]
     Nothing,
     Nodes,
     Relationships,
@@ -65,8 +67,16 @@ struct Reader<'a> {
     dataset: Option<Dataset>,
     builder: GraphBuilder,
     notices: Vec<String>,
-    /// When results go onto relationships: each one with its mark and its ends.
-    relationships: Vec<(Id, Mark, [u32; 2])>,
+    doubts: Vec<String>,
+    /// Only when results go onto them.
+    relationships: Vec<Relationship>,
+}
+
+struct Relationship {
+    id: Id,
+    check: Check,
+    ends: [u32; 2],
+    weight: Option<f64>,
 }
 
 impl Selection {
@@ -76,54 +86,85 @@ impl Selection {
         wanted: &Wanted,
         reserve: Reserve,
     ) -> Result<(Loaded, Snapshot)> {
-        let reading = database.reading();
-        let mut builder = GraphBuilder::default();
-        builder.edges.directed = wanted.options.direction == Some(Direction::Directed);
-        builder.keeps_sums = wanted.options.is_also_strength;
-        let mut reader = Reader {
-            catalog: Catalog::of(&reading)?,
-            id: IdFunction::of(&reading)?,
-            database: reading,
-            title: self.title(),
-            parameters: &self.parameters,
-            wanted,
-            reserve,
-            dataset: None,
-            builder,
-            notices: Vec::new(),
-            relationships: Vec::new(),
-        };
-        let required = wanted.required.iter();
-        reader.doubt(Vec::from_iter(required.filter_map(|(flag, property)| {
-            reader.catalog.complaint(NameKind::Property, property, flag)
-        })))?;
+        let mut reader = Reader::new(self, database, wanted, reserve)?;
+        for (flag, property) in &wanted.required {
+            let complaint = reader.catalog.complaint(NameKind::Property, property, flag);
+            complaint.into_iter().for_each(|complaint| reader.doubt(complaint));
+        }
         let (nodes, labels) = match &self.kind {
             Kind::Dataset { name, conditions } => {
                 reader.read_dataset(database, name, conditions)?
             }
-            Kind::Labelled(own) => (reader.read_labelled(own)?, own.labels.clone()),
+            Kind::Labelled(labelled) => (reader.read_labelled(labelled)?, labelled.labels.clone()),
             Kind::Query { query, keys } => (reader.read_query(&query.text()?, keys)?, Vec::new()),
         };
         let (loaded, snapshot) = reader.finish(nodes, labels, self.identity()?);
         snapshot.require_same_dataset(database)?;
         Ok((loaded, snapshot))
     }
+
+    /// The ids of the nodes that it chooses now, ascending. A data set's never change.
+    pub fn node_ids(&self, database: &Database) -> Result<Option<Vec<Id>>> {
+        let wanted = Wanted::default();
+        let reader = || Reader::new(self, database, &wanted, &|_, _| Ok(()));
+        Ok(match &self.kind {
+            Kind::Dataset { .. } => None,
+            Kind::Labelled(labelled) => Some(reader()?.scan(labelled)?),
+            Kind::Query { query, .. } => Some(reader()?.ids_in_query(&query.text()?)?),
+        })
+    }
 }
 
-impl Reader<'_> {
-    /// Signs that this is not the graph that was meant. They are errors before a write.
-    fn doubt(&mut self, doubts: Vec<String>) -> Result<()> {
-        ensure!(
-            doubts.is_empty() || self.wanted.writes == Writes::Nothing,
-            Input,
-            "{}; nothing was written",
-            doubts.join("; ")
-        );
-        self.notices.extend(doubts);
+impl<'a> Reader<'a> {
+    fn new(
+        selection: &'a Selection,
+        database: &Database,
+        wanted: &'a Wanted,
+        reserve: Reserve<'a>,
+    ) -> Result<Self> {
+        let reading = database.reading();
+        let mut builder = GraphBuilder::default();
+        builder.edges.directed = wanted.options.direction == Some(Direction::Directed);
+        builder.keeps_sums = wanted.options.is_also_strength;
+        Ok(Self {
+            catalog: Catalog::of(&reading)?,
+            id: IdFunction::of(&reading)?,
+            database: reading,
+            title: selection.title(),
+            parameters: &selection.parameters,
+            wanted,
+            reserve,
+            dataset: None,
+            builder,
+            notices: Vec::new(),
+            doubts: Vec::new(),
+            relationships: Vec::new(),
+        })
+    }
+
+    /// A sign that this is not the graph that was meant.
+    fn doubt(&mut self, doubt: String) {
+        self.notices.push(doubt.clone());
+        self.doubts.push(doubt);
+    }
+
+    /// A name that nothing has may only be unused tonight. Returns them all, to follow an error.
+    fn note_unknown(&mut self, names: Vec<UnknownName>) -> String {
+        let reasons = names.iter().map(|name| format!("; {}", name.complaint)).collect();
+        for UnknownName { complaint, is_misspelt } in names {
+            if is_misspelt { self.doubt(complaint) } else { self.notices.push(complaint) }
+        }
+        reasons
+    }
+
+    /// A graph without edges is shown, but its scores must not replace real ones.
+    fn lacks_edges(&mut self, complaint: String, reasons: &str) -> Result<()> {
+        ensure!(self.wanted.writes == Writes::Nothing, Input, "{complaint}{reasons}");
+        self.notices.push(complaint);
         Ok(())
     }
 
-    fn check(&self, cypher: &UserCypher) -> Result<Vec<String>> {
+    fn check(&self, cypher: &UserCypher) -> Result<Vec<UnknownName>> {
         cypher.check(&self.database, self.parameters)?;
         Ok(cypher.unknown_names(&self.catalog))
     }
@@ -135,31 +176,41 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn relationship_marking(&self) -> Marking {
-        let entity = Entity::Relationship;
-        Marking { entity, id: self.id, witnesses: Vec::new(), ignored: Vec::new() }
-    }
-
     fn finish(self, nodes: Nodes, labels: Vec<String>, identity: String) -> (Loaded, Snapshot) {
-        let (marking, (ids, marks, ends)) = match self.wanted.writes {
-            Writes::Nothing => (nodes.marking, Default::default()),
-            Writes::Nodes => (nodes.marking, (nodes.ids, nodes.marks, Vec::new())),
-            Writes::Relationships => {
-                (self.relationship_marking(), self.relationships.into_iter().collect())
-            }
-        };
-        let snapshot = Snapshot {
+        let mut snapshot = Snapshot {
             title: self.title.clone(),
             identity,
             dataset: self.dataset,
             labels,
             needs_display_names: nodes.needs_display_names,
             naming: nodes.naming,
-            marking,
-            ids,
-            marks,
-            ends,
+            scheme: nodes.scheme,
+            ids: Vec::new(),
+            checks: nodes.checks,
+            ends: Vec::new(),
+            lengths: Vec::new(),
+            doubts: self.doubts,
         };
+        match self.wanted.writes {
+            Writes::Nothing => {}
+            Writes::Nodes => snapshot.ids = nodes.ids,
+            Writes::Relationships => {
+                snapshot.scheme = of_relationships(&snapshot.scheme);
+                let is_length = self.wanted.options.weight_as == WeightKind::Length;
+                let length = |weight: f64| if is_length { weight } else { weight.recip() };
+                for Relationship { id, check, ends, weight } in self.relationships {
+                    snapshot.ids.push(id);
+                    snapshot.checks.push(check);
+                    snapshot.ends.push(ends);
+                    snapshot.lengths.extend(weight.map(length));
+                }
+            }
+        }
         (Loaded::new(self.builder, self.title, self.notices), snapshot)
     }
+}
+
+fn of_relationships(of_nodes: &Scheme) -> Scheme {
+    let entity = Entity::Relationship;
+    Scheme { entity, likely_keys: Vec::new(), ignored: Vec::new(), ..of_nodes.clone() }
 }

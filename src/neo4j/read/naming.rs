@@ -1,14 +1,8 @@
-//! What a node is called in results, and how it is known again when they are written.
-//!
-//! Neo4j gives a deleted node's id to a new one, so an id alone proves nothing after its
-//! transaction. Each id therefore goes with a mark: a checksum of the node's key, or of the
-//! property that looks most like one. A node with neither is marked by all its properties and by
-//! its first relationship; if that one is gone, it is known by any neighbour that it had.
+//! What a node is called in results.
 
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::neo4j::client::columns::{Entity, IdFunction};
 use crate::neo4j::{Cell, quoted};
 
 /// The properties that name nodes.
@@ -89,79 +83,19 @@ impl Naming {
     }
 
     pub fn name(&self, kind: &Cell, key: String) -> String {
-        let is_prefixed = self.keys.by_label.iter().any(|pair| self.kinds.contains(&pair.0));
-        match self.label_of(kind).filter(|_| is_prefixed) {
+        match self.prefix(kind) {
             Some(label) => format!("{label}:{key}"),
             None => key,
         }
     }
 
-    /// The keys that a node of this name may have.
-    pub fn keys_in<'a>(&self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        let unprefixed = move |label: &String| name.strip_prefix(label.as_str())?.strip_prefix(':');
-        self.kinds.iter().filter_map(unprefixed).chain([name])
+    /// The label that stands before the key in the names of this kind.
+    pub fn prefix(&self, kind: &Cell) -> Option<&String> {
+        let is_prefixed = self.keys.by_label.iter().any(|pair| self.kinds.contains(&pair.0));
+        self.label_of(kind).filter(|_| is_prefixed)
     }
 
     pub fn has_keys(&self) -> bool {
         self.keys.properties().next().is_some()
-    }
-}
-
-/// Checksums of what makes an entity itself: in the upper half of its properties, and in the lower
-/// of its key or its relationship.
-pub(crate) type Mark = i64;
-
-pub(crate) fn have_same_properties(a: Mark, b: Mark) -> bool {
-    a >> 32 == b >> 32
-}
-
-/// How marks are made. It is stored beside them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Marking {
-    pub entity: Entity,
-    pub id: IdFunction,
-    /// The first of these that a node has is its mark. Labels play no part, since a node that has
-    /// lost its label must still be known.
-    pub witnesses: Vec<String>,
-    /// Results, which say nothing of who the node is.
-    pub ignored: Vec<String>,
-}
-
-impl Marking {
-    pub fn expression(&self) -> Result<String> {
-        let id = self.id.name();
-        if self.entity == Entity::Relationship {
-            return Ok(format!(
-                "[type(n), toString({id}(startNode(n))) + ' ' + toString({id}(endNode(n)))]"
-            ));
-        }
-        let shape = format!(
-            "[key IN keys(n) WHERE NOT n[key] IS :: FLOAT \
-             | [key, left(toStringOrNull(n[key]), 200)]] \
-             + COLLECT {{ MATCH (n)-[link]-(other) \
-             RETURN toString({id}(link)) + ' ' + toString({id}(other)) \
-             ORDER BY {id}(link) LIMIT 1 }}"
-        );
-        let witnesses = self.witnesses.iter().map(|property| as_text(property));
-        let choices = witnesses.chain([Ok(shape)]).collect::<Result<Vec<_>>>()?;
-        Ok(format!("coalesce({})", choices.join(", ")))
-    }
-
-    pub fn mark(&self, cell: &Cell) -> Mark {
-        let checksum = |texts: &[Cell]| {
-            let mut sum = flate2::Crc::new();
-            texts.iter().filter_map(Cell::text).for_each(|text| sum.update(text.as_bytes()));
-            Mark::from(sum.sum())
-        };
-        // The parts are added up, since properties come in no fixed order.
-        let part = |part: &Cell| match part.items() {
-            [Cell::Text(key), ..] if self.ignored.contains(key) => 0,
-            [] => checksum(std::slice::from_ref(part)),
-            pair => checksum(pair) << 32,
-        };
-        match cell {
-            Cell::List(parts) => parts.iter().map(part).fold(1 << 32, Mark::wrapping_add),
-            witness => checksum(std::slice::from_ref(witness)),
-        }
     }
 }

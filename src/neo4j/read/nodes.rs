@@ -1,9 +1,10 @@
-//! Reads the nodes of given ids: their names, attributes and marks.
+//! Reads the nodes of given ids: their names, attributes and checks.
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::naming::{Keys, Mark, Marking, Naming, as_text};
+use super::check::{Check, Scheme};
+use super::naming::{Keys, Naming, as_text};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -20,10 +21,11 @@ const DISPLAY_NAMES: [&str; 4] = [LABEL, "name", "Name", "title"];
 /// In the graph's order.
 pub(super) struct Nodes {
     pub ids: Vec<Id>,
-    pub marks: Vec<Mark>,
+    /// Empty unless results go onto the nodes.
+    pub checks: Vec<Check>,
     pub numbers: HashMap<Id, u32>,
     pub naming: Naming,
-    pub marking: Marking,
+    pub scheme: Scheme,
     pub needs_display_names: bool,
 }
 
@@ -51,15 +53,15 @@ struct Named {
 
 impl Reader<'_> {
     /// The properties that name or identify the nodes of each kind.
-    fn witnesses(&self, keys: &Keys, naming: &Naming) -> Result<Vec<Option<String>>> {
-        let witness = |label: &String| match keys.of_label(label) {
+    fn identifiers(&self, keys: &Keys, naming: &Naming) -> Result<Vec<Option<String>>> {
+        let identifier = |label: &String| match keys.of_label(label) {
             Some(key) => Ok(Some(key.clone())),
             None => {
                 let likely = likely_keys::sample(&self.database, label)?.likely_keys;
                 Ok(likely.into_iter().find(|key| !self.wanted.results.contains(key)))
             }
         };
-        naming.kinds.iter().map(witness).collect()
+        naming.kinds.iter().map(identifier).collect()
     }
 
     /// Adds the nodes that still exist and pass `filter` to the graph.
@@ -71,14 +73,20 @@ impl Reader<'_> {
         filter: &str,
     ) -> Result<Nodes> {
         let naming = Naming::new(keys, labels);
-        let witnesses = self.witnesses(keys, &naming)?;
-        let mut marking = Marking {
+        let identifiers = self.identifiers(keys, &naming)?;
+        let is_likely_key = |property: &&String| {
+            likely_keys::is_named_like_a_key(property)
+                && keys.properties().all(|key| key != *property)
+        };
+        let scheme = Scheme {
+            version: Scheme::VERSION,
             entity: Entity::Node,
             id: self.id,
-            witnesses: witnesses.iter().flatten().chain(&keys.shared).cloned().collect(),
+            keys_by_label: keys.by_label.clone(),
+            keys: keys.properties().cloned().collect(),
+            likely_keys: identifiers.iter().flatten().filter(is_likely_key).cloned().collect(),
             ignored: self.wanted.results.clone(),
         };
-        marking.witnesses.dedup();
         let is_keyless = |label: &String| keys.of_label(label).is_none();
         let needs_display_names = labels.len() > 1 && labels.iter().any(is_keyless);
 
@@ -92,12 +100,12 @@ impl Reader<'_> {
             "elementId(n)".into()
         });
         let place = self.dataset.is_some().then(|| expressions.add("n.linchpinIndex".into()));
-        let is_marked = self.wanted.writes == Writes::Nodes;
-        let mark = is_marked.then(|| marking.expression()).transpose()?;
-        let mark = mark.map(|mark| expressions.add(mark));
+        let evidence =
+            (self.wanted.writes == Writes::Nodes).then(|| scheme.evidence()).transpose()?;
+        let evidence = evidence.map(|evidence| expressions.add(evidence));
         let attributes = self.attribute_columns(&mut expressions)?;
         let display_name = |kind: usize, label: &str| {
-            let choices = DISPLAY_NAMES.into_iter().chain(witnesses[kind].as_deref());
+            let choices = DISPLAY_NAMES.into_iter().chain(identifiers[kind].as_deref());
             let choices = choices.map(as_text).collect::<Result<Vec<_>>>()?.join(", ");
             Ok(if keys.of_label(label).is_some() {
                 "null".into()
@@ -153,11 +161,17 @@ impl Reader<'_> {
             }
         }
         let ids: Vec<Id> = nodes.iter().map(|node| columns[id][node.row].clone().into()).collect();
-        let marks_in =
-            |mark: usize| nodes.iter().map(|node| marking.mark(&columns[mark][node.row])).collect();
-        let marks = mark.map(marks_in).unwrap_or_default();
+        let checks_in = |column: usize| {
+            let check = |node: &Named| {
+                scheme
+                    .check(&columns[column][node.row])
+                    .with_label(naming.prefix(kind_of(node.row)))
+            };
+            nodes.iter().map(check).collect()
+        };
+        let checks = evidence.map(checks_in).unwrap_or_default();
         let numbers = ids.iter().cloned().zip(0..).collect();
-        Ok(Nodes { ids, marks, numbers, naming, marking, needs_display_names })
+        Ok(Nodes { ids, checks, numbers, naming, scheme, needs_display_names })
     }
 
     /// Each wanted property with its column, or no property and a column of all pairs.

@@ -29,23 +29,34 @@ fn node_id(end: &Cell) -> Option<Id> {
     matches!(end, Cell::Integer(_) | Cell::Text(_)).then(|| end.clone().into())
 }
 
+/// Ascending.
+fn node_ids(rows: &[Row]) -> Vec<Id> {
+    let ends = rows.iter().flat_map(|row| &row.ends);
+    let mut ids = Vec::from_iter(foldhash::HashSet::from_iter(ends.filter_map(node_id)));
+    ids.sort_unstable();
+    ids
+}
+
 impl Reader<'_> {
+    pub(super) fn ids_in_query(&self, text: &str) -> Result<Vec<Id>> {
+        Ok(node_ids(&self.rows(text, None)?))
+    }
+
     pub(super) fn read_query(&mut self, text: &str, keys: &Keys) -> Result<Nodes> {
         let cypher = UserCypher { role: Role::Query, text };
-        let mut doubts = self.check(&cypher)?;
+        let mut unknown = self.check(&cypher)?;
         let keyed: Vec<String> = keys.by_label.iter().map(|pair| pair.0.clone()).collect();
-        let complaint = |label: &String| self.catalog.complaint(NameKind::Label, label, "--key");
-        doubts.extend(keyed.iter().filter_map(complaint));
-        let reasons: String = doubts.iter().map(|doubt| format!("; {doubt}")).collect();
-        self.doubt(doubts)?;
+        let of_label =
+            |label: &String| self.catalog.unknown(NameKind::Label, label, "--key", &keyed);
+        unknown.extend(keyed.iter().filter_map(of_label));
+        let reasons = self.note_unknown(unknown);
         let weight = self.weight_column(&cypher)?;
         let weight = weight.as_deref();
         let rows = self.rows(text, weight)?;
         ensure!(!rows.is_empty(), Input, "{} returns no rows{reasons}", self.title);
 
         let ends = || rows.iter().flat_map(|row| &row.ends);
-        let mut ids = Vec::from_iter(foldhash::HashSet::from_iter(ends().filter_map(node_id)));
-        ids.sort_unstable();
+        let ids = node_ids(&rows);
         (self.reserve)(ids.len() as u64, rows.len() as u64)?;
         let labels = self.labels_among(&ids, keyed)?;
         let nodes = self.read_nodes(&ids, keys, &labels, NOT_BOOKKEEPING)?;
@@ -62,7 +73,10 @@ impl Reader<'_> {
         drop(rows);
         self.add_links(links.into_iter(), weight)?;
         if self.builder.edges.ends.is_empty() {
-            self.doubt(vec![format!("{} returns no row with two different ends", self.title)])?;
+            self.lacks_edges(
+                format!("{} returns no row with two different ends", self.title),
+                &reasons,
+            )?;
         }
         Ok(nodes)
     }
@@ -84,7 +98,7 @@ impl Reader<'_> {
     }
 
     /// The column that was asked for, or else `weight` if the query returns one.
-    fn weight_column(&mut self, cypher: &UserCypher) -> Result<Option<String>> {
+    fn weight_column(&self, cypher: &UserCypher) -> Result<Option<String>> {
         let explained = |weight| {
             Ok::<_, crate::Error>(self.reading(cypher.text, weight, "EXPLAIN ")?.streaming())
         };

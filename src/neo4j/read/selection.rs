@@ -82,16 +82,24 @@ impl Selection {
 
     /// The same for all runs that choose their graph in the same way. It is stored with results.
     pub fn identity(&self) -> Result<String> {
+        Ok(digest(&(self.choice()?, std::collections::BTreeMap::from_iter(&self.parameters))))
+    }
+
+    /// The same for all selections that differ only in their parameters.
+    pub fn template(&self) -> Result<String> {
+        Ok(digest(&self.choice()?))
+    }
+
+    fn choice(&self) -> Result<Value> {
         let sorted = |names: &[String]| std::collections::BTreeSet::from_iter(names.to_vec());
-        let chosen = match &self.kind {
+        Ok(match &self.kind {
             Kind::Dataset { name, conditions } => json!([name, conditions]),
             Kind::Labelled(Labelled { labels, types, conditions, via, .. }) => {
                 let via = via.as_ref().map(|via| sorted(&via.labels));
                 json!([sorted(labels), sorted(types), conditions, via])
             }
             Kind::Query { query, .. } => query.text()?.into(),
-        };
-        Ok(digest(&(chosen, std::collections::BTreeMap::from_iter(&self.parameters))))
+        })
     }
 
     /// What this selection and the other may both take nodes from.

@@ -1,20 +1,20 @@
 //! The tie between a graph in memory and what it was read from. It holds no connection, so it can
 //! travel with shards.
 
-use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::naming::{Mark, Marking, Naming};
+use super::check::{Check, Scheme};
+use super::naming::Naming;
 use crate::Result;
+use crate::compute::search::TIE_TOLERANCE;
 use crate::error::ensure;
 use crate::graph::Graph;
 use crate::neo4j::Database;
-use crate::neo4j::client::cell::{Cell, Id};
-use crate::neo4j::client::columns::{Entity, Reading};
+use crate::neo4j::client::cell::Id;
+use crate::neo4j::client::columns::Entity;
 use crate::neo4j::client::statement::any_of;
 use crate::neo4j::dataset;
 use crate::neo4j::dataset::Dataset;
-use crate::neo4j::survey::catalog::{Catalog, NameKind};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
@@ -26,14 +26,22 @@ pub(crate) struct Snapshot {
     pub labels: Vec<String>,
     /// Set when names are element ids and display names say what kind of node each is.
     pub needs_display_names: bool,
-    pub(crate) naming: Naming,
-    pub(crate) marking: Marking,
+    pub naming: Naming,
+    #[serde(alias = "marking")]
+    pub scheme: Scheme,
     /// What results go onto: the graph's nodes in their order, or relationships. Empty unless the
     /// graph was read for writing.
-    pub(crate) ids: Vec<Id>,
-    pub(crate) marks: Vec<Mark>,
+    pub ids: Vec<Id>,
+    #[serde(alias = "marks")]
+    pub checks: Vec<Check>,
     /// The two nodes of each of those relationships.
     pub ends: Vec<[u32; 2]>,
+    /// Their weights as lengths; empty without weights.
+    #[serde(default)]
+    pub lengths: Vec<f64>,
+    /// Signs of a misspelt name, which stop the first write on this selection.
+    #[serde(default)]
+    pub doubts: Vec<String>,
 }
 
 impl Snapshot {
@@ -42,7 +50,7 @@ impl Snapshot {
     }
 
     pub fn entities(&self) -> &'static str {
-        match self.marking.entity {
+        match self.scheme.entity {
             Entity::Node => "nodes",
             Entity::Relationship => "relationships",
         }
@@ -57,44 +65,32 @@ impl Snapshot {
         }
     }
 
+    /// For each relationship: its edge in the graph, and its share of the paths along that edge.
+    /// Parallel ones that tie for shortest share them equally, and longer ones carry none.
+    pub fn edge_shares(&self, graph: &Graph) -> Vec<Option<(usize, f64)>> {
+        let edges = graph.edge_numbers(&self.ends);
+        let length = |place: usize| self.lengths.get(place).copied().unwrap_or(1.0);
+        let placed =
+            || edges.iter().enumerate().filter_map(|(place, edge)| Some((place, (*edge)?)));
+        let mut least = vec![f64::INFINITY; graph.edge_count()];
+        placed().for_each(|(place, edge)| least[edge] = least[edge].min(length(place)));
+        let is_shortest = |place, edge: usize| length(place) <= least[edge] * (1.0 + TIE_TOLERANCE);
+        let mut ties = vec![0.0; graph.edge_count()];
+        placed().for_each(|(place, edge)| ties[edge] += f64::from(is_shortest(place, edge)));
+        let share = |place, edge| (edge, f64::from(is_shortest(place, edge)) / ties[edge]);
+        edges.iter().enumerate().map(|(place, edge)| edge.map(|edge| share(place, edge))).collect()
+    }
+
     /// What a node must be to take results.
-    pub(crate) fn filter(&self) -> Result<String> {
-        if self.labels.is_empty() || self.marking.entity == Entity::Relationship {
+    pub fn filter(&self) -> Result<String> {
+        if self.labels.is_empty() || self.scheme.entity == Entity::Relationship {
             return Ok("true".into());
         }
         Ok(format!("n:{}", any_of(&self.labels)?))
     }
 
-    /// Each property's value on each entity, or `None` for a property that nothing ever had.
-    pub fn stored(
-        &self,
-        database: &Database,
-        properties: &[&str],
-    ) -> Result<Vec<Option<Vec<Cell>>>> {
-        let database = &database.reading();
-        let catalog = Catalog::of(database)?;
-        let exists = |property: &&&str| catalog.has(NameKind::Property, property);
-        let mut expressions = vec![self.marking.id.of_variable("n")];
-        for property in properties.iter().filter(exists) {
-            expressions.push(Cell::of_property(property)?);
-        }
-        let mut ids = if expressions.len() > 1 { self.ids.clone() } else { Vec::new() };
-        ids.sort_unstable();
-        let query = self.marking.id.seek(self.marking.entity, "true");
-        let mut columns =
-            Reading { query, expressions }.whole(database, &ids, "reading results")?.into_iter();
-        let found = columns.next().into_iter().flatten().map(Id::from);
-        let rows: HashMap<Id, usize> = found.zip(0..).collect();
-        let mut in_order = || {
-            let mut column = columns.next().unwrap_or_default();
-            let take = |id| rows.get(id).map(|&row| std::mem::take(&mut column[row]));
-            self.ids.iter().map(take).map(Option::unwrap_or_default).collect()
-        };
-        Ok(properties.iter().map(|property| exists(&property).then(&mut in_order)).collect())
-    }
-
     /// A data set's nodes are deleted once it is replaced, and their ids then mean nothing.
-    pub(crate) fn require_same_dataset(&self, database: &Database) -> Result<()> {
+    pub fn require_same_dataset(&self, database: &Database) -> Result<()> {
         let Some(dataset) = &self.dataset else { return Ok(()) };
         let same = dataset::find(database, &dataset.name)?.generation == dataset.generation;
         ensure!(same, Unavailable, "{} was replaced during this run; run it again", self.title);

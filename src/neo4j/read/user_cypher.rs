@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::Result;
 use crate::error::error;
-use crate::neo4j::survey::catalog::{Catalog, NameKind};
+use crate::neo4j::survey::catalog::{Catalog, NameKind, UnknownName};
 use crate::neo4j::{Cell, Database, Fault, Statement};
 
 #[derive(Clone, Copy)]
@@ -70,9 +70,13 @@ impl UserCypher<'_> {
         }
     }
 
-    pub fn unknown_names(&self, catalog: &Catalog) -> Vec<String> {
-        let complaint = |(kind, name): (_, String)| catalog.complaint(kind, &name, self.flag());
-        self.names().into_iter().filter_map(complaint).collect()
+    pub fn unknown_names(&self, catalog: &Catalog) -> Vec<UnknownName> {
+        let names = self.names();
+        let all = Vec::from_iter(names.iter().map(|(_, name)| name.clone()));
+        names
+            .iter()
+            .filter_map(|(kind, name)| catalog.unknown(*kind, name, self.flag(), &all))
+            .collect()
     }
 
     /// Whether it holds `.property AS column`.

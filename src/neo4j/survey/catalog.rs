@@ -35,6 +35,27 @@ pub(crate) fn nearest<'a>(
     others.min_by_key(|other| (distance(other), *other))
 }
 
+/// Each label and property that a constraint keeps unique, as far as this user may list them.
+pub(crate) fn unique_keys(database: &Database) -> Vec<(String, String)> {
+    database.read_only(&cypher!("catalog/unique_keys")).unwrap_or_default()
+}
+
+/// A name in a job that nothing in the database has.
+pub(crate) struct UnknownName {
+    pub complaint: String,
+    /// Otherwise it may well be right, and only unused so far.
+    pub is_misspelt: bool,
+}
+
+/// Whether only letter case or one slip of the hand parts the name from the `known` one. Names that
+/// differ by a digit, and two that one job lists together, are usually both meant.
+fn is_misspelling(name: &str, known: &String, listed: &[String]) -> bool {
+    let letters = |name: &str| name.to_lowercase().replace(|letter: char| letter.is_numeric(), "");
+    let is_one_slip =
+        known.chars().count() >= 4 && strsim::osa_distance(&letters(name), &letters(known)) == 1;
+    name.to_lowercase() == known.to_lowercase() || (is_one_slip && !listed.contains(known))
+}
+
 impl Catalog {
     pub fn of(database: &Database) -> Result<Self> {
         Ok(database.read_only(&cypher!("catalog/names"))?.pop().unwrap_or_default())
@@ -52,6 +73,20 @@ impl Catalog {
         self.names(kind).iter().any(|known| known == name)
     }
 
+    /// `listed` are the names that the job gives beside this one.
+    pub fn unknown(
+        &self,
+        kind: NameKind,
+        name: &str,
+        flag: &str,
+        listed: &[String],
+    ) -> Option<UnknownName> {
+        let complaint = self.complaint(kind, name, flag)?;
+        let nearest = nearest(name, self.names(kind));
+        let is_misspelt = nearest.is_some_and(|known| is_misspelling(name, known, listed));
+        Some(UnknownName { complaint, is_misspelt })
+    }
+
     /// Says so if the name, given with `flag`, does not exist.
     pub fn complaint(&self, kind: NameKind, name: &str, flag: &str) -> Option<String> {
         let what = match kind {
@@ -64,5 +99,20 @@ impl Catalog {
                 .map_or_else(String::new, |nearest| format!("; the nearest is {nearest:?}"));
             format!("{flag}: the database has no {what} {name:?}{hint}")
         })
+    }
+}
+
+#[test]
+fn a_slip_is_told_from_a_name_that_is_not_in_use_yet() {
+    let listed = ["LIKES".to_owned()];
+    for (name, known, is_misspelt) in [
+        ("biult", "built", true),
+        ("likes", "LIKES", true),
+        ("LIKED", "LIKES", false),
+        ("deletedAt", "createdAt", false),
+        ("PAID_2027", "PAID_2026", false),
+        ("S", "R", false),
+    ] {
+        assert_eq!(is_misspelling(name, &known.into(), &listed), is_misspelt, "{name}");
     }
 }

@@ -19,6 +19,16 @@ pub(crate) struct Sample {
     pub likely_keys: Vec<String>,
 }
 
+fn place_among_usual_names(property: &str) -> Option<usize> {
+    let lower = property.to_lowercase();
+    USUAL_NAMES.iter().position(|name| lower.ends_with(name))
+}
+
+/// Times and counters also differ from node to node, but they change.
+pub(crate) fn is_named_like_a_key(property: &str) -> bool {
+    place_among_usual_names(property).is_some()
+}
+
 pub(crate) fn sample(database: &Database, label: &str) -> Result<Sample> {
     let statement =
         cypher!("catalog/sample", { "limit": SAMPLE }).fill(&[("label", &quoted(label)?)]);
@@ -29,8 +39,7 @@ pub(crate) fn sample(database: &Database, label: &str) -> Result<Sample> {
     }
     let rank = |(&property, values): (&&String, &Vec<String>)| {
         let distinct = HashSet::from_iter(values).len();
-        let lower = property.to_lowercase();
-        let usual = USUAL_NAMES.iter().position(|name| lower.ends_with(name));
+        let usual = place_among_usual_names(property);
         let is_likely = 2 * values.len() > nodes.len() && 10 * distinct >= 9 * values.len();
         let is_usable = !is_ours(property) && quoted(property).is_ok();
         let order = (usual.is_none(), distinct < values.len(), distinct < nodes.len(), usual);

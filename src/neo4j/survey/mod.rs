@@ -1,6 +1,6 @@
 //! What a database holds, for somebody who is about to choose a graph in it.
 
-pub(super) mod catalog;
+pub(crate) mod catalog;
 pub(super) mod likely_keys;
 
 use std::cmp::Reverse;
@@ -91,8 +91,7 @@ impl Survey {
     pub fn of(database: &Database) -> Result<Self> {
         let database = &database.reading();
         let catalog = Catalog::of(database)?;
-        // Listing constraints takes a privilege that a reader may lack.
-        let constraints = database.read_only(&cypher!("catalog/unique_keys")).unwrap_or_default();
+        let constraints = catalog::unique_keys(database);
         let is_listed = |name: &&String| !is_ours(name) && quoted(name).is_ok();
         let label = |label: &String| Label::of(database, label, &constraints);
         let labels = catalog.labels.iter().filter(is_listed).map(label);

@@ -82,6 +82,7 @@ impl<'a> PairSample<'a> {
             stage: &stage,
             costs: vec![1.0; end - start],
             width: 2 * size,
+            numbering: vec![&self.piece.members],
             scratch_bytes: 120 * size as u64,
             deadline,
         };

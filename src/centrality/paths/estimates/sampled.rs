@@ -124,6 +124,7 @@ impl<'a> Sampler<'a> {
             stage: "betweenness",
             costs: vec![1.0; runs.len()],
             width: width * requests.len(),
+            numbering: vec![&self.piece.members, &self.sources],
             scratch_bytes: betweenness::Workspace::bytes(graph),
             deadline,
         };
@@ -164,6 +165,7 @@ impl<'a> Sampler<'a> {
             stage: Metric::from(metric).name(),
             costs: vec![1.0; units.len()],
             width: closeness::SUMS * graph.node_count(),
+            numbering: vec![&self.piece.members, &self.sources],
             scratch_bytes: closeness::Workspace::bytes(graph),
             deadline,
         };

@@ -1,0 +1,2 @@
+MATCH <<pattern>> WHERE <<id>>(n) = $id
+SET <<assignments>>

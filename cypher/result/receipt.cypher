@@ -1,2 +1,0 @@
-MATCH (receipt:LinchpinReceipt {result: $result})
-RETURN receipt {.marking, .ids, .marks, .values} AS row

@@ -1,2 +1,0 @@
-MATCH (receipt:LinchpinReceipt {result: $result}) WHERE receipt.part >= $parts
-DELETE receipt

@@ -1,0 +1,52 @@
+//! What a task works on: a graph, and the clusters that are known before it starts.
+
+use std::collections::BTreeMap;
+
+use crate::Control;
+use crate::cluster::run_to_run::previous::Previous;
+use crate::graph::{Graph, Partition};
+use crate::neo4j::Snapshot;
+
+pub(crate) struct Input {
+    pub graph: Graph,
+    /// Where it came from, and in what form.
+    pub origin: String,
+    /// Where it lives, if that is Neo4j.
+    pub snapshot: Option<Snapshot>,
+    /// What a memory limit leaves for computing.
+    pub scratch_budget: Option<u64>,
+}
+
+impl From<Graph> for Input {
+    fn from(graph: Graph) -> Self {
+        Self { graph, origin: String::new(), snapshot: None, scratch_budget: None }
+    }
+}
+
+impl Input {
+    /// The `control` for work on this graph.
+    pub fn budgeted(&self, control: &Control) -> Control {
+        let mut control = control.clone();
+        control.scratch_budget = self.scratch_budget.or(control.scratch_budget);
+        control
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Priors {
+    /// The user's clusters, within which nodes are scored.
+    pub given: Option<Partition>,
+    /// Known clusters to compare with.
+    pub truth: Option<Partition>,
+    /// By the name of their column.
+    pub earlier: BTreeMap<String, EarlierClusters>,
+}
+
+/// The clusters of an earlier run.
+pub(crate) struct EarlierClusters {
+    pub clusters: Previous,
+    /// False when they were found with other options, so that only their ids carry over.
+    pub is_a_start: bool,
+    /// The fingerprint of the inputs in which they were found, where that is recorded.
+    pub inputs: Option<String>,
+}

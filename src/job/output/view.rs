@@ -1,0 +1,174 @@
+//! Results in the form that a job asks for.
+
+use std::io::{Result, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::table::{LABEL, best_edges, cells, table};
+use super::text::table_of;
+use crate::centrality::TopVerdict;
+use crate::cluster::Dendrogram;
+use crate::formats::clusters;
+use crate::formats::write::cells::{Columns, row_count};
+use crate::formats::write::{columnar, write_graph};
+use crate::graph::{Graph, Partition};
+use crate::job::choices::OutputFormat;
+use crate::job::plan::Table;
+use crate::job::record::Record;
+use crate::job::results::{Column, EdgeResults, NodeResults, Results};
+
+pub(crate) struct View<'a> {
+    pub table: Table,
+    pub graph: &'a Graph,
+    pub results: &'a Results,
+    /// Keeps the column of display names in formats that cannot leave a cell out.
+    pub with_labels: bool,
+    pub verdict: Option<TopVerdict>,
+}
+
+/// A display name follows the node's, if it has one.
+fn json_rows(mut table: Columns) -> impl Iterator<Item = Value> {
+    if let Some(at) = table.iter().position(|(name, _)| name == LABEL) {
+        table[1..=at].rotate_right(1);
+    }
+    (0..row_count(&table)).map(move |row| {
+        let cells = table.iter().map(|(name, cells)| (name.clone(), cells.json(row)));
+        Map::from_iter(cells.filter(|(name, cell)| name != LABEL || cell != "")).into()
+    })
+}
+
+impl<'a> View<'a> {
+    /// Scores within clusters get names of their own, so that they are never taken for global ones.
+    pub fn scoped_name(&self, score: &str) -> String {
+        format!("{score}{}", if self.results.partition().is_some() { "_in_cluster" } else { "" })
+    }
+
+    pub fn best_edges(&self, edges: &EdgeResults, count: usize) -> Vec<(usize, [&str; 2])> {
+        best_edges(self.graph, edges, count)
+    }
+
+    fn rows(&self, count: usize) -> Columns<'a> {
+        table(self.graph, self.results, self.verdict.as_ref(), count)
+    }
+
+    /// The clusters, if they are the whole result.
+    fn only_clusters(&self) -> Option<&Partition> {
+        match self.results {
+            Results::Nodes(NodeResults { scores: None, partition, .. }) => partition.as_ref(),
+            Results::Nodes(_) | Results::Edges(_) => None,
+        }
+    }
+
+    /// The best nodes or edges, or the largest clusters, as JSON objects.
+    pub fn summary(&self, count: usize) -> Vec<Value> {
+        let Some(partition) = self.only_clusters() else {
+            return json_rows(self.rows(count)).collect();
+        };
+        let groups = partition.groups();
+        let leaders = Vec::from_iter(groups.iter().take(count).map(|members| members[0] as usize));
+        let ids = cells(Column::Clusters(partition), &leaders);
+        let row = |(row, members): (usize, &[u32])| {
+            let mut hubs = members.to_vec();
+            hubs.sort_by_key(|&node| std::cmp::Reverse(self.graph.adjacency.degree(node)));
+            let names = hubs
+                .iter()
+                .take(5)
+                .map(|&node| self.graph.label(node).unwrap_or(self.graph.name(node)));
+            json!({ "cluster": ids.json(row), "size": members.len(), "hubs": Vec::from_iter(names).join(", ") })
+        };
+        groups.iter().take(count).enumerate().map(row).collect()
+    }
+
+    pub fn write(&self, out: &mut dyn Write, record: &Record) -> Result<()> {
+        let count = self.table.rows.unwrap_or(usize::MAX);
+        let plain = || {
+            let mut table = self.rows(count);
+            table.retain(|(name, _)| name != LABEL || self.with_labels);
+            table
+        };
+        match (self.table.format, self.only_clusters()) {
+            (OutputFormat::Table, _) => {
+                write!(out, "{}\n{}", record.caption(), table_of(&self.summary(count)))
+            }
+            (OutputFormat::Csv, _) => {
+                columnar::delimited(out, &plain(), b',', self.table.raw_names)
+            }
+            (OutputFormat::Tsv, _) => {
+                columnar::delimited(out, &plain(), b'\t', self.table.raw_names)
+            }
+            (OutputFormat::Xlsx, _) => columnar::workbook(out, &plain()),
+            (OutputFormat::Parquet, _) => columnar::parquet(out, &plain()),
+            (OutputFormat::Graphml, _) => {
+                let nodes =
+                    self.in_graph_order(self.results.node_columns(), self.graph.node_count());
+                let edges =
+                    self.in_graph_order(self.results.edge_columns(), self.graph.edge_count());
+                write_graph::graphml(out, self.graph, &nodes, &edges)
+            }
+            (OutputFormat::Json, Some(partition)) => clusters::write(out, self.graph, partition),
+            (OutputFormat::Json, None) => {
+                let kind = if self.results.edges().is_some() { "edges" } else { "nodes" };
+                let run =
+                    serde_json::to_string_pretty(&Record { top: Vec::new(), ..record.clone() })?;
+                write!(out, "{{\n\"run\": {run},\n\"{kind}\": [")?;
+                // Row by row, so that a million of them never stand in memory as JSON values.
+                for (at, row) in json_rows(self.rows(count)).enumerate() {
+                    write!(out, "{}\n  {row}", if at == 0 { "" } else { "," })?;
+                }
+                writeln!(out, "\n]}}")
+            }
+        }
+    }
+
+    fn in_graph_order(&self, columns: Vec<(String, Column)>, count: usize) -> Columns<'static> {
+        let rows = Vec::from_iter(0..count);
+        let named = |(name, column): (String, Column)| {
+            let name = if let Column::Scores(_) = column { self.scoped_name(&name) } else { name };
+            (name, cells(column, &rows))
+        };
+        columns.into_iter().map(named).collect()
+    }
+
+    /// Says so when a table leaves rows out.
+    pub fn omission(&self) -> Option<String> {
+        let (all, rows) = match (self.results, self.only_clusters()) {
+            (Results::Edges(_), _) => (self.graph.edge_count(), "edges"),
+            (Results::Nodes(_), Some(partition)) => (partition.count(), "clusters"),
+            (Results::Nodes(_), None) => (self.graph.node_count(), "nodes"),
+        };
+        let shown = self
+            .table
+            .rows
+            .filter(|&shown| shown < all && self.table.format == OutputFormat::Table)?;
+        Some(format!(
+            "the table shows {shown} of {all} {rows}; --top N shows more, and --output FILE all"
+        ))
+    }
+
+    pub fn write_distances(&self, out: &mut dyn Write, distances: &[Vec<f64>]) -> Result<()> {
+        let name = |node: u32| {
+            crate::formats::write::output::spreadsheet_safe(self.graph.name(node)).into_owned()
+        };
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(
+            [String::new()].into_iter().chain(self.graph.adjacency.nodes().map(name)),
+        )?;
+        for (node, row) in (0..).zip(distances) {
+            table.write_record([name(node)].into_iter().chain(row.iter().map(f64::to_string)))?;
+        }
+        table.flush()
+    }
+
+    pub fn write_dendrogram(&self, out: &mut dyn Write) -> Result<()> {
+        let labels: Vec<&str> =
+            self.graph.adjacency.nodes().map(|node| self.graph.name(node)).collect();
+        writeln!(
+            out,
+            "{}",
+            json!({
+                "labels": labels,
+                "linkage": self.results.dendrogram().map(Dendrogram::linkage),
+            })
+        )
+    }
+}

@@ -1,0 +1,58 @@
+//! The phase before computing that finds out whether the results can be written to Neo4j.
+
+use crate::Result;
+use crate::centrality::{Companion, Metric};
+use crate::job::context::Context;
+use crate::job::input::Input;
+use crate::job::log::Log;
+use crate::job::plan::{Neo4jSource, Plan};
+use crate::store::{JobId, Preview, Role, Site, Target};
+
+/// Where the results will go, and how it looked before they were computed.
+pub(crate) struct Destination<'a> {
+    pub site: Site<'a>,
+    pub before: Preview,
+}
+
+/// `None` for a job that does not write.
+pub(crate) fn destination<'a>(
+    plan: &'a Plan,
+    input: &'a Input,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Option<Destination<'a>>> {
+    let (Some(Neo4jSource { selection, write: Some(write), .. }), Some(snapshot)) =
+        (plan.source.neo4j(), &input.snapshot)
+    else {
+        return Ok(None);
+    };
+    // An undirected graph has no degrees in and out.
+    let directed_results = [Companion::In, Companion::Out].map(|way| way.of(Metric::Degree.name()));
+    let on_this_graph = |target: &Target| match directed_results.contains(&target.result) {
+        true if !input.graph.is_directed() => Target { role: Role::Obsolete, ..target.clone() },
+        _ => target.clone(),
+    };
+    log.timed("check", context, |log| {
+        let mut site = Site {
+            database: context.database()?.clone(),
+            selection,
+            snapshot,
+            graph: &input.graph,
+            job: JobId {
+                name: write.name.clone(),
+                schedule: context.schedule.clone(),
+                selection: snapshot.identity.clone(),
+            },
+            template: selection.template()?,
+            targets: write.targets.iter().map(on_this_graph).collect(),
+            policy: write.policy,
+            last_top: Vec::new(),
+            keeps_records: true,
+        };
+        if !plan.running.dry_run {
+            site.rehearse()?.into_iter().for_each(|notice| log.notice(notice));
+        }
+        let before = site.preview()?;
+        Ok(Some(Destination { site, before }))
+    })
+}

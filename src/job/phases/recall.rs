@@ -1,0 +1,75 @@
+//! For `--if-changed`: the last run's results, read back from Neo4j in place of computing them.
+
+use super::check::Destination;
+use crate::centrality::{Column, Metric, Scores};
+use crate::graph::Partition;
+use crate::job::plan::{CLUSTER, Clusters, Task, grouping_name};
+use crate::job::record::Findings;
+use crate::job::results::{Analysis, EdgeResults, NodeResults, Results};
+
+/// `None` unless they are of these `inputs`, and all still in place.
+pub(crate) fn results_in_place(
+    task: &Task,
+    given: Option<&Partition>,
+    destination: &Destination,
+    inputs: &str,
+) -> Option<Analysis> {
+    let Destination { site, before } = destination;
+    let mut written = site.targets.iter().filter(|target| target.is_written());
+    written.all(|target| before.values_in_place(&target.result, inputs).is_some()).then_some(())?;
+    let numbers = |result: &str| {
+        before.our_values(result)?.iter().map(|value| value.float()).collect::<Option<Vec<_>>>()
+    };
+    let partition = |result: &str| {
+        let names = before
+            .our_values(result)?
+            .iter()
+            .map(|value| value.cluster_name())
+            .collect::<Option<Vec<_>>>();
+        Some(Partition::from_named(&names?))
+    };
+    let mut nodes = NodeResults { partition: given.cloned(), ..NodeResults::default() };
+    match task.clustering().map(|clustering| &clustering.clusters) {
+        Some(Clusters::Found { with_dendrogram: true, .. }) => return None,
+        Some(Clusters::Found { .. }) => nodes.partition = Some(partition(CLUSTER)?),
+        Some(Clusters::File(_) | Clusters::Property(_)) | None => {}
+    }
+    let mut findings = Findings { skipped: true, ..Findings::default() };
+    if let Task::Rank(ranking) = task {
+        for name in ranking.groupings.iter().map(grouping_name) {
+            nodes.groupings.push((name.clone(), partition(&name)?));
+        }
+        let column = |&metric: &Metric| {
+            let name = metric.name();
+            let companions = ranking.companions(metric).iter();
+            let companions = companions
+                .filter_map(|&companion| Some((companion, numbers(&companion.of(name))?)));
+            let samples = before.record(name)?.samples;
+            Some(Column {
+                companions: companions.collect(),
+                samples,
+                ..Column::exact(metric, numbers(name)?)
+            })
+        };
+        let columns: Vec<Column> =
+            ranking.options.metrics.iter().map(column).collect::<Option<_>>()?;
+        findings.samples = columns.iter().find_map(|column| column.samples);
+        nodes.scores = Some(Scores::from(columns));
+    }
+    let Task::RankEdges(_) = task else {
+        return Some(Analysis { results: Results::Nodes(nodes), findings });
+    };
+    let mut betweenness = vec![0.0; site.graph.edge_count()];
+    for (edge, share) in site
+        .graph
+        .edge_numbers(&site.snapshot.ends)
+        .into_iter()
+        .zip(numbers(Metric::Betweenness.name())?)
+    {
+        betweenness[edge?] += share;
+    }
+    Some(Analysis {
+        results: Results::Edges(EdgeResults::of(site.graph, betweenness, nodes)),
+        findings,
+    })
+}

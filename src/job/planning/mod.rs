@@ -1,0 +1,55 @@
+//! The door. A [`JobSpec`] is parsed once into a [`Plan`]. Options that contradict each other or
+//! would be ignored are refused here.
+
+mod applicable;
+mod nightly;
+mod outputs;
+mod selection;
+mod source;
+mod task;
+mod write;
+
+use super::choices::parse_memory_limit;
+use super::plan::{self, Plan};
+use super::spec::{JobSpec, Running};
+use crate::Result;
+use crate::error::ensure;
+use crate::random::DEFAULT_SEED;
+
+impl JobSpec {
+    pub fn plan(&self) -> Result<Plan> {
+        self.plan_for(self.plan_task()?)
+    }
+
+    /// A plan that reads the source and computes nothing.
+    pub fn plan_reading(&self) -> Result<Plan> {
+        self.plan_for(plan::Task::Load)
+    }
+
+    fn plan_for(&self, task: plan::Task) -> Result<Plan> {
+        let source = self.plan_source(&task)?;
+        let outputs = self.plan_outputs(&task)?;
+        let Running { seed, threads, checkpoint, dry_run, memory_limit, .. } = self.running.clone();
+        ensure!(
+            threads.is_none_or(|threads| (1..=4096).contains(&threads)),
+            Usage,
+            "--threads must be from 1 to 4096"
+        );
+        let seed = seed.unwrap_or(DEFAULT_SEED);
+        ensure!(
+            !dry_run || source.neo4j().is_none_or(|source| source.import.is_none()),
+            Usage,
+            "an import changes the database; for a --dry-run, give the file alone"
+        );
+        let running = plan::Running {
+            seed,
+            threads,
+            checkpoint,
+            dry_run,
+            memory_limit: memory_limit.as_deref().map(parse_memory_limit).transpose()?,
+            if_changed: self.plan_if_changed()?,
+            released_identity: self.released_identity(seed),
+        };
+        Ok(Plan { source, task, outputs, running })
+    }
+}

@@ -1,0 +1,208 @@
+//! The part of the plan that says where the graph is, and what is read of it.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use super::applicable::only_when;
+use crate::Result;
+use crate::centrality::{Companion, Metric};
+use crate::cluster::Method;
+use crate::error::ensure;
+use crate::formats::{MissingWeight, ReadOptions};
+use crate::graph::fold::SHARED;
+use crate::graph::{LABEL, WeightKind, is_usable_weight};
+use crate::job::choices::{Command, OutputFormat};
+use crate::job::plan::{self, FileSource, Import, Neo4jSource, Task, WriteBack};
+use crate::job::spec::{JobSpec, Source};
+use crate::neo4j::{Wanted, Writes};
+
+impl JobSpec {
+    pub(super) fn plan_source(&self, task: &Task) -> Result<plan::Source> {
+        self.check_source()?;
+        let source = &self.source;
+        let options = self.read_options(task)?;
+        let file = |path: &PathBuf| FileSource { path: path.clone(), options: options.clone() };
+        if let (None, Some(path)) = (&source.dataset, &source.file) {
+            ensure!(
+                !self.extras.write,
+                Usage,
+                "--write needs a graph in Neo4j; use --output for a file"
+            );
+            self.plan_write(task)?;
+            return Ok(plan::Source::File(Box::new(file(path))));
+        }
+        let selection = source.selection()?;
+        let import = source.file.as_ref().zip(source.dataset.clone()).map(|(path, dataset)| {
+            let mut file = file(path);
+            file.options.signed_weights = true;
+            Import { file, dataset, replace: source.replace }
+        });
+        let write = self.plan_write(task)?;
+        let mut wanted = self.wanted(task, options, write.as_ref());
+        if import.is_some() {
+            wanted.options.missing_weight = None;
+        }
+        Ok(plan::Source::Neo4j(Box::new(Neo4jSource { import, selection, wanted, write })))
+    }
+
+    fn read_options(&self, task: &Task) -> Result<ReadOptions> {
+        let takes = |kind| task.metrics().iter().any(|metric| metric.weight_kind() == Some(kind));
+        let (usual_kind, signed_weights) = match task {
+            Task::Load => (WeightKind::Length, true),
+            Task::Cluster(_) => {
+                (WeightKind::Strength, task.clusterers()[0].clusterer().takes_signs())
+            }
+            Task::Rank(_) | Task::RankEdges(_) | Task::Compare(_) if !takes(WeightKind::Length) => {
+                (WeightKind::Strength, false)
+            }
+            Task::Rank(_) | Task::RankEdges(_) | Task::Compare(_) => (WeightKind::Length, false),
+        };
+        let Source { via, max_hub, weight_as, .. } = &self.source;
+        let mut options = self.reading.options()?;
+        if !via.is_empty() && weight_as.is_some() {
+            options.weight.get_or_insert(SHARED.into());
+        }
+        let usual_kind = if via.is_empty() { usual_kind } else { WeightKind::Strength };
+        options.keeps_edge_attributes = self.format() == OutputFormat::Graphml;
+        options.is_also_strength =
+            weight_as.is_none() && usual_kind == WeightKind::Length && takes(WeightKind::Strength);
+        let weight_as = weight_as.unwrap_or(usual_kind);
+        if let Some(MissingWeight::Default(weight)) = options.missing_weight {
+            let is_usable = weight.is_finite() && (signed_weights || is_usable_weight(weight));
+            ensure!(is_usable, Usage, "--missing-weight must be a positive number, or skip");
+        }
+        Ok(ReadOptions {
+            weight_as,
+            signed_weights,
+            via: via.first().cloned(),
+            max_hub: *max_hub,
+            ..options
+        })
+    }
+
+    fn check_source(&self) -> Result<()> {
+        let source = &self.source;
+        let is_file = source.file.is_some();
+        let is_dataset = source.dataset.is_some();
+        let is_own = !source.label.is_empty();
+        let is_query = source.has_query();
+        if self.command == Command::Import || source.import {
+            ensure!(
+                is_file && is_dataset && !is_own && !is_query,
+                Usage,
+                "an import needs a FILE and --dataset NAME"
+            );
+        } else {
+            let graphs =
+                [is_file, is_dataset, is_own, source.query.is_some(), source.query_file.is_some()];
+            ensure!(
+                graphs.iter().filter(|&&is_given| is_given).count() == 1,
+                Usage,
+                "give one graph: a FILE, --dataset NAME, --label with --relationship, or a \
+                 --query (a FILE with --dataset needs --import)"
+            );
+            ensure!(!source.replace, Usage, "--replace applies only to an import");
+        }
+        ensure!(
+            is_own != source.relationship.is_empty()
+                && (is_own || is_query || source.key.is_empty()),
+            Usage,
+            "--label, --relationship and --key go together"
+        );
+        ensure!(
+            source.dataset.as_ref().is_none_or(|name| !name.trim().is_empty() && name.len() <= 200),
+            Usage,
+            "--dataset must be a name of 1 to 200 bytes"
+        );
+        ensure!(
+            !source.label.iter().any(|label| label.starts_with("Linchpin")),
+            Usage,
+            "labels that start with Linchpin are Linchpin's own; use --dataset"
+        );
+        let is_folded = !source.via.is_empty();
+        let weight = self.reading.weight.as_deref();
+        let has_conditions = source.condition.is_some() || source.relationship_where.is_some();
+        for (is_given, applies, refusal) in [
+            (is_folded, is_own || is_file, "--via needs --label and --relationship, or a FILE"),
+            (source.via.len() > 1, is_own, "a file has one column of hubs; give --via once"),
+            (source.max_hub.is_some(), is_folded, "--max-hub needs --via"),
+            (
+                is_folded,
+                weight.is_none_or(|weight| weight == SHARED),
+                "with --via the only weight is --weight shared, the number of shared nodes",
+            ),
+            (
+                has_conditions,
+                is_own || is_dataset,
+                "--where and --relationship-where need --label or --dataset",
+            ),
+            (
+                !source.param.is_empty(),
+                has_conditions || is_query,
+                "--param needs --where, --relationship-where or a --query",
+            ),
+            (
+                source.weight_as.is_some(),
+                weight.is_some() || is_folded || is_query,
+                "--weight-as needs --weight",
+            ),
+            (
+                self.reading.missing_weight.is_some(),
+                (weight.is_some() && !is_folded) || is_query,
+                "--missing-weight needs --weight",
+            ),
+        ] {
+            ensure!(!is_given || applies, Usage, "{refusal}");
+        }
+        only_when(&self.reading.of_files(), is_file, "a graph in a file")
+    }
+
+    fn wanted(&self, task: &Task, options: ReadOptions, write: Option<&WriteBack>) -> Wanted {
+        let attributes = &self.clustering.attributes;
+        let is_hybrid = |method: &Method| matches!(method, Method::Hybrid(_));
+        let guesses_attributes = attributes.is_empty() && task.clusterers().iter().any(is_hybrid);
+        let needs_all = guesses_attributes || self.format() == OutputFormat::Graphml;
+        let clusters = [
+            ("--cluster-property", &self.ranking.cluster_property),
+            ("--previous-property", &self.nightly.previous_property),
+        ];
+        let mut required: Vec<_> =
+            clusters.iter().filter_map(|(flag, name)| Some((*flag, (*name).clone()?))).collect();
+        let mut named = [LABEL, "name", "Name"].map(str::to_owned).to_vec();
+        named.extend(attributes.iter().chain(required.iter().map(|pair| &pair.1)).cloned());
+
+        let written = Vec::from_iter(
+            write.iter().flat_map(|write| &write.targets).map(|target| target.property.clone()),
+        );
+        let mut results = vec!["cluster".to_owned()];
+        for &metric in Metric::value_variants() {
+            let name = metric.name();
+            // A user's own `degree` or `core` is an attribute like any other.
+            results.extend(metric.is_of_paths().then(|| name.to_owned()));
+            results.push(format!("{name}_in_cluster"));
+            results
+                .extend(Companion::possible_for(metric).iter().map(|companion| companion.of(name)));
+        }
+        results.extend(task.clusterers().iter().map(plan::grouping_name));
+        results.extend(written.clone());
+        let mut ignored = results.clone();
+        ignored.extend(self.source.keys().properties().cloned());
+        ignored.retain(|name| attributes.is_empty() && required.iter().all(|pair| pair.1 != *name));
+        // Before its first run, a job's own property does not exist.
+        required.retain(|pair| !written.contains(&pair.1));
+        let writes = match (write, task) {
+            (None, _) => Writes::Nothing,
+            (Some(_), Task::RankEdges(_)) => Writes::Relationships,
+            (Some(_), _) => Writes::Nodes,
+        };
+        Wanted {
+            options,
+            properties: (!needs_all).then_some(named),
+            required,
+            ignored,
+            results,
+            writes,
+        }
+    }
+}

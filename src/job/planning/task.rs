@@ -1,0 +1,305 @@
+//! From the flags to the part of the plan that says what to compute.
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::applicable::only_when;
+use crate::Result;
+use crate::centrality::{self, Budget, Guarantee, Metric};
+use crate::error::{ensure, error};
+use crate::formats::clusters::ClusterFile;
+use crate::job::choices::{Command, Engine, Method, OutputFormat};
+use crate::job::plan::{self, Clustering, Clusters, EngineChoice, Start, Task};
+use crate::job::spec::{Comparing, Extras, JobSpec, Ranking, Scoring};
+use crate::neo4j::gds;
+use crate::wording::error_with_flags;
+
+impl JobSpec {
+    pub(super) fn plan_task(&self) -> Result<Task> {
+        let command = self.command;
+        let scores = matches!(command, Command::Rank | Command::Compare);
+        only_when(&self.ranking, command == Command::Rank, "rank")?;
+        only_when(&self.scoring, scores, "rank and compare")?;
+        let comparing = Comparing { clusterers: Vec::new(), ..self.comparing.clone() };
+        only_when(&comparing, command == Command::Compare, "compare")?;
+        let has_groupings =
+            command == Command::Rank && self.method() != Method::Clustered && !self.ranking.edges;
+        only_when(
+            &self.comparing,
+            command == Command::Compare || has_groupings,
+            "compare, and to rank on the nodes of the whole graph",
+        )?;
+        self.check_scoring()?;
+        let task = match command {
+            Command::Import => Task::Load,
+            Command::Cluster => Task::Cluster(self.plan_clustering()?),
+            Command::Rank if self.ranking.edges => Task::RankEdges(self.plan_edge_ranking()?),
+            Command::Rank => Task::Rank(self.plan_ranking()?),
+            Command::Compare => Task::Compare(self.plan_comparing()?),
+        };
+        only_when(
+            &self.clustering,
+            !task.clusterers().is_empty(),
+            "runs that find clusters: cluster, compare, and rank --method clustered without \
+             given clusters",
+        )?;
+        only_when(
+            &self.nightly.of_clusters(),
+            !task.clusterers().is_empty(),
+            "runs that find clusters",
+        )?;
+        let files = [&self.extras.truth, &self.ranking.clusters, &self.nightly.previous];
+        ensure!(
+            files.iter().any(|file| file.is_some())
+                || (self.extras.cluster_column.is_none() && self.extras.cluster_sheet.is_none()),
+            Usage,
+            "--cluster-column and --cluster-sheet need --clusters, --truth or --previous"
+        );
+        ensure!(
+            self.extras.truth.is_none() || task.clustering().is_some(),
+            Usage,
+            "--truth needs --method clustered"
+        );
+        Ok(task)
+    }
+
+    fn check_scoring(&self) -> Result<()> {
+        let Scoring { metric, samples, time_limit, .. } = &self.scoring;
+        let method = self.method();
+        ensure!(
+            method == Method::Clustered
+                || (self.ranking.clusters.is_none() && self.ranking.cluster_property.is_none()),
+            Usage,
+            "--clusters and --cluster-property need --method clustered"
+        );
+        let may_sample = method == Method::Sampled || self.command == Command::Compare;
+        ensure!(
+            may_sample
+                || (samples.is_none() && (time_limit.is_none() || method == Method::Bounded)),
+            Usage,
+            "--samples and --time-limit need --method sampled"
+        );
+        ensure!(
+            samples.is_none() || time_limit.is_none(),
+            Usage,
+            "give either --samples or --time-limit"
+        );
+        ensure!(samples.is_none_or(|samples| samples >= 2), Usage, "--samples must be at least 2");
+        let Ranking { error, confidence, .. } = self.ranking;
+        ensure!(
+            method == Method::Bounded || error.or(confidence).is_none(),
+            Usage,
+            "--error and --confidence need --method bounded"
+        );
+        let of_paths = metric.iter().filter(|metric| metric.is_of_paths());
+        ensure!(
+            method != Method::Bounded || metric.is_empty() || of_paths.eq([&Metric::Betweenness]),
+            Usage,
+            "--method bounded estimates betweenness, and neither closeness nor harmonic; those \
+             converge fast with --method sampled"
+        );
+        let Scoring { damping, personalize, .. } = &self.scoring;
+        ensure!(
+            metric.contains(&Metric::Pagerank) || (damping.is_none() && personalize.is_empty()),
+            Usage,
+            "--damping and --personalize need --metric pagerank"
+        );
+        ensure!(
+            damping.is_none_or(|damping| (0.0..1.0).contains(&damping)),
+            Usage,
+            "--damping must be at least 0 and below 1"
+        );
+        let is_repeated = (1..metric.len()).any(|at| metric[..at].contains(&metric[at]));
+        ensure!(!is_repeated, Usage, "--metric names a metric twice");
+        for (flag, count) in [
+            ("runs", self.comparing.runs),
+            ("gds-concurrency", self.scoring.gds_concurrency),
+            ("gds-projections", self.scoring.gds_projections),
+        ] {
+            ensure!(count != Some(0), Usage, "--{flag} must be at least 1");
+        }
+        if self.scoring.engine == Some(Engine::Gds) {
+            ensure!(
+                self.uses_neo4j(),
+                Usage,
+                "--engine gds needs a graph in Neo4j: --dataset, or --label and --relationship"
+            );
+            ensure!(
+                !matches!(method, Method::Sampled | Method::Bounded) && !self.ranking.edges,
+                Usage,
+                "GDS has neither unbiased sampling nor edge betweenness; use --engine memory"
+            );
+        }
+        Ok(())
+    }
+
+    fn plan_clustering(&self) -> Result<Clustering> {
+        let clusters = match (&self.ranking.clusters, &self.ranking.cluster_property) {
+            (Some(_), Some(_)) => {
+                return Err(error!(Usage, "give either --clusters or --cluster-property"));
+            }
+            (Some(path), None) => Clusters::File(self.cluster_file(path)),
+            (None, Some(property)) => Clusters::Property(property.clone()),
+            (None, None) => Clusters::Found {
+                method: self.clustering.method().map_err(error_with_flags)?,
+                with_dendrogram: self.extras.dendrogram.is_some(),
+                start: self.plan_start()?,
+            },
+        };
+        Ok(Clustering {
+            clusters,
+            truth: self.extras.truth.as_ref().map(|path| self.cluster_file(path)),
+        })
+    }
+
+    pub(super) fn cluster_file(&self, path: &Path) -> ClusterFile {
+        let Extras { cluster_column, cluster_sheet, .. } = self.extras.clone();
+        ClusterFile { path: path.to_owned(), column: cluster_column, sheet: cluster_sheet }
+    }
+
+    fn plan_ranking(&self) -> Result<plan::Ranking> {
+        let method = self.method();
+        let engine = match self.scoring.engine.unwrap_or_default() {
+            Engine::Gds => EngineChoice::Gds(self.gds_limits()),
+            Engine::Auto if method == Method::Clustered && self.uses_neo4j() => {
+                EngineChoice::PreferGds(self.gds_limits())
+            }
+            Engine::Auto | Engine::Memory => EngineChoice::Memory,
+        };
+        let shows_all = self.extras.write
+            || self.output.report.is_some()
+            || self.format() == OutputFormat::Graphml;
+        let scoring = match method {
+            Method::Exact => {
+                plan::Scoring::Exact { engine, only_top: self.shown_rows().filter(|_| !shows_all) }
+            }
+            Method::Sampled => plan::Scoring::Sampled(self.budget()),
+            Method::Bounded => {
+                let usual = Guarantee::default();
+                let guarantee = Guarantee {
+                    error: self.ranking.error.unwrap_or(usual.error),
+                    confidence: self.ranking.confidence.unwrap_or(usual.confidence),
+                    time_limit: self.scoring.time_limit.map(|limit| limit.0),
+                };
+                guarantee.validate().map_err(error_with_flags)?;
+                plan::Scoring::Bounded(guarantee)
+            }
+            Method::Clustered => {
+                plan::Scoring::Clustered { clustering: Box::new(self.plan_clustering()?), engine }
+            }
+        };
+        let mut ranking = plan::Ranking::of(self.centrality(), scoring);
+        let clusterers = &self.comparing.clusterers;
+        if !clusterers.is_empty() {
+            let is_repeated =
+                (1..clusterers.len()).any(|at| clusterers[..at].contains(&clusterers[at]));
+            ensure!(
+                !is_repeated && self.clustering.clusterer.is_none(),
+                Usage,
+                "name each clusterer once, in --clusterers"
+            );
+            ensure!(self.extras.dendrogram.is_none(), Usage, "--dendrogram needs one --clusterer");
+            ranking.groupings = self.clustering.methods(clusterers).map_err(error_with_flags)?;
+            ranking.start_of_groupings = self.plan_start()?;
+            ensure!(
+                clusterers.len() == 1
+                    || matches!(ranking.start_of_groupings, Start::Fresh | Start::LastWritten),
+                Usage,
+                "previous clusters belong to one clusterer; with several, --write keeps the ids"
+            );
+        }
+        Ok(ranking)
+    }
+
+    fn plan_edge_ranking(&self) -> Result<plan::EdgeRanking> {
+        let is_clustered = self.method() == Method::Clustered;
+        ensure!(
+            (is_clustered || self.method() == Method::Exact)
+                && self.scoring.metric.iter().all(|&metric| metric == Metric::Betweenness),
+            Usage,
+            "--edges gives betweenness, by --method exact or clustered"
+        );
+        ensure!(
+            !self.extras.write || (!self.source.has_query() && self.source.via.is_empty()),
+            Usage,
+            "the edges of --via or a --query are no stored relationships; use --output with --edges"
+        );
+        let clustering = is_clustered.then(|| self.plan_clustering()).transpose()?;
+        Ok(plan::EdgeRanking { normalize: self.scoring.normalize, clustering })
+    }
+
+    fn plan_comparing(&self) -> Result<plan::Comparing> {
+        let Comparing { runs, clusterers, exact_limit } = &self.comparing;
+        let usual = [self.clustering.clusterer.unwrap_or_default()];
+        let clusterers = if clusterers.is_empty() { &usual[..] } else { clusterers };
+        let times_gds = self.uses_neo4j() && self.scoring.engine != Some(Engine::Memory);
+        Ok(plan::Comparing {
+            options: self.centrality(),
+            budget: self.budget(),
+            clusterers: self.clustering.methods(clusterers).map_err(error_with_flags)?,
+            runs: runs.unwrap_or(3),
+            exact_limit: exact_limit.map_or(Duration::from_secs(600), |span| span.0),
+            gds: times_gds.then(|| self.gds_limits()),
+        })
+    }
+
+    fn method(&self) -> Method {
+        self.ranking.method.unwrap_or_default()
+    }
+
+    fn gds_limits(&self) -> gds::Limits {
+        let usual = gds::Limits::default();
+        gds::Limits {
+            concurrency: self.scoring.gds_concurrency.unwrap_or(usual.concurrency),
+            projections: self.scoring.gds_projections.unwrap_or(usual.projections),
+        }
+    }
+
+    fn budget(&self) -> Budget {
+        match self.scoring.time_limit {
+            Some(limit) => Budget::Time(limit.0),
+            None => self.scoring.samples.map_or(Budget::Usual, Budget::Samples),
+        }
+    }
+
+    fn centrality(&self) -> centrality::Options {
+        let Scoring { metric, normalize, wasserman_faust, damping, personalize, .. } =
+            self.scoring.clone();
+        let usual = centrality::Options::default();
+        let metrics = match self.method() {
+            _ if !metric.is_empty() => metric,
+            Method::Bounded => vec![Metric::Betweenness],
+            Method::Exact | Method::Sampled | Method::Clustered => usual.metrics,
+        };
+        let damping = damping.unwrap_or(usual.damping);
+        centrality::Options { metrics, normalize, wasserman_faust, damping, personalize }
+    }
+
+    /// What releases up to 0.1.1 knew a job's options by, and so their checkpoints, shards and
+    /// records. Its form is frozen. A job with a later option that shapes results must not match.
+    pub(super) fn released_identity(&self, seed: u64) -> Value {
+        let centrality::Options { metrics, normalize, wasserman_faust, .. } = self.centrality();
+        let scales = format!("normalize: {normalize}, wasserman_faust: {wasserman_faust}");
+        let budget = match self.budget() {
+            Budget::Usual => Budget::Samples(centrality::USUAL_SOURCES),
+            budget => budget,
+        };
+        let scoring = format!("Options {{ metrics: {metrics:?}, {scales} }}{budget:?}");
+        let Ranking { error, confidence, edges, .. } = self.ranking;
+        let Scoring { damping, personalize, .. } = &self.scoring;
+        let later =
+            json!([error, confidence, edges, damping, personalize, self.comparing.clusterers]);
+        let mut parts = vec![
+            json!("0.1.0"),
+            json!(self.command),
+            json!(self.method()),
+            json!(scoring),
+            self.clustering.identity(),
+            json!(seed),
+        ];
+        parts.extend((later != json!([null, null, false, null, [], []])).then_some(later));
+        parts.into()
+    }
+}

@@ -1,0 +1,140 @@
+//! The part of the plan that says which properties take the results.
+
+use super::applicable::only_when;
+use crate::Result;
+use crate::centrality::{Companion, Metric};
+use crate::error::ensure;
+use crate::job::plan::{
+    BRIDGE, CLUSTER, Clusters, Ranking, Scoring, Task, WriteBack, grouping_name,
+};
+use crate::job::spec::{JobSpec, Writing};
+use crate::neo4j::quoted;
+use crate::store::{Policy, Role, Target};
+
+const ANY_SCORE: Role = Role::Score { ceiling: f64::INFINITY };
+
+impl JobSpec {
+    pub(super) fn plan_write(&self, task: &Task) -> Result<Option<WriteBack>> {
+        let Writing { name, overwrite, clear_stale, write_batch } = self.writing.clone();
+        only_when(&self.writing, self.extras.write, "a run with --write")?;
+        if !self.extras.write {
+            ensure!(self.extras.write_as.is_empty(), Usage, "--write-as needs --write");
+            return Ok(None);
+        }
+        ensure!(write_batch != Some(0), Usage, "--write-batch must be at least 1");
+        ensure!(
+            name.as_ref().is_none_or(|name| !name.trim().is_empty() && name.len() <= 200),
+            Usage,
+            "--name must have 1 to 200 bytes"
+        );
+        let mut targets = self.targets(task);
+        for pair in &self.extras.write_as {
+            let (result, _) = pair.split_once('=').unwrap_or_default();
+            let results = targets
+                .iter()
+                .filter(|target| target.is_written())
+                .map(|target| target.result.as_str());
+            let results = Vec::from_iter(results);
+            ensure!(
+                results.contains(&result),
+                Usage,
+                "--write-as {pair}: expected RESULT=PROPERTY, where RESULT is one of {}",
+                results.join(", ")
+            );
+        }
+        targets.retain(|target| target.result != BRIDGE || self.renamed(BRIDGE).is_some());
+        let mut taken: Vec<String> = self.source.keys().properties().cloned().collect();
+        taken.extend(self.ranking.cluster_property.clone());
+        for Target { property, .. } in targets.iter().filter(|target| target.is_written()) {
+            quoted(property)?;
+            ensure!(
+                !taken.contains(property) && !property.starts_with("linchpin"),
+                Usage,
+                "--write would overwrite the property {property:?}; choose another with --write-as"
+            );
+            taken.push(property.clone());
+        }
+        targets.retain(|target| {
+            let is_free = !taken.contains(&target.property);
+            taken.push(target.property.clone());
+            target.is_written() || is_free
+        });
+        Ok(Some(WriteBack {
+            name,
+            targets,
+            policy: Policy { overwrite, clear_stale },
+            batch: write_batch,
+        }))
+    }
+
+    fn renamed(&self, result: &str) -> Option<String> {
+        let mut pairs = self.extras.write_as.iter().filter_map(|pair| pair.split_once('='));
+        pairs.rfind(|pair| pair.0 == result).map(|pair| pair.1.to_owned())
+    }
+
+    /// Scores within clusters get names of their own, so that they are never taken for global ones.
+    fn targets(&self, task: &Task) -> Vec<Target> {
+        let target = |result: &str, usual: String, role| Target {
+            result: result.to_owned(),
+            property: self.renamed(result).unwrap_or(usual),
+            role,
+        };
+        let clusters = task.clustering().map(|clustering| &clustering.clusters);
+        let has_new_clusters = matches!(clusters, Some(Clusters::Found { .. } | Clusters::File(_)));
+        let ending = if clusters.is_some() { "_in_cluster" } else { "" };
+        if let Task::RankEdges(_) = task {
+            let betweenness = target("betweenness", format!("betweenness{ending}"), ANY_SCORE);
+            return vec![betweenness, target(BRIDGE, BRIDGE.into(), Role::Flag)];
+        }
+        let cluster = |name: String| target(&name, name.clone(), Role::Cluster);
+        let mut targets = Vec::from_iter(has_new_clusters.then(|| cluster(CLUSTER.into())));
+        let Task::Rank(ranking) = task else { return targets };
+        targets.extend(ranking.groupings.iter().map(grouping_name).map(cluster));
+        for &metric in &ranking.options.metrics {
+            let name = metric.name();
+            let role = Role::Score { ceiling: self.ceiling(ranking, metric) };
+            let score = target(name, format!("{name}{ending}"), role);
+            let property = score.property.clone();
+            targets.push(score);
+            for &companion in Companion::possible_for(metric) {
+                let result = companion.of(name);
+                if !ranking.companions(metric).contains(&companion) {
+                    targets.push(Target {
+                        result,
+                        property: companion.of(&property),
+                        role: Role::Obsolete,
+                    });
+                    continue;
+                }
+                targets.push(target(&result, companion.of(&property), ANY_SCORE));
+                if companion == Companion::Error
+                    && property != name
+                    && self.renamed(&result).is_none()
+                {
+                    targets.push(Target {
+                        result: result.clone(),
+                        property: result,
+                        role: Role::FormerName,
+                    });
+                }
+            }
+        }
+        targets
+    }
+
+    /// No score of the metric is higher, whatever the graph.
+    fn ceiling(&self, ranking: &Ranking, metric: Metric) -> f64 {
+        let may_have_weights = self.reading.weight.is_some()
+            || self.source.weight_as.is_some()
+            || self.source.has_query();
+        let is_a_share = match metric {
+            Metric::Pagerank | Metric::Eigenvector => true,
+            Metric::Betweenness => {
+                ranking.options.normalize || matches!(ranking.scoring, Scoring::Bounded(_))
+            }
+            Metric::Closeness | Metric::Harmonic => !may_have_weights,
+            Metric::Degree | Metric::Core | Metric::Stranded => false,
+        };
+        if is_a_share { 1.0 } else { f64::INFINITY }
+    }
+}

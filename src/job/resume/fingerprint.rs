@@ -1,0 +1,238 @@
+//! The digests by which a run's options, inputs and saved work are known again.
+//!
+//! The plan is taken apart field by field, without `..`, so that a new option does not compile
+//! until it has been placed here.
+
+use serde_json::{Value, json};
+
+use crate::cluster::{Clusterer, Method};
+use crate::digest::digest;
+use crate::graph::{Graph, Partition};
+use crate::job::input::Priors;
+use crate::job::plan::{
+    Clustering, Clusters, Comparing, EdgeRanking, EngineChoice, Outputs, Plan, Ranking, Running,
+    Scoring, Start, Table, Task,
+};
+
+/// A digest, and the one that releases up to 0.1.1 had for the same thing.
+#[derive(Clone, Default)]
+pub(crate) struct Key {
+    pub current: String,
+    pub released: String,
+}
+
+impl Key {
+    pub fn is(&self, stored: &str) -> bool {
+        stored == self.current || stored == self.released
+    }
+}
+
+/// The options of a plan, by what they decide.
+struct Parts<'a> {
+    /// The sums and clusters that are computed.
+    work: Value,
+    /// How those are reached, which may change the results but not a finished piece of work.
+    means: Value,
+    outputs: &'a Outputs,
+}
+
+impl<'a> Parts<'a> {
+    fn of(plan: &'a Plan) -> Self {
+        // The source counts through the graph that it gives, and a write through its ledger.
+        let Plan { source: _, task, outputs, running } = plan;
+        let Running {
+            seed,
+            threads: _,
+            checkpoint: _,
+            memory_limit: _,
+            dry_run: _,
+            if_changed: _,
+            released_identity: _,
+        } = running;
+        let [work, means] = match task {
+            Task::Load => [json!("load"), Value::Null],
+            Task::Cluster(clustering) => of_clustering(clustering),
+            Task::Rank(ranking) => of_ranking(ranking),
+            Task::RankEdges(EdgeRanking { normalize, clustering }) => {
+                let [work, means] = clustering.as_ref().map(of_clustering).unwrap_or_default();
+                [json!(["edges", normalize, work]), means]
+            }
+            // A comparison is neither saved nor skipped.
+            Task::Compare(Comparing {
+                options: _,
+                budget: _,
+                clusterers: _,
+                runs: _,
+                exact_limit: _,
+                gds: _,
+            }) => [json!("compare"), Value::Null],
+        };
+        Self { work: json!([work, seed]), means, outputs }
+    }
+}
+
+/// Options of the library are taken as they print, which leaves no field out.
+fn printed(options: &impl std::fmt::Debug) -> Value {
+    format!("{options:?}").into()
+}
+
+fn of_ranking(Ranking { options, scoring, groupings, start_of_groupings }: &Ranking) -> [Value; 2] {
+    let of_engine = |engine: &EngineChoice| match engine {
+        EngineChoice::Memory => "memory",
+        EngineChoice::PreferGds(_) => "auto",
+        EngineChoice::Gds(_) => "gds",
+    };
+    let [work, means] = match scoring {
+        Scoring::Exact { engine, only_top } => {
+            [json!("exact"), json!([of_engine(engine), only_top])]
+        }
+        Scoring::Sampled(budget) => [printed(budget), Value::Null],
+        Scoring::Bounded(guarantee) => [printed(guarantee), Value::Null],
+        Scoring::Clustered { clustering, engine } => {
+            let [work, means] = of_clustering(clustering);
+            [work, json!([means, of_engine(engine)])]
+        }
+    };
+    [
+        json!([printed(options), work, printed(groupings)]),
+        json!([means, of_start(start_of_groupings)]),
+    ]
+}
+
+/// Clusters that are read count by their labels, wherever those come from.
+fn of_clustering(Clustering { clusters, truth: _ }: &Clustering) -> [Value; 2] {
+    match clusters {
+        Clusters::Found { method, with_dendrogram: _, start } => [printed(method), of_start(start)],
+        Clusters::File(_) | Clusters::Property(_) => [json!("given"), Value::Null],
+    }
+}
+
+fn of_start(start: &Start) -> Value {
+    match start {
+        Start::Fresh => json!("fresh"),
+        Start::LastWritten => json!("written"),
+        Start::File { file, is_output } => json!(["file", file.column, file.sheet, is_output]),
+        Start::Property(property) => json!(["property", property]),
+    }
+}
+
+fn with_names(partition: &Partition) -> Value {
+    json!([
+        partition.labels(),
+        Vec::from_iter((0..partition.count() as u32).map(|cluster| partition.name(cluster)))
+    ])
+}
+
+/// Clusters that were found under other options than these are no start for new ones.
+pub(crate) fn of_options(plan: &Plan, graph: &Graph) -> Key {
+    let weights = graph.is_weighted().then_some(graph.weight_kind);
+    Key {
+        current: digest(&json!([Parts::of(plan).work, weights])),
+        released: digest(&json!([plan.running.released_identity, weights])),
+    }
+}
+
+pub(crate) struct Fingerprint<'a> {
+    plan: &'a Plan,
+    graph: &'a Graph,
+    priors: &'a Priors,
+    /// Of the graph, and of its attributes if a method reads them.
+    of_graph: std::sync::OnceLock<(String, Option<String>)>,
+}
+
+impl<'a> Fingerprint<'a> {
+    pub fn new(plan: &'a Plan, graph: &'a Graph, priors: &'a Priors) -> Self {
+        Self { plan, graph, priors, of_graph: Default::default() }
+    }
+
+    fn of_graph(&self) -> &(String, Option<String>) {
+        self.of_graph.get_or_init(|| {
+            let is_hybrid = |method: &Method| method.clusterer() == Clusterer::Hybrid;
+            let reads_attributes = self.plan.task.clusterers().iter().any(is_hybrid);
+            (
+                self.graph.fingerprint(),
+                reads_attributes.then(|| self.graph.attributes.fingerprint()),
+            )
+        })
+    }
+
+    /// Of all that decides the results. The clusters that the job itself left are not in it, since
+    /// they are its results.
+    pub fn inputs(&self) -> String {
+        let Parts { work, means, .. } = Parts::of(self.plan);
+        let writes_to = |property: &String| {
+            self.plan.write().is_some_and(|write| {
+                write.targets.iter().any(|target| target.property == *property)
+            })
+        };
+        let is_from_elsewhere = |(_, start): &(String, &Start)| match start {
+            Start::Fresh | Start::LastWritten => false,
+            Start::File { is_output, .. } => !is_output || self.plan.write().is_some(),
+            Start::Property(property) => !writes_to(property),
+        };
+        let starts = self.plan.task.starts().into_iter().filter(is_from_elsewhere);
+        let earlier =
+            starts.map(|(name, _)| Some(self.priors.earlier.get(&name)?.clusters.contents()));
+        let given = self.priors.given.as_ref().map(with_names);
+        digest(&(
+            env!("CARGO_PKG_VERSION"),
+            work,
+            means,
+            self.of_graph(),
+            given,
+            Vec::from_iter(earlier),
+        ))
+    }
+
+    /// Of the inputs, and all else that decides what the output files hold.
+    pub fn files(&self) -> String {
+        let outputs = Parts::of(self.plan).outputs;
+        let Outputs { table, file, report, record: _, dendrogram, distances, notice: _ } = outputs;
+        let Table { format, rows, raw_names } = table;
+        let files = [file, report, dendrogram, distances]
+            .map(|path| path.as_ref().map(|path| path.to_string_lossy()));
+        let attributes = [&self.graph.attributes, &self.graph.edge_attributes]
+            .map(|attributes| attributes.fingerprint());
+        digest(&(
+            self.inputs(),
+            format,
+            rows,
+            raw_names,
+            files,
+            attributes,
+            self.priors.truth.as_ref().map(with_names),
+        ))
+    }
+
+    /// Of all that decides the saved sums and clusters. Shards know nothing of earlier clusters.
+    pub fn work(&self, is_sharded: bool) -> Key {
+        let (graph, attributes) = self.of_graph();
+        let given = self.priors.given.as_ref().map(Partition::labels);
+        let earlier = Vec::from_iter(self.priors.earlier.iter().filter(|_| !is_sharded));
+        let starts = earlier
+            .iter()
+            .map(|(name, earlier)| (name, earlier.is_a_start, &earlier.clusters.labels));
+        let released_labels = match (self.plan.task.clustering(), &earlier[..]) {
+            (_, []) => json!(given),
+            (Some(_), [(_, earlier), ..]) => json!(earlier.clusters.labels),
+            (None, _) => {
+                earlier.iter().map(|(_, earlier)| json!(earlier.clusters.labels)).collect()
+            }
+        };
+        Key {
+            current: digest(&(
+                Parts::of(self.plan).work,
+                graph,
+                attributes,
+                given,
+                Vec::from_iter(starts),
+            )),
+            released: digest(&(
+                graph,
+                attributes,
+                &self.plan.running.released_identity,
+                released_labels,
+            )),
+        }
+    }
+}

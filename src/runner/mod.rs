@@ -1,0 +1,155 @@
+//! Carries out a job from start to end. The command line and the worker both come through here.
+
+mod delivery;
+
+use std::sync::Arc;
+
+use self::delivery::Finished;
+use crate::formats::write::output::write_whole;
+use crate::job::output::files::{self, Render};
+use crate::job::phases::analyse::{self, Assignment};
+use crate::job::phases::check::{self, Destination};
+use crate::job::phases::{forecast, load, priors, recall, write};
+use crate::job::plan::Task;
+use crate::job::resume::fingerprint::Fingerprint;
+use crate::job::resume::memo::Memo;
+use crate::job::resume::saved_work::SavedWork;
+use crate::job::resume::shards::Shards;
+use crate::job::{Analysis, Context, Findings, Log, OutputFormat, Plan, Record};
+use crate::{Result, compare};
+
+const UNCHANGED: &str = "the graph and the options are unchanged, so nothing was computed";
+/// A dry run computes for this many seconds, if only the results can tell whether it may write.
+const SHORT_WORK: f64 = 20.0;
+
+/// Runs the job, or merges its `shards`. `show` gets the result if the job names no output file.
+pub(crate) fn run(
+    plan: &Plan,
+    shards: Option<&Arc<Shards>>,
+    context: Context,
+    show: impl FnOnce(Render) -> Result<()>,
+) -> Result<Record> {
+    let Plan { source, task, outputs, running } = plan;
+    let context = &context.limited_to(running.memory_limit);
+    let log = &mut Log::new(context);
+    files::check_places(outputs)?;
+    outputs.notice.iter().for_each(|notice| log.notice(notice.clone()));
+    if let Some(import) = source.neo4j().and_then(|source| source.import.as_ref()) {
+        let imported = load::import(import, context, log)?;
+        if let Task::Load = task {
+            return Ok(log.enter_into(Record::new(&imported, running.seed, Findings::default())));
+        }
+    }
+    if plan.write().is_some() {
+        context.write_status.begin();
+    }
+
+    // Once the user hears that the graph is read, no transaction is open until the write.
+    let mut read = None;
+    let (input, destination) = log.holding(|log| -> Result<_> {
+        let input = &*read.insert(load::read(source, task, shards.map(Arc::as_ref), context, log)?);
+        files::check_room(plan, &input.graph)?;
+        Ok((input, check::destination(plan, input, context, log)?))
+    })?;
+    let context = &context.under(input.budgeted(&context.control));
+    let destination = destination.as_ref();
+    let priors = &priors::read(plan, &input.graph, destination, log)?;
+    let fingerprint = Fingerprint::new(plan, &input.graph, priors);
+    let inputs = destination.map(|_| fingerprint.inputs());
+    let assignment = Assignment {
+        task,
+        input,
+        priors,
+        seed: running.seed,
+        saved: &SavedWork::None,
+        inputs: inputs.as_deref(),
+    };
+    if running.dry_run {
+        return dry_run(plan, &assignment, destination, context, log, show);
+    }
+    let memo = (running.if_changed && destination.is_none())
+        .then(|| Memo::of(outputs, fingerprint.files()))
+        .flatten();
+    if let Some(last) = memo.as_ref().and_then(Memo::recall) {
+        return repeat(plan, last, log);
+    }
+
+    let saved = &match task {
+        Task::Compare(_) => SavedWork::None,
+        _ => SavedWork::open(running, shards, &fingerprint, context)?,
+    };
+    let assignment = &Assignment { saved, ..assignment };
+    let (analysis, comparison) =
+        compute(assignment, destination.filter(|_| running.if_changed), context, log)?;
+    let record = Finished { plan, assignment, analysis, comparison }.deliver(
+        destination,
+        context,
+        log,
+        show,
+    )?;
+    if let Some(Err(cause)) = memo.map(|memo| memo.keep(&record)) {
+        (context.notify)(&format!("{cause}; so the next run cannot be skipped"));
+    }
+    saved.clear();
+    Ok(record)
+}
+
+/// Takes the results from `in_place` where that still has them.
+fn compute(
+    assignment: &Assignment,
+    in_place: Option<&Destination>,
+    context: &Context,
+    log: &mut Log,
+) -> Result<(Analysis, Option<compare::Comparison>)> {
+    let Assignment { task, input, priors, seed, inputs, .. } = *assignment;
+    let recalled = in_place.zip(inputs).and_then(|(destination, inputs)| {
+        recall::results_in_place(task, priors.given.as_ref(), destination, inputs)
+    });
+    Ok(match (recalled, task) {
+        (Some(analysis), _) => {
+            log.notice(UNCHANGED.into());
+            (analyse::described(assignment, analysis)?, None)
+        }
+        (None, Task::Compare(comparing)) => {
+            let (reference, comparison) = compare::run(comparing, input, seed, context, log)?;
+            (reference, Some(comparison))
+        }
+        (None, _) => (analyse::analyse(assignment, context, log)?, None),
+    })
+}
+
+fn dry_run(
+    plan: &Plan,
+    assignment: &Assignment,
+    destination: Option<&Destination>,
+    context: &Context,
+    log: &mut Log,
+    show: impl FnOnce(Render) -> Result<()>,
+) -> Result<Record> {
+    let forecast = forecast::forecast(plan, &assignment.input.graph, destination, context, log)?;
+    if let Some(Destination { site, before }) = destination {
+        let mut decided = None;
+        if before.is_undecided() && forecast.estimated_seconds < SHORT_WORK {
+            let results = analyse::analyse(assignment, context, log)?.results;
+            decided = Some(site.preview_with(&write::columns(&results, site))?);
+        }
+        let remarks = decided.as_ref().unwrap_or(before).remarks(site.snapshot.entities());
+        remarks.into_iter().for_each(|remark| log.notice(remark));
+    }
+    show(&|out| match plan.outputs.table.format {
+        OutputFormat::Json => writeln!(out, "{:#}", serde_json::json!(forecast)),
+        _ => write!(out, "{forecast}"),
+    })?;
+    let record = Record::new(assignment.input, assignment.seed, Findings::default());
+    Ok(log.enter_into(Record { dry_run: Some(forecast), ..record }))
+}
+
+/// Ends a run whose files are those that the `last` one left.
+fn repeat(plan: &Plan, last: Record, log: &mut Log) -> Result<Record> {
+    log.notice(UNCHANGED.into());
+    let record = log.enter_into(Record { skipped: true, movement: None, ..last });
+    if let Some(path) = &plan.outputs.record {
+        write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
+    }
+    Ok(record)
+}

@@ -1,0 +1,72 @@
+//! The head of a ledger: one `LinchpinResult` node for each job, kind of entity and property.
+
+use serde::{Deserialize, Serialize};
+
+use crate::neo4j::{Entity, Scheme};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(crate) struct ResultRecord {
+    pub key: String,
+    pub property: String,
+    /// What the property holds, such as `betweenness` or `cluster`.
+    pub result: String,
+    /// The job's `--name`.
+    pub name: Option<String>,
+    pub schedule: Option<String>,
+    /// The queued job that wrote last.
+    pub job: Option<String>,
+    pub source: String,
+    pub labels: Vec<String>,
+    pub dataset: Option<String>,
+    pub nodes: usize,
+    pub edges: usize,
+    pub changed: usize,
+    pub method: Option<String>,
+    pub clusterer: Option<String>,
+    pub samples: Option<usize>,
+    /// Milliseconds since 1970. Stored as a `DATETIME`, which the server sets where this is `None`.
+    pub written_at: Option<i64>,
+    pub written_by: String,
+    /// The names of the best nodes.
+    pub top: Vec<String>,
+    /// No cluster has had an id from here on.
+    pub next_id: i64,
+    /// Digests: of the selection, of the same without its parameters, and of the options.
+    pub selection: String,
+    pub template: String,
+    pub options: String,
+    /// A digest of all that decided the results; empty unless every entity got its value.
+    pub inputs: String,
+    /// How often the job has written. 0.1.1 did not count, and its ledger could lag behind.
+    pub runs: u64,
+    /// New with every change to the ledger, so that a writer notices another.
+    pub version: String,
+    /// How many entries the parts hold together.
+    pub entries: Option<usize>,
+    /// How their checks were made, as JSON.
+    pub scheme: Option<String>,
+}
+
+impl ResultRecord {
+    pub fn parsed_scheme(&self) -> Option<Scheme> {
+        serde_json::from_str(self.scheme.as_deref()?).ok()
+    }
+
+    pub fn entity(&self) -> Entity {
+        self.parsed_scheme().map_or(Entity::Node, |scheme| scheme.entity)
+    }
+
+    pub fn is_unnamed(&self) -> bool {
+        self.name.is_none() && self.schedule.is_none()
+    }
+
+    /// The job, for people.
+    pub fn owner(&self) -> String {
+        match (&self.name, &self.schedule) {
+            (Some(name), _) => format!("the job {name:?}"),
+            (None, Some(schedule)) => format!("the schedule {schedule:?}"),
+            (None, None) => format!("another job on {}", self.source),
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! A look at the database before computing: whether we may write, and what the last run left.
+
+use super::diff::{Changes, Columns, PropertyChanges, diff};
+use super::ledger::record::ResultRecord;
+use super::ledger::{Ledger, storage};
+use super::observation::{Observation, Stored};
+use super::observe::Look;
+use super::site::Site;
+use super::value::Value;
+use crate::error::ensure;
+use crate::neo4j::{cypher, migrate, new_tag};
+use crate::{Error, Result};
+
+/// Long enough for another job's commit to come into view.
+const SECOND_LOOK: std::time::Duration = std::time::Duration::from_millis(300);
+const MOST_LOOKS: usize = 5;
+
+/// An observation, and the changes that follow from it.
+pub(crate) struct Preview {
+    pub(super) seen: Observation,
+    pub(super) changes: Changes,
+    /// How many entities were scored.
+    size: usize,
+}
+
+/// The clusters that a job gave the graph's nodes last time.
+pub(crate) struct LastClusters {
+    pub labels: Vec<Option<String>>,
+    /// Every id of that run, with those of nodes that have gone since.
+    pub ids: Vec<String>,
+}
+
+impl Site<'_> {
+    /// Tries, and takes back, all kinds of write that the run will need. Returns a notice if this
+    /// user may write results but not keep records.
+    pub fn rehearse(&mut self) -> Result<Option<String>> {
+        self.rehearse_values()?;
+        let record = ResultRecord { key: new_tag(), ..ResultRecord::default() };
+        let failure = match storage::rehearse(&self.database, record) {
+            Ok(()) => return migrate::refuse_unknown_schema(&self.database).map(|()| None),
+            Err(failure) => failure,
+        };
+        let Error::Failed(cause) = failure.error else { return Err(failure.error) };
+        self.keeps_records = false;
+        Ok(Some(format!(
+            "the results get no record, which --if-changed and --clear-stale need, and which tells \
+             them from your own values: {cause}"
+        )))
+    }
+
+    /// Refuses what can be refused without the results.
+    pub fn preview(&mut self) -> Result<Preview> {
+        let seen = self.observe(Look::AsRead)?;
+        let doubts = &self.snapshot.doubts;
+        if !doubts.is_empty() {
+            let has_written = |record: &ResultRecord| {
+                record.template == self.template || record.selection == self.job.selection
+            };
+            let ledgers = seen.properties.iter().flat_map(|stored| {
+                stored.ledger.iter().chain(stored.others.iter().map(|other| &other.ledger))
+            });
+            ensure!(
+                ledgers.map(|ledger| &ledger.record).any(has_written),
+                Input,
+                "{}",
+                doubts.join("; ")
+            );
+        }
+        let is_new = |stored: &Stored| {
+            stored.ledger.is_none() && stored.values.iter().any(Value::is_present)
+        };
+        if let Some(schedule) =
+            self.job.schedule.as_ref().filter(|_| seen.properties.iter().any(is_new))
+        {
+            let record: Option<String> =
+                self.database.read(cypher!("job/last_record", { "schedule": schedule }))?.pop();
+            let record: serde_json::Value =
+                record.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
+            self.last_top = record["top"].as_array().cloned().unwrap_or_default();
+        }
+        self.plan(seen, None)
+    }
+
+    /// What writing these results would change now.
+    pub fn preview_with(&self, results: &Columns) -> Result<Preview> {
+        self.plan(self.observe(Look::Again)?, Some(results))
+    }
+
+    /// Values and ledgers are not read at one instant, so a refusal must stand a second look.
+    pub(super) fn plan(&self, mut seen: Observation, results: Option<&Columns>) -> Result<Preview> {
+        let mut refusals = Vec::new();
+        loop {
+            let changes = diff(&seen, results, self.policy, self.evidence());
+            let preview = Preview { seen, changes, size: self.snapshot.entity_count() };
+            let Some(refusal) = preview.refusal(self) else { return Ok(preview) };
+            let state = (preview.changes.refused_count(), preview.seen.versions);
+            if refusals.last() == Some(&state) || refusals.len() == MOST_LOOKS {
+                return Err(refusal);
+            }
+            refusals.push(state);
+            self.database.control.sleep(SECOND_LOOK)?;
+            seen = self.observe(Look::Again)?;
+        }
+    }
+}
+
+impl Preview {
+    pub(super) fn properties(&self) -> impl Iterator<Item = (&Stored, &PropertyChanges)> {
+        self.seen.properties.iter().zip(&self.changes.properties)
+    }
+
+    fn of_result(&self, result: &str) -> Option<(&Stored, &PropertyChanges)> {
+        self.properties()
+            .find(|(stored, _)| stored.target.is_written() && stored.target.result == result)
+    }
+
+    /// This job's record of the result.
+    pub fn record(&self, result: &str) -> Option<&ResultRecord> {
+        Some(&self.of_result(result)?.0.ledger.as_ref()?.record)
+    }
+
+    /// The result's value on each scored entity, where that is Linchpin's.
+    pub fn our_values(&self, result: &str) -> Option<Vec<&Value>> {
+        let (stored, changes) = self.of_result(result)?;
+        let mut values = vec![&Value::Absent; self.size];
+        for (row, place) in self.seen.scored().filter(|&(row, _)| changes.is_ours[row]) {
+            values[place] = stored.value(row);
+        }
+        Some(values)
+    }
+
+    /// The result's values, if this job wrote them from these `inputs` and all are still in place.
+    pub fn values_in_place(&self, result: &str, inputs: &str) -> Option<Vec<&Value>> {
+        let (_, changes) = self.of_result(result)?;
+        let is_untouched = changes.counts.adopted == 0
+            && changes.counts.taken_over.iter().all(|&count| count == 0);
+        let values = self
+            .our_values(result)
+            .filter(|values| is_untouched && values.iter().all(|value| value.is_present()));
+        values.filter(|_| self.record(result).is_some_and(|record| record.inputs == inputs))
+    }
+
+    pub fn last_clusters(&self, result: &str) -> Option<LastClusters> {
+        let (stored, changes) = self.of_result(result)?;
+        let mut labels = vec![None; self.size];
+        for (row, place) in self.seen.scored() {
+            labels[place] = changes.last_clusters.get(row).cloned().flatten();
+        }
+        let entries = stored.ledger.iter().flat_map(Ledger::entries);
+        let mut ids = Vec::from_iter(entries.map(|entry| &entry.trace));
+        ids.dedup();
+        Some(LastClusters {
+            labels,
+            ids: ids.into_iter().filter_map(|trace| trace.cluster_name()).collect(),
+        })
+    }
+
+    /// No cluster of this job, or of one whose values it takes over, has had an id from here on.
+    pub fn next_cluster_id(&self, result: &str) -> i64 {
+        let Some((stored, changes)) = self.of_result(result) else { return 0 };
+        let others =
+            stored.others.iter().zip(&changes.counts.taken_over).filter(|(_, count)| **count > 0);
+        let ledgers = stored.ledger.iter().chain(others.map(|(other, _)| &other.ledger));
+        ledgers.map(|ledger| ledger.record.next_id).max().unwrap_or(0)
+    }
+
+    /// Whether some values can be told from the user's only by the new results.
+    pub fn is_undecided(&self) -> bool {
+        self.properties().any(|(_, changes)| changes.counts.undecided > 0)
+    }
+
+    /// How many entities outside the graph lose their values.
+    pub fn cleared(&self) -> usize {
+        let edited = self.changes.edited_rows(&self.seen).into_iter();
+        edited.filter(|&row| self.seen.rows[row].place.is_none()).count()
+    }
+
+    fn refusal(&self, site: &Site) -> Option<Error> {
+        let (stored, changes) =
+            self.properties().find(|(_, changes)| !changes.refused.is_empty())?;
+        let row = changes.refused[0];
+        let target = &stored.target;
+        let cause = match &stored.ledger {
+            Some(_) => "are not those that this job left, as after an edit or a change of key",
+            None => "no record of Linchpin's accounts for",
+        };
+        Some(Error::Input(format!(
+            "--write would replace {:?} on {} {}, whose values {cause}, such as {} on {}; choose \
+             another property with --write-as {}=NAME, or give --overwrite",
+            target.property,
+            changes.refused.len(),
+            site.snapshot.entities(),
+            stored.value(row),
+            site.snapshot.describe(site.graph, self.seen.rows[row].place?),
+            target.result
+        )))
+    }
+
+    /// What the user should know of the values that are not simply this job's.
+    pub fn remarks(&self, entities: &str) -> Vec<String> {
+        let mut remarks = Vec::new();
+        for (stored, changes) in self.properties() {
+            let counts = &changes.counts;
+            let mut remark =
+                |count: usize, text: &str| {
+                    remarks.extend((count > 0).then(|| {
+                        format!("{:?} on {count} {entities} {text}", stored.target.property)
+                    }));
+                };
+            remark(
+                counts.adopted,
+                "has no record, and is adopted because it looks like this job's earlier results",
+            );
+            remark(
+                counts.undecided,
+                "has no record; unless it agrees with the new results, the write is refused",
+            );
+            remark(counts.overwritten, "is not Linchpin's, and is replaced because of --overwrite");
+            let taken = || {
+                stored
+                    .others
+                    .iter()
+                    .zip(&counts.taken_over)
+                    .filter(|(other, count)| **count > 0 && !other.is_predecessor)
+            };
+            if let Some((other, _)) = taken().next() {
+                remark(
+                    taken().map(|(_, count)| count).sum(),
+                    &format!("is taken over from {}", other.ledger.record.owner()),
+                );
+            }
+            remark(
+                counts.left_by_predecessors,
+                "outside this graph remains from runs with another selection or --param; if those \
+                 were this job, give it a --name, so that --clear-stale can follow it from now on",
+            );
+        }
+        remarks
+    }
+}

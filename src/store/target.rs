@@ -1,0 +1,44 @@
+//! A result's column, and the property that takes it.
+
+use super::value::Value;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub result: String,
+    pub property: String,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Cluster,
+    /// From 0 to `ceiling`.
+    Score {
+        ceiling: f64,
+    },
+    Flag,
+    /// A column that came with this score under other options, such as its error. Ours are removed.
+    Obsolete,
+    /// The name that 0.1.0 gave the error of a renamed score. Ours are kept fresh where they stand.
+    FormerName,
+}
+
+impl Target {
+    /// Whether every scored entity gets a value.
+    pub fn is_written(&self) -> bool {
+        matches!(self.role, Role::Cluster | Role::Score { .. } | Role::Flag)
+    }
+
+    pub(super) fn could_have_written(&self, value: &Value) -> bool {
+        match (self.role, value) {
+            (Role::Score { ceiling }, Value::Float(score)) => {
+                (0.0..=ceiling * (1.0 + 1e-9)).contains(score)
+            }
+            (Role::FormerName, Value::Float(error)) => *error >= 0.0,
+            (Role::Cluster, Value::Integer(_) | Value::Text(_)) | (Role::Flag, Value::Flag(_)) => {
+                true
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! A property's value, and what a ledger keeps of it.
+
+use serde::Serialize;
+
+use crate::neo4j::Cell;
+
+/// A longer name of a cluster is kept as a digest.
+const LONGEST_KEPT_NAME: usize = 1000;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Value {
+    #[default]
+    Absent,
+    Integer(i64),
+    Float(f64),
+    Text(String),
+    Flag(bool),
+    /// The description of a value of a type that Linchpin never writes.
+    Other(String),
+}
+
+/// Enough of a value to know it again. Clusters are kept whole, so that their ids outlast a reload.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Trace {
+    Digest([u8; 3]),
+    Integer(i64),
+    Text(Box<str>),
+    Flag(bool),
+}
+
+impl From<Cell> for Value {
+    fn from(cell: Cell) -> Self {
+        match cell {
+            Cell::Absent => Self::Absent,
+            Cell::Integer(number) => Self::Integer(number),
+            Cell::Float(number) => Self::Float(number),
+            Cell::Text(text) => Self::Text(text),
+            other @ Cell::List(_) => {
+                let description = other.to_string();
+                description.parse().map_or(Self::Other(description), Self::Flag)
+            }
+        }
+    }
+}
+
+impl Value {
+    pub fn is_present(&self) -> bool {
+        *self != Self::Absent
+    }
+
+    pub fn float(&self) -> Option<f64> {
+        if let Self::Float(number) = self { Some(*number) } else { None }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        if let Self::Integer(number) = self { Some(*number) } else { None }
+    }
+
+    pub fn cluster_name(&self) -> Option<String> {
+        self.trace()?.cluster_name()
+    }
+
+    /// Sums in another order, as in GDS or after a renumbering, differ in their last digits.
+    pub(super) fn is_as_good_as(&self, new: &Self) -> bool {
+        match (self, new) {
+            (Self::Float(stored), Self::Float(new)) => (stored - new).abs() <= 1e-12 * new.abs(),
+            _ => self == new,
+        }
+    }
+
+    /// Whether it has more digits than people type, so that it does not recur by chance.
+    pub(super) fn is_distinctive(&self) -> bool {
+        self.float().is_some_and(|number| format!("{number:.9e}").parse() != Ok(number))
+    }
+
+    pub(super) fn trace(&self) -> Option<Trace> {
+        let digest = |bytes: &[u8]| {
+            let mut sum = flate2::Crc::new();
+            sum.update(bytes);
+            let [a, b, c, _] = sum.sum().to_le_bytes();
+            Trace::Digest([a, b, c])
+        };
+        Some(match self {
+            Self::Absent | Self::Other(_) => return None,
+            Self::Integer(number) => Trace::Integer(*number),
+            Self::Float(number) => digest(&number.to_le_bytes()),
+            Self::Text(text) if text.len() > LONGEST_KEPT_NAME => digest(text.as_bytes()),
+            Self::Text(text) => Trace::Text(text.as_str().into()),
+            Self::Flag(flag) => Trace::Flag(*flag),
+        })
+    }
+}
+
+impl Trace {
+    pub fn is_of(&self, value: &Value) -> bool {
+        value.trace().as_ref() == Some(self)
+    }
+
+    pub fn cluster_name(&self) -> Option<String> {
+        match self {
+            Self::Integer(number) => Some(number.to_string()),
+            Self::Text(text) => Some(text.to_string()),
+            Self::Digest(_) | Self::Flag(_) => None,
+        }
+    }
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Absent => out.write_str("null"),
+            Self::Integer(number) => write!(out, "{number}"),
+            Self::Float(number) => write!(out, "{number:?}"),
+            Self::Text(text) => write!(out, "{:?}", crate::formats::excerpt(text)),
+            Self::Flag(flag) => write!(out, "{flag}"),
+            Self::Other(description) => out.write_str(description),
+        }
+    }
+}

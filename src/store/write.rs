@@ -1,0 +1,123 @@
+//! A write from start to end: observe, diff and apply, and again while the database moves.
+
+use std::time::Duration;
+
+use super::apply::{Applying, Tally};
+use super::bookkeeping::Bookkeeper;
+use super::diff::{Columns, Counts};
+use super::ledger::record::ResultRecord;
+use super::outcome::{Landed, WriteStatus, Written};
+use super::preview::Preview;
+use super::site::Site;
+use super::target::Target;
+use crate::error::ensure;
+use crate::neo4j::{Fault, migrate};
+use crate::{Error, Result};
+
+/// With their pauses these outlast another job's write of some minutes.
+const MOST_RESTARTS: u32 = 20;
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// For entities that changed in the moments between the look and the edit.
+const MOST_REPEATS: u32 = 2;
+
+/// What a job hands over to be written.
+pub(crate) struct Delivery<'a> {
+    pub results: &'a Columns,
+    /// The record of a target, as far as the job knows it.
+    pub describe: &'a dyn Fn(&Target) -> ResultRecord,
+    /// The most entities in one transaction.
+    pub slice_size: usize,
+    pub status: &'a WriteStatus,
+}
+
+impl Site<'_> {
+    pub fn write(&self, delivery: &Delivery, notify: &mut dyn FnMut(String)) -> Result<Written> {
+        let size = self.snapshot.entity_count();
+        let entities = self.snapshot.entities();
+        let mut tally = Tally {
+            is_updated: vec![false; size],
+            updated: 0,
+            cleared: 0,
+            transactions: 0,
+            slice_size: delivery.slice_size.max(1),
+        };
+        let mut remarks = Vec::new();
+        let mut adopted = 0;
+        let [mut restarts, mut repeats] = [0; 2];
+        let (preview, missed) = loop {
+            let preview = self.preview_with(delivery.results)?;
+            ensure!(
+                size == 0 || tally.updated > 0 || preview.seen.scored().next().is_some(),
+                Unavailable,
+                "none of the {size} {entities} that were scored is still in {}; run the job again",
+                self.snapshot.title
+            );
+            if restarts + repeats == 0 {
+                self.prepare_schema()?;
+            }
+            // What a round adopts and takes over is simply this job's in the next.
+            if tally.transactions == 0 {
+                remarks = preview.remarks(entities);
+                adopted = most(&preview, |counts| counts.adopted);
+            }
+            match self.applying(&preview, delivery).run(&mut tally, notify) {
+                Ok(missed) if missed.is_empty() || repeats == MOST_REPEATS => {
+                    break (preview, missed);
+                }
+                Ok(_) => repeats += 1,
+                Err(failure) if failure.fault == Fault::Overtaken && restarts < MOST_RESTARTS => {
+                    self.database
+                        .control
+                        .sleep(LONGEST_PAUSE.min(Duration::from_millis(100 << restarts)))?;
+                    restarts += 1;
+                }
+                Err(failure) => return Err(failure.into()),
+            }
+        };
+        let mut has_values = tally.is_updated;
+        let missed = foldhash::HashSet::from_iter(missed);
+        preview
+            .seen
+            .scored()
+            .filter(|(row, _)| !missed.contains(row))
+            .for_each(|(_, place)| has_values[place] = true);
+        let gone = has_values.iter().filter(|has_values| !**has_values).count();
+        ensure!(
+            size == 0 || gone < size,
+            Unavailable,
+            "the {entities} kept changing during the write; run the job again"
+        );
+        delivery.status.set(Landed::All);
+        remarks.into_iter().for_each(notify);
+        Ok(Written {
+            atomic: tally.transactions <= 1,
+            transactions: tally.transactions,
+            updated: tally.updated,
+            cleared: tally.cleared,
+            gone,
+            stale: most(&preview, |counts| counts.stale),
+            adopted,
+        })
+    }
+
+    /// The schema's constraints guard the ledger, but a user who may not make them can do without.
+    fn prepare_schema(&self) -> Result<()> {
+        match self.keeps_records.then(|| migrate::apply(&self.database)) {
+            None | Some(Ok(_) | Err(Error::Failed(_))) => Ok(()),
+            Some(Err(cause)) => Err(cause),
+        }
+    }
+
+    fn applying<'a>(&'a self, preview: &'a Preview, delivery: &'a Delivery) -> Applying<'a> {
+        let Preview { seen, changes, .. } = preview;
+        let books = match self.keeps_records {
+            true => Bookkeeper::new(seen, changes, &self.job, delivery.describe),
+            false => Bookkeeper::default(),
+        };
+        Applying { site: self, seen, changes, books, status: delivery.status }
+    }
+}
+
+fn most(preview: &Preview, count: impl Fn(&Counts) -> usize) -> usize {
+    preview.properties().map(|(_, changes)| count(&changes.counts)).max().unwrap_or(0)
+}
