@@ -42,6 +42,7 @@ def gds(bench: Bench) -> None:
         def forget() -> None:
             """Linchpin writes only what differs, so every run starts without results."""
             driver.execute_query(FORGET)
+            driver.execute_query("MATCH (n:LinchpinResult|LinchpinReceipt) DELETE n")
 
         def ours(*arguments: object) -> Run:
             return bench.ours(*arguments, "--dataset", "bench", "--write", prepare=forget)

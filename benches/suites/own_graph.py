@@ -1,6 +1,7 @@
 """A team's own graph over Bolt: whole jobs beside GDS and an earlier release, and what an application feels."""
 
 import dataclasses
+import json
 import random
 import threading
 import time
@@ -12,6 +13,8 @@ from .harness import Bench, Run, read_edges, report, timed
 from .neo4j import server
 from .nights import phase_seconds
 
+LARGE = 300_000
+ROUNDS = 4
 LINK = """UNWIND $rows AS row MATCH (a:{0} {{id: row[0]}}), (b:{1} {{id: row[1]}}) CREATE (a)-[:{2}]->(b)"""
 
 
@@ -35,7 +38,8 @@ def create(bench: Bench, driver: Any, label: str, nodes: int) -> list[object]:
 
 
 def forget(driver: Any) -> None:
-    """Removes the results, so that every run finds the same store and writes every node."""
+    """Removes the results and their ledgers, so that every run computes afresh and writes every node."""
+    driver.execute_query("MATCH (n:LinchpinResult|LinchpinReceipt) DELETE n")
     driver.execute_query("MATCH (n:Large|Small) REMOVE n.cluster, n.pagerank, n.components, n.louvain")
 
 
@@ -53,46 +57,83 @@ def writing(driver: Any, benches: list[Bench], *arguments: object) -> list[Run]:
     return in_turns(benches, 3, once)
 
 
-def gds_seconds(driver: Any) -> dict[str, float]:
-    """The projection's time, and that of each algorithm's `.write` at its best concurrency."""
+def project(driver: Any) -> float:
+    driver.execute_query("CALL gds.graph.drop('g', false) YIELD graphName RETURN graphName")
+    call = "CALL gds.graph.project('g', 'Large', {LARGE: {orientation: 'UNDIRECTED'}})"
+    return timed(lambda: driver.execute_query(call), 0)[0]
 
-    def project() -> None:
-        driver.execute_query("CALL gds.graph.drop('g', false) YIELD graphName RETURN graphName")
-        driver.execute_query("CALL gds.graph.project('g', 'Large', {LARGE: {orientation: 'UNDIRECTED'}})")
 
-    def write(algorithm: str, concurrency: int) -> float:
+def gds_write(driver: Any, algorithm: str, concurrency: int) -> float:
+    forget(driver)
+    options = {"writeProperty": "cluster", "concurrency": concurrency}
+    return timed(lambda: driver.execute_query(f"CALL gds.{algorithm}.write('g', $options)", options=options), 0)[0]
+
+
+def best_concurrency(driver: Any, algorithm: str) -> int:
+    times = {level: gds_write(driver, algorithm, level) for level in [4, 2, 1]}
+    print(f"GDS {algorithm}:", ", ".join(f"{seconds:.2f} s at {level}" for level, seconds in times.items()), flush=True)
+    return min(times, key=times.__getitem__)
+
+
+def beside_gds(bench: Bench, driver: Any, algorithms: list[str], levels: dict[str, int], *arguments: object) -> None:
+    """Linchpin's whole job and GDS's projection and writes take turns, and each keeps its best."""
+    ours, theirs = [], []
+    for _ in range(ROUNDS):
+        theirs.append(project(driver) + sum(gds_write(driver, name, levels[name]) for name in algorithms))
         forget(driver)
-        options = {"writeProperty": "cluster", "concurrency": concurrency}
-        return timed(lambda: driver.execute_query(f"CALL gds.{algorithm}.write('g', $own)", own=options), 0)[0]
+        ours.append(bench.once(*arguments, "--write", "--record", bench.scratch / "record.json"))
+        write = phase_seconds(json.loads((bench.scratch / "record.json").read_text()), "write")
+        print(f"  Linchpin {ours[-1].seconds:.2f} s (writing {write:.2f} s), GDS {theirs[-1]:.2f} s", flush=True)
+    report(f"{', '.join(algorithms)}, written", min(ours, key=lambda run: run.seconds), {"GDS": min(theirs)})
 
-    seconds = {"projection": timed(project)[0]}
-    for algorithm in ["wcc", "pageRank", "louvain"]:
-        times = {level: write(algorithm, level) for level in [4, 2, 1]}
-        best = min(times, key=times.__getitem__)
-        seconds[algorithm] = min(times[best], write(algorithm, best))
-        print(f"GDS {algorithm}: {seconds[algorithm]:.2f} s at concurrency {best}", flush=True)
-    return seconds
+
+def ledger(bench: Bench, driver: Any, large: list[object]) -> None:
+    """The room that a ledger takes, and how much of it a night with ten changed values rewrites."""
+    parts = "MATCH (r:LinchpinReceipt) RETURN r.part AS part, r.entries AS words"
+    degree = ["rank", *large, "--metric", "degree", "--write-as", "degree=pagerank"]
+    for name, job in [
+        ("cluster", ["cluster", *large]),
+        ("pagerank", ["rank", *large, "--metric", "pagerank"]),
+        ("degree", degree),
+    ]:
+        forget(driver)
+        bench.once(*job, "--write")
+        before = dict(map(tuple, driver.execute_query(parts).records))
+        sizes = [8 * len(words) for words in before.values()]
+        print(
+            f"ledger of {name}: {sum(sizes) / LARGE:.2f} bytes a node; largest part {max(sizes) / 1000:.0f} kB",
+            flush=True,
+        )
+    create_links(
+        driver,
+        ("Large", "Large", "LARGE"),
+        [(first, first + LARGE // 2) for first in range(7, LARGE // 2, LARGE // 10)],
+    )
+    night = bench.once(*degree, "--write", "--record", bench.scratch / "record.json")
+    changed = json.loads((bench.scratch / "record.json").read_text())["changed"]
+    rewritten = sum(before.get(part) != words for part, words in driver.execute_query(parts).records)
+    report(f"a night that changes {changed} values", night, {}, f"{rewritten} of {len(before)} parts rewritten")
 
 
 def whole_jobs(bench: Bench) -> None:
     with server(bench) as driver:
-        small, large = create(bench, driver, "Small", 30_000), create(bench, driver, "Large", 300_000)
+        small, large = create(bench, driver, "Small", LARGE // 10), create(bench, driver, "Large", LARGE)
         earlier = [dataclasses.replace(bench, binary=bench.baseline)] if bench.baseline else []
-        ours, *others = in_turns([bench, *earlier], 4, lambda own: own.once("cluster", *large))
+        ours, *others = in_turns([bench, *earlier], 4, lambda binary: binary.once("cluster", *large))
         report("300,000 nodes, cluster", ours, {"baseline": others[0].seconds} if others else {})
         ours, *others = writing(driver, [bench, *earlier], "cluster", *large)
         report("300,000 nodes, cluster --write", ours, {"baseline": others[0].seconds} if others else {})
         report("30,000 nodes, cluster --write", writing(driver, [bench], "cluster", *small)[0], {})
-        (three,) = writing(
-            driver, [bench], "rank", *large, "--metric", "pagerank", "--clusterers", "components,louvain"
-        )
         night = ["cluster", *large, "--write", "--if-changed"]
         bench.once(*night)
         unchanged, record = bench.recorded(*night)
         report("an unchanged night", unchanged, {}, f"reading {phase_seconds(record, 'read'):.2f} s")
-        gds = gds_seconds(driver)
-        report("300,000 nodes, cluster --write", ours, {"GDS": gds["projection"] + gds["louvain"]})
-        report("three results", three, {"GDS": sum(gds.values())})
+        project(driver)
+        levels = {algorithm: best_concurrency(driver, algorithm) for algorithm in ["wcc", "pageRank", "louvain"]}
+        beside_gds(bench, driver, ["louvain"], levels, "cluster", *large)
+        three = ["--metric", "pagerank", "--clusterers", "components,louvain"]
+        beside_gds(bench, driver, list(levels), levels, "rank", *large, *three)
+        ledger(bench, driver, large)
 
 
 @contextmanager

@@ -150,7 +150,7 @@ fn compute_shard(
         context,
     )?;
     analyse(
-        &Assignment { task, input, priors, seed: running.seed, saved, inputs: None },
+        &Assignment { task, input, priors, seed: running.seed, saved, digests: None },
         context,
         log,
     )

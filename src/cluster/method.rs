@@ -118,6 +118,15 @@ impl std::fmt::Display for Clusterer {
 }
 
 impl Method {
+    /// Its resolution, if it can start from earlier clusters.
+    pub(crate) fn warm_start_resolution(&self) -> Option<f64> {
+        match self {
+            Self::Louvain(options) => options.levels.is_none().then_some(options.resolution),
+            Self::Leiden(options) => Some(options.resolution),
+            _ => None,
+        }
+    }
+
     /// The distance between nodes that it clusters by, if it has a table of them.
     pub(crate) fn distance(&self) -> Option<btd::Distance> {
         match self {

@@ -87,9 +87,7 @@ pub(crate) fn revise(
     seed: u64,
     control: &Control,
 ) -> Result<Clustering> {
-    let (Method::Louvain(LouvainOptions { resolution, levels: None })
-    | Method::Leiden(LeidenOptions { resolution })) = *method
-    else {
+    let Some(resolution) = method.warm_start_resolution() else {
         return detect(graph, method, seed, control);
     };
     match warm_start::revise(&*graph.strengths()?, previous, resolution, seed, control)? {

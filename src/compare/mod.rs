@@ -201,7 +201,7 @@ pub(crate) fn analyse(
         priors: &Priors::default(),
         seed,
         saved: &SavedWork::None,
-        inputs: None,
+        digests: None,
     };
     let mut log = Log::new(context);
     Ok((analyse::analyse(&assignment, context, &mut log)?, log.phases))

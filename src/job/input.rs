@@ -47,6 +47,6 @@ pub(crate) struct EarlierClusters {
     pub clusters: Previous,
     /// False when they were found with other options, so that only their ids carry over.
     pub is_a_start: bool,
-    /// The fingerprint of the inputs in which they were found, where that is recorded.
-    pub inputs: Option<String>,
+    /// The digest of the graph and the options that gave them, where that is recorded.
+    pub found_in: Option<String>,
 }

@@ -32,18 +32,13 @@ impl Finished<'_> {
         show: impl FnOnce(Render) -> Result<()>,
     ) -> Result<Record> {
         let (view, mut record) = self.summarise(log);
-        let Some(destination) = destination else {
+        let Some((destination, digests)) = destination.zip(self.assignment.digests) else {
             return self.publish(&view, record, None, context, log, show);
         };
         let results = &self.analysis.results;
         record.top_movement =
             write::top_movement(results, destination, view.table.rows.unwrap_or(TABLE_ROWS), log);
-        let request = write::Request {
-            plan: self.plan,
-            results,
-            record: &record,
-            inputs: self.assignment.inputs.unwrap_or_default(),
-        };
+        let request = write::Request { plan: self.plan, results, record: &record, digests };
         match write::write(&request, &destination.site, context, log) {
             Ok(written) => {
                 if context.control.is_cancelled() {

@@ -55,14 +55,14 @@ pub(crate) fn run(
     let destination = destination.as_ref();
     let priors = &priors::read(plan, &input.graph, destination, log)?;
     let fingerprint = Fingerprint::new(plan, &input.graph, priors);
-    let inputs = destination.map(|_| fingerprint.inputs());
+    let digests = destination.map(|_| fingerprint.digests());
     let assignment = Assignment {
         task,
         input,
         priors,
         seed: running.seed,
         saved: &SavedWork::None,
-        inputs: inputs.as_deref(),
+        digests: digests.as_ref(),
     };
     if running.dry_run {
         return dry_run(plan, &assignment, destination, context, log, show);
@@ -101,9 +101,9 @@ fn compute(
     context: &Context,
     log: &mut Log,
 ) -> Result<(Analysis, Option<compare::Comparison>)> {
-    let Assignment { task, input, priors, seed, inputs, .. } = *assignment;
-    let recalled = in_place.zip(inputs).and_then(|(destination, inputs)| {
-        recall::results_in_place(task, priors.given.as_ref(), destination, inputs)
+    let Assignment { task, input, priors, seed, digests, .. } = *assignment;
+    let recalled = in_place.zip(digests).and_then(|(destination, digests)| {
+        recall::results_in_place(task, priors.given.as_ref(), destination, &digests.inputs)
     });
     Ok(match (recalled, task) {
         (Some(analysis), _) => {

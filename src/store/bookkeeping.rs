@@ -123,10 +123,11 @@ impl Bookkeeper {
                     let edits = &changes.properties[*property].edits;
                     let entered = |&row: &usize| Some(amendment(seen, row, edits[row].as_ref()?));
                     amendments.extend(progress.rows.iter().filter_map(entered));
-                    let inputs =
-                        if progress.is_whole { record.inputs.clone() } else { String::new() };
-                    let record =
-                        ResultRecord { inputs, changed: progress.changed, ..*record.clone() };
+                    let mut record = ResultRecord { changed: progress.changed, ..*record.clone() };
+                    if !progress.is_whole {
+                        record.inputs.clear();
+                        record.graph.clear();
+                    }
                     (record, !seen.properties[*property].target.is_written())
                 }
             };

@@ -8,6 +8,7 @@ use crate::job::log::Log;
 use crate::job::plan::{CLUSTER, Clusters, Ranking, Task, grouping_name};
 use crate::job::record::{Findings, Scope};
 use crate::job::results::{Analysis, EdgeResults, NodeResults, Results};
+use crate::job::resume::fingerprint::Digests;
 use crate::job::resume::saved_work::SavedWork;
 use crate::{Result, centrality};
 
@@ -18,8 +19,8 @@ pub(crate) struct Assignment<'a> {
     pub priors: &'a Priors,
     pub seed: u64,
     pub saved: &'a SavedWork,
-    /// The fingerprint of these, if the results of the last run have one.
-    pub inputs: Option<&'a str>,
+    /// For a job that writes to Neo4j.
+    pub digests: Option<&'a Digests>,
 }
 
 /// Clusters and scores, as far as the task asks for each.
@@ -85,7 +86,7 @@ fn request<'a>(
         earlier: assignment.priors.earlier.get(column),
         // Shards cannot know the earlier clusters, so a merge takes only their ids.
         may_start_from_earlier: !assignment.saved.is_sharded(),
-        inputs: assignment.inputs,
+        graph_and_options: assignment.digests.map(|digests| &digests.graph_and_options),
     }
 }
 

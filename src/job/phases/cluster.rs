@@ -7,6 +7,7 @@ use crate::graph::Graph;
 use crate::job::context::Context;
 use crate::job::input::EarlierClusters;
 use crate::job::log::Log;
+use crate::job::resume::fingerprint::Key;
 use crate::wording::with_flags;
 
 pub(super) struct Request<'a> {
@@ -18,8 +19,8 @@ pub(super) struct Request<'a> {
     pub earlier: Option<&'a EarlierClusters>,
     /// Whether the method may build on those, rather than only take their ids.
     pub may_start_from_earlier: bool,
-    /// The fingerprint of the run's inputs, where it has one.
-    pub inputs: Option<&'a str>,
+    /// The digest of this graph and these options, if the last run may have recorded its own.
+    pub graph_and_options: Option<&'a Key>,
 }
 
 pub(super) fn find(
@@ -30,8 +31,11 @@ pub(super) fn find(
 ) -> Result<(Clustering, Option<Movement>)> {
     let Request { method, seed, stage, earlier, .. } = request;
     let start = earlier.filter(|earlier| earlier.is_a_start && request.may_start_from_earlier);
+    // A method that builds on earlier clusters would go on changing them from night to night.
     let is_settled = |start: &&EarlierClusters| {
-        request.inputs.is_some() && start.inputs.as_deref() == request.inputs
+        let then_and_now = start.found_in.as_ref().zip(request.graph_and_options);
+        method.warm_start_resolution().is_some()
+            && then_and_now.is_some_and(|(then, now)| now.is(then))
     };
     let finished = || {
         let settled = start.filter(is_settled).and_then(|start| start.clusters.whole());

@@ -48,8 +48,8 @@ pub(crate) fn read(
         let has_same_options =
             record.is_none_or(|record| fingerprint::of_options(plan, graph).is(&record.options));
         let is_a_start = has_same_options && !clusters.is_empty();
-        let inputs = record.map(|record| record.inputs.clone());
-        priors.earlier.insert(name, EarlierClusters { clusters, is_a_start, inputs });
+        let found_in = record.map(|record| record.found_in().to_owned());
+        priors.earlier.insert(name, EarlierClusters { clusters, is_a_start, found_in });
     }
     Ok(priors)
 }

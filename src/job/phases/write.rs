@@ -10,7 +10,7 @@ use crate::job::log::Log;
 use crate::job::plan::Plan;
 use crate::job::record::{Record, TopMovement};
 use crate::job::results::{Column, Results};
-use crate::job::resume::fingerprint;
+use crate::job::resume::fingerprint::Digests;
 use crate::store::{Columns, Delivery, ResultRecord, Role, Site, Target, Value, Written};
 
 /// The best nodes that are kept for the next run to compare with.
@@ -97,8 +97,7 @@ pub(crate) struct Request<'a> {
     pub plan: &'a Plan,
     pub results: &'a Results,
     pub record: &'a Record,
-    /// The fingerprint of the run's inputs.
-    pub inputs: &'a str,
+    pub digests: &'a Digests,
 }
 
 pub(crate) fn write(
@@ -155,8 +154,9 @@ fn common_record(request: &Request, site: &Site, context: &Context) -> ResultRec
         method: request.record.method.as_ref().map(word),
         written_by: format!("linchpin {} on {host}", env!("CARGO_PKG_VERSION")),
         template: site.template.clone(),
-        options: fingerprint::of_options(request.plan, graph).current,
-        inputs: request.inputs.to_owned(),
+        options: request.digests.options.current.clone(),
+        inputs: request.digests.inputs.clone(),
+        graph: request.digests.graph_and_options.current.clone(),
         ..ResultRecord::default()
     }
 }

@@ -27,6 +27,14 @@ impl Key {
     }
 }
 
+/// What a write records of the run behind it.
+pub(crate) struct Digests {
+    pub options: Key,
+    /// Clusters that were found in these stay as they are.
+    pub graph_and_options: Key,
+    pub inputs: String,
+}
+
 /// The options of a plan, by what they decide.
 struct Parts<'a> {
     /// The sums and clusters that are computed.
@@ -158,7 +166,7 @@ impl<'a> Fingerprint<'a> {
 
     /// Of all that decides the results. The clusters that the job itself left are not in it, since
     /// they are its results.
-    pub fn inputs(&self) -> String {
+    fn inputs(&self) -> String {
         let Parts { work, means, .. } = Parts::of(self.plan);
         let writes_to = |property: &String| {
             self.plan.write().is_some_and(|write| {
@@ -182,6 +190,16 @@ impl<'a> Fingerprint<'a> {
             given,
             Vec::from_iter(earlier),
         ))
+    }
+
+    pub fn digests(&self) -> Digests {
+        let (graph, attributes) = self.of_graph();
+        let options = of_options(self.plan, self.graph);
+        let with_graph =
+            |options: &str| digest(&(options, graph, attributes, [Value::Null, Value::Null]));
+        let graph_and_options =
+            Key { current: with_graph(&options.current), released: with_graph(&options.released) };
+        Digests { options, graph_and_options, inputs: self.inputs() }
     }
 
     /// Of the inputs, and all else that decides what the output files hold.

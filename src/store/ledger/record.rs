@@ -36,8 +36,10 @@ pub(crate) struct ResultRecord {
     pub selection: String,
     pub template: String,
     pub options: String,
-    /// A digest of all that decided the results; empty unless every entity got its value.
+    /// Digests: of all that decided the results, and of the graph and the options alone. Both are
+    /// empty unless every entity got its value.
     pub inputs: String,
+    pub graph: String,
     /// How often the job has written. 0.1.1 did not count, and its ledger could lag behind.
     pub runs: u64,
     /// New with every change to the ledger, so that a writer notices another.
@@ -55,6 +57,11 @@ impl ResultRecord {
 
     pub fn entity(&self) -> Entity {
         self.parsed_scheme().map_or(Entity::Node, |scheme| scheme.entity)
+    }
+
+    /// The digest of the graph and the options, which for 0.1.1 were all the inputs.
+    pub fn found_in(&self) -> &str {
+        if self.runs == 0 { &self.inputs } else { &self.graph }
     }
 
     pub fn is_unnamed(&self) -> bool {
