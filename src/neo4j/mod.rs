@@ -13,6 +13,7 @@ pub(crate) use self::client::columns::IdFunction;
 pub(crate) use self::client::columns::{Columns, Entity, Reading};
 pub(crate) use self::client::connection::{Database, Fence, new_tag};
 pub(crate) use self::client::fault::{Failure, Fault, Outcome};
+pub(crate) use self::client::id_index::IdIndex;
 pub(crate) use self::client::server::Login;
 pub(crate) use self::client::statement::{Activity, Statement, cypher, quoted};
 pub(crate) use self::client::transaction::Transaction;

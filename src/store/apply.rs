@@ -5,20 +5,16 @@
 //! taken in the order of the ids, and a write that meets another's lock starts over rather than keep
 //! those waiting who need its own.
 
-use serde::Deserialize;
-use serde_json::json;
-
 use super::bookkeeping::{Bookkeeper, Progress};
 use super::diff::Changes;
 use super::ledger::{Posting, storage};
 use super::observation::Observation;
 use super::outcome::{Landed, WriteStatus};
 use super::site::Site;
+use super::statements;
 use crate::Result;
 use crate::error::error;
-use crate::neo4j::{
-    Activity, BATCH, Failure, Fault, Outcome, Statement, Transaction, cypher, new_tag, quoted,
-};
+use crate::neo4j::{Activity, BATCH, Failure, Fault, Outcome, Transaction, new_tag};
 
 /// After giving way this often, a transaction waits for its locks.
 const YIELDING_TRIES: u32 = 4;
@@ -54,79 +50,11 @@ struct Commit {
     postings: Vec<Posting>,
 }
 
-#[derive(Deserialize)]
-struct Answer {
-    /// The places in the batch of the entities that were found, unless all were.
-    found: Option<Vec<usize>>,
-    /// How many of them have a value that was not observed.
-    overtaken: usize,
-}
-
-/// One property in a writing statement.
-struct Assignment<'a> {
-    property: &'a str,
-    /// Replaces any value, not only the observed one.
-    is_forced: bool,
-}
-
 fn overtaken(what: &str) -> Failure {
     Failure::new(
         Fault::Overtaken,
         error!(Unavailable, "{what} kept changing during the write; try again"),
     )
-}
-
-impl Site<'_> {
-    /// In its columns, a map leaves the property as it is, and null removes it.
-    fn writing(&self, assignments: &[Assignment], filter: &str) -> Result<Statement> {
-        let mut sets = Vec::new();
-        let mut tests = Vec::new();
-        for (column, Assignment { property, is_forced }) in assignments.iter().enumerate() {
-            let stored = format!("n.{}", quoted(property)?);
-            let [new, old] = ["column", "observed"].map(|list| format!("${list}{column}[at]"));
-            let holds = |value: &str| {
-                format!("coalesce({stored} = {value}, {stored} IS NULL AND {value} IS NULL)")
-            };
-            let may_set = if *is_forced { "true".into() } else { holds(&old) };
-            sets.push(format!("{stored} = CASE WHEN {new} IS :: MAP NOT NULL THEN {stored} WHEN {may_set} THEN {new} ELSE {stored} END"));
-            tests.push(format!("({} OR {new} IS :: MAP NOT NULL)", holds(&new)));
-        }
-        let scheme = &self.snapshot.scheme;
-        Ok(cypher!("graph/write").fill(&[
-            ("pattern", scheme.entity.pattern()),
-            ("id", scheme.id.name()),
-            ("filter", filter),
-            ("proof", &scheme.proof()?),
-            ("assignments", &sets.join(", ")),
-            ("landed", &tests.join(" AND ")),
-        ]))
-    }
-
-    /// Finds out whether we may write, by a write that is rolled back.
-    pub(super) fn rehearse_values(&self) -> Result<()> {
-        let assign =
-            |(column, property)| Ok(format!("n.{} = $column{column}[0]", quoted(property)?));
-        let properties = self.written_properties();
-        let assignments =
-            properties.iter().copied().enumerate().map(assign).collect::<Result<Vec<_>>>()?;
-        let scheme = &self.snapshot.scheme;
-        let statement = cypher!("graph/rehearse", { "id": self.snapshot.ids.first() }).fill(&[
-            ("pattern", scheme.entity.pattern()),
-            ("id", scheme.id.name()),
-            ("assignments", &assignments.join(", ")),
-        ]);
-        let with_value =
-            |statement: Statement, column| statement.with(&format!("column{column}"), [-1]);
-        let statement =
-            (0..properties.len()).fold(statement.watched_as(Activity::Yielding), with_value);
-        let rehearsal = |transaction: &mut Transaction| match transaction.run(statement.clone()) {
-            // Only who may write is kept waiting for a lock. A constraint on types is no refusal either.
-            Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
-            outcome => outcome,
-        };
-        let refused = |cause| format!("--write would fail, so nothing was computed: {cause}");
-        self.database.rehearse(rehearsal).map_err(|failure| failure.error.reworded(refused))
-    }
 }
 
 impl Applying<'_> {
@@ -270,51 +198,23 @@ impl Applying<'_> {
             batch.iter().partition(|row| is_scored(row));
         let mut missed = foldhash::HashSet::default();
         for rows in [scored, outside].iter().filter(|rows| !rows.is_empty()) {
-            let statement = self.statement(rows, is_scored(&rows[0]))?.watched_as(activity);
-            match transaction.first::<Answer>(statement)? {
-                Some(Answer { found: None, overtaken: 0 }) => {}
-                Some(Answer { found: Some(found), overtaken: 0 }) => {
+            let statement =
+                statements::edits(self.site, self.seen, self.changes, rows)?.watched_as(activity);
+            match transaction.first::<Option<Vec<usize>>>(statement).map(Option::flatten) {
+                Ok(None) => {}
+                Ok(Some(_)) if self.seen.is_optimistic => return Err(overtaken("the graph")),
+                Ok(Some(found)) => {
                     let found = foldhash::HashSet::from_iter(found);
                     missed.extend(
                         (0..rows.len()).filter(|at| !found.contains(at)).map(|at| rows[at]),
                     );
                 }
-                _ => return Err(overtaken("the stored values")),
+                Err(failure) if failure.fault == Fault::Arithmetic => {
+                    return Err(overtaken("the stored values"));
+                }
+                Err(failure) => return Err(failure),
             }
         }
         Ok(batch.iter().copied().filter(|row| !missed.contains(row)).collect())
-    }
-
-    fn statement(&self, rows: &[usize], are_scored: bool) -> Result<Statement> {
-        let Self { site, seen, changes, .. } = self;
-        let properties = seen.properties.iter().zip(&changes.properties);
-        let edited = Vec::from_iter(
-            properties.filter(|(_, changes)| rows.iter().any(|&row| changes.edits[row].is_some())),
-        );
-        let assignments = Vec::from_iter(edited.iter().map(|(stored, _)| Assignment {
-            property: &stored.target.property,
-            is_forced: site.policy.overwrite && are_scored && stored.target.is_written(),
-        }));
-        let filter = if are_scored { site.snapshot.filter()? } else { "true".into() };
-        let list = |item: &dyn Fn(usize) -> serde_json::Value| {
-            Vec::from_iter(rows.iter().map(|&row| item(row)))
-        };
-        let mut statement = site
-            .writing(&assignments, &filter)?
-            .with_list("ids", list(&|row| json!(seen.rows[row].id)))
-            .with_list("proofs", list(&|row| json!(seen.rows[row].proof)));
-        for (column, (stored, changes)) in edited.into_iter().enumerate() {
-            let new = list(&|row| {
-                changes.edits[row].as_ref().map_or_else(|| json!({}), |new| json!(new))
-            });
-            // Beyond the end of a list there is null.
-            let has_values = rows.iter().any(|&row| stored.value(row).is_present());
-            let observed =
-                if has_values { list(&|row| json!(stored.value(row))) } else { Vec::new() };
-            statement = statement
-                .with_list(&format!("column{column}"), new)
-                .with_list(&format!("observed{column}"), observed);
-        }
-        Ok(statement)
     }
 }

@@ -5,23 +5,34 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::diff::Columns as Results;
 use super::observation::Row;
 use super::site::Site;
 use super::value::Value;
 use crate::Result;
 use crate::neo4j::read::selection::Kind;
 use crate::neo4j::survey::catalog::unique_keys;
-use crate::neo4j::{Basis, Cell, Check, Columns, Entity, Id, Likeness, Reading, Scheme, quoted};
+use crate::neo4j::{Basis, Cell, Check, Columns, Entity, Id, IdIndex, Likeness, Reading};
+
+#[derive(Clone, Copy)]
+pub(super) enum Look<'a> {
+    /// Trusts all that was just read. No scored node can be edited by it.
+    AsRead,
+    /// Trusts what was read of the nodes on which all these results differ, since their edits check it.
+    Optimistically(&'a Results),
+    Again,
+}
 
 /// Rows, and for each property that was asked for a value a row.
 pub(super) struct Found {
     pub rows: Vec<Row>,
     pub values: Vec<Vec<Value>>,
+    pub is_optimistic: bool,
 }
 
 /// The answer to a query on some ids. Its first column has those of them that exist.
 struct Answer {
-    row_of: HashMap<Id, usize>,
+    row_of: IdIndex,
     columns: Columns,
 }
 
@@ -33,7 +44,7 @@ impl Answer {
 
 impl Found {
     fn new(properties: usize) -> Self {
-        Self { rows: Vec::new(), values: vec![Vec::new(); properties] }
+        Self { rows: Vec::new(), values: vec![Vec::new(); properties], is_optimistic: false }
     }
 
     /// Takes the entity's proof and values from the columns after the ids.
@@ -54,7 +65,7 @@ impl Site<'_> {
         let expressions = [vec![scheme.id.of_variable("n")], expressions].concat();
         let reading = Reading { query: scheme.id.seek(scheme.entity, filter), expressions };
         let columns = reading.whole(&self.database, &ids, "reading stored results")?;
-        let row_of = columns[0].iter().cloned().map(Id::from).zip(0..).collect();
+        let row_of = IdIndex::of(Vec::from_iter(columns[0].iter().cloned().map(Id::from)).iter());
         Ok(Answer { row_of, columns })
     }
 
@@ -63,77 +74,109 @@ impl Site<'_> {
         [self.snapshot.scheme.proof()].into_iter().chain(values).collect()
     }
 
-    /// The entities as they were just read. They have no proofs, so nothing can be written to them.
-    pub(super) fn as_read(&self, properties: &[&str]) -> Result<Found> {
-        let snapshot = self.snapshot;
-        let row = |(place, (id, &check)): (usize, (&Id, &Check))| Row {
-            id: id.clone(),
-            check,
-            proof: String::new(),
-            place: Some(place),
-        };
-        let rows = snapshot.ids.iter().zip(&snapshot.checks).enumerate().map(row).collect();
-        let mut values = vec![vec![Value::Absent; snapshot.ids.len()]; properties.len()];
-        if !properties.is_empty() {
-            let has = |property: &&str| Ok(format!("n.{} IS NOT NULL", quoted(property)?));
-            let has_any = format!(
-                "({})",
-                properties.iter().map(has).collect::<Result<Vec<_>>>()?.join(" OR ")
-            );
-            let expressions = properties.iter().map(|property| Cell::of_property(property));
-            let mut answer =
-                self.ask(snapshot.ids.clone(), &has_any, expressions.collect::<Result<_>>()?)?;
-            for (place, id) in snapshot.ids.iter().enumerate() {
-                let Some(&at) = answer.row_of.get(id) else { continue };
-                for (values, column) in values.iter_mut().zip(1..) {
-                    values[place] = answer.take(column, at).into();
-                }
-            }
-        }
-        Ok(Found { rows, values })
+    fn value_as_read(&self, property: &str) -> impl Fn(usize) -> Value + use<'_> {
+        let cells = self.snapshot.stored.as_ref().and_then(|stored| stored.get(property));
+        move |place| cells.map_or(Value::Absent, |cells| cells[place].clone().into())
     }
 
-    pub(super) fn locate(&self, properties: &[&str]) -> Result<Found> {
+    /// Proofs are right only for nodes that are named by their bare key.
+    fn add_as_read(
+        &self,
+        places: &[usize],
+        with_proofs: bool,
+        properties: &[&str],
+        found: &mut Found,
+    ) {
+        let Self { snapshot, graph, .. } = self;
+        found.rows.extend(places.iter().map(|&place| Row {
+            id: snapshot.ids[place].clone(),
+            check: snapshot.checks[place],
+            proof: if with_proofs { graph.name(place as u32).into() } else { String::new() },
+            place: Some(place),
+        }));
+        for (values, property) in found.values.iter_mut().zip(properties) {
+            values.extend(places.iter().copied().map(self.value_as_read(property)));
+        }
+    }
+
+    pub(super) fn find(&self, look: Look, properties: &[&str]) -> Result<Found> {
         let snapshot = self.snapshot;
+        let places = 0..snapshot.ids.len();
+        if snapshot.stored.is_some() && matches!(look, Look::AsRead) {
+            let mut found = Found::new(properties.len());
+            self.add_as_read(&Vec::from_iter(places), false, properties, &mut found);
+            return Ok(found);
+        }
         snapshot.require_same_dataset(&self.database)?;
-        let mut answer = self.ask(
-            snapshot.ids.clone(),
-            &snapshot.filter()?,
-            self.proof_and_values(properties)?,
-        )?;
         let selected =
             if self.may_share_keys() { self.selection.node_ids(&self.database)? } else { None };
-        let mut checks = vec![None; snapshot.ids.len()];
-        let mut doubtful = Vec::new();
-        for (place, (id, &check)) in snapshot.ids.iter().zip(&snapshot.checks).enumerate() {
-            let Some(&at) = answer.row_of.get(id) else { continue };
-            let is_selected = check.basis == Basis::Properties
-                || selected.as_ref().is_none_or(|ids| ids.binary_search(id).is_ok());
-            match check.is_proved_by(answer.columns[1][at].text().unwrap_or_default()) {
-                true if is_selected => checks[place] = Some(check),
-                false if check.basis == Basis::Key => {}
-                _ => doubtful.push(place),
+        let is_selected = |place: usize| {
+            selected.as_ref().is_none_or(|ids| ids.binary_search(&snapshot.ids[place]).is_ok())
+        };
+        let mut is_trusted = vec![false; places.len()];
+        if let (Look::Optimistically(results), Some(_)) = (look, &snapshot.stored) {
+            let has_bare_key = |check: Check| check.basis == Basis::Key && check.label == 0;
+            is_trusted = places
+                .clone()
+                .map(|place| has_bare_key(snapshot.checks[place]) && is_selected(place))
+                .collect();
+            for target in self.targets.iter().filter(|target| target.is_written()) {
+                let value = self.value_as_read(&target.property);
+                let new = results.get(&target.result).into_iter().flatten();
+                places
+                    .clone()
+                    .zip(new)
+                    .for_each(|(place, new)| is_trusted[place] &= !value(place).is_as_good_as(new));
             }
         }
-        for (place, check) in self.look_closer(&doubtful, &checks)? {
-            checks[place] = Some(check);
-        }
-        let mut found = Found::new(properties.len());
-        for (place, (id, check)) in snapshot.ids.iter().zip(&checks).enumerate() {
-            if let Some(check) = *check {
-                let at = answer.row_of[id];
-                found.push(&mut answer, at, check, Some(place));
-            }
-        }
-        let is_missing =
-            |&place: &usize| checks[place].is_none() && snapshot.checks[place].basis == Basis::Key;
-        let missing = Vec::from_iter((0..checks.len()).filter(is_missing));
+        let (trusted, others): (Vec<usize>, Vec<usize>) =
+            places.partition(|&place| is_trusted[place]);
+        let mut found =
+            Found { is_optimistic: !trusted.is_empty(), ..Found::new(properties.len()) };
+        self.add_as_read(&trusted, true, properties, &mut found);
+        let missing =
+            self.add_in_place(&others, is_trusted, &is_selected, properties, &mut found)?;
         if !missing.is_empty() && snapshot.scheme.entity == Entity::Node {
             let selected = selected
                 .map_or_else(|| self.selection.node_ids(&self.database), |ids| Ok(Some(ids)))?;
             self.find_by_keys(&missing, selected.unwrap_or_default(), properties, &mut found)?;
         }
         Ok(found)
+    }
+
+    /// Adds those of the `places` whose entities still have their ids. Returns the others that have a key.
+    fn add_in_place(
+        &self,
+        places: &[usize],
+        mut is_proved: Vec<bool>,
+        is_selected: &dyn Fn(usize) -> bool,
+        properties: &[&str],
+        found: &mut Found,
+    ) -> Result<Vec<usize>> {
+        let snapshot = self.snapshot;
+        let ids = places.iter().map(|&place| snapshot.ids[place].clone()).collect();
+        let mut answer = self.ask(ids, &snapshot.filter()?, self.proof_and_values(properties)?)?;
+        let mut doubtful = Vec::new();
+        for &place in places {
+            let Some(at) = answer.row_of.get(&snapshot.ids[place]) else { continue };
+            let check = snapshot.checks[place];
+            match check.is_proved_by(answer.columns[1][at].text().unwrap_or_default()) {
+                true if check.basis == Basis::Properties || is_selected(place) => {
+                    is_proved[place] = true;
+                    found.push(&mut answer, at, check, Some(place));
+                }
+                false if check.basis == Basis::Key => {}
+                _ => doubtful.push(place),
+            }
+        }
+        for (place, check) in self.look_closer(&doubtful, &is_proved)? {
+            let Some(at) = answer.row_of.get(&snapshot.ids[place]) else { continue };
+            is_proved[place] = true;
+            found.push(&mut answer, at, check, Some(place));
+        }
+        let is_missing =
+            |&place: &usize| !is_proved[place] && snapshot.checks[place].basis == Basis::Key;
+        Ok(places.iter().copied().filter(is_missing).collect())
     }
 
     /// Whether a node outside the selection, such as another tenant's, may have the key of one in it.
@@ -159,11 +202,7 @@ impl Site<'_> {
     }
 
     /// Those of the `doubtful` places whose entities are the same after all, with their new checks.
-    fn look_closer(
-        &self,
-        doubtful: &[usize],
-        proved: &[Option<Check>],
-    ) -> Result<Vec<(usize, Check)>> {
+    fn look_closer(&self, doubtful: &[usize], is_proved: &[bool]) -> Result<Vec<(usize, Check)>> {
         if doubtful.is_empty() {
             return Ok(Vec::new());
         }
@@ -178,9 +217,9 @@ impl Site<'_> {
         };
         let ids = doubtful.iter().map(|&place| snapshot.ids[place].clone()).collect();
         let answer = self.ask(ids, "true", vec![scheme.evidence()?, neighbours])?;
-        let place_of: HashMap<&Id, usize> = snapshot.ids.iter().zip(0..).collect();
+        let place_of = IdIndex::of(snapshot.ids.iter());
         let recognised = |&place: &usize| {
-            let at = *answer.row_of.get(&snapshot.ids[place])?;
+            let at = answer.row_of.get(&snapshot.ids[place])?;
             let then = snapshot.checks[place];
             let now = Check { label: then.label, ..scheme.check(&answer.columns[1][at]) };
             let was_linked = |&far: &usize| {
@@ -193,7 +232,7 @@ impl Site<'_> {
             };
             let neighbours = answer.columns[2][at].items().iter();
             let mut former = neighbours
-                .filter_map(|far| place_of.get(&Id::from(far.clone())).copied())
+                .filter_map(|far| place_of.get(&Id::from(far.clone())))
                 .filter(was_linked);
             let is_same = match then.likeness_to(now) {
                 Likeness::Different => false,
@@ -204,7 +243,7 @@ impl Site<'_> {
                     true
                 }
                 // It has the key, but is no longer selected.
-                Likeness::Same => former.any(|far| proved[far].is_some()),
+                Likeness::Same => former.any(|far| is_proved[far]),
                 Likeness::Unknown => {
                     let has_properties = then.content == now.content;
                     has_properties && then.link == 0
@@ -265,11 +304,5 @@ impl Site<'_> {
             found.push(&mut answer, at, check, None);
         }
         Ok(())
-    }
-
-    /// The checks of these entities as another scheme makes them.
-    pub(super) fn checks_by(&self, scheme: &Scheme, ids: Vec<Id>) -> Result<HashMap<Id, Check>> {
-        let Answer { row_of, columns } = self.ask(ids, "true", vec![scheme.evidence()?])?;
-        Ok(row_of.into_iter().map(|(id, at)| (id, scheme.check(&columns[1][at]))).collect())
     }
 }

@@ -23,6 +23,7 @@ mod outcome;
 mod ownership;
 mod preview;
 mod site;
+mod statements;
 mod target;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::ledger::Ledger;
 use super::target::Target;
 use super::value::Value;
-use crate::neo4j::{Check, Id, Scheme};
+use crate::neo4j::{Check, Id, IdIndex, Scheme};
 
 /// A node or a relationship.
 #[derive(Clone, Debug)]
@@ -22,9 +22,11 @@ pub(super) struct Observation {
     /// That of the rows' checks.
     pub scheme: Scheme,
     pub rows: Vec<Row>,
-    pub row_of: HashMap<Id, usize>,
+    pub row_of: IdIndex,
     /// The ids that the scored entities had which are no longer found.
     pub lost: HashSet<Id>,
+    /// Set when some rows are still as they were read, and only their edits will show if that holds.
+    pub is_optimistic: bool,
     /// The rows' checks as the ledgers with other schemes make them.
     pub other_checks: Vec<(Scheme, HashMap<Id, Check>)>,
     pub properties: Vec<Stored>,
@@ -47,6 +49,10 @@ pub(super) struct OtherLedger {
     pub ledger: Ledger,
     /// Whether it may be of this very job under other parameters. All its entities are then rows.
     pub is_predecessor: bool,
+}
+
+pub(super) fn index_of(rows: &[Row]) -> IdIndex {
+    IdIndex::of(rows.iter().map(|row| &row.id))
 }
 
 impl Observation {

@@ -1,25 +1,18 @@
 //! Reads an [`Observation`].
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::ledger::entry::{Entry, shortened};
 use super::ledger::record::ResultRecord;
 use super::ledger::{Ledger, storage};
-use super::locate::Found;
-use super::observation::{Observation, OtherLedger, Stored};
+use super::locate::{Found, Look};
+use super::observation::{Observation, OtherLedger, Stored, index_of};
 use super::site::Site;
 use super::target::{Role, Target};
 use super::value::Value;
 use crate::Result;
 use crate::neo4j::survey::catalog::{Catalog, NameKind};
-use crate::neo4j::{Id, Scheme};
-
-#[derive(Clone, Copy)]
-pub(super) enum Look {
-    /// Trusts that the entities are those that were just read.
-    AsRead,
-    Again,
-}
+use crate::neo4j::{Id, IdIndex, Scheme};
 
 /// The records of one property that bear on a target.
 struct Records<'a> {
@@ -44,12 +37,8 @@ impl Site<'_> {
         let catalog = Catalog::of(&self.database)?;
         let names = records.iter().map(|records| records.target.property.as_str());
         let in_use = Vec::from_iter(names.filter(|name| catalog.has(NameKind::Property, name)));
-        let mut found = match look {
-            Look::AsRead => self.as_read(&in_use)?,
-            Look::Again => self.locate(&in_use)?,
-        };
-        let mut row_of: HashMap<Id, usize> =
-            found.rows.iter().map(|row| row.id.clone()).zip(0..).collect();
+        let mut found = self.find(look, &in_use)?;
+        let row_of = index_of(&found.rows);
         let mut is_found = vec![false; self.snapshot.ids.len()];
         found.rows.iter().filter_map(|row| row.place).for_each(|place| is_found[place] = true);
         let lost = self.snapshot.ids.iter().zip(is_found).filter(|(_, is_found)| !is_found);
@@ -66,10 +55,9 @@ impl Site<'_> {
             stored.ledger.iter().chain(predecessors.map(|other| &other.ledger))
         });
         let named = followed.flat_map(Ledger::entries).map(|entry| &entry.id);
-        let outside = HashSet::from_iter(named.filter(|id| !row_of.contains_key(id)).cloned());
-        let scored = found.rows.len();
+        let outside = HashSet::from_iter(named.filter(|id| row_of.get(id).is_none()).cloned());
         self.add_outside(outside.into_iter().collect(), &in_use, &mut found)?;
-        row_of.extend(found.rows[scored..].iter().map(|row| row.id.clone()).zip(scored..));
+        let row_of = index_of(&found.rows);
         for stored in &mut properties {
             if let Some(column) = column_of(&stored.target) {
                 stored.values = std::mem::take(&mut found.values[column]);
@@ -82,12 +70,13 @@ impl Site<'_> {
             rows: found.rows,
             row_of,
             lost,
+            is_optimistic: found.is_optimistic,
             other_checks: Vec::new(),
             properties,
             versions,
         };
         for (scheme, ids) in ids_under_other_schemes(&seen) {
-            let checks = self.checks_by(&scheme, ids.into_iter().collect())?;
+            let checks = scheme.read_checks(&self.database, ids.into_iter().collect())?;
             seen.other_checks.push((scheme, checks));
         }
         Ok(seen)
@@ -111,13 +100,13 @@ impl Site<'_> {
         records: Records,
         found: &Found,
         values: &[Value],
-        row_of: &HashMap<Id, usize>,
+        row_of: &IdIndex,
     ) -> Result<Stored> {
         let scheme = &self.snapshot.scheme;
         let ledger = storage::load(&self.database, Vec::from_iter(records.this_job), scheme)?.pop();
         let accounts_for_all = |ledger: &Ledger| {
             let holds = |entry: &Entry| {
-                row_of.get(&entry.id).is_some_and(|&row| {
+                row_of.get(&entry.id).is_some_and(|row| {
                     entry.check == shortened(found.rows[row].check)
                         && values.get(row).is_some_and(|value| entry.trace.is_of(value))
                 })
@@ -160,14 +149,17 @@ fn ids_under_other_schemes(seen: &Observation) -> Vec<(Scheme, HashSet<Id>)> {
     };
     for stored in &seen.properties {
         // This job's own entries are also found by key, on any row.
-        stored.ledger.iter().for_each(|ledger| add(ledger, &mut seen.row_of.keys()));
+        stored
+            .ledger
+            .iter()
+            .for_each(|ledger| add(ledger, &mut seen.rows.iter().map(|row| &row.id)));
         for OtherLedger { ledger, .. } in &stored.others {
             add(
                 ledger,
                 &mut ledger
                     .entries()
                     .map(|entry| &entry.id)
-                    .filter(|id| seen.row_of.contains_key(id)),
+                    .filter(|id| seen.row_of.get(id).is_some()),
             );
         }
     }

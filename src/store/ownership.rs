@@ -41,7 +41,7 @@ fn holdings<'a>(
     // What 0.1.1 took for a key may be a time or a counter.
     let has_guessed_keys = ledger.scheme.version == 0 && seen.scheme.keys.is_empty();
     let holding = |entry: &'a Entry| {
-        let row = *seen.row_of.get(&entry.id)?;
+        let row = seen.row_of.get(&entry.id)?;
         let value = Some(stored.value(row)).filter(|value| entry.trace.is_of(value))?;
         let is_in_graph = seen.rows[row].place.is_some();
         let is_sure = match entry.check.likeness_to(shortened(check_of(row)?)) {

@@ -3,9 +3,10 @@
 use super::diff::{Changes, Columns, PropertyChanges, diff};
 use super::ledger::record::ResultRecord;
 use super::ledger::{Ledger, storage};
+use super::locate::Look;
 use super::observation::{Observation, Stored};
-use super::observe::Look;
 use super::site::Site;
+use super::statements;
 use super::value::Value;
 use crate::error::ensure;
 use crate::neo4j::{cypher, migrate, new_tag};
@@ -34,7 +35,7 @@ impl Site<'_> {
     /// Tries, and takes back, all kinds of write that the run will need. Returns a notice if this
     /// user may write results but not keep records.
     pub fn rehearse(&mut self) -> Result<Option<String>> {
-        self.rehearse_values()?;
+        statements::rehearse(self)?;
         let record = ResultRecord { key: new_tag(), ..ResultRecord::default() };
         let failure = match storage::rehearse(&self.database, record) {
             Ok(()) => return migrate::refuse_unknown_schema(&self.database).map(|()| None),

@@ -6,6 +6,7 @@ use super::apply::{Applying, Tally};
 use super::bookkeeping::Bookkeeper;
 use super::diff::{Columns, Counts};
 use super::ledger::record::ResultRecord;
+use super::locate::Look;
 use super::outcome::{Landed, WriteStatus, Written};
 use super::preview::Preview;
 use super::site::Site;
@@ -23,6 +24,8 @@ const MOST_REPEATS: u32 = 2;
 /// What a job hands over to be written.
 pub(crate) struct Delivery<'a> {
     pub results: &'a Columns,
+    /// Set when the results are the stored values, which have only just been read.
+    pub are_as_read: bool,
     /// The record of a target, as far as the job knows it.
     pub describe: &'a dyn Fn(&Target) -> ResultRecord,
     /// The most entities in one transaction.
@@ -45,7 +48,12 @@ impl Site<'_> {
         let mut adopted = 0;
         let [mut restarts, mut repeats] = [0; 2];
         let (preview, missed) = loop {
-            let preview = self.preview_with(delivery.results)?;
+            let look = match restarts + repeats {
+                0 if delivery.are_as_read => Look::AsRead,
+                0 => Look::Optimistically(delivery.results),
+                _ => Look::Again,
+            };
+            let preview = self.plan(self.observe(look)?, Some(delivery.results))?;
             ensure!(
                 size == 0 || tally.updated > 0 || preview.seen.scored().next().is_some(),
                 Unavailable,

@@ -135,7 +135,7 @@ pub(crate) fn forecast(
     context: &Context,
     log: &mut Log,
 ) -> Result<Forecast> {
-    let Plan { task, outputs, running, .. } = plan;
+    let Plan { source, task, outputs, running } = plan;
     let estimate =
         |_: &mut Log| context.compute(|control| task_seconds(task, graph, running.seed, control));
     let estimated_seconds = log.timed("estimate", context, estimate)?;
@@ -164,6 +164,6 @@ pub(crate) fn forecast(
         cleared: destination.map_or(0, |destination| destination.before.cleared()),
         files: outputs.files().map(|path| path.display().to_string()).collect(),
         estimated_seconds,
-        estimated_memory_bytes: needed_bytes(task, nodes as u64, edges as u64, graph.is_weighted()),
+        estimated_memory_bytes: needed_bytes(source, task, nodes as u64, edges as u64),
     })
 }

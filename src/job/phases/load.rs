@@ -9,7 +9,7 @@ use crate::graph::{Graph, WeightKind};
 use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
-use crate::job::plan::{self, FileSource, Neo4jSource, Source, Task};
+use crate::job::plan::{self, FileSource, Neo4jSource, Source, Task, WriteBack};
 use crate::job::resume::shards::Shards;
 use crate::neo4j::Snapshot;
 use crate::neo4j::dataset::import::Import;
@@ -52,7 +52,7 @@ pub(crate) fn read(
     context: &Context,
     log: &mut Log,
 ) -> Result<Input> {
-    let needed = |nodes, edges| needed_bytes(task, nodes, edges, source.is_weighted());
+    let needed = |nodes, edges| needed_bytes(source, task, nodes, edges);
     log.timed("read", context, |log| {
         let carried = shards.map(Shards::carried_graph).transpose()?.flatten();
         let (Loaded { builder, origin, notices, .. }, snapshot) = match (source, carried) {
@@ -145,8 +145,18 @@ fn as_carried(source: &Neo4jSource, mut carried: Loaded) -> Result<(Loaded, Opti
     Ok((loaded, snapshot))
 }
 
-pub(super) fn needed_bytes(task: &Task, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
-    resident_bytes(nodes, edges) + task.working_bytes(nodes, edges, is_weighted)
+pub(super) fn needed_bytes(source: &Source, task: &Task, nodes: u64, edges: u64) -> u64 {
+    let write = source.neo4j().and_then(|source| source.write.as_ref());
+    let entities = if let Task::RankEdges(_) = task { edges } else { nodes };
+    let writing = write.map_or(0, |write| writing_bytes(entities, write));
+    resident_bytes(nodes, edges)
+        + task.working_bytes(nodes, edges, source.is_weighted()).max(writing)
+}
+
+/// The stored values and the ledgers before and after computing, and the changes to both.
+fn writing_bytes(entities: u64, write: &WriteBack) -> u64 {
+    entities
+        * (500 + 350 * write.targets.iter().filter(|target| target.is_written()).count() as u64)
 }
 
 /// The columns as they come from Neo4j, beside the graph that is made of them.

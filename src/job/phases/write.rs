@@ -134,7 +134,13 @@ pub(crate) fn write(
             .write()
             .and_then(|write| write.batch)
             .unwrap_or(context.atomic_write_limit);
-        let delivery = Delivery { results, describe, slice_size, status: &context.write_status };
+        let delivery = Delivery {
+            results,
+            are_as_read: request.record.skipped,
+            describe,
+            slice_size,
+            status: &context.write_status,
+        };
         let written = site.write(&delivery, &mut |notice| log.notice(notice))?;
         log.notice(announcement(site, &written));
         Ok(written)

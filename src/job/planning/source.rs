@@ -203,6 +203,7 @@ impl JobSpec {
             ignored,
             results,
             writes,
+            stored: written,
         }
     }
 }

@@ -24,6 +24,7 @@ pub(crate) enum Fault {
     Forbidden,
     NoProcedure,
     Syntax,
+    Arithmetic,
     Schema,
     Other,
 }
@@ -67,6 +68,7 @@ impl Fault {
             "Forbidden" | "WriteOnReadOnlyAccessDatabase" => Self::Forbidden,
             "ProcedureNotFound" => Self::NoProcedure,
             "SyntaxError" => Self::Syntax,
+            "ArithmeticError" => Self::Arithmetic,
             _ if title.starts_with("TransactionTimedOut") => Self::TimedOut,
             _ if title.contains("OutOfMemory") || title.contains("MemoryLimit") => {
                 Self::OutOfMemory
@@ -159,6 +161,7 @@ impl Failure {
             | Fault::Forbidden
             | Fault::NoProcedure
             | Fault::Syntax
+            | Fault::Arithmetic
             | Fault::Schema
             | Fault::Other => error!(Failed, "{place}: {said}"),
         };

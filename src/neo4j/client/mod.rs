@@ -4,6 +4,7 @@ pub(super) mod cell;
 pub(super) mod columns;
 pub(super) mod connection;
 pub(super) mod fault;
+pub(super) mod id_index;
 pub(super) mod no_delay;
 pub(super) mod server;
 pub(super) mod statement;

@@ -5,12 +5,14 @@
 //! halves, of which an application's edit rarely changes both: the node's first relationship, and
 //! the property that looks like a key or else all its properties.
 
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::naming::as_text;
 use crate::Result;
-use crate::neo4j::client::cell::Cell;
-use crate::neo4j::client::columns::{Entity, IdFunction};
+use crate::neo4j::client::cell::{Cell, Id};
+use crate::neo4j::client::columns::{Entity, IdFunction, Reading};
+use crate::neo4j::client::connection::Database;
 use crate::neo4j::client::statement::quoted;
 
 /// What the `content` of a check was made from.
@@ -174,6 +176,14 @@ impl Scheme {
         Ok(first_of(self.key_choices()?, &format!("{content} + {}", self.first_link())))
     }
 
+    /// [`Self::proof`] for entities that have a key.
+    pub fn key(&self) -> Result<String> {
+        match self.entity {
+            Entity::Node => Ok(first_of(self.key_choices()?, "null")),
+            Entity::Relationship => self.proof(),
+        }
+    }
+
     /// The expression for a short text by which the server itself can tell `n` from a newcomer.
     pub fn proof(&self) -> Result<String> {
         Ok(match (self.entity, self.version) {
@@ -184,6 +194,16 @@ impl Scheme {
                 first_of(choices, &format!("{}[0], ''", self.first_link()))
             }
         })
+    }
+
+    /// The checks of those of the entities that exist.
+    pub fn read_checks(&self, database: &Database, mut ids: Vec<Id>) -> Result<HashMap<Id, Check>> {
+        ids.sort_unstable();
+        let expressions = vec![self.id.of_variable("n"), self.evidence()?];
+        let reading = Reading { query: self.id.seek(self.entity, "true"), expressions };
+        let columns = reading.whole(database, &ids, "telling nodes apart")?;
+        let check = |(id, evidence): (&Cell, &Cell)| (id.clone().into(), self.check(evidence));
+        Ok(columns[0].iter().zip(&columns[1]).map(check).collect())
     }
 
     pub fn check(&self, evidence: &Cell) -> Check {

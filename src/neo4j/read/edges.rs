@@ -71,7 +71,7 @@ impl Reader<'_> {
             let mut links = Vec::with_capacity(columns[0].len());
             let mut relationships = Vec::new();
             for (row, pair) in ends.take(&mut columns).enumerate() {
-                let [Some(&from), Some(&to)] = pair.map(|end| nodes.numbers.get(&end)) else {
+                let [Some(from), Some(to)] = pair.map(|end| nodes.number(&end)) else {
                     continue;
                 };
                 let weight = weight.and_then(|_| columns.last()?[row].float());
@@ -155,7 +155,7 @@ impl Reader<'_> {
         let mut memberships = Memberships::new(is_directed);
         for [member, hub] in rows {
             let is_leaving = directions.next() == Some(Cell::Integer(1));
-            if let Some(&member) = nodes.numbers.get(&member) {
+            if let Some(member) = nodes.number(&member) {
                 let count = hubs.len() as u32;
                 memberships.add(member, *hubs.entry(hub).or_insert(count), is_leaving);
             }

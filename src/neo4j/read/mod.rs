@@ -42,6 +42,8 @@ pub(crate) struct Wanted {
     /// Results alone, which say nothing of who a node is.
     pub results: Vec<String>,
     pub writes: Writes,
+    /// The properties that will be written or removed.
+    pub stored: Vec<String>,
 }
 
 /// What results will be written onto.
@@ -187,6 +189,7 @@ impl<'a> Reader<'a> {
             scheme: nodes.scheme,
             ids: Vec::new(),
             checks: nodes.checks,
+            stored: nodes.stored,
             ends: Vec::new(),
             lengths: Vec::new(),
             doubts: self.doubts,

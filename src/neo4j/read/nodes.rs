@@ -11,9 +11,9 @@ use crate::error::{ensure, error};
 use crate::graph::{LABEL, compare_names};
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Entity, Reading};
-use crate::neo4j::quoted;
 use crate::neo4j::survey::catalog::{NameKind, is_ours, nearest};
 use crate::neo4j::survey::likely_keys;
+use crate::neo4j::{IdIndex, quoted};
 use crate::wording::shell_word;
 
 const DISPLAY_NAMES: [&str; 4] = [LABEL, "name", "Name", "title"];
@@ -23,10 +23,17 @@ pub(super) struct Nodes {
     pub ids: Vec<Id>,
     /// Empty unless results go onto the nodes.
     pub checks: Vec<Check>,
-    pub numbers: HashMap<Id, u32>,
+    pub stored: Option<HashMap<String, Vec<Cell>>>,
+    numbers: IdIndex,
     pub naming: Naming,
     pub scheme: Scheme,
     pub needs_display_names: bool,
+}
+
+impl Nodes {
+    pub fn number(&self, id: &Id) -> Option<u32> {
+        self.numbers.get(id).map(|number| number as u32)
+    }
 }
 
 /// A query's expressions, each known by the number of its column.
@@ -82,8 +89,18 @@ impl Reader<'_> {
             version: Scheme::VERSION,
             entity: Entity::Node,
             id: self.id,
-            keys_by_label: keys.by_label.clone(),
-            keys: keys.properties().cloned().collect(),
+            keys_by_label: keys
+                .by_label
+                .iter()
+                .filter(|pair| labels.contains(&pair.0))
+                .cloned()
+                .collect(),
+            keys: keys
+                .shared
+                .iter()
+                .chain(keys.properties().take(keys.by_label.len()))
+                .cloned()
+                .collect(),
             likely_keys: identifiers.iter().flatten().filter(is_likely_key).cloned().collect(),
             ignored: self.wanted.results.clone(),
         };
@@ -100,9 +117,19 @@ impl Reader<'_> {
             "elementId(n)".into()
         });
         let place = self.dataset.is_some().then(|| expressions.add("n.linchpinIndex".into()));
+        let is_written_to = self.wanted.writes == Writes::Nodes;
+        // Where nodes have keys, the few that lack one are asked for afterwards.
         let evidence =
-            (self.wanted.writes == Writes::Nodes).then(|| scheme.evidence()).transpose()?;
+            (is_written_to && !naming.has_keys()).then(|| scheme.evidence()).transpose()?;
         let evidence = evidence.map(|evidence| expressions.add(evidence));
+        let stored = self
+            .wanted
+            .stored
+            .iter()
+            .filter(|property| is_written_to && self.catalog.has(NameKind::Property, property));
+        let stored =
+            stored.map(|property| Ok((property, expressions.add(Cell::of_property(property)?))));
+        let stored = stored.collect::<Result<Vec<_>>>()?;
         let attributes = self.attribute_columns(&mut expressions)?;
         let display_name = |kind: usize, label: &str| {
             let choices = DISPLAY_NAMES.into_iter().chain(identifiers[kind].as_deref());
@@ -161,17 +188,30 @@ impl Reader<'_> {
             }
         }
         let ids: Vec<Id> = nodes.iter().map(|node| columns[id][node.row].clone().into()).collect();
-        let checks_in = |column: usize| {
-            let check = |node: &Named| {
-                scheme
-                    .check(&columns[column][node.row])
-                    .with_label(naming.prefix(kind_of(node.row)))
+        let keyless = nodes
+            .iter()
+            .zip(&ids)
+            .filter(|(node, _)| is_written_to && evidence.is_none() && !node.has_key);
+        let of_keyless =
+            scheme.read_checks(&self.database, keyless.map(|(_, id)| id.clone()).collect())?;
+        let check = |(node, id): (&Named, &Id)| {
+            let label = naming.prefix(kind_of(node.row));
+            let check = match evidence {
+                Some(column) => scheme.check(&columns[column][node.row]),
+                None if node.has_key => {
+                    Check::of_key(&node.name[label.map_or(0, |label| label.len() + 1)..])
+                }
+                None => of_keyless.get(id).copied().unwrap_or(Check::of_key(&node.name)),
             };
-            nodes.iter().map(check).collect()
+            check.with_label(label)
         };
-        let checks = evidence.map(checks_in).unwrap_or_default();
-        let numbers = ids.iter().cloned().zip(0..).collect();
-        Ok(Nodes { ids, checks, numbers, naming, scheme, needs_display_names })
+        let checks = nodes.iter().zip(&ids).take_while(|_| is_written_to).map(check).collect();
+        let in_order = |(property, column): (&String, usize)| {
+            (property.clone(), nodes.iter().map(|node| columns[column][node.row].clone()).collect())
+        };
+        let stored = is_written_to.then(|| stored.into_iter().map(in_order).collect());
+        let numbers = IdIndex::of(ids.iter());
+        Ok(Nodes { ids, checks, stored, numbers, naming, scheme, needs_display_names })
     }
 
     /// Each wanted property with its column, or no property and a column of all pairs.

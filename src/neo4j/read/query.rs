@@ -64,7 +64,7 @@ impl Reader<'_> {
 
         let number = |end: &Cell| match end.items() {
             [Cell::Text(name)] => self.builder.index.find(name),
-            _ => nodes.numbers.get(&node_id(end)?).copied(),
+            _ => nodes.number(&node_id(end)?),
         };
         let link = |row: &Row| {
             Some(Link { ends: [number(&row.ends[0])?, number(&row.ends[1])?], weight: row.weight })

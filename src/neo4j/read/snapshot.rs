@@ -10,7 +10,7 @@ use crate::compute::search::TIE_TOLERANCE;
 use crate::error::ensure;
 use crate::graph::Graph;
 use crate::neo4j::Database;
-use crate::neo4j::client::cell::Id;
+use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::Entity;
 use crate::neo4j::client::statement::any_of;
 use crate::neo4j::dataset;
@@ -34,6 +34,9 @@ pub(crate) struct Snapshot {
     pub ids: Vec<Id>,
     #[serde(alias = "marks")]
     pub checks: Vec<Check>,
+    /// What the nodes held in those of the properties to be written that existed. It does not travel.
+    #[serde(skip)]
+    pub stored: Option<foldhash::HashMap<String, Vec<Cell>>>,
     /// The two nodes of each of those relationships.
     pub ends: Vec<[u32; 2]>,
     /// Their weights as lengths; empty without weights.

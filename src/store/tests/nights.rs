@@ -14,7 +14,7 @@ use crate::store::bookkeeping::{Bookkeeper, Progress};
 use crate::store::diff::{Changes, Columns, Policy, diff};
 use crate::store::ledger::entry::{pack, unpack};
 use crate::store::ledger::{Ledger, Part, Posting};
-use crate::store::observation::{Observation, OtherLedger, Row, Stored};
+use crate::store::observation::{Observation, OtherLedger, Row, Stored, index_of};
 use crate::store::{JobId, ResultRecord, Role, Target, Value};
 
 const IDS: i64 = 14;
@@ -202,9 +202,10 @@ impl Database {
         };
         Observation {
             scheme: scheme(),
-            row_of: rows.iter().map(|row| row.id.clone()).zip(0..).collect(),
+            row_of: index_of(&rows),
             rows,
             lost: Default::default(),
+            is_optimistic: false,
             other_checks: Vec::new(),
             properties: vec![stored],
             versions,
