@@ -89,16 +89,16 @@ pub(super) fn score(
             DirectMetric::Core => local::core_numbers(&edges).into(),
             DirectMetric::Stranded => local::stranded(&edges).into(),
             DirectMetric::Eigenvector => {
-                by_cluster(&edges, partition, control, |own, _, control| {
-                    eigenvector::eigenvector(own, control)
+                by_cluster(&edges, partition, control, |cluster, _, control| {
+                    eigenvector::eigenvector(cluster, control)
                 })?
             }
             DirectMetric::Pagerank => {
                 let restarts = options.restarts(graph)?;
-                by_cluster(&edges, partition, control, |own, members, control| {
+                by_cluster(&edges, partition, control, |cluster, members, control| {
                     let restarts =
                         Vec::from_iter(members.iter().map(|&node| restarts[node as usize]));
-                    pagerank::pagerank(own, options.damping, &restarts, control)
+                    pagerank::pagerank(cluster, options.damping, &restarts, control)
                 })?
             }
         };

@@ -157,7 +157,10 @@ fn lanczos(graph: &Adjacency, control: &Control) -> Result<(Vec<f64>, bool)> {
     let mut scores = vec![0.0; size];
     for coefficient in coefficients {
         control.check()?;
-        scores.iter_mut().zip(&basis.current).for_each(|(score, own)| *score += coefficient * own);
+        scores
+            .iter_mut()
+            .zip(&basis.current)
+            .for_each(|(score, entry)| *score += coefficient * entry);
         basis.advance(graph);
     }
     Ok((scores, has_converged))

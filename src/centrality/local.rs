@@ -21,7 +21,7 @@ pub(super) fn degree(graph: &Adjacency) -> Column {
 pub(super) fn core_numbers(graph: &Adjacency) -> Vec<f64> {
     let reverse = graph.directed.then(|| graph.reversed());
     let rows =
-        |node: u32| std::iter::once(graph).chain(&reverse).map(move |own| own.neighbours(node));
+        |node: u32| std::iter::once(graph).chain(&reverse).map(move |rows| rows.neighbours(node));
     let mut degrees: Vec<u32> =
         graph.nodes().map(|node| rows(node).map(|row| row.len() as u32).sum()).collect();
     let mut left: Vec<u32> = graph.nodes().collect();

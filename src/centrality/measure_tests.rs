@@ -59,7 +59,7 @@ proptest! {
                 .values
                 .iter()
                 .zip(walk)
-                .all(|(own, plain)| (own - plain).abs() < 1e-10)
+                .all(|(score, plain)| (score - plain).abs() < 1e-10)
         );
     }
 
@@ -73,12 +73,12 @@ proptest! {
         let holds = own
             .iter()
             .zip(stepped)
-            .all(|(own, sum)| (own * eigenvalue - sum).abs() <= 1e-8 * eigenvalue);
+            .all(|(score, sum)| (score * eigenvalue - sum).abs() <= 1e-8 * eigenvalue);
         prop_assert!(own.iter().all(|score| (0.0..=1.0).contains(score)) && own.contains(&1.0));
         prop_assert!(holds || scores.notices.concat().contains("not converged"));
         prop_assert_eq!(
             scores.notices.is_empty(),
-            graph.adjacency.strong_components().iter().all(|&own| own == 0)
+            graph.adjacency.strong_components().iter().all(|&component| component == 0)
         );
     }
 
@@ -119,7 +119,7 @@ proptest! {
 
         let is_bridge = |edge: crate::graph::Edge| {
             let others =
-                graph.edges().filter(|other| *other != edge).map(|own| (own.from, own.to, 1.0));
+                graph.edges().filter(|other| *other != edge).map(|kept| (kept.from, kept.to, 1.0));
             graph_of(graph.node_count() as u32, false, None, others).adjacency.components()
                 != components
         };

@@ -114,7 +114,9 @@ fn within(
         lengths = std::borrow::Cow::Owned(lengths.within(partition.labels()));
     }
     let size = |node: usize| {
-        partition.map_or(graph.node_count(), |own| own.sizes()[own.labels()[node] as usize])
+        partition.map_or(graph.node_count(), |partition| {
+            partition.sizes()[partition.labels()[node] as usize]
+        })
     };
     let used = detours::without_beaten_edges(&lengths, control)?;
     Ok(direct.with(by_paths(&used, size, options, control)?.into(), &options.metrics))
@@ -156,7 +158,7 @@ fn by_paths(
             let values = distances
                 .iter()
                 .enumerate()
-                .map(|(node, own)| options.by_distance(metric, own, size(node)));
+                .map(|(node, distances)| options.by_distance(metric, distances, size(node)));
             columns.push(Column::exact(metric.into(), values.collect()));
         }
     }
@@ -310,8 +312,8 @@ pub(crate) fn edges_within(
     let used = detours::without_beaten_edges(inner.as_ref().unwrap_or(&lengths), control)?;
     let mut scores = betweenness::of_edges(&lengths, &used, control)?;
     for (score, edge) in scores.iter_mut().zip(graph.edges()).filter(|_| normalize) {
-        let size = partition.map_or(graph.node_count(), |own| {
-            own.sizes()[own.labels()[edge.from as usize] as usize]
+        let size = partition.map_or(graph.node_count(), |partition| {
+            partition.sizes()[partition.labels()[edge.from as usize] as usize]
         });
         *score /=
             (size * size.saturating_sub(1).max(1)) as f64 * betweenness::pair_weight(&lengths);

@@ -161,11 +161,14 @@ impl Column {
     }
 
     pub fn companion(&self, wanted: Companion) -> Option<&[f64]> {
-        self.companions.iter().find(|own| own.0 == wanted).map(|own| &own.1[..])
+        self.companions
+            .iter()
+            .find(|companion| companion.0 == wanted)
+            .map(|companion| &companion.1[..])
     }
 
     pub fn scale(&mut self, factor: f64) {
-        let companions = self.companions.iter_mut().flat_map(|own| &mut own.1);
+        let companions = self.companions.iter_mut().flat_map(|companion| &mut companion.1);
         self.values.iter_mut().chain(companions).for_each(|value| *value *= factor);
     }
 
@@ -203,7 +206,8 @@ impl Scores {
     pub(crate) fn with(mut self, others: Self, metrics: &[Metric]) -> Self {
         self.columns.extend(others.columns);
         self.notices.extend(others.notices);
-        self.columns.sort_by_key(|column| metrics.iter().position(|&own| own == column.metric));
+        self.columns
+            .sort_by_key(|column| metrics.iter().position(|&metric| metric == column.metric));
         self
     }
 

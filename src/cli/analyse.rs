@@ -256,7 +256,7 @@ impl Reproduce {
         }
         let tables = papers::reproduce(&self.folder, &self.papers, self.quick, &context)?;
         if let Some(path) = &self.report {
-            let parts = tables.iter().map(|own| (&*own.title, &*own.rows, &*own.drawings));
+            let parts = tables.iter().map(|table| (&*table.title, &*table.rows, &*table.drawings));
             let page = crate::report::experiments::page(parts, &context.control)?;
             write_whole(path, |out| out.write_all(page.as_bytes()))?;
         }

@@ -32,20 +32,20 @@ pub(super) fn show(listing: &Listing, session: &Session) -> Result<()> {
     let results: Vec<Value> = store::records(&database, None)?.iter().map(describe).collect();
     let mut whole = json!(survey);
     whole["results"] = results.clone().into();
-    let label = |own: &Label| {
-        let keys = own.likely_keys[..own.likely_keys.len().min(SHOWN)].join(", ");
-        let properties = own.properties.join(", ");
+    let label = |label: &Label| {
+        let keys = label.likely_keys[..label.likely_keys.len().min(SHOWN)].join(", ");
+        let properties = label.properties.join(", ");
         json!({
-            "label": own.label,
-            "nodes": own.nodes,
+            "label": label.label,
+            "nodes": label.nodes,
             "likely keys": keys,
             "properties": properties,
         })
     };
-    let kind = |own: &Type| {
-        let joins = own.joins.iter().take(SHOWN).map(|(from, to)| format!("{from} -> {to}"));
+    let kind = |kind: &Type| {
+        let joins = kind.joins.iter().take(SHOWN).map(|(from, to)| format!("{from} -> {to}"));
         let joins = Vec::from_iter(joins).join(", ");
-        json!({ "type": own.name, "relationships": own.relationships, "joins": joins })
+        json!({ "type": kind.name, "relationships": kind.relationships, "joins": joins })
     };
     let labels = survey.labels.iter().map(label).collect();
     let tables: [Vec<Value>; 3] = [labels, survey.types.iter().map(kind).collect(), results];

@@ -123,7 +123,9 @@ impl Options {
             let users: Vec<_> =
                 Clusterer::ALL.iter().filter(uses).map(Clusterer::to_string).collect();
             ensure!(
-                is_unset || option == "clusterer" || clusterers.iter().any(|own| uses(&own)),
+                is_unset
+                    || option == "clusterer"
+                    || clusterers.iter().any(|clusterer| uses(&clusterer)),
                 Usage,
                 "`{option}` applies only to `clusterer` {}",
                 users.join(", ")

@@ -15,7 +15,7 @@ fn open(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Reading> {
 
 fn shown(text: &str, options: &ReadOptions) -> String {
     open("input", text.as_bytes(), options)
-        .map_or_else(|cause| cause.to_string(), |own| outline(&own.graph))
+        .map_or_else(|cause| cause.to_string(), |reading| outline(&reading.graph))
 }
 
 /// The options that the first sentence of advice names.
@@ -112,8 +112,8 @@ fn the_advice_of_each_refusal_works() {
         ("3 2\n1 2\n2 3\n", "1-2 2-3"),
         ("a,b\n#c,a\n", "a-b"),
     ] {
-        let refusal =
-            open("input", text.as_bytes(), &ReadOptions::default()).map(|own| outline(&own.graph));
+        let refusal = open("input", text.as_bytes(), &ReadOptions::default())
+            .map(|reading| outline(&reading.graph));
         let refusal = refusal.unwrap_err().to_string();
         assert_eq!(shown(text, &following(&refusal)), expected, "{refusal}");
     }

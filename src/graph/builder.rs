@@ -171,7 +171,7 @@ impl GraphBuilder {
         };
         if !self.edge_values.is_empty() {
             let numbers =
-                graph.edge_numbers(&Vec::from_iter(self.edge_values.iter().map(|own| own.0)));
+                graph.edge_numbers(&Vec::from_iter(self.edge_values.iter().map(|valued| valued.0)));
             for (number, (_, name, value)) in numbers.into_iter().zip(&self.edge_values) {
                 number.iter().for_each(|&edge| graph.edge_attributes.set(edge as u32, name, value));
             }

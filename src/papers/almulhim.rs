@@ -89,7 +89,7 @@ fn linkage(experiments: &mut Experiments, graphs: u64) -> Result<()> {
         };
         let found = [all(DISTANCES[0].1)?.0, all(DISTANCES[1].1)?.0];
         let at = |side: usize, count: usize| -> Vec<f64> {
-            found[side].iter().map(|own| own[count - COUNTS.start()]).collect()
+            found[side].iter().map(|by_count| by_count[count - COUNTS.start()]).collect()
         };
         let mut plot = Plot::lines(format!("Figure 2: {name}"), "K", "mean modularity");
         for (side, (distance, _)) in DISTANCES.iter().enumerate() {
@@ -122,7 +122,7 @@ fn k_means(experiments: &mut Experiments, graphs: u64) -> Result<()> {
             };
             let found = [all(DISTANCES[0].1)?, all(DISTANCES[1].1)?];
             let of_each = |summary: fn(&[f64]) -> f64| {
-                let summed = |own: &Vec<Attempt>| summary(&modularities(own));
+                let summed = |attempts: &Vec<Attempt>| summary(&modularities(attempts));
                 found.each_ref().map(|side| side.0.iter().map(summed).collect::<Vec<f64>>())
             };
             let [best, worst, means] = [greatest, least, mean].map(of_each);
@@ -133,14 +133,14 @@ fn k_means(experiments: &mut Experiments, graphs: u64) -> Result<()> {
             }
             for (side, (attempts, seconds)) in found.iter().enumerate() {
                 // The paper's lengths: BTD's starts above SP's best, and SP's below BTD's worst.
-                let beyond = |(graph, own): (usize, &Vec<Attempt>)| {
+                let beyond = |(graph, attempts): (usize, &Vec<Attempt>)| {
                     let is_beyond = |attempt: &&Attempt| match DISTANCES[side].1 {
                         Distance::BreakingTies => attempt.modularity > best[1][graph],
                         Distance::ShortestPath => attempt.modularity < worst[0][graph],
                     };
-                    own.iter().filter(is_beyond).count() as f64
+                    attempts.iter().filter(is_beyond).count() as f64
                 };
-                let iterations = attempts.iter().flatten().map(|own| own.iterations as f64);
+                let iterations = attempts.iter().flatten().map(|attempt| attempt.iterations as f64);
                 let row = json!({
                     "model": name,
                     "count": count,
@@ -222,7 +222,10 @@ fn facebook(experiments: &mut Experiments) -> Result<()> {
             Ok((cuts(&graph.adjacency, distance, control)?, starts.collect::<Result<Vec<_>>>()?))
         })?;
         linkage.add(name, COUNTS.zip(&cuts).map(|(count, &cut)| [count as f64, cut]));
-        k_means.add(name, COUNTS.zip(&starts).map(|(count, own)| [count as f64, least(own)]));
+        k_means.add(
+            name,
+            COUNTS.zip(&starts).map(|(count, attempts)| [count as f64, least(attempts)]),
+        );
         for ((count, cut), own) in COUNTS.zip(cuts).zip(starts) {
             let place = json!({ "distance": name, "count": count, "linkage": cut });
             let ends = json!({ "k_means_min": least(&own), "k_means_max": greatest(&own) });

@@ -57,7 +57,7 @@ const SETUPS: [Setup; 3] = [
 
 pub(super) fn run(experiments: &mut Experiments) -> Result<()> {
     for Setup { file, nodes, ends, attributes, shown, depth, paths } in SETUPS {
-        let [source_column, target_column] = [0, 1].map(|end| ends.map(|own| own[end].into()));
+        let [source_column, target_column] = [0, 1].map(|end| ends.map(|pair| pair[end].into()));
         let reading = ReadOptions {
             nodes: vec![nodes.into()],
             source_column,
@@ -99,13 +99,14 @@ pub(super) fn run(experiments: &mut Experiments) -> Result<()> {
 
 /// Figure 4: the size and the commonest values of each of the three largest communities.
 fn mix(graph: &Graph, partition: &Partition, attribute: &str) -> String {
-    let column = graph.attributes.columns().find(|own| own.to_lowercase().ends_with(attribute));
+    let column =
+        graph.attributes.columns().find(|column| column.to_lowercase().ends_with(attribute));
     let described = |members: &[u32]| {
         let mut counts = BTreeMap::<&str, usize>::new();
         let values = members.iter().filter_map(|&node| graph.attributes.get(node, column?));
         values.for_each(|value| *counts.entry(value).or_default() += 1);
         let mut counts = Vec::from_iter(counts);
-        counts.sort_by_key(|own| std::cmp::Reverse(own.1));
+        counts.sort_by_key(|counted| std::cmp::Reverse(counted.1));
         let share =
             |&(value, count): &(&str, usize)| format!("{value} {}%", 100 * count / members.len());
         let shares: Vec<String> = counts.iter().take(3).map(share).collect();

@@ -119,7 +119,8 @@ pub(super) fn compare(
     let mut sums = curve("Sum of the top n over the true sum");
     let mut truth = None;
     let global = [("exact", Variant::Exact), ("sampled", Variant::Sampled)];
-    let local = clusterings.iter().map(|own| (own.name.as_str(), Variant::Within(own)));
+    let local =
+        clusterings.iter().map(|clustered| (clustered.name.as_str(), Variant::Within(clustered)));
     for (name, variant) in global.into_iter().chain(local) {
         let (column, times) = score(experiments, graph, metric, variant)?;
         let own = Ranked::new(&column.values);

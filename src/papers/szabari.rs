@@ -54,7 +54,7 @@ fn top_five(
     clustered: Option<&Clustered>,
 ) -> Result<()> {
     let whole = Partition::from_numbers(vec![0; graph.node_count()]);
-    let partition = clustered.map_or(&whole, |own| &own.partition);
+    let partition = clustered.map_or(&whole, |clustered| &clustered.partition);
     let options = Options { normalize: true, ..rankings::only(Metric::Betweenness) };
     let score = |control: &_| centrality::clustered(graph, partition, &options, control);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build();
@@ -66,9 +66,9 @@ fn top_five(
     let top = top.iter().map(|&(node, score)| format!("{} ({score:.2})", graph.name(node)));
     let row = json!({
         "graph": file,
-        "variant": clustered.map_or("exact", |own| &own.name),
+        "variant": clustered.map_or("exact", |clustered| &clustered.name),
         "top_five": top.collect::<Vec<_>>().join(", "),
-        "cluster_seconds": clustered.map(|own| figure(&own.row, "seconds")),
+        "cluster_seconds": clustered.map(|clustered| figure(&clustered.row, "seconds")),
         "serial_seconds": serial,
         "parallel_seconds": parallel,
     });

@@ -67,7 +67,7 @@ pub(crate) fn page(
     let roles =
         explanations::roles(graph, &edges, &partition, ranked_by, &painter, &context.control)?;
     let mut glossary: Vec<(&str, &str)> =
-        columns.iter().map(|own| (own.metric.name(), own.metric.meaning())).collect();
+        columns.iter().map(|column| (column.metric.name(), column.metric.meaning())).collect();
     glossary.extend(results.edges().iter().flat_map(|_| explanations::OF_EDGES));
     glossary.extend(record.clusters.iter().flat_map(|_| explanations::OF_CLUSTERS));
     glossary.extend(comparison.iter().flat_map(|_| explanations::OF_COMPARISONS));

@@ -68,7 +68,7 @@ impl Plot {
         });
         let place = |&[x, y]: &Point| {
             let x = LEFT + WIDTH * (x - across.0) / across.1;
-            [x, BOTTOM - HEIGHT * (y - up.0) / up.1].map(|own| (10.0 * own).round() / 10.0)
+            [x, BOTTOM - HEIGHT * (y - up.0) / up.1].map(|place| (10.0 * place).round() / 10.0)
         };
         let ticks = |(low, span): (f64, f64), is_logarithmic: bool| -> Vec<String> {
             let value = |quarter| low + span * f64::from(quarter) / 4.0;

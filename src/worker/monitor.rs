@@ -64,18 +64,20 @@ const SCHEDULE_GAUGES: [(&str, &str, Reading); 5] = [
     (
         "schedule_last_success_timestamp_seconds",
         "When its last successful job ended, or 0",
-        |own| seconds(own.last_success_at),
+        |schedule| seconds(schedule.last_success_at),
     ),
-    ("schedule_last_success_duration_seconds", "How long that job took", |own| {
-        seconds(own.last_success_millis)
+    ("schedule_last_success_duration_seconds", "How long that job took", |schedule| {
+        seconds(schedule.last_success_millis)
     }),
-    ("schedule_failures_in_a_row", "Its failed jobs since then", |own| {
-        own.failures_in_a_row as f64
+    ("schedule_failures_in_a_row", "Its failed jobs since then", |schedule| {
+        schedule.failures_in_a_row as f64
     }),
-    ("schedule_due_timestamp_seconds", "Its first firing that no success has followed", |own| {
-        seconds(Some(own.due_since()))
-    }),
-    ("schedule_paused", "Whether it is paused", |own| own.paused.into()),
+    (
+        "schedule_due_timestamp_seconds",
+        "Its first firing that no success has followed",
+        |schedule| seconds(Some(schedule.due_since())),
+    ),
+    ("schedule_paused", "Whether it is paused", |schedule| schedule.paused.into()),
 ];
 
 impl Collector for Schedules {
@@ -93,9 +95,9 @@ impl Collector for Schedules {
             None,
             MetricType::Counter,
         )?;
-        schedules.iter().try_for_each(|own| {
-            ConstCounter::new(own.failures)
-                .encode(family.encode_family(&[("schedule", &*own.name)])?)
+        schedules.iter().try_for_each(|schedule| {
+            ConstCounter::new(schedule.failures)
+                .encode(family.encode_family(&[("schedule", &*schedule.name)])?)
         })
     }
 }

@@ -202,7 +202,9 @@ impl Queue {
     /// Queues a job for each of the schedules that is due.
     pub fn fire_schedules(&self, schedules: &[Schedule]) -> Result<()> {
         let now = self.reader.now()?;
-        for schedule in schedules.iter().filter(|own| !own.paused && own.next_run <= now) {
+        for schedule in
+            schedules.iter().filter(|schedule| !schedule.paused && schedule.next_run <= now)
+        {
             let name = &schedule.name;
             match next_run(&schedule.cron, &schedule.time_zone, now) {
                 Err(cause) => tracing::error!(schedule = name, "{cause}"),

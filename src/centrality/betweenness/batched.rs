@@ -186,7 +186,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
     counts[..reachable].fill(zeros);
     let mut source_masses = [0.0; LANES];
     for (lane, &source) in group.sources.iter().enumerate() {
-        counts[source as usize] = Row(lanes(|own| C::from(u8::from(own == lane))));
+        counts[source as usize] = Row(lanes(|other| C::from(u8::from(other == lane))));
         source_masses[lane] = masses[source as usize];
     }
     let plain = unfetched(links, masses.len());

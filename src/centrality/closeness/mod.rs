@@ -179,7 +179,7 @@ impl Workspace {
                 let mut rows = blank();
                 for sources in sources.chunks(relaxation::LANES) {
                     let masses =
-                        Vec::from_iter(sources.iter().map(|&own| piece.masses[own as usize]));
+                        Vec::from_iter(sources.iter().map(|&source| piece.masses[source as usize]));
                     let found = self.relaxation.measure(piece, sources, control)?;
                     for (row, distances) in rows.iter_mut().zip(found) {
                         for (&distance, &mass) in distances.0.iter().zip(&masses) {
@@ -296,7 +296,7 @@ impl<'a> Prepared<'a> {
         let units: Vec<(usize, &Task)> = tasks
             .iter()
             .enumerate()
-            .flat_map(|(at, own)| own.iter().map(move |task| (at, task)))
+            .flat_map(|(at, tasks)| tasks.iter().map(move |task| (at, task)))
             .collect();
         let offsets = pieces::offsets(pieces.iter().map(|piece| SUMS * piece.graph.node_count()));
         let has_regions = units.iter().any(|(_, task)| matches!(task, Task::Regions(_)));

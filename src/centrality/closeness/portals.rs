@@ -46,7 +46,8 @@ pub(super) fn regions(graph: &Adjacency) -> Vec<Region> {
     };
 
     // A junction and its own trees go with one of the roads that end there.
-    let mut road_at = Vec::from_iter((0..skeleton.junction_count() as u32).map(|own| [own; 2]));
+    let mut road_at =
+        Vec::from_iter((0..skeleton.junction_count() as u32).map(|junction| [junction; 2]));
     for road in graph.nodes().map(|node| skeleton.around(node)).filter(|ends| ends[0] != ends[1]) {
         road.iter().for_each(|&end| road_at[end as usize] = road);
     }

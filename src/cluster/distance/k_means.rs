@@ -79,12 +79,14 @@ impl Algorithm for BtdKmeansOptions {
             control.step("k-means", winners.len(), counts.clone().count())?;
             let attempts = starts.attempts(&table, count, self.restarts, control)?;
             winners.extend(match self.choose_by {
-                Criterion::Modularity => best(attempts, |own| own.modularity),
-                Criterion::SumOfSquares => best(attempts, |own| -own.sum_of_squares(&table)),
+                Criterion::Modularity => best(attempts, |attempt| attempt.modularity),
+                Criterion::SumOfSquares => {
+                    best(attempts, |attempt| -attempt.sum_of_squares(&table))
+                }
             });
         }
         // The sum of squares falls with every further cluster, so modularity chooses the count.
-        let Some(kept) = best(winners, |own| own.modularity) else {
+        let Some(kept) = best(winners, |attempt| attempt.modularity) else {
             return Ok(Partition::from_labels(strengths.nodes()).into());
         };
         let notice = format!(

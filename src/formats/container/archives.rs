@@ -80,7 +80,7 @@ fn from_zip(bytes: &[u8], part: Part, mut limit: u64) -> Result<Option<Member>> 
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
     let names = archive.file_names().map(|name| name.map(String::from));
     let mut names = names.collect::<std::result::Result<Vec<_>, _>>().map_err(broken)?;
-    let holds = |name: &str| names.iter().any(|own| own == name);
+    let holds = |name: &str| names.iter().any(|member| member == name);
     ensure!(
         !(holds("xl/workbook.bin") || holds("mimetype") && holds("content.xml")),
         Input,

@@ -80,13 +80,14 @@ impl Part<'_> {
             return Ok(0);
         };
         let by_end = || {
-            names.iter().position(|own| {
-                own.rsplit('/').next().is_some_and(|end| end.eq_ignore_ascii_case(name))
+            names.iter().position(|member| {
+                member.rsplit('/').next().is_some_and(|end| end.eq_ignore_ascii_case(name))
             })
         };
         let by_number =
             || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
-        let found = names.iter().position(|own| own == name).or_else(by_end).or_else(by_number);
+        let found =
+            names.iter().position(|member| member == name).or_else(by_end).or_else(by_number);
         found
             .ok_or_else(|| error!(Input, "`{option} = {name}`: no such {what}; it holds {shown:?}"))
     }

@@ -131,10 +131,10 @@ fn column(file: &File, number: usize, rows: usize, limit: u64) -> Result<Column>
         _ if description.max_rep_level() > 0 => Vec::new(),
         (Type::INT96, _) => Vec::new(),
         (Type::BOOLEAN, _) => each!(BoolType, integers, i64::from),
-        (Type::INT32, Some(scale)) => each!(Int32Type, numbers, |own| f64::from(own) / scale),
-        (Type::INT64, Some(scale)) => each!(Int64Type, numbers, |own| own as f64 / scale),
+        (Type::INT32, Some(scale)) => each!(Int32Type, numbers, |number| f64::from(number) / scale),
+        (Type::INT64, Some(scale)) => each!(Int64Type, numbers, |number| number as f64 / scale),
         (Type::INT32, _) if kind == ConvertedType::UINT_32 => {
-            each!(Int32Type, integers, |own| i64::from(own as u32))
+            each!(Int32Type, integers, |number| i64::from(number as u32))
         }
         (Type::INT32, _) => each!(Int32Type, integers, i64::from),
         (Type::INT64, _) if kind == ConvertedType::UINT_64 => {
@@ -145,12 +145,14 @@ fn column(file: &File, number: usize, rows: usize, limit: u64) -> Result<Column>
         (Type::INT64, _) => each!(Int64Type, integers, i64::from),
         // By way of its digits, so that 0.1 does not become 0.10000000149.
         (Type::FLOAT, _) => {
-            each!(FloatType, numbers, |own| own.to_string().parse().unwrap_or(f64::NAN))
+            each!(FloatType, numbers, |number| number.to_string().parse().unwrap_or(f64::NAN))
         }
         (Type::DOUBLE, _) => each!(DoubleType, numbers, f64::from),
-        (Type::BYTE_ARRAY, _) => each!(ByteArrayType, |value| bytes(value.map(|own| own.data()))),
+        (Type::BYTE_ARRAY, _) => {
+            each!(ByteArrayType, |value| bytes(value.map(|array| array.data())))
+        }
         (Type::FIXED_LEN_BYTE_ARRAY, _) => {
-            each!(FixedLenByteArrayType, |value| bytes(value.map(|own| own.data())))
+            each!(FixedLenByteArrayType, |value| bytes(value.map(|array| array.data())))
         }
     };
     let values = match (integers.len(), numbers.len(), texts.len()) {

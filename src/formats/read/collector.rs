@@ -123,7 +123,7 @@ impl<'a> Collector<'a> {
                 weight
             }
         };
-        if from != to && directed.is_some_and(|own| own != self.directed) {
+        if from != to && directed.is_some_and(|is_directed| is_directed != self.directed) {
             self.exceptions.push(self.builder.edges.ends.len());
         }
         self.builder.link(from, to, weight);
@@ -159,7 +159,8 @@ impl<'a> Collector<'a> {
 
     fn judge_weights(&mut self) -> Result<()> {
         let Some(name) = &self.options.weight else { return Ok(()) };
-        let others: Vec<_> = self.weight_names.iter().filter(|own| !self.is_weight(own)).collect();
+        let others: Vec<_> =
+            self.weight_names.iter().filter(|name| !self.is_weight(name)).collect();
         ensure!(
             others.is_empty() || !self.weigher.found_none(),
             Input,

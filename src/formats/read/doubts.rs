@@ -180,7 +180,10 @@ fn merge(out: &mut Collector) {
         let weight = read.edges.weights.as_ref().map_or(1.0, |weights| weights[at]);
         merged.link(numbers[from as usize], numbers[to as usize], weight);
     }
-    merged.edge_values.iter_mut().for_each(|own| own.0 = own.0.map(|end| numbers[end as usize]));
+    merged
+        .edge_values
+        .iter_mut()
+        .for_each(|valued| valued.0 = valued.0.map(|end| numbers[end as usize]));
     out.notices
         .push(format!("{} names were merged with others", read.node_count() - merged.node_count()));
     out.builder = merged;
@@ -197,7 +200,7 @@ fn two_kinds(builder: &GraphBuilder, [first, second]: &[String; 2]) -> Option<St
     let [sources, targets] = [0, 1].map(|end| {
         let mut is_used = vec![false; numbers.len()];
         builder.edges.ends.iter().for_each(|ends| is_used[ends[end] as usize] = true);
-        let used = || numbers.iter().zip(&is_used).filter(|own| *own.1).map(|own| *own.0);
+        let used = || numbers.iter().zip(&is_used).filter(|pair| *pair.1).map(|pair| *pair.0);
         let last = used().max()?;
         (used().min()? <= 2 && 10 * used().count() >= 6 * last as usize).then_some(last)
     });

@@ -139,7 +139,7 @@ pub(crate) fn choose(text: &Text, options: &ReadOptions) -> Result<Format> {
     let is_wrapping =
         |line: &&str| ["```", "~~~", "//", "#"].iter().any(|mark| line.starts_with(mark));
     let wrapping: usize = head.split_inclusive('\n').take_while(is_wrapping).map(str::len).sum();
-    let [inner, inner_head] = [content, &head].map(|own| own[wrapping..].trim_start());
+    let [inner, inner_head] = [content, &head].map(|text| text[wrapping..].trim_start());
     ensure!(
         text.kind != Kind::Text || by_signature(text, inner, inner_head).is_none(),
         Input,

@@ -17,7 +17,8 @@ impl JobSpec {
         only_when(&self.output, self.command != Command::Import, "rank, cluster and compare")?;
         let Output { output, top, raw_names, report, record, .. } = self.output.clone();
         let dendrogram = self.extras.dendrogram.clone();
-        let has_hierarchy = task.clusterers().iter().any(|own| own.clusterer().is_hierarchical());
+        let has_hierarchy =
+            task.clusterers().iter().any(|method| method.clusterer().is_hierarchical());
         ensure!(
             dendrogram.is_none() || has_hierarchy,
             Usage,

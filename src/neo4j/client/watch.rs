@@ -109,7 +109,8 @@ impl Call<'_> {
 
     /// Ends our transaction on the server, which frees its locks.
     fn end(&self, silence: &Silence, seen: &[TransactionStatus]) -> Outcome<()> {
-        let ours: Vec<_> = seen.iter().filter(|own| own.is_ours).map(|own| &own.id).collect();
+        let ours: Vec<_> =
+            seen.iter().filter(|status| status.is_ours).map(|status| &status.id).collect();
         if let Some(pool) = silence.pool.as_ref().filter(|_| !ours.is_empty()) {
             let order = cypher!("server/terminate", { "transactions": ours });
             self.database.server.ask::<String>(pool, order)?;

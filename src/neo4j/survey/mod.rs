@@ -102,7 +102,7 @@ impl Survey {
             commands: Vec::new(),
         };
         survey.labels.sort_by_key(|label| (Reverse(label.nodes), label.label.clone()));
-        survey.types.sort_by_key(|own| (Reverse(own.relationships), own.name.clone()));
+        survey.types.sort_by_key(|kind| (Reverse(kind.relationships), kind.name.clone()));
         survey.commands =
             [true, false].iter().filter_map(|&direct| survey.command(direct)).collect();
         Ok(survey)
@@ -110,10 +110,10 @@ impl Survey {
 
     /// Ranks by the commonest type that joins a label to itself, or else to another.
     fn command(&self, is_direct: bool) -> Option<String> {
-        let (name, (from, to)) = self.types.iter().find_map(|own| {
-            let joins_itself = own.joins.iter().find(|(from, to)| from == to);
-            let join = if is_direct { joins_itself } else { own.joins.first() };
-            join.filter(|_| is_direct == joins_itself.is_some()).map(|join| (&own.name, join))
+        let (name, (from, to)) = self.types.iter().find_map(|kind| {
+            let joins_itself = kind.joins.iter().find(|(from, to)| from == to);
+            let join = if is_direct { joins_itself } else { kind.joins.first() };
+            join.filter(|_| is_direct == joins_itself.is_some()).map(|join| (&kind.name, join))
         })?;
         let key = self.labels.iter().find(|label| label.label == *from)?.key.as_ref();
         let flags = [

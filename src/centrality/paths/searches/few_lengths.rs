@@ -138,7 +138,7 @@ impl Waves {
         let mut cursors = vec![0; layers.len()];
         loop {
             let reach = |layer: &Layer, level: usize| {
-                self.distances.get(level).map_or(f64::INFINITY, |own| own + layer.length)
+                self.distances.get(level).map_or(f64::INFINITY, |distance| distance + layer.length)
             };
             let reaches = layers.iter().zip(&cursors).map(|(layer, &level)| reach(layer, level));
             let distance = reaches.fold(f64::INFINITY, f64::min);
@@ -230,7 +230,7 @@ proptest::proptest! {
                 let own = arrivals.iter().filter(|arrival| arrival.sources >> source & 1 == 1);
                 own.for_each(|arrival| found[arrival.node as usize] += 1.0 + distance);
             }
-            let expected = truth.iter().map(|own| if own.is_finite() { 1.0 + own } else { 0.0 });
+            let expected = truth.iter().map(|distance| if distance.is_finite() { 1.0 + distance } else { 0.0 });
             assert_close(&found, &Vec::from_iter(expected));
         }
     }

@@ -48,7 +48,7 @@ pub(crate) fn if_faster(piece: &Piece) -> Option<(Piece, Vec<u32>)> {
     let limit = allowance * piece.search_cost();
     let work = relaxation.relax(&piece, trial, limit, &Control::default()).ok()??;
     let searched = |(node, row): (u32, &Row)| {
-        node_cost(&piece.graph, node) * row.0.iter().filter(|own| own.is_finite()).count()
+        node_cost(&piece.graph, node) * row.0.iter().filter(|distance| distance.is_finite()).count()
     };
     let one_by_one: usize = piece.graph.nodes().zip(&relaxation.rows).map(searched).sum();
     (work < allowance * one_by_one as f64 / LANES as f64).then_some((piece, sources))
@@ -191,7 +191,7 @@ mod tests {
             let piece = Piece::whole(graph.clone());
             proptest::prop_assume!(piece.graph.weights.is_some());
             let truth = AllPairs::of(graph).distances;
-            let finite = |distances: &[f64]| Vec::from_iter(distances.iter().map(|own| own.min(1e9)));
+            let finite = |distances: &[f64]| Vec::from_iter(distances.iter().map(|distance| distance.min(1e9)));
             let mut relaxation = Relaxation::default();
             for sources in Vec::from_iter(graph.nodes()).chunks(LANES) {
                 let rows = relaxation.measure(&piece, sources, &Control::default()).unwrap();

@@ -16,7 +16,7 @@ pub(crate) fn detect(text: &Text) -> Option<Format> {
     let is_interaction = |line: &str| {
         words(line) == 1
             || (words(line) > 2
-                && line.split_whitespace().nth(1).is_some_and(|own| INTERACTIONS.contains(&own)))
+                && line.split_whitespace().nth(1).is_some_and(|word| INTERACTIONS.contains(&word)))
     };
     let is_lgl = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["#", _] => true,

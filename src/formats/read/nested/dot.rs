@@ -28,10 +28,11 @@ impl Tokens<'_> {
         loop {
             self.rest = self.rest.trim_start();
             let comments = [("//", "\n"), ("#", "\n"), ("/*", "*/")];
-            let Some((_, end)) = comments.iter().find(|own| self.rest.starts_with(own.0)) else {
+            let Some((_, end)) = comments.iter().find(|comment| self.rest.starts_with(comment.0))
+            else {
                 return;
             };
-            self.rest = self.rest.split_once(end).map_or("", |own| own.1);
+            self.rest = self.rest.split_once(end).map_or("", |parts| parts.1);
         }
     }
 
@@ -139,7 +140,7 @@ impl Tokens<'_> {
             while !self.mark(']')? {
                 let name = self.name()?;
                 let value = if self.mark('=')? { self.name()? } else { "true".into() };
-                values.retain(|own| own.0 != name);
+                values.retain(|pair| pair.0 != name);
                 ensure!(
                     values.len() < 1000,
                     Input,
@@ -225,13 +226,13 @@ impl Parser<'_, '_> {
         self.tokens.values(&mut values)?;
         let out = &mut *self.out;
         if let [nodes] = &groups[..] {
-            for (name, value) in values.iter().filter(|own| own.1 != "\\N") {
+            for (name, value) in values.iter().filter(|pair| pair.1 != "\\N") {
                 nodes.iter().for_each(|&node| out.builder.attributes.set(node, name, value));
             }
             return Ok(groups.concat());
         }
         let given = values.iter().filter(|(name, value)| out.offer_weight(name, value)).last();
-        let weight = given.map(|own| own.1.as_str()).or(out.is_weight("weight").then_some("1"));
+        let weight = given.map(|pair| pair.1.as_str()).or(out.is_weight("weight").then_some("1"));
         for pair in groups.windows(2) {
             let edges = out.row_count() + pair[0].len() * pair[1].len();
             check_declared_nodes(edges, &self.text.content).map_err(|cause| {

@@ -69,7 +69,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
         }
         Some(mixed) => {
             let (edges, nodes) =
-                records(Some(mixed), false).into_iter().partition(|own| own.source.is_some());
+                records(Some(mixed), false).into_iter().partition(|record| record.source.is_some());
             [nodes, edges]
         }
         None => {
@@ -140,7 +140,7 @@ fn objects(list: Option<Value>) -> Vec<Object> {
     match list {
         Some(Value::Array(items)) => items.into_iter().map(object).collect(),
         Some(Value::Object(by_id)) => {
-            by_id.into_iter().map(|(id, own)| with_id(id.into(), object(own))).collect()
+            by_id.into_iter().map(|(id, fields)| with_id(id.into(), object(fields))).collect()
         }
         _ => Vec::new(),
     }
@@ -226,8 +226,8 @@ impl Export {
             {
                 self.entity(object);
             }
-            Value::Object(object) => object.into_iter().for_each(|(_, own)| self.gather(own)),
-            Value::Array(items) => items.into_iter().for_each(|own| self.gather(own)),
+            Value::Object(object) => object.into_iter().for_each(|(_, field)| self.gather(field)),
+            Value::Array(items) => items.into_iter().for_each(|item| self.gather(item)),
             _ => {}
         }
     }

@@ -154,8 +154,10 @@ impl Document {
                     directed,
                     values: Vec::new(),
                 };
-                let defaults =
-                    self.defaults.iter().filter(|(own, ..)| own == class || own == "all");
+                let defaults = self
+                    .defaults
+                    .iter()
+                    .filter(|(of_class, ..)| of_class == class || of_class == "all");
                 record
                     .values
                     .extend(defaults.map(|(_, name, value)| (name.clone(), value.clone())));

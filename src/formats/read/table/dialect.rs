@@ -57,7 +57,10 @@ pub(crate) fn rows<'a>(text: &'a Text, options: &ReadOptions) -> Result<Rows<'a>
         None => {
             // A guess must not get round the limit by another delimiter.
             let first = text.first_lines().next().unwrap_or_default();
-            let widest = [',', ';', '\t'].map(|own| first.matches(own).count()).into_iter().max();
+            let widest = [',', ';', '\t']
+                .map(|delimiter| first.matches(delimiter).count())
+                .into_iter()
+                .max();
             check_columns(widest.unwrap_or(0) + 1).map_err(|cause| text.at_line(1, cause))?;
             best_delimiter(&rows)
         }

@@ -98,8 +98,8 @@ fn read_typed(table: &Table, layout: &Layout, text: &Text, out: &mut Collector) 
     if let ([Some(sources), Some(targets)], true) = (numbers, layout.is_plain(out)) {
         out.builder.edges.ends.reserve(table.rows.len());
         for at in table.rows.clone() {
-            let [from, to] =
-                [sources[at], targets[at]].map(|own| out.builder.index.intern_number(own as u32));
+            let [from, to] = [sources[at], targets[at]]
+                .map(|number| out.builder.index.intern_number(number as u32));
             out.builder.link(from, to, 1.0);
         }
         return Ok(());

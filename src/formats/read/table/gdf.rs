@@ -22,7 +22,7 @@ fn cells(row: &Row) -> Vec<String> {
         });
     }
     let unquoted = |cell: &String| {
-        cell.strip_prefix('\'').and_then(|own| own.strip_suffix('\'')).unwrap_or(cell).to_owned()
+        cell.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(cell).to_owned()
     };
     cells.iter().map(unquoted).collect()
 }

@@ -66,7 +66,7 @@ impl<'a> Layout<'a> {
         }
         let first_name = header.as_ref().map(|header| columns::simplified(header.cell(0)));
         let starts_with = |names: &[&str]| {
-            width > 2 && first_name.as_deref().is_some_and(|own| names.contains(&own))
+            width > 2 && first_name.as_deref().is_some_and(|name| names.contains(&name))
         };
         let starts_with_id = starts_with(&["id", "index"]);
         let starts_with_row_numbers = starts_with(&["", "unnamed0"]);
@@ -235,7 +235,7 @@ impl<'a> Layout<'a> {
         let names = self.ends.map(|end| row.cell(end));
         if out.options.skip_missing_ends && names.iter().any(|name| is_gap(name)) {
             out.missing_ends.add(|| excerpt(&row.cells.join(" | ")));
-            names.iter().enumerate().filter(|own| !is_gap(own.1)).for_each(|(end, name)| {
+            names.iter().enumerate().filter(|pair| !is_gap(pair.1)).for_each(|(end, name)| {
                 self.node(end, name, out);
             });
             return Ok(());
@@ -315,7 +315,7 @@ fn direction(cell: &str) -> Option<bool> {
 /// The 2 of NetworkX's `{'weight': 2}`; any other cell as it is.
 fn dictionary_weight<'a>(cell: &'a str, key: &str) -> &'a str {
     let Some(entries) = cell.strip_prefix('{') else { return cell };
-    let value = entries.split_once(key).and_then(|own| own.1.split([',', '}']).next());
+    let value = entries.split_once(key).and_then(|parts| parts.1.split([',', '}']).next());
     // NumPy's numbers print as np.float64(2.5).
     value.unwrap_or_default().rsplit('(').next().unwrap_or_default().trim_matches([' ', ')'])
 }

@@ -73,7 +73,8 @@ fn properties(cell: &str) -> Vec<(String, String)> {
     if let Ok(object) = serde_json::from_str::<serde_json::Map<_, _>>(cell) {
         return object.into_iter().map(|(key, value)| (key, plain_text(value))).collect();
     }
-    let inner = cell.split_once('{').and_then(|own| own.1.rsplit_once('}')).map_or("", |own| own.0);
+    let inner =
+        cell.split_once('{').and_then(|parts| parts.1.rsplit_once('}')).map_or("", |parts| parts.0);
     let bare = |text: &str| text.trim().trim_matches('"').to_owned();
     let mut is_quoted = false;
     let parts = inner.split(|letter| {
@@ -97,8 +98,8 @@ fn read_browser(rows: &Rows, target: usize, out: &mut Collector) -> Result<()> {
         HashSet::from_iter(cells).into_iter().map(|cell| (cell, properties(cell))).collect();
     let name = |cell: &str, keys: &[&str]| {
         keys.iter()
-            .find_map(|key| nodes[cell].iter().find(|own| own.0 == *key))
-            .map(|own| own.1.as_str())
+            .find_map(|key| nodes[cell].iter().find(|pair| pair.0 == *key))
+            .map(|pair| pair.1.as_str())
     };
     let is_key = |keys: &&[&str]| {
         HashSet::from_iter(nodes.keys().filter_map(|cell| name(cell, keys))).len() == nodes.len()
@@ -118,7 +119,7 @@ fn read_browser(rows: &Rows, target: usize, out: &mut Collector) -> Result<()> {
                 let values = if target == 2 { properties(row.cell(1)) } else { Vec::new() };
                 let weight =
                     values.iter().filter(|(key, value)| out.offer_weight(key, value)).last();
-                out.edge([from, to], weight.map(|own| own.1.as_str()), None)
+                out.edge([from, to], weight.map(|pair| pair.1.as_str()), None)
             }
             [Some(_), None] if ["", "null"].contains(&row.cell(target)) => Ok(()),
             _ => Err(error!(Input, "the row does not hold two nodes")),

@@ -140,7 +140,7 @@ pub(super) fn header<'a>(
 /// R and pandas give the column of row numbers an empty name, or none at all.
 fn header_over_row_numbers<'a>(sample: &[Row<'a>]) -> Option<Row<'a>> {
     let (first, below) =
-        sample.split_first().filter(|own| !own.1.is_empty() && own.0.cells.len() > 1)?;
+        sample.split_first().filter(|split| !split.1.is_empty() && split.0.cells.len() > 1)?;
     let numbers: Vec<u64> =
         below.iter().map(|row| row.cell(0).parse().ok()).collect::<Option<_>>()?;
     let mut header = first.clone();
@@ -203,7 +203,7 @@ fn is_unnamed_header(
     }
     if below.any(|row| {
         row.cells != first.cells
-            && ends.iter().any(|&own| ends.iter().any(|&other| row.cell(other) == first.cell(own)))
+            && ends.iter().any(|&end| ends.iter().any(|&other| row.cell(other) == first.cell(end)))
     })? {
         return Ok(false);
     }

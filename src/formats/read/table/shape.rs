@@ -55,8 +55,9 @@ pub(super) fn check(sample: &[Row], has_header: bool) -> Result<()> {
     );
 
     let numbers: Option<Vec<u64>> = sample.iter().map(|row| row.cell(0).parse().ok()).collect();
-    let counts_rows = numbers.is_some_and(|own| {
-        own[0] <= 1 && own.iter().zip(own[0]..).all(|(&number, expected)| number == expected)
+    let counts_rows = numbers.is_some_and(|counts| {
+        counts[0] <= 1
+            && counts.iter().zip(counts[0]..).all(|(&number, expected)| number == expected)
     });
     ensure!(
         !(counts_rows && is_wordy(&second) && is_wordy(&third) && shared(&second, &third) > 0),
