@@ -22,7 +22,9 @@ fn hot_queries_seek_their_nodes_while_statistics_are_stale() {
         );
     }
     server.import_generated("a", "planted-partition --nodes 3000 --groups 3");
-    server.run("cluster --dataset a --write");
+    for _ in 0..2 {
+        server.run("cluster --dataset a --write");
+    }
     server
         .run("rank --dataset a --method clustered --cluster-property cluster --engine gds --write");
 
