@@ -76,6 +76,16 @@ fn missing_from(applied: Vec<Applied>, database: &Database) -> Result<Vec<usize>
         .collect())
 }
 
+/// Whether the schema is behind, and this user may not bring it up to date. It changes nothing.
+pub(crate) fn is_beyond_reach(database: &Database) -> bool {
+    let rehearsal = || {
+        let statement = cypher!("migrate/prepare_lock").watched_as(Activity::Computing);
+        database.rehearse(|transaction| transaction.run(statement.clone()))
+    };
+    !pending(database).is_ok_and(|versions| versions.is_empty())
+        && rehearsal().is_err_and(|failure| failure.fault == Fault::Forbidden)
+}
+
 /// Brings the schema up to date, and returns the names of the migrations that this call applied.
 pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
     if pending(database)?.is_empty() {

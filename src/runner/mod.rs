@@ -55,7 +55,7 @@ pub(crate) fn run(
     let destination = destination.as_ref();
     let priors = &priors::read(plan, &input.graph, destination, log)?;
     let fingerprint = Fingerprint::new(plan, &input.graph, priors);
-    let digests = destination.map(|_| fingerprint.digests());
+    let digests = destination.map(|destination| fingerprint.digests(destination.site.snapshot));
     let assignment = Assignment {
         task,
         input,

@@ -60,7 +60,8 @@ impl Bookkeeper {
             seen.properties.iter().zip(&changes.properties).enumerate()
         {
             let last = stored.ledger.as_ref().map(|ledger| &ledger.record);
-            let mut next_ids = Vec::from_iter(last.map(|last| last.next_id));
+            // This job's last record, and those of the jobs whose values it takes over.
+            let mut inherited = Vec::from_iter(last);
             for (at, (other, evicted)) in stored.others.iter().zip(&changes.evictions).enumerate() {
                 let is_pruned = changes.pruned.contains(&at);
                 if is_pruned || !evicted.is_empty() {
@@ -70,7 +71,7 @@ impl Bookkeeper {
                         ledger: other.ledger.clone(),
                         pending,
                     });
-                    next_ids.extend((!evicted.is_empty()).then_some(other.ledger.record.next_id));
+                    inherited.extend((!evicted.is_empty()).then_some(&other.ledger.record));
                 }
             }
             if !stored.target.is_written() && last.is_none() && changes.tidying.is_empty() {
@@ -85,7 +86,12 @@ impl Bookkeeper {
                 name: job.name.clone(),
                 schedule: job.schedule.clone().or_else(|| last?.schedule.clone()),
                 selection: job.selection.clone(),
-                next_id: next_ids.into_iter().fold(described.next_id, i64::max),
+                next_id: inherited
+                    .iter()
+                    .map(|record| record.next_id)
+                    .fold(described.next_id, i64::max),
+                has_unrecorded_values: described.has_unrecorded_values
+                    || inherited.iter().any(|record| record.has_unrecorded_values),
                 runs: last.map_or(0, |last| last.runs) + 1,
                 scheme: serde_json::to_string(&seen.scheme).ok(),
                 ..described

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::adoption::{Candidates, Evidence, Verdict};
+use super::adoption::{Candidates, Evidence, RecordKeeping, Verdict};
 use super::ledger::entry::{Entry, shortened};
 use super::ledger::{Amendment, Ledger};
 use super::observation::{Observation, Stored};
 use super::ownership::{Owner, Ownership};
+use super::recognition::recognise;
 use super::target::Role;
 use super::value::Value;
 use crate::neo4j::{Basis, Id};
@@ -55,6 +56,8 @@ pub(super) struct Counts {
     pub taken_over: Vec<usize>,
     /// Ours, on entities that have left the graph.
     pub stale: usize,
+    /// Like ours, on entities outside the graph that may be others, which `--clear-stale` leaves.
+    pub in_doubt: usize,
     pub left_by_predecessors: usize,
 }
 
@@ -65,13 +68,24 @@ pub(super) fn diff(
     policy: Policy,
     evidence: Evidence,
 ) -> Changes {
-    let of_property = |stored: &Stored| {
-        let none = Vec::new();
+    let mut ownerships =
+        Vec::from_iter(seen.properties.iter().map(|stored| Ownership::of(seen, stored)));
+    recognise(seen, evidence.graph, &mut ownerships);
+    // A leader comes before the results that follow it.
+    let mut adopted = Vec::new();
+    let mut properties = Vec::new();
+    for (stored, ownership) in seen.properties.iter().zip(ownerships) {
+        let target = &stored.target;
         let column =
-            results.map(|columns| &columns.get(&stored.target.result).unwrap_or(&none)[..]);
-        PropertyDiff::new(seen, stored, column, evidence).changes(policy)
-    };
-    Changes { properties: seen.properties.iter().map(of_property).collect() }
+            results.map(|columns| columns.get(&target.result).map_or(&[][..], Vec::as_slice));
+        let mut diff = PropertyDiff { seen, stored, column, ownership, verdict: Verdict::Refused };
+        let has_adopted_leader =
+            target.leader.as_ref().is_some_and(|leader| adopted.contains(&leader));
+        diff.verdict = diff.judge(evidence, has_adopted_leader);
+        adopted.extend((diff.verdict == Verdict::Adopted).then_some(&target.result));
+        properties.push(diff.changes(policy));
+    }
+    Changes { properties }
 }
 
 struct PropertyDiff<'a> {
@@ -83,37 +97,28 @@ struct PropertyDiff<'a> {
     verdict: Verdict,
 }
 
-impl<'a> PropertyDiff<'a> {
-    fn new(
-        seen: &'a Observation,
-        stored: &'a Stored,
-        column: Option<&'a [Value]>,
-        evidence: Evidence,
-    ) -> Self {
-        let ownership = Ownership::of(seen, stored);
-        let has_complete_ledger =
-            evidence.keeps_records && stored.ledger.as_ref().is_some_and(Ledger::is_complete);
-        let is_unaccounted = |&(row, _): &(usize, usize)| ownership.owners[row] == Owner::User;
-        let verdict = if has_complete_ledger || !seen.scored().any(|scored| is_unaccounted(&scored))
+impl PropertyDiff<'_> {
+    fn judge(&self, evidence: Evidence, has_adopted_leader: bool) -> Verdict {
+        let Self { seen, stored, ownership: Ownership { owners, .. }, .. } = self;
+        let keeps_records = evidence.record_keeping != RecordKeeping::Forbidden;
+        if keeps_records && stored.ledger.as_ref().is_some_and(Ledger::is_complete)
+            || !seen.scored().any(|(row, _)| owners[row] == Owner::User)
         {
-            Verdict::Refused
-        } else {
-            // A ledger that is no longer kept has only those of the job's values that never changed.
-            let is_judged = |scored: &(usize, usize)| {
-                is_unaccounted(scored)
-                    || !evidence.keeps_records && ownership.owners[scored.0] == Owner::ThisJob
-            };
-            let values =
-                seen.scored().filter(is_judged).map(|(row, place)| (place, stored.value(row)));
-            let candidates = Candidates {
-                target: &stored.target,
-                values: values.collect(),
-                of: seen.scored().count(),
-                has_lagging_ledger: stored.ledger.is_some(),
-            };
-            candidates.judge(evidence, column)
+            return Verdict::Refused;
+        }
+        // A ledger that is no longer kept has only those of the job's values that never changed.
+        let is_judged = |&(row, _): &(usize, usize)| {
+            owners[row] == Owner::User || !keeps_records && owners[row] == Owner::ThisJob
         };
-        Self { seen, stored, column, ownership, verdict }
+        let values = seen.scored().filter(is_judged).map(|(row, place)| (place, stored.value(row)));
+        let candidates = Candidates {
+            target: &stored.target,
+            values: values.collect(),
+            of: seen.scored().count(),
+            has_lagging_ledger: stored.ledger.is_some(),
+            has_adopted_leader,
+        };
+        candidates.judge(evidence, self.column)
     }
 
     fn changes(&self, policy: Policy) -> PropertyChanges {
@@ -133,6 +138,9 @@ impl<'a> PropertyDiff<'a> {
                 None => self.plan_outside(row, policy, &mut changes),
             };
             entries.extend(self.entry_before_edits(row, is_claimed[row]));
+        }
+        if policy.clear_stale {
+            changes.counts.in_doubt = self.ownership.unsure_outside;
         }
         changes.tidying = self.tidying(entries);
         self.plan_other_ledgers(&is_claimed, &mut changes);
@@ -158,18 +166,18 @@ impl<'a> PropertyDiff<'a> {
                 counts.taken_over[other] += 1;
                 true
             }
-            (Owner::User, Verdict::Adopted) => {
+            (Owner::EarlierRelease, _) | (Owner::User, Verdict::Adopted) => {
                 counts.adopted += 1;
                 true
             }
             (Owner::User, _) if !target.is_written() => false,
             (Owner::User, _) if policy.overwrite => {
                 counts.overwritten += 1;
-                false
+                self.verdict == Verdict::Provisional
             }
-            (Owner::User, Verdict::Undecided) => {
+            (Owner::User, Verdict::Undecided | Verdict::Provisional) => {
                 counts.undecided += 1;
-                false
+                self.verdict == Verdict::Provisional
             }
             (Owner::User, Verdict::Refused) => {
                 changes.refused.push(row);
@@ -245,13 +253,13 @@ impl<'a> PropertyDiff<'a> {
         let others = self.stored.others.iter().zip(&self.ownership.held_by_others);
         for (at, (other, held)) in others.enumerate() {
             let (given_up, kept): (Vec<usize>, Vec<usize>) =
-                held.iter().partition(|&&row| is_claimed[row]);
+                held.rows.iter().partition(|&&row| is_claimed[row]);
             let record = &other.ledger.record;
             // A job that recurs needs the ids of its clusters after a reload, when none of them holds.
             let may_need_ids =
                 record.runs != 1 && record.clusterer.is_some() && given_up.is_empty();
             if given_up.len() == other.ledger.len()
-                || other.is_predecessor && kept.is_empty() && !may_need_ids
+                || other.is_predecessor && kept.is_empty() && !held.may_be_more && !may_need_ids
             {
                 changes.pruned.push(at);
             } else if other.is_predecessor {

@@ -4,8 +4,8 @@
 //!
 //! 1. [`observe`] reads what the properties hold, and the [`ledger`]s: for each job and property,
 //!    which value the job left on which node. Nothing else says whose a value is.
-//! 2. [`diff`] turns that and the results into [`diff::Changes`]. It is pure, as are [`ownership`] and
-//!    [`adoption`], on which it draws.
+//! 2. [`diff`] turns that and the results into [`diff::Changes`]. It is pure, as are [`ownership`],
+//!    [`recognition`] and [`adoption`], on which it draws.
 //! 3. [`apply`] carries them out. Each transaction sets a value only if it is still the observed
 //!    one, and takes the ledger along, so a run may stop anywhere. If anything has moved meanwhile,
 //!    the run starts again at 1.
@@ -21,7 +21,10 @@ mod observation;
 mod observe;
 mod outcome;
 mod ownership;
+mod preflight;
 mod preview;
+mod recognition;
+mod resemblance;
 mod site;
 mod statements;
 mod target;
@@ -30,6 +33,7 @@ mod tests;
 mod value;
 mod write;
 
+pub(crate) use self::adoption::RecordKeeping;
 pub(crate) use self::diff::{Columns, Policy};
 pub(crate) use self::identity::JobId;
 pub(crate) use self::ledger::record::ResultRecord;

@@ -41,7 +41,7 @@ pub(super) struct Stored {
     pub values: Vec<Value>,
     /// This job's.
     pub ledger: Option<Ledger>,
-    /// Those of other jobs. They are left out where this job's accounts for everything.
+    /// Those of other jobs that may bear on the rows, newest first.
     pub others: Vec<OtherLedger>,
 }
 

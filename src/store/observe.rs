@@ -6,13 +6,18 @@ use super::ledger::entry::{Entry, shortened};
 use super::ledger::record::ResultRecord;
 use super::ledger::{Ledger, storage};
 use super::locate::{Found, Look};
-use super::observation::{Observation, OtherLedger, Stored, index_of};
+use super::observation::{Observation, OtherLedger, Row, Stored, index_of};
 use super::site::Site;
 use super::target::{Role, Target};
 use super::value::Value;
 use crate::Result;
+use crate::digest::digest;
 use crate::neo4j::survey::catalog::{Catalog, NameKind};
 use crate::neo4j::{Id, IdIndex, Scheme};
+
+const LEDGERS_AT_A_TIME: usize = 32;
+/// In entries, of which this many take a fraction of a second.
+const LEAST_REVIEW: usize = 20_000;
 
 /// The records of one property that bear on a target.
 struct Records<'a> {
@@ -38,26 +43,33 @@ impl Site<'_> {
         let names = records.iter().map(|records| records.target.property.as_str());
         let in_use = Vec::from_iter(names.filter(|name| catalog.has(NameKind::Property, name)));
         let mut found = self.find(look, &in_use)?;
-        let row_of = index_of(&found.rows);
         let mut is_found = vec![false; self.snapshot.ids.len()];
         found.rows.iter().filter_map(|row| row.place).for_each(|place| is_found[place] = true);
         let lost = self.snapshot.ids.iter().zip(is_found).filter(|(_, is_found)| !is_found);
         let lost = lost.map(|(id, _)| id.clone()).collect();
 
-        let column_of = |target: &Target| in_use.iter().position(|name| *name == target.property);
+        let mut row_of = index_of(&found.rows);
         let mut properties = Vec::new();
-        for records in records {
-            let values = column_of(records.target).map_or(&[][..], |column| &found.values[column]);
-            properties.push(self.with_ledgers(records, &found, values, &row_of)?);
+        for Records { target, this_job, .. } in &records {
+            let ledger =
+                storage::load(&self.database, Vec::from_iter(this_job.clone()), scheme)?.pop();
+            let target = (*target).clone();
+            properties.push(Stored { target, values: Vec::new(), ledger, others: Vec::new() });
         }
-        let followed = properties.iter().flat_map(|stored| {
-            let predecessors = stored.others.iter().filter(|other| other.is_predecessor);
-            stored.ledger.iter().chain(predecessors.map(|other| &other.ledger))
-        });
-        let named = followed.flat_map(Ledger::entries).map(|entry| &entry.id);
-        let outside = HashSet::from_iter(named.filter(|id| row_of.get(id).is_none()).cloned());
-        self.add_outside(outside.into_iter().collect(), &in_use, &mut found)?;
-        let row_of = index_of(&found.rows);
+        let own = properties.iter().flat_map(|stored| &stored.ledger);
+        self.follow(own, &in_use, &mut found, &mut row_of)?;
+
+        let column_of = |target: &Target| in_use.iter().position(|name| *name == target.property);
+        for (stored, records) in properties.iter_mut().zip(records) {
+            let values = column_of(&stored.target).map_or(&[][..], |column| &found.values[column]);
+            let ledger = stored.ledger.as_ref();
+            let may_be_anothers = !records.others.is_empty()
+                && !accounts_for_all(ledger, &found.rows, values, &row_of);
+            stored.others = self.other_ledgers(records, may_be_anothers, &row_of)?;
+        }
+        let others = properties.iter().flat_map(|stored| &stored.others);
+        let predecessors = others.filter(|other| other.is_predecessor).map(|other| &other.ledger);
+        self.follow(predecessors, &in_use, &mut found, &mut row_of)?;
         for stored in &mut properties {
             if let Some(column) = column_of(&stored.target) {
                 stored.values = std::mem::take(&mut found.values[column]);
@@ -94,43 +106,91 @@ impl Site<'_> {
         Records { target, this_job, others }
     }
 
-    /// Its values are still to be filled in.
-    fn with_ledgers(
+    /// Adds the entities that these ledgers name to the rows.
+    fn follow<'a>(
+        &self,
+        ledgers: impl Iterator<Item = &'a Ledger>,
+        properties: &[&str],
+        found: &mut Found,
+        row_of: &mut IdIndex,
+    ) -> Result<()> {
+        let named = ledgers.flat_map(Ledger::entries).map(|entry| &entry.id);
+        let outside = HashSet::from_iter(named.filter(|id| row_of.get(id).is_none()).cloned());
+        if !outside.is_empty() {
+            self.add_outside(outside.into_iter().collect(), properties, found)?;
+            *row_of = index_of(&found.rows);
+        }
+        Ok(())
+    }
+
+    /// Those that name one of the rows, if a value there `may_be_anothers`, and some predecessors.
+    fn other_ledgers(
         &self,
         records: Records,
-        found: &Found,
-        values: &[Value],
+        may_be_anothers: bool,
         row_of: &IdIndex,
-    ) -> Result<Stored> {
-        let scheme = &self.snapshot.scheme;
-        let ledger = storage::load(&self.database, Vec::from_iter(records.this_job), scheme)?.pop();
-        let accounts_for_all = |ledger: &Ledger| {
-            let holds = |entry: &Entry| {
-                row_of.get(&entry.id).is_some_and(|row| {
-                    entry.check == shortened(found.rows[row].check)
-                        && values.get(row).is_some_and(|value| entry.trace.is_of(value))
-                })
-            };
-            ledger.is_complete()
-                && ledger.len() == values.iter().filter(|value| value.is_present()).count()
-                && ledger.entries().all(holds)
+    ) -> Result<Vec<OtherLedger>> {
+        let is_predecessor = |record: &ResultRecord| {
+            records.this_job.is_none()
+                && record.is_unnamed()
+                && record.source == self.snapshot.title
         };
-        let needs_others =
-            !records.others.is_empty() && !ledger.as_ref().is_some_and(accounts_for_all);
-        let others = storage::load(
-            &self.database,
-            if needs_others { records.others } else { Vec::new() },
-            scheme,
-        )?;
-        let other = |other: Ledger| {
-            let record = &other.record;
-            let is_predecessor =
-                ledger.is_none() && record.is_unnamed() && record.source == self.snapshot.title;
-            OtherLedger { ledger: other, is_predecessor }
-        };
-        let others = others.into_iter().map(other).collect();
-        Ok(Stored { target: records.target.clone(), values: Vec::new(), ledger, others })
+        let reviewed =
+            self.due_for_review(records.others.iter().filter(|record| is_predecessor(record)));
+        let is_reviewed = |record: &ResultRecord| reviewed.contains(&record.key);
+        let wanted = records.others.iter().filter(|record| may_be_anothers || is_reviewed(record));
+        let mut others = Vec::new();
+        for records in Vec::from_iter(wanted.cloned()).chunks(LEDGERS_AT_A_TIME) {
+            for ledger in storage::load(&self.database, records.to_vec(), &self.snapshot.scheme)? {
+                if is_reviewed(&ledger.record)
+                    || ledger.entries().any(|entry| row_of.get(&entry.id).is_some())
+                {
+                    others.push(OtherLedger {
+                        is_predecessor: is_predecessor(&ledger.record),
+                        ledger,
+                    });
+                }
+            }
+        }
+        Ok(others)
     }
+
+    /// The keys of the predecessors whose entities this run looks at, to tell of them or prune them.
+    /// They may be a thousand other tenants, so each run takes the newest and a share of the rest.
+    fn due_for_review<'a>(
+        &self,
+        predecessors: impl Iterator<Item = &'a ResultRecord>,
+    ) -> HashSet<&'a String> {
+        let mut predecessors = Vec::from_iter(predecessors);
+        if let [_newest, rest @ ..] = &mut predecessors[..] {
+            rest.sort_by_cached_key(|record| digest(&(&record.key, &self.job.selection)));
+        }
+        let mut budget = LEAST_REVIEW.max(2 * self.snapshot.entity_count());
+        let fits = |record: &&ResultRecord| {
+            let left = budget.checked_sub(record.entries.unwrap_or(record.nodes));
+            left.inspect(|&left| budget = left).is_some()
+        };
+        predecessors.into_iter().filter(fits).map(|record| &record.key).collect()
+    }
+}
+
+/// Whether every value is on a row of the graph, where the job's complete ledger lists it.
+fn accounts_for_all(
+    ledger: Option<&Ledger>,
+    rows: &[Row],
+    values: &[Value],
+    row_of: &IdIndex,
+) -> bool {
+    let holds = |entry: &&Entry| {
+        row_of.get(&entry.id).is_some_and(|row| {
+            rows[row].place.is_some()
+                && entry.check == shortened(rows[row].check)
+                && values.get(row).is_some_and(|value| entry.trace.is_of(value))
+        })
+    };
+    let entries =
+        ledger.filter(|ledger| ledger.is_complete()).into_iter().flat_map(Ledger::entries);
+    entries.filter(holds).count() == values.iter().filter(|value| value.is_present()).count()
 }
 
 /// The rows whose checks are needed as a ledger with another scheme makes them.

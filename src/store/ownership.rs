@@ -15,8 +15,17 @@ pub(super) enum Owner {
     /// No ledger accounts for it.
     User,
     ThisJob,
+    /// This job's, from before it had a ledger, on a node that has come back since.
+    EarlierRelease,
     /// By its place among the other ledgers.
     OtherJob(usize),
+}
+
+/// The rows on which a ledger's entries hold.
+pub(super) struct Held {
+    pub rows: Vec<usize>,
+    /// Set when others hold on entities that may or may not be the same.
+    pub may_be_more: bool,
 }
 
 pub(super) struct Ownership<'a> {
@@ -24,10 +33,14 @@ pub(super) struct Ownership<'a> {
     pub owners: Vec<Owner>,
     /// For each row of the graph, this job's entry with its key, whatever became of the value.
     pub by_key: Vec<Option<&'a Entry>>,
-    /// For each other ledger, the rows on which its entries hold.
-    pub held_by_others: Vec<Vec<usize>>,
+    /// For each other ledger.
+    pub held_by_others: Vec<Held>,
     /// This job's entries that it cannot judge, and so neither acts on nor forgets.
     pub in_doubt: Vec<&'a Entry>,
+    /// How many of those hold outside the graph.
+    pub unsure_outside: usize,
+    /// This job's entries whose values stand on no entity that they know.
+    pub vacant: Vec<&'a Entry>,
 }
 
 /// Each entry whose value still stands on the entity with its id, with that row, and with whether
@@ -44,9 +57,18 @@ fn holdings<'a>(
         let row = seen.row_of.get(&entry.id)?;
         let value = Some(stored.value(row)).filter(|value| entry.trace.is_of(value))?;
         let is_in_graph = seen.rows[row].place.is_some();
-        let is_sure = match entry.check.likeness_to(shortened(check_of(row)?)) {
+        let check = shortened(check_of(row)?);
+        let is_sure = match entry.check.likeness_to(check) {
             Likeness::Same => true,
             Likeness::Unknown => is_in_graph || value.is_distinctive(),
+            // Its key may have been erased.
+            Likeness::Different
+                if !is_in_graph
+                    && check.basis != Basis::Key
+                    && check.basis != entry.check.basis =>
+            {
+                false
+            }
             Likeness::Different if entry.check.basis == Basis::LikelyKey || has_guessed_keys => {
                 (is_in_graph && (has_guessed_keys || value.is_distinctive())).then_some(true)?
             }
@@ -66,17 +88,19 @@ impl<'a> Ownership<'a> {
             by_key: vec![None; seen.rows.len()],
             held_by_others: Vec::new(),
             in_doubt: Vec::new(),
+            unsure_outside: 0,
+            vacant: Vec::new(),
         };
         // They come newest first, and the last writer owns a value.
         for (at, other) in stored.others.iter().enumerate() {
-            let sure = holdings(seen, stored, &other.ledger).into_iter().filter(|held| held.2);
-            let rows = Vec::from_iter(sure.map(|(_, row, _)| row));
+            let holdings = holdings(seen, stored, &other.ledger);
+            let rows = Vec::from_iter(holdings.iter().filter(|held| held.2).map(|held| held.1));
             for &row in &rows {
                 if ownership.owners[row] == Owner::User {
                     ownership.owners[row] = Owner::OtherJob(at);
                 }
             }
-            ownership.held_by_others.push(rows);
+            ownership.held_by_others.push(Held { may_be_more: rows.len() < holdings.len(), rows });
         }
         if let Some(ledger) = &stored.ledger {
             ownership.claim(seen, stored, ledger);
@@ -110,11 +134,12 @@ impl<'a> Ownership<'a> {
                 self.owners[row] = Owner::ThisJob;
             } else {
                 self.in_doubt.push(entry);
+                self.unsure_outside += usize::from(!is_lost);
             }
         }
+        self.vacant = ledger.entries().filter(|entry| !used.contains(&entry.id)).collect();
         // These may be in the middle of a reload.
-        let is_lost = |entry: &&Entry| seen.lost.contains(&entry.id) && !used.contains(&entry.id);
-        self.in_doubt.extend(ledger.entries().filter(is_lost));
+        self.in_doubt.extend(self.vacant.iter().filter(|entry| seen.lost.contains(&entry.id)));
     }
 
     /// Within its own selection a job knows a node by its key alone, so ids may change.

@@ -1,15 +1,12 @@
-//! A look at the database before computing: whether we may write, and what the last run left.
+//! What a write would change, and what the last run left.
 
-use super::diff::{Changes, Columns, PropertyChanges, diff};
+use super::diff::{Changes, Columns, Counts, PropertyChanges, diff};
+use super::ledger::Ledger;
 use super::ledger::record::ResultRecord;
-use super::ledger::{Ledger, storage};
 use super::locate::Look;
 use super::observation::{Observation, Stored};
 use super::site::Site;
-use super::statements;
 use super::value::Value;
-use crate::error::ensure;
-use crate::neo4j::{cypher, migrate, new_tag};
 use crate::{Error, Result};
 
 /// Long enough for another job's commit to come into view.
@@ -32,56 +29,6 @@ pub(crate) struct LastClusters {
 }
 
 impl Site<'_> {
-    /// Tries, and takes back, all kinds of write that the run will need. Returns a notice if this
-    /// user may write results but not keep records.
-    pub fn rehearse(&mut self) -> Result<Option<String>> {
-        statements::rehearse(self)?;
-        let record = ResultRecord { key: new_tag(), ..ResultRecord::default() };
-        let failure = match storage::rehearse(&self.database, record) {
-            Ok(()) => return migrate::refuse_unknown_schema(&self.database).map(|()| None),
-            Err(failure) => failure,
-        };
-        let Error::Failed(cause) = failure.error else { return Err(failure.error) };
-        self.keeps_records = false;
-        Ok(Some(format!(
-            "the results get no record, which --if-changed and --clear-stale need, and which tells \
-             them from your own values: {cause}"
-        )))
-    }
-
-    /// Refuses what can be refused without the results.
-    pub fn preview(&mut self) -> Result<Preview> {
-        let seen = self.observe(Look::AsRead)?;
-        let doubts = &self.snapshot.doubts;
-        if !doubts.is_empty() {
-            let has_written = |record: &ResultRecord| {
-                record.template == self.template || record.selection == self.job.selection
-            };
-            let ledgers = seen.properties.iter().flat_map(|stored| {
-                stored.ledger.iter().chain(stored.others.iter().map(|other| &other.ledger))
-            });
-            ensure!(
-                ledgers.map(|ledger| &ledger.record).any(has_written),
-                Input,
-                "{}",
-                doubts.join("; ")
-            );
-        }
-        let is_new = |stored: &Stored| {
-            stored.ledger.is_none() && stored.values.iter().any(Value::is_present)
-        };
-        if let Some(schedule) =
-            self.job.schedule.as_ref().filter(|_| seen.properties.iter().any(is_new))
-        {
-            let record: Option<String> =
-                self.database.read(cypher!("job/last_record", { "schedule": schedule }))?.pop();
-            let record: serde_json::Value =
-                record.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
-            self.last_top = record["top"].as_array().cloned().unwrap_or_default();
-        }
-        self.plan(seen, None)
-    }
-
     /// What writing these results would change now.
     pub fn preview_with(&self, results: &Columns) -> Result<Preview> {
         self.plan(self.observe(Look::Again)?, Some(results))
@@ -120,9 +67,13 @@ impl Preview {
         Some(&self.of_result(result)?.0.ledger.as_ref()?.record)
     }
 
-    /// The result's value on each scored entity, where that is Linchpin's.
+    /// The result's value on each scored entity, where that is Linchpin's. `None` if the job
+    /// last wrote another result to the property.
     pub fn our_values(&self, result: &str) -> Option<Vec<&Value>> {
         let (stored, changes) = self.of_result(result)?;
+        if self.record(result).is_some_and(|record| record.result != result) {
+            return None;
+        }
         let mut values = vec![&Value::Absent; self.size];
         for (row, place) in self.seen.scored().filter(|&(row, _)| changes.is_ours[row]) {
             values[place] = stored.value(row);
@@ -133,8 +84,9 @@ impl Preview {
     /// The result's values, if this job wrote them from these `inputs` and all are still in place.
     pub fn values_in_place(&self, result: &str, inputs: &str) -> Option<Vec<&Value>> {
         let (_, changes) = self.of_result(result)?;
-        let is_untouched = changes.counts.adopted == 0
-            && changes.counts.taken_over.iter().all(|&count| count == 0);
+        let Counts { adopted, undecided, overwritten, taken_over, .. } = &changes.counts;
+        let is_untouched =
+            adopted + undecided + overwritten + taken_over.iter().sum::<usize>() == 0;
         let values = self
             .our_values(result)
             .filter(|values| is_untouched && values.iter().all(|value| value.is_present()));
@@ -215,6 +167,11 @@ impl Preview {
             remark(
                 counts.undecided,
                 "has no record; unless it agrees with the new results, the write is refused",
+            );
+            remark(
+                counts.in_doubt,
+                "outside this graph is not cleared, since they have changed too much to be told \
+                 from new ones with the same ids",
             );
             remark(counts.overwritten, "is not Linchpin's, and is replaced because of --overwrite");
             let taken = || {

@@ -1,6 +1,6 @@
 //! Where one run's results go, and on what terms.
 
-use super::adoption::Evidence;
+use super::adoption::{Evidence, RecordKeeping};
 use super::diff::Policy;
 use super::identity::JobId;
 use super::target::Target;
@@ -19,13 +19,21 @@ pub(crate) struct Site<'a> {
     pub policy: Policy,
     /// The best rows in the record of the schedule's last job.
     pub last_top: Vec<serde_json::Value>,
-    /// False for a user who may not.
-    pub keeps_records: bool,
+    pub record_keeping: RecordKeeping,
 }
 
 impl Site<'_> {
     pub(super) fn evidence(&self) -> Evidence<'_> {
-        Evidence { graph: self.graph, last_top: &self.last_top, keeps_records: self.keeps_records }
+        Evidence {
+            graph: self.graph,
+            ends: &self.snapshot.ends,
+            last_top: &self.last_top,
+            record_keeping: self.record_keeping,
+        }
+    }
+
+    pub(super) fn keeps_records(&self) -> bool {
+        self.record_keeping != RecordKeeping::Forbidden
     }
 
     pub fn written_properties(&self) -> Vec<&str> {

@@ -9,6 +9,9 @@ use super::site::Site;
 use crate::Result;
 use crate::neo4j::{Activity, Basis, Fault, Statement, Transaction, cypher, quoted};
 
+/// The nodes that a search of the whole database looks at, which takes some seconds.
+const LARGEST_SEARCH: usize = 5_000_000;
+
 /// What a property must hold for an edit to go ahead.
 enum Expected {
     Anything,
@@ -106,4 +109,13 @@ pub(super) fn rehearse(site: &Site) -> Result<()> {
     };
     let refused = |cause| format!("--write would fail, so nothing was computed: {cause}");
     site.database.rehearse(rehearsal).map_err(|failure| failure.error.reworded(refused))
+}
+
+/// Whether more than the `known` number of nodes may have the property.
+pub(super) fn may_have_more_holders(site: &Site, property: &str, known: usize) -> Result<bool> {
+    let statement = cypher!("graph/count_holders", { "limit": LARGEST_SEARCH })
+        .fill(&[("property", &quoted(property)?)]);
+    let counts = site.database.read_only::<[usize; 2]>(&statement);
+    let counts = counts.ok().and_then(|mut rows| rows.pop());
+    Ok(counts.is_none_or(|[searched, holders]| searched == LARGEST_SEARCH || holders > known))
 }

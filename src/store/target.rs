@@ -7,6 +7,11 @@ pub(crate) struct Target {
     pub result: String,
     pub property: String,
     pub role: Role,
+    /// The result that this one comes with, as an error comes with its score, unless the user has
+    /// named the property. If that one's values are adopted, these are probably ours too.
+    pub leader: Option<String>,
+    /// Whether every tool gives these very numbers, and 0.1.0 did not have them.
+    pub is_commonplace: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +29,10 @@ pub(crate) enum Role {
 }
 
 impl Target {
+    pub fn new(result: &str, property: String, role: Role) -> Self {
+        Self { result: result.to_owned(), property, role, leader: None, is_commonplace: false }
+    }
+
     /// Whether every scored entity gets a value.
     pub fn is_written(&self) -> bool {
         matches!(self.role, Role::Cluster | Role::Score { .. } | Role::Flag)

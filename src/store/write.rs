@@ -10,9 +10,10 @@ use super::locate::Look;
 use super::outcome::{Landed, WriteStatus, Written};
 use super::preview::Preview;
 use super::site::Site;
+use super::statements;
 use super::target::Target;
 use crate::error::ensure;
-use crate::neo4j::{Fault, migrate};
+use crate::neo4j::{Entity, Fault, migrate};
 use crate::{Error, Result};
 
 /// With their pauses these outlast another job's write of some minutes.
@@ -46,6 +47,7 @@ impl Site<'_> {
         };
         let mut remarks = Vec::new();
         let mut adopted = 0;
+        let mut with_unrecorded_values = Vec::new();
         let [mut restarts, mut repeats] = [0; 2];
         let (preview, missed) = loop {
             let look = match restarts + repeats {
@@ -62,13 +64,26 @@ impl Site<'_> {
             );
             if restarts + repeats == 0 {
                 self.prepare_schema()?;
+                with_unrecorded_values = self.properties_with_unrecorded_values(&preview)?;
             }
             // What a round adopts and takes over is simply this job's in the next.
             if tally.transactions == 0 {
-                remarks = preview.remarks(entities);
+                let before = std::mem::replace(&mut remarks, preview.remarks(entities));
+                remarks
+                    .iter()
+                    .filter(|remark| !before.contains(remark))
+                    .cloned()
+                    .for_each(&mut *notify);
                 adopted = most(&preview, |counts| counts.adopted);
             }
-            match self.applying(&preview, delivery).run(&mut tally, notify) {
+            let describe = &|target: &Target| ResultRecord {
+                has_unrecorded_values: with_unrecorded_values.contains(&target.property),
+                ..(delivery.describe)(target)
+            };
+            match self
+                .applying(&preview, &Delivery { describe, ..*delivery })
+                .run(&mut tally, notify)
+            {
                 Ok(missed) if missed.is_empty() || repeats == MOST_REPEATS => {
                     break (preview, missed);
                 }
@@ -96,7 +111,6 @@ impl Site<'_> {
             "the {entities} kept changing during the write; run the job again"
         );
         delivery.status.set(Landed::All);
-        remarks.into_iter().for_each(notify);
         Ok(Written {
             atomic: tally.transactions <= 1,
             transactions: tally.transactions,
@@ -110,15 +124,35 @@ impl Site<'_> {
 
     /// The schema's constraints guard the ledger, but a user who may not make them can do without.
     fn prepare_schema(&self) -> Result<()> {
-        match self.keeps_records.then(|| migrate::apply(&self.database)) {
+        match self.keeps_records().then(|| migrate::apply(&self.database)) {
             None | Some(Ok(_) | Err(Error::Failed(_))) => Ok(()),
             Some(Err(cause)) => Err(cause),
         }
     }
 
+    /// Asked once, as a job gets its first complete ledger after it has written without one.
+    fn properties_with_unrecorded_values(&self, preview: &Preview) -> Result<Vec<String>> {
+        let mut properties = Vec::new();
+        if !self.keeps_records() || preview.seen.scheme.entity != Entity::Node {
+            return Ok(properties);
+        }
+        for (stored, changes) in preview.properties() {
+            let has_written_without = match &stored.ledger {
+                Some(ledger) => ledger.record.runs == 0,
+                None => changes.counts.adopted > 0,
+            };
+            let known = stored.values.iter().filter(|value| value.is_present()).count();
+            let property = &stored.target.property;
+            if has_written_without && statements::may_have_more_holders(self, property, known)? {
+                properties.push(property.clone());
+            }
+        }
+        Ok(properties)
+    }
+
     fn applying<'a>(&'a self, preview: &'a Preview, delivery: &'a Delivery) -> Applying<'a> {
         let Preview { seen, changes, .. } = preview;
-        let books = match self.keeps_records {
+        let books = match self.keeps_records() {
             true => Bookkeeper::new(seen, changes, &self.job, delivery.describe),
             false => Bookkeeper::default(),
         };

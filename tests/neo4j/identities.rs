@@ -239,3 +239,71 @@ fn a_name_that_is_unused_tonight_stops_no_write() {
         &server.rows(&format!("rank {RING}")),
     );
 }
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_name_that_looks_misspelt_has_a_way_forward() {
+    let server = Server::empty();
+    server.create_ring(30);
+    server.execute("MATCH (n:P) SET n.latched = true");
+    server.run(&format!("rank {RING} --where n.patched~IS~NULL --write"));
+    let job = format!("cluster {RING} --where coalesce(n.patched,true) --write");
+    server.refuses(1, &job, "the nearest is \"latched\"; if the job is right");
+    server.run(&format!("{job} --overwrite"));
+    server.run(&job);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn one_results_values_are_never_taken_for_anothers() {
+    let server = Server::empty();
+    server.create_ring(40);
+    let job = format!("rank {RING} --write --if-changed --write-as");
+    server.run(&format!("{job} betweenness=x,closeness=y"));
+    assert_ne!(server.record(&format!("{job} betweenness=y,closeness=x"))["skipped"], true);
+    assert_same(&server.stored("id", &["y", "x"]), &server.rows(&format!("rank {RING}")));
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_relationship_that_loses_its_parallel_gets_the_whole_score() {
+    let server = Server::empty();
+    server.execute("CREATE (a:P {id: 1})-[:R]->(b:P {id: 2}), (a)-[:R {isSpare: true}]->(b)");
+    let night = || {
+        server.run(&format!("rank {RING} --edges --write --if-changed"));
+        server.query::<f64>("MATCH ()-[r]->() RETURN r.betweenness AS row")
+    };
+    assert_eq!(night(), [0.5, 0.5]);
+    server.execute("MATCH ()-[r {isSpare: true}]->() DELETE r");
+    assert_eq!(night(), [1.0]);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_name_that_another_job_has_is_refused() {
+    let server = two_tenants();
+    server.execute("MATCH (n {tenant: 'b'}) REMOVE n:P SET n:Q");
+    let job = "rank --relationship R --key id --write --clear-stale --name nightly";
+    server.run(&format!("{job} --label P"));
+    server.refuses(1, &format!("{job} --label Q"), "--name \"nightly\" belongs to a job");
+    assert_eq!(server.record(&format!("{job} --label Q --overwrite"))["write"]["cleared"], 10);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_tenants_record_outlasts_changes_to_all_its_nodes() {
+    let server = two_tenants();
+    server.execute("MATCH (n) REMOVE n.id");
+    let job =
+        "rank --metric degree --label P --relationship R --where n.tenant=$t --write --param t=";
+    let job = |tenant| format!("{job}\"{tenant}\"");
+    server.run(&job("a"));
+    server.execute("MATCH (n {tenant: 'a'}) SET n.visits = 1");
+    server.execute(
+        "MATCH (a {tenant: 'a'})-[old:R]->(b) CREATE (b)-[:R]->(a) WITH collect(old) AS olds
+         FOREACH (old IN olds | DELETE old)",
+    );
+    server.run(&job("b"));
+    assert_eq!(server.count(RECORDS), 2);
+    assert_eq!(server.record(&job("a"))["write"]["adopted"], 0);
+}

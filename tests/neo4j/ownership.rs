@@ -159,3 +159,102 @@ fn the_ledger_is_small_and_a_small_change_rewrites_little_of_it() {
     assert_eq!(server.record(&job)["changed"], 2);
     assert!(parts >= 5 && (1..=2).contains(&(parts - server.holders("isOld"))));
 }
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn numbers_that_follow_the_graph_are_the_users_too() {
+    let server = Server::empty();
+    server.create_ring(1000);
+    server.execute(
+        "MATCH (n:P) SET n.department = n.id / 125, n.children = n.id / 2 * 7919 % 11 / 3,
+           n.degree = toFloat(COUNT { MATCH (n)--(far) WHERE far <> n RETURN DISTINCT far })",
+    );
+    let before = server.contents();
+    for (job, property) in [
+        ("cluster --write-as cluster=children", "children"),
+        ("cluster --write-as cluster=department", "department"),
+        ("cluster --clusterer louvain --write-as cluster=department", "department"),
+        ("rank --metric degree", "degree"),
+    ] {
+        for dry_run in ["", "--dry-run"] {
+            let said = format!("would replace {property:?} on 1000 nodes");
+            server.refuses(1, &format!("{job} {RING} --write {dry_run}"), &said);
+        }
+    }
+    assert_eq!(server.contents(), before);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn errors_and_scores_within_clusters_are_adopted_with_what_they_belong_to() {
+    for (job, columns) in [("--method sampled --samples 400", 4), ("--method clustered", 3)] {
+        let server = Server::empty();
+        server.create_ring(600);
+        let job = format!("rank {RING} {job} --write");
+        server.run(&format!("{job} --seed 1"));
+        server.execute(FORGET);
+        server.execute(SHORT_CUT);
+        let log = server.expect(0, &format!("{job} --seed 2")).1;
+        assert_eq!(log.matches("is adopted").count(), columns, "{log}");
+    }
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_node_may_come_back_with_results_that_never_had_a_record() {
+    for (job, property, of_the_user) in
+        [("rank", "closeness", "0.5"), ("cluster", "cluster", "777")]
+    {
+        let server = Server::empty();
+        server.create_ring(200);
+        let job = format!("{job} {RING} --write");
+        server.run(&job);
+        server.execute(FORGET);
+        server.execute("MATCH (n:P) WHERE n.id IN [7, 8] REMOVE n:P");
+        assert_eq!(server.record(&job)["write"]["adopted"], 198);
+        server.run(&job);
+        server.execute("MATCH (n {id: 7}) SET n:P");
+        assert_eq!(server.record(&job)["write"]["adopted"], 1);
+        server.execute(&format!(
+            "MATCH (n {{id: 8}}) SET n = {{id: 8, {property}: {of_the_user}}}, n:P"
+        ));
+        server.refuses(1, &job, &format!("{of_the_user} on \"8\""));
+    }
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn values_stay_ours_on_a_node_that_gets_another_key_or_is_copied() {
+    let server = Server::empty();
+    server.create_ring(90);
+    let jobs = ["rank --clusterers louvain", "cluster"].map(|job| format!("{job} {RING} --write"));
+    jobs.iter().for_each(|job| drop(server.run(job)));
+    let clusters = server.stored("id", &["cluster"]);
+    server.execute("MATCH (n:P {id: 7}) SET n.id = 107");
+    jobs.iter().for_each(|job| drop(server.run(job)));
+    assert_eq!(server.stored("id", &["cluster"])["107"], clusters["7"]);
+
+    server.execute("MATCH (n:P {id: 9}) CREATE (n)-[:R]->(copy:P) SET copy = n {.*, id: 109}");
+    server.run(&jobs[0]);
+    assert_same(
+        &server.stored("id", &["betweenness", "closeness"]),
+        &server.rows(&format!("rank {RING}")),
+    );
+    // The same digits on a node that the ledger knows are an edit.
+    server.execute("MATCH (a:P {id: 1}), (b:P {id: 107}) SET a.betweenness = b.betweenness");
+    server.refuses(1, &jobs[0], "\"betweenness\" on 1 nodes");
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_stale_value_that_may_be_anothers_is_left_with_a_notice() {
+    let server = Server::empty();
+    server.create_ring(40);
+    let job = format!("cluster {RING} --write --clear-stale");
+    server.run(&job);
+    server.execute("MATCH (n:P {id: 7}) REMOVE n:P, n.id SET n:Erased");
+    server.refuses(0, &job, "\"cluster\" on 1 nodes outside this graph is not cleared");
+    assert_eq!(server.holders("cluster"), 40);
+    server.execute("MATCH (n:Erased) SET n.id = 7");
+    assert_eq!(server.record(&job)["write"]["cleared"], 1);
+}

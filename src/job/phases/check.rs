@@ -6,7 +6,7 @@ use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
 use crate::job::plan::{Neo4jSource, Plan};
-use crate::store::{JobId, Preview, Role, Site, Target};
+use crate::store::{JobId, Preview, RecordKeeping, Role, Site, Target};
 
 /// Where the results will go, and how it looked before they were computed.
 pub(crate) struct Destination<'a> {
@@ -47,7 +47,7 @@ pub(crate) fn destination<'a>(
             targets: write.targets.iter().map(on_this_graph).collect(),
             policy: write.policy,
             last_top: Vec::new(),
-            keeps_records: true,
+            record_keeping: RecordKeeping::Established,
         };
         if !plan.running.dry_run {
             site.rehearse()?.into_iter().for_each(|notice| log.notice(notice));

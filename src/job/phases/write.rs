@@ -71,8 +71,8 @@ pub(crate) fn top_movement(
     let column = &results.scores()?.columns[0];
     let name = column.metric.name();
     let mut then = match before.record(name) {
-        Some(record) => record.top.clone(),
-        None => {
+        Some(record) if record.result == name => record.top.clone(),
+        _ => {
             let stored = before
                 .our_values(name)
                 .filter(|values| values.iter().any(|value| value.is_present()))?;

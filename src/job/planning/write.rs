@@ -74,17 +74,20 @@ impl JobSpec {
 
     /// Scores within clusters get names of their own, so that they are never taken for global ones.
     fn targets(&self, task: &Task) -> Vec<Target> {
-        let target = |result: &str, usual: String, role| Target {
-            result: result.to_owned(),
-            property: self.renamed(result).unwrap_or(usual),
-            role,
+        let target = |result: &str, usual: String, role| {
+            Target::new(result, self.renamed(result).unwrap_or(usual), role)
+        };
+        let led_by = |leader: &str, target: Target| Target {
+            leader: self.renamed(&target.result).is_none().then(|| leader.to_owned()),
+            ..target
         };
         let clusters = task.clustering().map(|clustering| &clustering.clusters);
         let has_new_clusters = matches!(clusters, Some(Clusters::Found { .. } | Clusters::File(_)));
         let ending = if clusters.is_some() { "_in_cluster" } else { "" };
         if let Task::RankEdges(_) = task {
             let betweenness = target("betweenness", format!("betweenness{ending}"), ANY_SCORE);
-            return vec![betweenness, target(BRIDGE, BRIDGE.into(), Role::Flag)];
+            let bridge = target(BRIDGE, BRIDGE.into(), Role::Flag);
+            return vec![betweenness, Target { is_commonplace: true, ..bridge }];
         }
         let cluster = |name: String| target(&name, name.clone(), Role::Cluster);
         let mut targets = Vec::from_iter(has_new_clusters.then(|| cluster(CLUSTER.into())));
@@ -93,29 +96,24 @@ impl JobSpec {
         for &metric in &ranking.options.metrics {
             let name = metric.name();
             let role = Role::Score { ceiling: self.ceiling(ranking, metric) };
-            let score = target(name, format!("{name}{ending}"), role);
+            let is_commonplace = clusters.is_none() && is_commonplace(metric);
+            let score = Target { is_commonplace, ..target(name, format!("{name}{ending}"), role) };
             let property = score.property.clone();
-            targets.push(score);
+            targets.push(if has_new_clusters { led_by(CLUSTER, score) } else { score });
             for &companion in Companion::possible_for(metric) {
                 let result = companion.of(name);
                 if !ranking.companions(metric).contains(&companion) {
-                    targets.push(Target {
-                        result,
-                        property: companion.of(&property),
-                        role: Role::Obsolete,
-                    });
+                    targets.push(Target::new(&result, companion.of(&property), Role::Obsolete));
                     continue;
                 }
-                targets.push(target(&result, companion.of(&property), ANY_SCORE));
+                let written = target(&result, companion.of(&property), ANY_SCORE);
+                targets.push(led_by(name, Target { is_commonplace, ..written }));
                 if companion == Companion::Error
                     && property != name
                     && self.renamed(&result).is_none()
                 {
-                    targets.push(Target {
-                        result: result.clone(),
-                        property: result,
-                        role: Role::FormerName,
-                    });
+                    let former = Target::new(&result, result.clone(), Role::FormerName);
+                    targets.push(led_by(name, former));
                 }
             }
         }
@@ -136,5 +134,13 @@ impl JobSpec {
             Metric::Degree | Metric::Core | Metric::Stranded => false,
         };
         if is_a_share { 1.0 } else { f64::INFINITY }
+    }
+}
+
+/// See [`Target::is_commonplace`]. GDS has PageRank on another scale.
+fn is_commonplace(metric: Metric) -> bool {
+    match metric {
+        Metric::Degree | Metric::Core | Metric::Stranded | Metric::Eigenvector => true,
+        Metric::Betweenness | Metric::Closeness | Metric::Harmonic | Metric::Pagerank => false,
     }
 }

@@ -13,6 +13,7 @@ use crate::job::plan::{
     Clustering, Clusters, Comparing, EdgeRanking, EngineChoice, Outputs, Plan, Ranking, Running,
     Scoring, Start, Table, Task,
 };
+use crate::neo4j::Snapshot;
 
 /// A digest, and the one that releases up to 0.1.1 had for the same thing.
 #[derive(Clone, Default)]
@@ -192,14 +193,20 @@ impl<'a> Fingerprint<'a> {
         ))
     }
 
-    pub fn digests(&self) -> Digests {
+    pub fn digests(&self, snapshot: &Snapshot) -> Digests {
         let (graph, attributes) = self.of_graph();
         let options = of_options(self.plan, self.graph);
         let with_graph =
             |options: &str| digest(&(options, graph, attributes, [Value::Null, Value::Null]));
         let graph_and_options =
             Key { current: with_graph(&options.current), released: with_graph(&options.released) };
-        Digests { options, graph_and_options, inputs: self.inputs() }
+        // Parallel relationships are one edge of the graph, and share its score.
+        let length = |place: usize| snapshot.lengths.get(place).map(|length| length.to_bits());
+        let places = 0..snapshot.ends.len();
+        let mut relationships =
+            Vec::from_iter(places.map(|place| (&snapshot.ids[place], length(place))));
+        relationships.sort_unstable();
+        Digests { options, graph_and_options, inputs: digest(&(self.inputs(), relationships)) }
     }
 
     /// Of the inputs, and all else that decides what the output files hold.

@@ -73,10 +73,20 @@ impl UserCypher<'_> {
     pub fn unknown_names(&self, catalog: &Catalog) -> Vec<UnknownName> {
         let names = self.names();
         let all = Vec::from_iter(names.iter().map(|(_, name)| name.clone()));
-        names
-            .iter()
-            .filter_map(|(kind, name)| catalog.unknown(*kind, name, self.flag(), &all))
-            .collect()
+        let unknown = |(kind, name): &(NameKind, String)| {
+            let mut unknown = catalog.unknown(*kind, name, self.flag(), &all)?;
+            unknown.is_misspelt &= !self.expects_no(name);
+            Some(unknown)
+        };
+        names.iter().filter_map(unknown).collect()
+    }
+
+    /// Whether it holds `.property IS NULL`.
+    fn expects_no(&self, property: &str) -> bool {
+        tokens(self.text).windows(4).any(|window| {
+            matches!(window, [Token::Symbol('.'), Token::Name(name), Token::Name(is), Token::Name(null)]
+                if name == property && is.eq_ignore_ascii_case("is") && null.eq_ignore_ascii_case("null"))
+        })
     }
 
     /// Whether it holds `.property AS column`.

@@ -42,6 +42,8 @@ pub(crate) struct ResultRecord {
     pub graph: String,
     /// How often the job has written. 0.1.1 did not count, and its ledger could lag behind.
     pub runs: u64,
+    /// Set when the job may have left values that no ledger lists, on nodes outside its graph.
+    pub has_unrecorded_values: bool,
     /// New with every change to the ledger, so that a writer notices another.
     pub version: String,
     /// How many entries the parts hold together.

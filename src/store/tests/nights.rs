@@ -9,7 +9,7 @@ use super::scheme;
 use crate::compute::checker::cases;
 use crate::graph::GraphBuilder;
 use crate::neo4j::{Basis, Check, Id};
-use crate::store::adoption::Evidence;
+use crate::store::adoption::{Evidence, RecordKeeping};
 use crate::store::bookkeeping::{Bookkeeper, Progress};
 use crate::store::diff::{Changes, Columns, Policy, diff};
 use crate::store::ledger::entry::{pack, unpack};
@@ -191,7 +191,7 @@ impl Database {
         let role =
             if self.holds_scores { Role::Score { ceiling: f64::INFINITY } } else { Role::Cluster };
         let stored = Stored {
-            target: Target { result: "result".into(), property: "property".into(), role },
+            target: Target::new("result", "property".into(), role),
             values: self
                 .nodes
                 .values()
@@ -233,8 +233,12 @@ impl Database {
         for id in scored {
             builder.add_node(&id.to_string());
         }
-        let evidence =
-            Evidence { graph: &builder.build().unwrap(), last_top: &[], keeps_records: true };
+        let evidence = Evidence {
+            graph: &builder.build().unwrap(),
+            ends: &[],
+            last_top: &[],
+            record_keeping: RecordKeeping::Established,
+        };
         let results = scored.iter().map(|id| self.result(run, &self.nodes[id]));
         let seen = self.observe(run, scored);
         let changes = diff(

@@ -1,0 +1,2 @@
+MATCH (n) WITH n LIMIT $limit
+RETURN [count(n), count(n.<<property>>)] AS row
