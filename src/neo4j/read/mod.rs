@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
     /// A name that nothing has may only be unused tonight. Returns them all, to follow an error.
     fn note_unknown(&mut self, names: Vec<UnknownName>) -> String {
         let reasons = names.iter().map(|name| format!("; {}", name.complaint)).collect();
-        for UnknownName { complaint, is_misspelt } in names {
+        for UnknownName { complaint, is_misspelt, .. } in names {
             if is_misspelt { self.doubt(complaint) } else { self.notices.push(complaint) }
         }
         reasons

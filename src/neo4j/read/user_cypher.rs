@@ -75,7 +75,7 @@ impl UserCypher<'_> {
         let all = Vec::from_iter(names.iter().map(|(_, name)| name.clone()));
         let unknown = |(kind, name): &(NameKind, String)| {
             let mut unknown = catalog.unknown(*kind, name, self.flag(), &all)?;
-            unknown.is_misspelt &= !self.expects_no(name);
+            unknown.is_misspelt &= unknown.is_scrambled || !self.expects_no(name);
             Some(unknown)
         };
         names.iter().filter_map(unknown).collect()

@@ -45,6 +45,8 @@ pub(crate) struct UnknownName {
     pub complaint: String,
     /// Otherwise it may well be right, and only unused so far.
     pub is_misspelt: bool,
+    /// Whether a known name has the same letters, so that it is hardly a word of its own.
+    pub is_scrambled: bool,
 }
 
 /// Whether only letter case or one slip of the hand parts the name from the `known` one. Names that
@@ -84,7 +86,13 @@ impl Catalog {
         let complaint = self.complaint(kind, name, flag)?;
         let nearest = nearest(name, self.names(kind));
         let is_misspelt = nearest.is_some_and(|known| is_misspelling(name, known, listed));
-        Some(UnknownName { complaint, is_misspelt })
+        let letters = |name: &str| {
+            let mut letters = Vec::from_iter(name.to_lowercase().chars());
+            letters.sort_unstable();
+            letters
+        };
+        let is_scrambled = nearest.is_some_and(|known| letters(known) == letters(name));
+        Some(UnknownName { complaint, is_misspelt, is_scrambled })
     }
 
     /// Says so if the name, given with `flag`, does not exist.
