@@ -88,7 +88,8 @@ impl Site<'_> {
         let dataset = self.snapshot.dataset.as_ref().map(|dataset| &dataset.name);
         for (stored, changes) in preview.properties() {
             let Some(Ledger { record, .. }) = &stored.ledger else { continue };
-            let has_other_labels = !(labels.is_empty() || record.labels.is_empty())
+            let has_other_labels = !labels.is_empty()
+                && !record.labels.is_empty()
                 && !record.labels.iter().any(|label| labels.contains(label));
             let has_values_outside =
                 changes.counts.stale > 0 || changes.edits.iter().any(Option::is_some);
