@@ -216,7 +216,7 @@ impl Scores {
         &self.notices
     }
 
-    /// The lower and upper ends of [`bounded`](super::paths::estimates::bounded) scores. O(1).
+    /// The lower and upper ends of [`bounded`](super::bounded()) scores. O(1).
     pub fn bounds(&self, metric: Metric) -> Option<[&[f64]; 2]> {
         let column = self.column(metric)?;
         Some([column.companion(Companion::Low)?, column.companion(Companion::High)?])
@@ -250,7 +250,7 @@ impl Scores {
         Some(column.ranking(graph, count).into_iter().map(scored).collect())
     }
 
-    /// The standard errors of [`sampled`](super::paths::estimates::sampled) scores. O(1).
+    /// The standard errors of [`sampled`](super::sampled()) scores. O(1).
     pub fn errors(&self, metric: Metric) -> Option<&[f64]> {
         self.column(metric)?.companion(Companion::Error)
     }

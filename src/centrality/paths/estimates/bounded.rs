@@ -167,8 +167,8 @@ pub struct TopVerdict {
 }
 
 impl Scores {
-    /// Judges the best `count` nodes of `graph` by [`bounded`](super::bounded) scores, in
-    /// O(n log n) time. `None` for other scores.
+    /// Judges the best `count` nodes of `graph` by [`bounded`](crate::centrality::bounded())
+    /// scores, in O(n log n) time. `None` for other scores.
     pub fn top_verdict(&self, graph: &Graph, count: usize) -> Option<TopVerdict> {
         let [lows, highs] = self.bounds(Metric::Betweenness)?;
         let sorted = |values: &[f64]| {
