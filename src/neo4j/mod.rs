@@ -10,7 +10,7 @@ pub(crate) mod survey;
 pub(crate) use self::client::cell::{Cell, Id};
 #[cfg(test)]
 pub(crate) use self::client::columns::IdFunction;
-pub(crate) use self::client::columns::{Columns, Entity, Reading};
+pub(crate) use self::client::columns::{Columns, Entity};
 pub(crate) use self::client::connection::{Database, Fence, new_tag};
 pub(crate) use self::client::fault::{Failure, Fault, Outcome};
 pub(crate) use self::client::id_index::IdIndex;

@@ -12,7 +12,7 @@ use super::value::Value;
 use crate::Result;
 use crate::neo4j::read::selection::Kind;
 use crate::neo4j::survey::catalog::unique_keys;
-use crate::neo4j::{Basis, Cell, Check, Columns, Entity, Id, IdIndex, Likeness, Reading};
+use crate::neo4j::{Basis, Cell, Check, Columns, Entity, Id, IdIndex, Likeness};
 
 #[derive(Clone, Copy)]
 pub(super) enum Look<'a> {
@@ -59,12 +59,10 @@ impl Found {
 }
 
 impl Site<'_> {
-    fn ask(&self, mut ids: Vec<Id>, filter: &str, expressions: Vec<String>) -> Result<Answer> {
+    fn ask(&self, ids: Vec<Id>, filter: &str, expressions: Vec<String>) -> Result<Answer> {
         let scheme = &self.snapshot.scheme;
-        ids.sort_unstable();
-        let expressions = [vec![scheme.id.of_variable("n")], expressions].concat();
-        let reading = Reading { query: scheme.id.seek(scheme.entity, filter), expressions };
-        let columns = reading.whole(&self.database, &ids, "reading stored results")?;
+        let columns =
+            scheme.read(&self.database, ids, filter, expressions, "reading stored results")?;
         let row_of = IdIndex::of(Vec::from_iter(columns[0].iter().cloned().map(Id::from)).iter());
         Ok(Answer { row_of, columns })
     }

@@ -9,6 +9,7 @@ use super::ledger::Ledger;
 use super::ledger::entry::shortened;
 use super::observation::{Observation, Stored};
 use super::ownership::{Owner, Ownership};
+use super::resemblance::LARGEST_PEAK_RATIO;
 use super::target::Role;
 use super::value::{Trace, Value};
 use crate::graph::Graph;
@@ -19,6 +20,8 @@ struct Strangers<'a> {
     stored: &'a Stored,
     ledger: &'a Ledger,
     rows: Vec<usize>,
+    /// Of the job's values that have lost their entities.
+    vacant: HashSet<&'a Trace>,
 }
 
 /// `ownerships` are those of the observed properties.
@@ -34,7 +37,7 @@ pub(super) fn recognise(seen: &Observation, graph: &Graph, ownerships: &mut [Own
         moved.extend(strangers.with_our_clusters(seen, graph, ownership));
         returned.extend(strangers.with_unrecorded_results(ownership));
     }
-    for (Strangers { stored, ledger, rows }, ownership) in &mut properties {
+    for (Strangers { stored, ledger, rows, .. }, ownership) in &mut properties {
         let listed = HashSet::from_iter(ledger.entries().map(|entry| &entry.trace));
         for &row in rows.iter() {
             let value = stored.value(row);
@@ -56,7 +59,7 @@ fn is_among(traces: &HashSet<&Trace>, value: &Value) -> bool {
 
 impl<'a> Strangers<'a> {
     /// On an entity that the ledger knows, another value is the user's edit.
-    fn of(seen: &Observation, stored: &'a Stored, ownership: &Ownership) -> Option<Self> {
+    fn of(seen: &Observation, stored: &'a Stored, ownership: &Ownership<'a>) -> Option<Self> {
         let ledger = stored.ledger.as_ref()?;
         let is_unlisted =
             |&row: &usize| ownership.owners[row] == Owner::User && ownership.by_key[row].is_none();
@@ -69,11 +72,16 @@ impl<'a> Strangers<'a> {
                 rows.remove(&row);
             }
         }
-        (!rows.is_empty()).then(|| Self { stored, ledger, rows: rows.into_iter().collect() })
+        (!rows.is_empty()).then(|| Self {
+            stored,
+            ledger,
+            rows: rows.into_iter().collect(),
+            vacant: ownership.vacant.iter().map(|entry| &entry.trace).collect(),
+        })
     }
 
-    fn rows_where(&self, is_wanted: impl Fn(usize, &Value) -> bool) -> Vec<usize> {
-        self.rows.iter().copied().filter(|&row| is_wanted(row, self.stored.value(row))).collect()
+    fn rows_where(&self, is_wanted: impl Fn(&Value) -> bool) -> Vec<usize> {
+        self.rows.iter().copied().filter(|&row| is_wanted(self.stored.value(row))).collect()
     }
 
     fn our_scores(&self, ownership: &Ownership) -> impl Iterator<Item = f64> {
@@ -83,11 +91,10 @@ impl<'a> Strangers<'a> {
 
     /// Those with all the digits of a score that has lost its entity, or that stands on another too.
     fn with_our_scores(&self, ownership: &Ownership) -> Vec<usize> {
-        let vacant = HashSet::from_iter(ownership.vacant.iter().map(|entry| &entry.trace));
         let standing = HashSet::from_iter(self.our_scores(ownership).map(f64::to_bits));
-        self.rows_where(|_, value| {
+        self.rows_where(|value| {
             let is_a_copy = value.float().is_some_and(|score| standing.contains(&score.to_bits()));
-            value.is_distinctive() && (is_a_copy || is_among(&vacant, value))
+            value.is_distinctive() && (is_a_copy || is_among(&self.vacant, value))
         })
     }
 
@@ -101,9 +108,8 @@ impl<'a> Strangers<'a> {
         if self.stored.target.role != Role::Cluster {
             return Vec::new();
         }
-        let vacant = HashSet::from_iter(ownership.vacant.iter().map(|entry| &entry.trace));
-        let candidates = self.rows_where(|_, value| is_among(&vacant, value));
-        let mut candidates = HashSet::from_iter(candidates);
+        let mut candidates =
+            HashSet::from_iter(self.rows_where(|value| is_among(&self.vacant, value)));
         let mut row_of_node = vec![None; graph.node_count()];
         seen.scored().for_each(|(row, node)| row_of_node[node] = Some(row));
         let mut found = Vec::new();
@@ -129,9 +135,11 @@ impl<'a> Strangers<'a> {
             return Vec::new();
         }
         let highest = self.our_scores(ownership).fold(0.0, f64::max);
-        self.rows_where(|_, value| match *value {
+        self.rows_where(|value| match *value {
             Value::Integer(id) => (0..record.next_id.saturating_mul(2)).contains(&id),
-            Value::Float(score) => score == 0.0 || value.is_distinctive() && score <= 4.0 * highest,
+            Value::Float(score) => {
+                score == 0.0 || value.is_distinctive() && score <= LARGEST_PEAK_RATIO * highest
+            }
             _ => false,
         })
     }

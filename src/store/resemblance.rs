@@ -9,6 +9,8 @@ use crate::graph::Graph;
 const LARGEST_DISTANCE: f64 = 0.35;
 const SMALL_DISTANCE: f64 = 0.02;
 const LEAST_CORRELATION: f64 = 0.6;
+/// How far an earlier score may lie above the highest of today.
+pub(super) const LARGEST_PEAK_RATIO: f64 = 4.0;
 /// Above chance, on a scale to 1: for the same cluster at both ends of an edge, and for the same
 /// cluster as in the new results.
 const LEAST_COHESION: f64 = 0.15;
@@ -124,7 +126,7 @@ pub(super) fn are_on_one_scale(pairs: &[[&Value; 2]]) -> bool {
 pub(super) fn are_similar_scores(pairs: &[[&Value; 2]]) -> bool {
     let [stored, new] = stored_and_new(pairs);
     let highest = |scores: &[f64]| scores.iter().copied().fold(0.0, f64::max);
-    if look_typed(pairs) || highest(&stored) > 4.0 * highest(&new) {
+    if look_typed(pairs) || highest(&stored) > LARGEST_PEAK_RATIO * highest(&new) {
         return false;
     }
     let differences: f64 = stored.iter().zip(&new).map(|(stored, new)| (stored - new).abs()).sum();

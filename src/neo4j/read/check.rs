@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::naming::as_text;
 use crate::Result;
 use crate::neo4j::client::cell::{Cell, Id};
-use crate::neo4j::client::columns::{Entity, IdFunction, Reading};
+use crate::neo4j::client::columns::{Columns, Entity, IdFunction, Reading};
 use crate::neo4j::client::connection::Database;
 use crate::neo4j::client::statement::quoted;
 
@@ -196,12 +196,25 @@ impl Scheme {
         })
     }
 
-    /// The checks of those of the entities that exist.
-    pub fn read_checks(&self, database: &Database, mut ids: Vec<Id>) -> Result<HashMap<Id, Check>> {
+    /// For those of the entities that exist and pass the filter: their ids, then the expressions.
+    pub fn read(
+        &self,
+        database: &Database,
+        mut ids: Vec<Id>,
+        filter: &str,
+        expressions: Vec<String>,
+        stage: &str,
+    ) -> Result<Columns> {
         ids.sort_unstable();
-        let expressions = vec![self.id.of_variable("n"), self.evidence()?];
-        let reading = Reading { query: self.id.seek(self.entity, "true"), expressions };
-        let columns = reading.whole(database, &ids, "telling nodes apart")?;
+        let expressions = [vec![self.id.of_variable("n")], expressions].concat();
+        let reading = Reading { query: self.id.seek(self.entity, filter), expressions };
+        reading.whole(database, &ids, stage)
+    }
+
+    /// The checks of those of the entities that exist.
+    pub fn read_checks(&self, database: &Database, ids: Vec<Id>) -> Result<HashMap<Id, Check>> {
+        let columns =
+            self.read(database, ids, "true", vec![self.evidence()?], "telling nodes apart")?;
         let check = |(id, evidence): (&Cell, &Cell)| (id.clone().into(), self.check(evidence));
         Ok(columns[0].iter().zip(&columns[1]).map(check).collect())
     }

@@ -98,7 +98,7 @@ impl Reader<'_> {
             keys: keys
                 .shared
                 .iter()
-                .chain(keys.properties().take(keys.by_label.len()))
+                .chain(keys.by_label.iter().map(|(_, key)| key))
                 .cloned()
                 .collect(),
             likely_keys: identifiers.iter().flatten().filter(is_likely_key).cloned().collect(),
