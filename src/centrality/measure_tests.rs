@@ -64,7 +64,7 @@ proptest! {
     }
 
     #[test]
-    fn eigenvector_scores_are_a_leading_eigenvector_or_come_with_a_doubt(graph in any_graph(40)) {
+    fn eigenvector_scores_are_an_eigenvector_with_a_notice_of_several_components(graph in any_graph(40)) {
         let options = Options { metrics: vec![Metric::Eigenvector], ..Options::default() };
         let scores = exact(&graph, &options, &Control::default()).unwrap();
         let own = &scores.columns[0].values;
@@ -75,7 +75,7 @@ proptest! {
             .zip(stepped)
             .all(|(score, sum)| (score * eigenvalue - sum).abs() <= 1e-8 * eigenvalue);
         prop_assert!(own.iter().all(|score| (0.0..=1.0).contains(score)) && own.contains(&1.0));
-        prop_assert!(holds || scores.notices.concat().contains("not converged"));
+        prop_assert!(holds);
         prop_assert_eq!(
             scores.notices.is_empty(),
             graph.adjacency.strong_components().iter().all(|&component| component == 0)
