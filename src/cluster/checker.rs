@@ -217,7 +217,9 @@ pub(super) fn plain_flow(graph: &Adjacency, inflation: f64, expansion: u32) -> V
         column.into_iter().map(|flow| flow / total).collect::<Vec<_>>()
     };
     let mut columns = dense(graph);
-    (0..columns.len()).for_each(|node| columns[node][node] = 1.0);
+    for (node, column) in columns.iter_mut().enumerate() {
+        column[node] = column.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    }
     columns = columns.into_iter().map(normalised).collect();
     for _ in 0..100 {
         let step = |column: Vec<f64>| {

@@ -1,10 +1,14 @@
 //! Markov clustering (van Dongen 2000), with the choices of the Python package markov-clustering
 //! that Marjai et al. used: unit self-loops, entries under 0.001 pruned, at most 100 rounds.
+//! With weights, a node's loop is as strong as its strongest edge, as in van Dongen's program mcl.
+//! So their unit does not matter, and may differ from one region of the graph to the next.
 //!
 //! Each column is expanded, inflated and pruned before the next is made, so the matrix never holds
 //! more than 1,000 entries a node. That package lets clusters overlap; here a node goes to the
 //! attractor that gets most of its flow. The paper chose the inflation by the modularity of the
 //! converged flow matrix; `auto` uses the graph's.
+
+use std::borrow::Cow;
 
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
@@ -91,10 +95,21 @@ impl Algorithm for MarkovOptions {
     }
 
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
-        let strengths = graph.strengths()?;
+        let mut strengths = graph.strengths()?;
+        // Equal weights count as none, so their reciprocal arcs must not add up.
+        let are_equal = |weights: &[f64]| weights.iter().all(|&weight| weight == weights[0]);
+        if graph.adjacency.weights.as_deref().is_some_and(are_equal) {
+            strengths = Cow::Owned(strengths.unweighted());
+        }
+        let flow = |power, steps, name: String| {
+            // A release saved weighted flows under the plain name, with loops of 1.
+            let new = format!("{name} with scaled loops");
+            let stage = control.stage_of_layout(graph.is_weighted(), &name, &new);
+            flow(&strengths, power, steps, stage, control)
+        };
         let score = |found: &Partition| modularity(&strengths, found);
         let steps = if let Expansion::Steps(steps) = self.expansion { steps } else { 2 };
-        let run = |power| flow(&strengths, power, steps, &format!("markov at {power}"), control);
+        let run = |power| flow(power, steps, format!("markov at {power}"));
         let (power, found) = match self.inflation {
             Inflation::Power(power) => (power, run(power)?.into()),
             Inflation::Auto => {
@@ -107,7 +122,7 @@ impl Algorithm for MarkovOptions {
         }
         let run = |expansion: f64| match expansion as u32 {
             own if own == steps => Ok(found.partition.clone()),
-            own => flow(&strengths, power, own, &format!("markov at {power} and {own}"), control),
+            own => flow(power, own, format!("markov at {power} and {own}")),
         };
         let (_, best) = best_of("expansion", &EXPANSIONS, run, score)?;
         Ok(Clustering { notices: [found.notices, best.notices].concat(), ..best.partition.into() })
@@ -133,9 +148,10 @@ fn flow(
     control: &Control,
 ) -> Result<Partition> {
     let start = |node: u32| {
-        let total = 1.0 + graph.links(node).map(|(_, weight)| weight).sum::<f64>();
-        let mut column: Column = graph
-            .links(node)
+        let strongest = graph.links(node).map(|(_, weight)| weight).fold(0.0, f64::max);
+        let links = || graph.links(node).map(|(row, weight)| (row, weight / strongest));
+        let total = 1.0 + links().map(|(_, weight)| weight).sum::<f64>();
+        let mut column: Column = links()
             .chain([(node, 1.0)])
             .map(|(row, weight)| (row, (weight / total) as f32))
             .collect();

@@ -36,6 +36,8 @@ pub(crate) mod quality;
 pub(crate) mod run_to_run;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod unit_of_weight_tests;
 
 pub use self::agglomerative::greedy::GreedyModularityOptions;
 pub use self::agglomerative::paris::ParisOptions;

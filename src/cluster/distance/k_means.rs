@@ -74,19 +74,21 @@ impl Algorithm for BtdKmeansOptions {
         let table = btd::distances(&strengths.unweighted(), self.distance, control)?;
         let mut starts = Starts::new(&strengths, seed);
         let counts = self.count.map_or(USUAL_COUNTS, |count| count..=count);
+        // Else the unit of the weights would settle a tie, by rounding.
+        let slack = if graph.is_weighted() { 1e-13 } else { 0.0 };
         let mut winners = Vec::new();
         for count in counts.clone() {
             control.step("k-means", winners.len(), counts.clone().count())?;
             let attempts = starts.attempts(&table, count, self.restarts, control)?;
             winners.extend(match self.choose_by {
-                Criterion::Modularity => best(attempts, |attempt| attempt.modularity),
+                Criterion::Modularity => best(attempts, slack, |attempt| attempt.modularity),
                 Criterion::SumOfSquares => {
-                    best(attempts, |attempt| -attempt.sum_of_squares(&table))
+                    best(attempts, 0.0, |attempt| -attempt.sum_of_squares(&table))
                 }
             });
         }
         // The sum of squares falls with every further cluster, so modularity chooses the count.
-        let Some(kept) = best(winners, |attempt| attempt.modularity) else {
+        let Some(kept) = best(winners, slack, |attempt| attempt.modularity) else {
             return Ok(Partition::from_labels(strengths.nodes()).into());
         };
         let notice = format!(
@@ -104,10 +106,10 @@ impl Algorithm for BtdKmeansOptions {
     }
 }
 
-/// The first of the highest score.
-fn best(attempts: Vec<Attempt>, score: impl Fn(&Attempt) -> f64) -> Option<Attempt> {
+/// The first of the highest score, give or take `slack`.
+fn best(attempts: Vec<Attempt>, slack: f64, score: impl Fn(&Attempt) -> f64) -> Option<Attempt> {
     let scored = attempts.into_iter().map(|attempt| (score(&attempt), attempt));
-    scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|best| best.1)
+    scored.reduce(|best, next| if next.0 > best.0 + slack { next } else { best }).map(|best| best.1)
 }
 
 /// Where one start ended.
