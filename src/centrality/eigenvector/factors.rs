@@ -5,7 +5,7 @@
 
 use super::elimination::Elimination;
 use super::vast::Vast;
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, Edge};
 use crate::{Control, Result};
 
 /// What a step's node sends to a later one, and what it takes from it.
@@ -32,8 +32,7 @@ impl<'a> Factors<'a> {
             let arc = incoming.find_arc(order[to as usize], order[from as usize]);
             arc.map_or(0.0, |arc| incoming.weight(arc))
         };
-        let both =
-            |edge: crate::graph::Edge| [weight(edge.from, edge.to), weight(edge.to, edge.from)];
+        let both = |edge: Edge| [weight(edge.from, edge.to), weight(edge.to, edge.from)];
         Self {
             elimination,
             earlier: later.reversed(),

@@ -75,6 +75,8 @@ impl<'a> Power<'a> {
 }
 
 impl Iteration for Power<'_> {
+    const COST: usize = 4;
+
     fn round(&mut self) -> bool {
         self.rounds += 1;
         if self.rounds >= PLAIN_ROUNDS && self.rounds.is_multiple_of(INTERVAL) {

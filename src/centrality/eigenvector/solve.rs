@@ -19,11 +19,14 @@ pub(super) const TOLERANCE: f64 = 1e-12;
 const STAGES: [usize; 5] = [128, 512, 2048, 8192, 20_000];
 /// An update of an elimination, over all its factorisations, costs as much as this many arcs of a
 /// round.
-const UPDATE_COST: usize = 200;
+const UPDATE_COST: usize = 100;
 /// The updates that even a small graph may take before it is given up.
 const LAST_UPDATES: usize = 50_000_000;
 
 pub(super) trait Iteration {
+    /// What a round costs, in products with the matrix.
+    const COST: usize = 1;
+
     /// Returns whether it has converged.
     fn round(&mut self) -> bool;
 }
@@ -42,8 +45,8 @@ enum Outcome {
     GaveUp,
 }
 
-fn iterate(
-    iteration: &mut impl Iteration,
+fn iterate<I: Iteration>(
+    iteration: &mut I,
     incoming: &Adjacency,
     control: &Control,
 ) -> Result<Outcome> {
@@ -55,7 +58,8 @@ fn iterate(
         }
         control.report("eigenvector", (round as f64).log(last as f64));
         if STAGES.contains(&round) {
-            let spent = round * (incoming.node_count() + incoming.heads.len()) / UPDATE_COST;
+            let spent =
+                round * I::COST * (incoming.node_count() + incoming.heads.len()) / UPDATE_COST;
             let updates = if round == last { spent.max(LAST_UPDATES) } else { spent };
             if let Some(elimination) = Elimination::within(updates, incoming, control)? {
                 return Ok(Outcome::GaveWay(elimination));
