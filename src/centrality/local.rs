@@ -18,6 +18,9 @@ pub(super) fn degree(graph: &Adjacency) -> Column {
 }
 
 /// Peels off the nodes of least degree, level by level. Arcs in both directions count twice.
+///
+/// Each level passes over all nodes that are left. That is O(n + m) in all, since a node is left
+/// for at most one level more than it has edges.
 pub(super) fn core_numbers(graph: &Adjacency) -> Vec<f64> {
     let reverse = graph.directed.then(|| graph.reversed());
     let rows =

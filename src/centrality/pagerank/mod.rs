@@ -3,13 +3,21 @@
 //! The walk restarts with the chance 1 - damping, and always at a node without outgoing edges. It
 //! restarts anywhere, or at one of the given nodes. On an undirected graph the step has real
 //! eigenvalues within ±damping, so Chebyshev's recurrence (Golub and Varga 1961) cuts the rounds
-//! to under a third. Time: O(m) a round. Memory: 40 bytes a node, and a directed graph's reverse.
+//! to under a third. A directed graph with few arcs on cycles is swept in their direction instead.
+//! Time: O(m) a round. Memory: 40 bytes a node, and a directed graph's reverse.
+
+mod sweeps;
+#[cfg(test)]
+mod tests;
 
 use super::Measured;
 use crate::compute::product::{gather, update_all};
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
+/// The round at which a directed graph is tried for sweeps: soon if it is sparse, and else once
+/// those that mix quickly have settled.
+const SWEEP_ROUNDS: [usize; 2] = [4, 32];
 const MAX_ROUNDS: usize = 10_000;
 /// No score changes by more than this share of itself in the last round.
 const TOLERANCE: f64 = 1e-11;
@@ -33,9 +41,14 @@ pub(super) fn pagerank(
     let mut earlier = scores.clone();
     let mut shares = scores.clone();
     let mut boost = 1.0;
+    let sweep_round = SWEEP_ROUNDS[usize::from(graph.heads.len() > 2 * graph.node_count())];
     for round in 0..MAX_ROUNDS {
         control.report("pagerank", 1.0 - 0.95f64.powi(round as i32));
         control.check()?;
+        if graph.directed && round == sweep_round {
+            let swept = sweeps::visits([graph, incoming], damping, restarts, control)?;
+            scores = swept.map_or(scores, summing_to_one);
+        }
         let stuck = update_all(&mut shares, |node, share| {
             let is_sink = volumes[node] == 0.0;
             *share = if is_sink { 0.0 } else { damping * scores[node] / volumes[node] };
