@@ -23,6 +23,8 @@ pub(crate) struct Checkpoints {
     key: Key,
     /// Keeps apart the stages of one part of the job.
     part: Option<String>,
+    /// Whether what a release saved for this job is still right.
+    resumes_released: bool,
     interval: Duration,
     last_saved: Arc<Mutex<Instant>>,
     first_failure: Arc<Once>,
@@ -38,6 +40,7 @@ impl Checkpoints {
             folder: folder.to_owned(),
             key,
             part: None,
+            resumes_released: true,
             interval: context.checkpoint_interval,
             last_saved: Arc::new(Mutex::new(Instant::now())),
             first_failure: Arc::new(Once::new()),
@@ -47,6 +50,10 @@ impl Checkpoints {
 
     pub fn for_part(&self, name: &str) -> Self {
         Self { part: Some(name.to_owned()), ..self.clone() }
+    }
+
+    pub fn resuming_released(self, resumes_released: bool) -> Self {
+        Self { resumes_released, ..self }
     }
 
     fn full_name(&self, stage: &str) -> String {
@@ -110,9 +117,9 @@ fn remove(folder: &Path, is_obsolete: impl Fn(&std::fs::DirEntry) -> bool) {
 impl ProgressStore for Checkpoints {
     fn resume(&self, stage: &str) -> Option<SavedState> {
         self.read(&self.key.current, &self.full_name(stage)).or_else(|| match self.part {
-            None => self.read(&self.key.released, stage),
+            None if self.resumes_released => self.read(&self.key.released, stage),
             // There the parts of a job saved under one name.
-            Some(_) => {
+            _ => {
                 self.set_aside(stage);
                 None
             }

@@ -229,6 +229,16 @@ impl<'a> Fingerprint<'a> {
         ))
     }
 
+    /// Whether releases up to 0.1.1 found other clusters, and so other scores within them. Shards
+    /// hold only scores.
+    pub fn outdates_released_work(&self, is_sharded: bool) -> bool {
+        let task = &self.plan.task;
+        let is_markov = |method: &Method| method.clusterer() == Clusterer::Markov;
+        self.graph.is_weighted()
+            && task.clusterers().iter().any(is_markov)
+            && (!is_sharded || task.clustering().is_some())
+    }
+
     /// Of all that decides the saved sums and clusters. Shards know nothing of earlier clusters.
     pub fn work(&self, is_sharded: bool) -> Key {
         let (graph, attributes) = self.of_graph();

@@ -23,16 +23,20 @@ impl SavedWork {
         fingerprint: &Fingerprint,
         context: &Context,
     ) -> Result<Self> {
+        let is_outdated = fingerprint.outdates_released_work(shards.is_some());
         Ok(match (shards, &running.checkpoint) {
             (Some(shards), _) => {
-                shards.bind(fingerprint.work(true))?;
+                let mut key = fingerprint.work(true);
+                if is_outdated {
+                    key.released = key.current.clone();
+                }
+                shards.bind(key)?;
                 Self::Shards(shards.clone())
             }
-            (None, Some(folder)) => Self::Checkpoints(Arc::new(Checkpoints::open(
-                folder,
-                fingerprint.work(false),
-                context,
-            )?)),
+            (None, Some(folder)) => {
+                let checkpoints = Checkpoints::open(folder, fingerprint.work(false), context)?;
+                Self::Checkpoints(Arc::new(checkpoints.resuming_released(!is_outdated)))
+            }
             (None, None) => Self::None,
         })
     }
