@@ -222,6 +222,8 @@ impl Settings {
                 pool.map_err(|cause| error!(Failed, "cannot start threads: {cause}"))?,
             ),
             memory_limit: self.memory_limit()?,
+            meter: Default::default(),
+            allowance: Default::default(),
             atomic_write_limit: self.limits.atomic_write_limit.unwrap_or(2_000_000),
             checkpoint_interval: self
                 .limits

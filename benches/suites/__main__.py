@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import backend, centrality, clustering, distributed, kernels, million, neo4j, nights, own_graph, scale
+from . import backend, centrality, clustering, distributed, kernels, memory, million, neo4j, nights, own_graph, scale
 from .harness import Bench
 
 SUITES = {
@@ -20,6 +20,7 @@ SUITES = {
     "loading": scale.loading,
     "parquet": scale.parquet,
     "via": scale.via,
+    "memory": memory.estimates,
     "baseline": scale.against_baseline,
     "scale": scale.large_graphs,
     "bounded": million.bounded,

@@ -32,6 +32,7 @@ class Run:
     seconds: float
     megabytes: float
     output: str
+    succeeded: bool = True
 
     def __str__(self) -> str:
         return f"{self.seconds:.3f} s, {self.megabytes:.0f} MB"
@@ -50,14 +51,17 @@ class Bench:
     def wants(self, case: str) -> bool:
         return any(part in case for part in self.graphs)
 
-    def once(self, *arguments: object) -> Run:
+    def once(self, *arguments: object, may_fail: bool = False) -> Run:
         """One run of Linchpin, from the start of the process to its end."""
         command = [sys.executable, "-S", "-c", LAUNCHER, self.binary, *map(str, arguments), "--quiet"]
         environment = {**os.environ, "LINCHPIN_THREADS": str(self.threads)}
-        printed = subprocess.run(command, env=environment, check=True, text=True, stdout=subprocess.PIPE).stdout
-        *output, last = printed.splitlines()
+        errors = subprocess.DEVNULL if may_fail else None
+        ended = subprocess.run(
+            command, env=environment, check=not may_fail, text=True, stdout=subprocess.PIPE, stderr=errors
+        )
+        *output, last = ended.stdout.splitlines()
         seconds, peak = map(float, last.split())
-        return Run(seconds, peak / 1e6, "\n".join(output))
+        return Run(seconds, peak / 1e6, "\n".join(output), ended.returncode == 0)
 
     def ours(self, *arguments: object, prepare: Callable[[], object] = lambda: None) -> Run:
         """The best run. `prepare` goes before each, untimed."""

@@ -201,8 +201,7 @@ impl Inspect {
         );
         let plan = spec.plan_reading()?;
         let context = &session.context(&plan)?;
-        let graph =
-            load::read(&plan.source, &plan.task, None, context, &mut Log::new(context))?.graph;
+        let graph = load::read(&plan, None, context, &mut Log::new(context))?.graph;
         let facts = serde_json::json!({
             "nodes": graph.node_count(),
             "edges": graph.edge_count(),

@@ -110,7 +110,7 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     spec.check_paths(&[], &made.each_ref())?;
     let context = &session.context(&plan)?;
     let log = &mut Log::new(context);
-    let Input { graph, snapshot, .. } = load::read(&plan.source, &plan.task, None, context, log)?;
+    let Input { graph, snapshot, .. } = load::read(&plan, None, context, log)?;
     make_folder(folder)?;
     let JobSpec { command, scoring, clustering, ranking, comparing, .. } = spec;
     let mut packed =
@@ -123,7 +123,7 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     }
     let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
     packed::write(&folder.join(file), &graph, &serde_json::json!(snapshot))?;
-    if let Some(partition) = priors::given(&plan.task, &graph, log)? {
+    if let Some(partition) = priors::given(&plan.task, &graph, context, log)? {
         let file = packed.ranking.clusters.insert("clusters.json".into());
         write_whole(&folder.join(file), |out| clusters::write(out, &graph, &partition))?;
     }
@@ -136,13 +136,14 @@ fn compute_shard(
     output: &Path,
     session: &Session,
 ) -> Result<()> {
-    let Plan { source, task, running, .. } = plan;
+    let Plan { task, running, .. } = plan;
     let context = &session.context(plan)?;
     let log = &mut Log::new(context);
-    let input = &load::read(source, task, Some(shards), context, log)?;
+    let input = &load::read(plan, Some(shards), context, log)?;
     shards.carry(input);
     output.parent().map_or(Ok(()), make_folder)?;
-    let priors = &Priors { given: priors::given(task, &input.graph, log)?, ..Priors::default() };
+    let priors =
+        &Priors { given: priors::given(task, &input.graph, context, log)?, ..Priors::default() };
     let saved = &SavedWork::open(
         running,
         Some(shards),

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+use super::allowance::Allowance;
 use super::container::Part;
 use super::container::text::{Opening, Text};
-use super::read::nested::json::plain_text;
+use super::read::nested::json::{self, plain_text};
 use super::read::table;
 use crate::Result;
 use crate::error::{ensure, error};
@@ -60,15 +61,19 @@ pub(crate) fn read(
     file: &ClusterFile,
     graph: &Graph,
     unknown_nodes: UnknownNodes,
+    allowance: &Allowance,
 ) -> Result<SomeClusters> {
     let part = Part { name: file.sheet.as_deref(), option: "cluster_sheet" };
-    let text = Text::open(&file.path, Opening { part, ..Opening::default() })?;
+    let text = Text::open(&file.path, Opening { part, allowance, ..Opening::default() })?;
     let mut of_absent_nodes = Vec::new();
     let mut notice = None;
     // Our own CSV puts an apostrophe before names that look like formulas.
     let find = |name: &str| graph.node(name).or_else(|| graph.node(name.strip_prefix('\'')?));
+    // Each label as a string, and the index of names.
+    allowance.take(90 * graph.node_count(), "hold the clusters")?;
     let mut labels: Vec<Option<String>> = vec![None; graph.node_count()];
     let mut assign = |name: &str, label: &str| {
+        allowance.take(64 + label.len(), "hold the clusters")?;
         let Some(node) = find(name) else {
             ensure!(
                 unknown_nodes == UnknownNodes::Skip,
@@ -87,6 +92,7 @@ pub(crate) fn read(
         Ok(())
     };
     if text.content.trim_start().starts_with('{') {
+        json::make_room(&text)?;
         let mapping: serde_json::Map<String, Value> = serde_json::from_str(&text.content)
             .map_err(|cause| error!(Input, "{}: {cause}", text.name))?;
         for (label, members) in mapping {

@@ -3,6 +3,7 @@
 //! [`read`] takes a file as it comes, and [`read_with`] takes options. Decoding, direction, weights
 //! and limits follow one set of rules in every format.
 
+pub(crate) mod allowance;
 pub(crate) mod clusters;
 pub(crate) mod container;
 pub(crate) mod packed;
@@ -16,6 +17,7 @@ pub(crate) mod write;
 
 use std::path::Path;
 
+use self::allowance::{Allowance, UNLIMITED};
 use self::container::Part;
 use self::container::text::Opening;
 pub(crate) use self::container::text::Text;
@@ -74,7 +76,7 @@ pub struct Reading {
 /// # Ok::<(), linchpin::Error>(())
 /// ```
 pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading> {
-    let Loaded { builder, notices, .. } = load(path.as_ref(), options)?;
+    let Loaded { builder, notices, .. } = load(path.as_ref(), options, &UNLIMITED)?;
     Ok(Reading { graph: builder.build()?, notices })
 }
 
@@ -94,20 +96,30 @@ impl Loaded {
     }
 }
 
-pub(crate) fn load(path: &Path, options: &ReadOptions) -> Result<Loaded> {
+pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) -> Result<Loaded> {
     if path.extension().is_some_and(|extension| extension == packed::EXTENSION) {
-        let mut loaded = packed::read(path)?;
+        let mut loaded = packed::read(path, allowance)?;
         loaded.builder.weight_kind = options.weight_as;
         return Ok(loaded);
     }
     let part = Part { name: options.sheet.as_deref(), option: "sheet" };
-    let opening = Opening { encoding: options.encoding.as_deref(), part, rows: table::SAMPLE_ROWS };
-    load_text(&Text::open(path, opening)?, options)
+    let opening = Opening {
+        encoding: options.encoding.as_deref(),
+        part,
+        rows: table::SAMPLE_ROWS,
+        allowance,
+    };
+    allowance.unless_refused(Text::open(path, opening).and_then(|text| load_text(&text, options)))
 }
 
 pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
     let part = Part { name: options.nodes_sheet.as_deref(), option: "nodes_sheet" };
-    let opening = Opening { encoding: options.encoding.as_deref(), part, ..Opening::default() };
+    let opening = Opening {
+        encoding: options.encoding.as_deref(),
+        part,
+        allowance: &text.allowance,
+        ..Opening::default()
+    };
     let tables = options.nodes.iter().map(|path| Text::open(path, opening));
     parse(text, &tables.collect::<Result<Vec<_>>>()?, options)
 }
@@ -115,7 +127,7 @@ pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
 fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loaded> {
     let of_memberships =
         options.via.as_ref().map(|_| two_mode::of_memberships(options)).transpose()?;
-    let mut out = Collector::new(of_memberships.as_ref().unwrap_or(options));
+    let mut out = Collector::new(of_memberships.as_ref().unwrap_or(options), &text.allowance);
     out.notices.extend(node_tables.iter().chain([text]).filter_map(|text| text.notice.clone()));
     let format = format::choose(text, options)?;
     let title = format.read(text, &mut out)?;

@@ -9,6 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::allowance::Allowance;
 use super::write::output::write_whole;
 use super::{Loaded, sealed};
 use crate::Result;
@@ -50,8 +51,14 @@ pub(crate) fn encode(graph: &Graph, provenance: &Value) -> Vec<u8> {
     sealed::encode(FORMAT, &header, ends.chain(weights))
 }
 
-pub(super) fn read(path: &Path) -> Result<Loaded> {
-    decode(sealed::bytes_of(path)?, path)
+pub(super) fn read(path: &Path, allowance: &Allowance) -> Result<Loaded> {
+    let take = |bytes| allowance.take(bytes, "hold the packed graph");
+    take(path.metadata().map_or(0, |data| data.len() as usize))?;
+    let bytes = sealed::bytes_of(path)?;
+    // Each name and attribute of the header is a string of its own, with two quotes.
+    let header = &bytes[..memchr::memchr(b'\n', &bytes).unwrap_or(0)];
+    take(bytes.len() + header.len() + 40 * memchr::memchr_iter(b'"', header).count())?;
+    decode(bytes, path)
 }
 
 pub(crate) fn decode(bytes: Vec<u8>, path: &Path) -> Result<Loaded> {

@@ -8,7 +8,7 @@ use crate::compute::checker::cases;
 
 fn open(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Reading> {
     let part = Part { name: options.sheet.as_deref(), option: "sheet" };
-    let text = Text::from_reader(name, bytes, Opening { encoding: None, part, rows: 2 })?;
+    let text = Text::from_reader(name, bytes, Opening { part, rows: 2, ..Opening::default() })?;
     let Loaded { builder, notices, .. } = parse(&text, &[], options)?;
     Ok(Reading { graph: builder.build()?, notices })
 }
@@ -195,7 +195,7 @@ mod containers {
         let names = Cells::Names(["a", "b", "b"].map(Into::into).into());
         let columns = [("from".into(), names), ("to".into(), Cells::Integers(vec![1, 1, 2]))];
         let mut tables = [Vec::new(), Vec::new()];
-        columnar::workbook(&mut tables[0], &columns).unwrap();
+        columnar::workbook(&mut tables[0], &columns, &std::env::temp_dir()).unwrap();
         columnar::parquet(&mut tables[1], &columns).unwrap();
         let tar = tar.into_inner().unwrap();
         let zip = zipped(&[("README.md", b"Ours"), ("edges.csv", CSV)]);

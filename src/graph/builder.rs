@@ -141,6 +141,18 @@ impl GraphBuilder {
         self.edges.ends.len() + self.loops
     }
 
+    /// The most memory that [`Self::build`] adds, if there are this many edges by then.
+    pub(crate) fn building_bytes(&self, edges: usize) -> usize {
+        let arcs = if self.edges.directed { edges } else { 2 * edges };
+        let rows = match (&self.edges.weights, self.keeps_sums) {
+            (None, _) => 4 * arcs,
+            (Some(_), false) => 28 * arcs - 16 * edges.min(arcs / 2),
+            (Some(_), true) => 28 * arcs + 16 * edges,
+        };
+        let values = self.edge_values.iter().map(|(_, _, value)| 110 + value.len());
+        8 * self.node_count() + rows + values.sum::<usize>()
+    }
+
     /// Finishes the graph, in time proportional to its edges times the log of the largest degree.
     ///
     /// # Errors

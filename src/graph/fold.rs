@@ -44,7 +44,7 @@ impl Memberships {
     }
 
     /// Adds the edges to `builder`, which holds the members. `reserve` is told the most edges
-    /// that there can be, and may refuse. Returns notices.
+    /// that there can be and, if it refuses those, how many there are. Returns notices.
     pub fn fold(
         self,
         builder: &mut GraphBuilder,
@@ -84,24 +84,31 @@ impl Memberships {
             example(),
             [1000, 100, 10].into_iter().find(fits).unwrap_or(2)
         );
-        let members = builder.node_count() as u64;
-        reserve(total.min(members * members))?;
-
-        let mut shared = vec![0u32; builder.node_count()];
-        let mut partners = Vec::new();
-        for from in 0..builder.node_count() as u32 {
-            for hub in hubs_of.neighbours(from).iter().filter(|hub| is_kept(hub)) {
-                let all = members_of.neighbours(*hub);
-                let first = if directed { 0 } else { all.partition_point(|&to| to < from) };
-                for &to in all[first..].iter().filter(|&&to| to != from) {
-                    partners.extend((shared[to as usize] == 0).then_some(to));
-                    shared[to as usize] += 1;
+        let members = builder.node_count();
+        let each_edge = |visit: &mut dyn FnMut(u32, u32, u32)| {
+            let mut shared = vec![0u32; members];
+            let mut partners = Vec::new();
+            for from in 0..members as u32 {
+                for hub in hubs_of.neighbours(from).iter().filter(|hub| is_kept(hub)) {
+                    let all = members_of.neighbours(*hub);
+                    let first = if directed { 0 } else { all.partition_point(|&to| to < from) };
+                    for &to in all[first..].iter().filter(|&&to| to != from) {
+                        partners.extend((shared[to as usize] == 0).then_some(to));
+                        shared[to as usize] += 1;
+                    }
+                }
+                for to in partners.drain(..) {
+                    visit(from, to, std::mem::take(&mut shared[to as usize]));
                 }
             }
-            for to in partners.drain(..) {
-                builder.link(from, to, std::mem::take(&mut shared[to as usize]).into());
-            }
-        }
+        };
+        // Members that share many hubs make far fewer edges than pairs, so those are then counted.
+        reserve(total.min((members as u64).pow(2))).or_else(|_| {
+            let mut edges = 0;
+            each_edge(&mut |_, _, _| edges += 1);
+            reserve(edges)
+        })?;
+        each_edge(&mut |from, to, shared| builder.link(from, to, shared.into()));
         let left_out = hubs().filter(|hub| !is_kept(hub)).count();
         let notice = || format!("`max_hub` left out {left_out} hubs, such as {}", example());
         Ok(Vec::from_iter((left_out > 0).then(notice)))

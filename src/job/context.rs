@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::meter::Meter;
 use crate::error::error;
+use crate::formats::allowance::Allowance;
 use crate::neo4j::Database;
 use crate::store::WriteStatus;
 use crate::wording::error_with_flags;
@@ -20,6 +22,9 @@ pub(crate) struct Context {
     pub database: Option<Database>,
     pub threads: Arc<rayon::ThreadPool>,
     pub memory_limit: Option<u64>,
+    pub meter: Arc<Meter>,
+    /// The same meter, as the readers take it.
+    pub allowance: Allowance,
     pub atomic_write_limit: usize,
     pub checkpoint_interval: Duration,
     pub write_status: WriteStatus,
@@ -38,9 +43,11 @@ impl Context {
         self.database.as_ref().ok_or_else(|| error!(Failed, "this job needs a connection to Neo4j"))
     }
 
-    /// With the lower of this memory limit and a job's own.
+    /// With the lower of this memory limit and a job's own. The job's memory is counted from here.
     pub fn limited_to(self, memory: Option<u64>) -> Self {
-        Self { memory_limit: self.memory_limit.into_iter().chain(memory).min(), ..self }
+        let memory_limit = self.memory_limit.into_iter().chain(memory).min();
+        let meter = Arc::new(Meter::start(memory_limit));
+        Self { memory_limit, allowance: Allowance::new(meter.clone()), meter, ..self }
     }
 
     /// The same surroundings for work under another `control`.

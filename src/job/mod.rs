@@ -13,6 +13,8 @@ mod context;
 mod file;
 mod input;
 mod log;
+mod memory;
+mod meter;
 pub(crate) mod output;
 pub(crate) mod phases;
 pub(crate) mod plan;

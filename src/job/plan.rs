@@ -257,20 +257,6 @@ impl Task {
             Self::RankEdges(_) => &[Metric::Betweenness],
         }
     }
-
-    /// The least working memory in which the task can run, with one thread at work.
-    pub fn working_bytes(&self, nodes: u64, edges: u64, is_weighted: bool) -> u64 {
-        let bytes = |metric: &Metric| {
-            if metric.is_of_paths() {
-                centrality::thread_bytes(nodes, 2 * edges, is_weighted)
-            } else {
-                100 * nodes + 40 * edges
-            }
-        };
-        let scoring = self.metrics().iter().map(bytes).max().unwrap_or(0);
-        let bytes = |method: &cluster::Method| method.clusterer().working_bytes(nodes, edges);
-        self.clusterers().iter().map(bytes).fold(scoring, u64::max)
-    }
 }
 
 impl Ranking {

@@ -31,6 +31,8 @@ impl Finished<'_> {
         log: &mut Log,
         show: impl FnOnce(Render) -> Result<()>,
     ) -> Result<Record> {
+        // What computing took must be free again for writing.
+        context.meter.settle();
         let (view, mut record) = self.summarise(log);
         let Some((destination, digests)) = destination.zip(self.assignment.digests) else {
             return self.publish(&view, record, None, context, log, show);
@@ -82,7 +84,8 @@ impl Finished<'_> {
         });
         let with_labels =
             input.snapshot.as_ref().is_some_and(|snapshot| snapshot.needs_display_names);
-        let view = View { table, graph, results, with_labels, verdict };
+        let file = self.plan.outputs.file.as_deref();
+        let view = View { table, file, graph, results, with_labels, verdict };
         record.top = view.summary(table.rows.unwrap_or(TABLE_ROWS).min(TABLE_ROWS));
         view.omission()
             .filter(|_| self.comparison.is_none())

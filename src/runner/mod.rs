@@ -47,13 +47,13 @@ pub(crate) fn run(
     // Once the user hears that the graph is read, no transaction is open until the write.
     let mut read = None;
     let (input, destination) = log.holding(|log| -> Result<_> {
-        let input = &*read.insert(load::read(source, task, shards.map(Arc::as_ref), context, log)?);
+        let input = &*read.insert(load::read(plan, shards.map(Arc::as_ref), context, log)?);
         files::check_room(plan, &input.graph)?;
         Ok((input, check::destination(plan, input, context, log)?))
     })?;
     let context = &context.under(input.budgeted(&context.control));
     let destination = destination.as_ref();
-    let priors = &priors::read(plan, &input.graph, destination, log)?;
+    let priors = &priors::read(plan, &input.graph, destination, context, log)?;
     let fingerprint = Fingerprint::new(plan, &input.graph, priors);
     let digests = destination.map(|destination| fingerprint.digests(destination.site.snapshot));
     let assignment = Assignment {

@@ -8,6 +8,7 @@ mod layers;
 mod library_0_1_0;
 #[path = "../released/0.1.1/library.rs"]
 mod library_0_1_1;
+mod memory;
 mod nights;
 mod outputs;
 mod public_graphs;

@@ -1,6 +1,6 @@
 //! Zip, tar, Zstandard and bzip2.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read, Write};
 
 use super::{Kind, Part, Unpacked, Wrapping, expand};
 use crate::Result;
@@ -27,19 +27,19 @@ fn member(names: &[String], part: Part) -> Result<usize> {
 
 impl Wrapping {
     pub(crate) fn open(self, unpacked: &mut Unpacked, part: Part) -> Result<()> {
-        let Unpacked { bytes, limit, .. } = &*unpacked;
+        let bytes = &unpacked.bytes;
         let (name, bytes) = match self {
             Self::Zstandard => {
                 let decoder = zstd::Decoder::with_buffer(&bytes[..]);
                 let decoder =
                     decoder.map_err(|cause| error!(Failed, "cannot start Zstandard: {cause}"))?;
-                (None, expand(decoder, "Zstandard", *limit)?)
+                (None, expand(decoder, "Zstandard", unpacked)?)
             }
             Self::Bzip2 => {
-                (None, expand(bzip2::bufread::MultiBzDecoder::new(&bytes[..]), "bzip2", *limit)?)
+                (None, expand(bzip2::bufread::MultiBzDecoder::new(&bytes[..]), "bzip2", unpacked)?)
             }
-            Self::Tar => from_tar(bytes, part, *limit)?,
-            Self::Zip => match from_zip(bytes, part, *limit)? {
+            Self::Tar => from_tar(unpacked, part)?,
+            Self::Zip => match from_zip(unpacked, part)? {
                 Some(member) => member,
                 None => {
                     unpacked.kind = Kind::Workbook;
@@ -55,7 +55,8 @@ impl Wrapping {
 
 type Member = (Option<String>, Vec<u8>);
 
-fn from_tar(bytes: &[u8], part: Part, limit: u64) -> Result<Member> {
+fn from_tar(packed: &Unpacked, part: Part) -> Result<Member> {
+    let bytes = &packed.bytes[..];
     let broken = |cause| error!(Input, "the tar data is damaged or cut short: {cause}");
     let mut archive = tar::Archive::new(bytes);
     let mut names = Vec::new();
@@ -71,13 +72,13 @@ fn from_tar(bytes: &[u8], part: Part, limit: u64) -> Result<Member> {
     let (start, size) = places[chosen];
     let content = bytes.get(start..).and_then(|rest| rest.get(..size));
     let content = content.ok_or_else(|| error!(Input, "the tar data is cut short"))?;
-    Ok((Some(names.swap_remove(chosen)), expand(content, "tar", limit)?))
+    Ok((Some(names.swap_remove(chosen)), expand(content, "tar", packed)?))
 }
 
-/// `None` for a workbook, whose members are then known to keep within the limit.
-fn from_zip(bytes: &[u8], part: Part, mut limit: u64) -> Result<Option<Member>> {
+/// `None` for a workbook, whose members are then known to keep within the limits.
+fn from_zip(packed: &Unpacked, part: Part) -> Result<Option<Member>> {
     let broken = |cause| error!(Input, "the zip data is damaged, cut short or encrypted: {cause}");
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(&packed.bytes[..])).map_err(broken)?;
     let names = archive.file_names().map(|name| name.map(String::from));
     let mut names = names.collect::<std::result::Result<Vec<_>, _>>().map_err(broken)?;
     let holds = |name: &str| names.iter().any(|member| member == name);
@@ -88,15 +89,35 @@ fn from_zip(bytes: &[u8], part: Part, mut limit: u64) -> Result<Option<Member>> 
     );
     if !holds("xl/workbook.xml") {
         let chosen = member(&names, part)?;
-        let content = expand(archive.by_index(chosen).map_err(broken)?, "zip", limit)?;
+        let content = expand(archive.by_index(chosen).map_err(broken)?, "zip", packed)?;
         return Ok(Some((Some(names.swap_remove(chosen)), content)));
     }
-    let whole = limit;
-    for member in 0..names.len() {
-        let size =
-            expand(archive.by_index(member).map_err(broken)?, "workbook", whole)?.len() as u64;
-        super::limits::check_expansion("workbook", whole - limit + size, whole)?;
-        limit -= size;
+    let mut size = 0;
+    for (member, name) in names.iter().enumerate() {
+        let content = archive.by_index(member).map_err(broken)?;
+        let mut tags = TagCount(0);
+        let length = std::io::copy(&mut content.take(packed.limit + 1), &mut tags)
+            .map_err(|cause| error!(Input, "the workbook data is damaged or cut short: {cause}"))?;
+        size += length;
+        super::limits::check_expansion("workbook", size, packed.limit)?;
+        // These are loaded whole on opening, each with four tags or more and as a string of its own.
+        if name.to_lowercase().ends_with("sharedstrings.xml") {
+            packed.allowance.take(length as usize + 10 * tags.0, "hold the workbook's texts")?;
+        }
     }
     Ok(None)
+}
+
+/// Keeps nothing of the XML that is written to it.
+struct TagCount(usize);
+
+impl Write for TagCount {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += memchr::memchr_iter(b'<', bytes).count();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
 }

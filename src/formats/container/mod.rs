@@ -15,6 +15,12 @@ use std::io::Read;
 use self::limits::{MAX_WRAPPINGS, expansion_limit};
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::allowance::Allowance;
+
+/// Read between two announcements to the [`Allowance`].
+const CHUNK_BYTES: usize = 1 << 18;
+
+const HOLD_FILE: &str = "hold the file";
 
 /// Which sheet of a workbook or member of an archive to read, and the option that says so.
 #[derive(Clone, Copy)]
@@ -37,6 +43,7 @@ pub(super) struct Unpacked {
     pub member: Option<String>,
     /// The most bytes that the file may expand to.
     pub limit: u64,
+    pub allowance: Allowance,
 }
 
 /// Formats that are known by their first bytes and are not read, each with what to do instead.
@@ -56,12 +63,34 @@ const FOREIGN: [(&[u8], &str); 13] = [
     (b"X\n\0\0\0", "an R data file, which is not read; save the edges with write.csv"),
 ];
 
-/// Reads all of `reader`, unless it holds more than `limit` bytes.
-pub(super) fn expand(reader: impl Read, what: &str, limit: u64) -> Result<Vec<u8>> {
+fn append(
+    mut reader: impl Read,
+    bytes: &mut Vec<u8>,
+    allowance: &Allowance,
+    purpose: &str,
+    broken: impl Fn(std::io::Error) -> crate::Error,
+) -> Result<()> {
+    loop {
+        allowance.take(CHUNK_BYTES, purpose)?;
+        let mut chunk = reader.by_ref().take(CHUNK_BYTES as u64);
+        if chunk.read_to_end(bytes).map_err(&broken)? < CHUNK_BYTES {
+            return Ok(());
+        }
+    }
+}
+
+/// Reads all of `reader`, unless it holds more than `packed` may expand to.
+pub(super) fn expand(reader: impl Read, what: &str, packed: &Unpacked) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let broken = |cause| error!(Input, "the {what} data is damaged or cut short: {cause}");
-    reader.take(limit + 1).read_to_end(&mut bytes).map_err(broken)?;
-    self::limits::check_expansion(what, bytes.len() as u64, limit).map(|()| bytes)
+    append(
+        reader.take(packed.limit + 1),
+        &mut bytes,
+        &packed.allowance,
+        "unpack the file",
+        broken,
+    )?;
+    self::limits::check_expansion(what, bytes.len() as u64, packed.limit).map(|()| bytes)
 }
 
 impl Part<'_> {
@@ -93,21 +122,23 @@ impl Part<'_> {
     }
 }
 
-pub(super) fn unpack(mut reader: impl Read, part: Part) -> Result<Unpacked> {
+pub(super) fn unpack(mut reader: impl Read, part: Part, allowance: &Allowance) -> Result<Unpacked> {
     let mut bytes = Vec::new();
     let unreadable = |cause| error!(Input, "cannot read it: {cause}");
     reader.by_ref().take(4).read_to_end(&mut bytes).map_err(unreadable)?;
     ensure!(bytes != [0; 4], Input, "it starts with zero bytes: this is not a text file");
-    reader.read_to_end(&mut bytes).map_err(unreadable)?;
+    append(reader, &mut bytes, allowance, HOLD_FILE, unreadable)?;
     let limit = expansion_limit(bytes.len());
-    let mut unpacked = Unpacked { bytes, kind: Kind::Text, member: None, limit };
+    let mut unpacked =
+        Unpacked { bytes, kind: Kind::Text, member: None, limit, allowance: allowance.clone() };
     for _ in 0..=MAX_WRAPPINGS {
         let bytes = &unpacked.bytes[..];
         if let Some((_, advice)) = FOREIGN.iter().find(|foreign| bytes.starts_with(foreign.0)) {
             return Err(error!(Input, "this is {advice}"));
         }
         if bytes.starts_with(b"\x1f\x8b") {
-            unpacked.bytes = expand(flate2::bufread::MultiGzDecoder::new(bytes), "gzip", limit)?;
+            unpacked.bytes =
+                expand(flate2::bufread::MultiGzDecoder::new(bytes), "gzip", &unpacked)?;
         } else if bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0)) {
             return Ok(Unpacked { kind: Kind::Parquet, ..unpacked });
         } else if let Some(wrapping) = Wrapping::of(bytes) {
@@ -161,8 +192,14 @@ pub(crate) fn is_containing_panics() -> bool {
 /// Runs another crate's decoder, which may panic on damaged data.
 #[cfg(any(feature = "excel", feature = "parquet"))]
 pub(super) fn contained<T>(what: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    without_panic(decode).unwrap_or_else(|| Err(error!(Input, "the {what} data is damaged")))
+}
+
+/// `None` if `work` panics.
+#[cfg(any(feature = "excel", feature = "parquet"))]
+pub(super) fn without_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     let was_containing = IS_CONTAINING.replace(true);
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode));
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
     IS_CONTAINING.set(was_containing);
-    outcome.unwrap_or_else(|_| Err(error!(Input, "the {what} data is damaged")))
+    outcome.ok()
 }

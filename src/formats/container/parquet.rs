@@ -13,17 +13,20 @@ use super::limits::{check_columns, check_expansion};
 use super::typed::{Column, Table, Values};
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::allowance::Allowance;
 use crate::graph::Names;
 
 type File = SerializedFileReader<bytes::Bytes>;
 
 const BATCH_ROWS: usize = 1 << 14;
+const TEXT_LOT_BYTES: usize = 1 << 16;
+const PURPOSE: &str = "hold the columns";
 
 fn broken(cause: ParquetError) -> crate::Error {
     error!(Input, "the Parquet data is damaged, cut short or of a kind that is not read: {cause}")
 }
 
-pub(crate) fn read(bytes: Vec<u8>, limit: u64) -> Result<Table> {
+pub(crate) fn read(bytes: Vec<u8>, limit: u64, allowance: &Allowance) -> Result<Table> {
     let file = contained("Parquet", || File::new(bytes.into()).map_err(broken))?;
     let metadata = file.metadata().file_metadata();
     let width = metadata.schema_descr().num_columns();
@@ -34,7 +37,9 @@ pub(crate) fn read(bytes: Vec<u8>, limit: u64) -> Result<Table> {
     let size =
         chunks.fold(0u64, |size, chunk| size.saturating_add(chunk.uncompressed_size() as u64));
     check_expansion("Parquet", size, limit)?;
-    let one = |number| contained("Parquet", || column(&file, number, rows as usize, limit));
+    allowance.take(8 * width * rows as usize, PURPOSE)?;
+    let one =
+        |number| contained("Parquet", || column(&file, number, rows as usize, limit, allowance));
     let mut columns: Vec<Column> = (0..width).into_par_iter().map(one).collect::<Result<_>>()?;
     columns.retain(|column| !column.name.starts_with("__index_level_"));
     ensure!(!columns.is_empty(), Input, "the Parquet file has no columns");
@@ -46,6 +51,7 @@ fn decode<T: DataType>(
     file: &File,
     number: usize,
     rows: usize,
+    allowance: &Allowance,
     mut take: impl FnMut(Option<&T::T>) -> Result<()>,
 ) -> Result<Vec<bool>> {
     let present = file.metadata().file_metadata().schema_descr().column(number).max_def_level();
@@ -54,9 +60,13 @@ fn decode<T: DataType>(
     let mut levels = Vec::new();
     let mut values = Vec::new();
     for group in 0..file.num_row_groups() {
+        // One page may be all of the chunk.
+        let chunk = file.metadata().row_group(group).column(number).uncompressed_size() as usize;
+        allowance.take(chunk, PURPOSE)?;
         let reader = file.get_row_group(group).and_then(|group| group.get_column_reader(number));
         let mut reader = get_typed_column_reader::<T>(reader.map_err(broken)?);
         loop {
+            allowance.take(8 * BATCH_ROWS.min(rows), PURPOSE)?;
             levels.clear();
             values.clear();
             let (count, ..) = reader
@@ -86,16 +96,28 @@ fn decode<T: DataType>(
     Ok(is_null)
 }
 
-fn column(file: &File, number: usize, rows: usize, limit: u64) -> Result<Column> {
+fn column(
+    file: &File,
+    number: usize,
+    rows: usize,
+    limit: u64,
+    allowance: &Allowance,
+) -> Result<Column> {
     let description = file.metadata().file_metadata().schema_descr().column(number);
     let kind = description.converted_type();
     let scale = (kind == ConvertedType::DECIMAL).then(|| 10f64.powi(description.type_scale()));
     let mut integers = Vec::new();
     let mut numbers = Vec::new();
     let mut texts = Names::default();
-    let mut size = 0;
+    let (mut size, mut announced) = (0, 0);
     let mut text = |text: &str| {
         size += text.len() as u64;
+        // In lots, since the threads of all columns share the allowance.
+        if size > announced {
+            let lot = TEXT_LOT_BYTES.max(text.len());
+            allowance.take(lot, PURPOSE)?;
+            announced += lot as u64;
+        }
         if text.is_ascii() {
             texts.push(text)
         } else {
@@ -105,7 +127,7 @@ fn column(file: &File, number: usize, rows: usize, limit: u64) -> Result<Column>
     };
     macro_rules! each {
         ($kind:ident, |$value:ident| $take:expr) => {
-            decode::<data_type::$kind>(file, number, rows, |$value| $take)?
+            decode::<data_type::$kind>(file, number, rows, allowance, |$value| $take)?
         };
         ($kind:ident, $list:ident, $convert:expr) => {{
             $list.reserve(rows);

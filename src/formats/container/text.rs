@@ -9,10 +9,13 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::limits::MAX_LINE_BYTES;
 use super::typed::Table;
-use super::{Kind, Part, Unpacked};
+use super::{HOLD_FILE, Kind, Part, Unpacked};
 use crate::error::{ensure, error};
+use crate::formats::allowance::{Allowance, UNLIMITED};
 use crate::formats::container;
 use crate::{Error, Result};
+
+const DECODE: &str = "decode the text";
 
 /// A file's content, with `\n` as its only line end.
 pub(crate) struct Text {
@@ -26,6 +29,8 @@ pub(crate) struct Text {
     pub(crate) extension: String,
     /// A typed table's further rows, which follow those of `content`.
     pub(crate) rest: Option<Table>,
+    /// For all that is made of the text.
+    pub(crate) allowance: Allowance,
 }
 
 /// How to open a file.
@@ -35,11 +40,17 @@ pub(crate) struct Opening<'a> {
     pub part: Part<'a>,
     /// How many rows of a typed table become text.
     pub rows: usize,
+    pub allowance: &'a Allowance,
 }
 
 impl Default for Opening<'_> {
     fn default() -> Self {
-        Self { encoding: None, part: Part { name: None, option: "sheet" }, rows: usize::MAX }
+        Self {
+            encoding: None,
+            part: Part { name: None, option: "sheet" },
+            rows: usize::MAX,
+            allowance: &UNLIMITED,
+        }
     }
 }
 
@@ -57,9 +68,8 @@ type Content = (String, Option<String>, Option<&'static str>, Option<Table>);
 
 fn content(unpacked: Unpacked, opening: Opening) -> Result<Content> {
     match unpacked.kind {
-        Kind::Text => {
-            decode(unpacked.bytes, opening.encoding).map(|(text, guess)| (text, None, guess, None))
-        }
+        Kind::Text => decode(unpacked.bytes, opening.encoding, opening.allowance)
+            .map(|(text, guess)| (text, None, guess, None)),
         #[cfg(feature = "excel")]
         Kind::Workbook => {
             let read = || super::workbook::read(&unpacked, opening.part);
@@ -68,8 +78,9 @@ fn content(unpacked: Unpacked, opening: Opening) -> Result<Content> {
         }
         #[cfg(feature = "parquet")]
         Kind::Parquet => {
-            let mut table = super::parquet::read(unpacked.bytes, unpacked.limit)?;
-            Ok((table.take_text(opening.rows), None, None, Some(table)))
+            let mut table =
+                super::parquet::read(unpacked.bytes, unpacked.limit, opening.allowance)?;
+            Ok((table.take_text(opening.rows, opening.allowance)?, None, None, Some(table)))
         }
         #[cfg(not(all(feature = "excel", feature = "parquet")))]
         _ => Err(error!(Input, "this build lacks the feature excel or parquet; save it as CSV")),
@@ -89,11 +100,14 @@ impl Text {
         let name = path.display().to_string();
         let file = std::fs::File::open(path)
             .map_err(|cause| error!(Input, "cannot open {name}: {cause}"))?;
+        let size = file.metadata().map_or(0, |data| data.len() as usize);
+        opening.allowance.take(size, HOLD_FILE).map_err(|cause| cause.at(&name))?;
         Self::from_reader(&name, file, opening)
     }
 
     pub fn from_reader(name: &str, reader: impl Read, opening: Opening) -> Result<Self> {
-        let unpacked = container::unpack(reader, opening.part).map_err(|cause| cause.at(name))?;
+        let unpacked = container::unpack(reader, opening.part, opening.allowance)
+            .map_err(|cause| cause.at(name))?;
         let kind = unpacked.kind;
         let member = unpacked.member.clone();
         let extension = extension(member.as_deref().unwrap_or(name));
@@ -102,15 +116,15 @@ impl Text {
         let name =
             sheet.or(member).map_or_else(|| name.to_owned(), |part| format!("{name} ({part})"));
         if content.contains('\r') {
-            // A doubled CR is what Python's csv module writes on Windows.
-            content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+            content = with_plain_line_ends(content);
         }
         // Joined files carry marks in the middle, and DOS ended files with Ctrl-Z.
         if !content.is_ascii() && content.contains('\u{feff}') {
-            content = content.replace('\u{feff}', "");
+            content.retain(|letter| letter != '\u{feff}');
         }
         // macOS writes é as two characters, and the same name must be the same node.
         if !content.is_ascii() && !is_nfc(&content) {
+            opening.allowance.take(content.len(), DECODE).map_err(|cause| cause.at(&name))?;
             content = content.nfc().collect();
         }
         content.truncate(content.trim_end_matches('\u{1a}').len());
@@ -120,7 +134,15 @@ impl Text {
                 give `encoding`"
             )
         });
-        let text = Self { name, content, notice, kind, extension, rest };
+        let text = Self {
+            name,
+            content,
+            notice,
+            kind,
+            extension,
+            rest,
+            allowance: opening.allowance.clone(),
+        };
         match memchr::memchr(0, text.content.as_bytes()) {
             Some(at) => {
                 Err(text.at_offset(at, error!(Input, "a zero byte: this is not a text file")))
@@ -166,18 +188,45 @@ impl Text {
     pub fn each_line(&self, mut read: impl FnMut(&str) -> Result<()>) -> Result<()> {
         let mut lines =
             self.content.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.starts_with('%'));
-        lines.try_for_each(|(line, number)| read(line).map_err(|cause| self.at_line(number, cause)))
+        lines.try_for_each(|(line, number)| {
+            let taken = self.allowance.take(128 + line.len(), "hold the graph");
+            taken.and_then(|()| read(line)).map_err(|cause| self.at_line(number, cause))
+        })
     }
 }
 
+/// In place, since the text may be most of what the job holds.
+fn with_plain_line_ends(text: String) -> String {
+    let mut bytes = text.into_bytes();
+    let (mut kept, mut start) = (0, 0);
+    while let Some(length) = memchr::memchr(b'\r', &bytes[start..]) {
+        bytes.copy_within(start..start + length, kept);
+        start += length;
+        start += match bytes[start..] {
+            // What Python's csv module writes on Windows.
+            [_, b'\r', b'\n', ..] => 3,
+            [_, b'\n', ..] => 2,
+            _ => 1,
+        };
+        bytes[kept + length] = b'\n';
+        kept += length + 1;
+    }
+    bytes.drain(kept..start);
+    String::from_utf8(bytes).expect("only ASCII was replaced")
+}
+
 /// The text, and the encoding if it had to be guessed.
-fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'static str>)> {
+fn decode(
+    bytes: Vec<u8>,
+    asked: Option<&str>,
+    allowance: &Allowance,
+) -> Result<(String, Option<&'static str>)> {
     let named = |label: &str| {
         Encoding::for_label(label.as_bytes())
             .ok_or_else(|| error!(Usage, "`encoding = {label}` is not a known encoding"))
     };
     let asked = asked.map(named).transpose()?;
-    if let Some(utf32) = decode_utf32(&bytes) {
+    if let Some(utf32) = decode_utf32(&bytes, allowance)? {
         return Ok((utf32, None));
     }
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
@@ -202,6 +251,8 @@ fn decode(bytes: Vec<u8>, asked: Option<&str>) -> Result<(String, Option<&'stati
             }
         },
     };
+    // The decoders make room for the longest that the text could become.
+    allowance.take(3 * bytes.len(), DECODE)?;
     if let Some(text) = known.is_none().then(|| decode_mostly_utf8(&bytes)).flatten() {
         return Ok((text, Some("UTF-8 with stray windows-1252 bytes")));
     }
@@ -229,12 +280,14 @@ fn decode_mostly_utf8(bytes: &[u8]) -> Option<String> {
         .then(|| bytes.utf8_chunks().map(decode).collect())
 }
 
-fn decode_utf32(bytes: &[u8]) -> Option<String> {
-    let (units, []) = bytes.as_chunks::<4>() else { return None };
+fn decode_utf32(bytes: &[u8], allowance: &Allowance) -> Result<Option<String>> {
+    let (units, []) = bytes.as_chunks::<4>() else { return Ok(None) };
     let order = [u32::from_le_bytes, u32::from_be_bytes]
         .into_iter()
-        .find(|order| units.first().is_some_and(|&mark| order(mark) == 0xfeff))?;
-    units.iter().map(|&unit| char::from_u32(order(unit))).collect()
+        .find(|order| units.first().is_some_and(|&mark| order(mark) == 0xfeff));
+    let Some(order) = order else { return Ok(None) };
+    allowance.take(bytes.len(), DECODE)?;
+    Ok(units.iter().map(|&unit| char::from_u32(order(unit))).collect())
 }
 
 /// Digits, delimiters and line ends all have a zero high byte.

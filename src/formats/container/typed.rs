@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::Result;
+use crate::formats::allowance::Allowance;
+
 #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 pub(crate) enum Values {
     Integers(Vec<i64>),
@@ -57,18 +60,20 @@ impl Column {
 
 impl Table {
     /// Moves the header and up to `count` rows into text with tabs.
-    pub fn take_text(&mut self, count: usize) -> String {
+    pub fn take_text(&mut self, count: usize, allowance: &Allowance) -> Result<String> {
         let mut text = String::new();
         let mut line = |cell: &dyn Fn(&Column) -> Cow<str>| {
+            let start = text.len();
             for column in &self.columns {
                 push_cell(&mut text, &cell(column));
                 text.push('\t');
             }
             text.pop();
             text.push('\n');
+            allowance.take(text.len() - start, "hold the rows")
         };
-        line(&|column| column.name.as_str().into());
-        self.rows.by_ref().take(count).for_each(|row| line(&|column| column.cell(row)));
-        text
+        line(&|column| column.name.as_str().into())?;
+        self.rows.by_ref().take(count).try_for_each(|row| line(&|column| column.cell(row)))?;
+        Ok(text)
     }
 }

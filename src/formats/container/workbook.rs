@@ -9,6 +9,7 @@ use super::typed::push_cell;
 use super::{Part, Unpacked};
 use crate::Result;
 use crate::error::error;
+use crate::graph::Names;
 
 fn broken(cause: XlsxError) -> crate::Error {
     error!(Input, "the workbook is damaged: {cause}")
@@ -34,7 +35,9 @@ pub(crate) fn read(unpacked: &Unpacked, part: Part) -> Result<(String, String)> 
     // The cells come one by one, since a range of them would take memory for every empty one.
     let mut cells = workbook.worksheet_cells_reader(&name).map_err(broken)?;
     let mut found = Vec::new();
+    let mut texts = Names::default();
     let mut size = 0;
+    let take = |bytes| unpacked.allowance.take(bytes, "hold the sheet");
     while let Some(cell) = cells.next_cell().map_err(broken)? {
         let text = match cell.get_value() {
             DataRef::Empty => continue,
@@ -50,9 +53,10 @@ pub(crate) fn read(unpacked: &Unpacked, part: Part) -> Result<(String, String)> 
         };
         size += text.len() as u64;
         check_expansion("workbook", size, unpacked.limit)?;
-        found.push((cell.get_position(), text));
+        take(20 + text.len())?;
+        found.push((cell.get_position(), texts.push(&text)));
     }
-    found.sort_by_key(|cell| cell.0);
+    found.sort_unstable();
     let left = found.iter().map(|cell| cell.0.1).min().unwrap_or(0);
     let mut text = String::new();
     let (mut line, mut place) = (0, left);
@@ -62,13 +66,15 @@ pub(crate) fn read(unpacked: &Unpacked, part: Part) -> Result<(String, String)> 
             text.len() as u64 + u64::from(row - line) + u64::from(column),
             unpacked.limit,
         )?;
+        let cell = texts.get(cell);
+        take((row - line) as usize + column as usize + cell.len())?;
         if row > line {
             text.extend((line..row).map(|_| '\n'));
             (line, place) = (row, left);
         }
         text.extend((place..column).map(|_| '\t'));
         place = column;
-        push_cell(&mut text, &cell);
+        push_cell(&mut text, cell);
     }
     Ok((name, text + "\n"))
 }

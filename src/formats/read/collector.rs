@@ -3,6 +3,7 @@
 use super::weights::Sightings;
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::allowance::Allowance;
 use crate::formats::{Direction, ReadOptions, Weigher};
 use crate::graph::GraphBuilder;
 
@@ -12,8 +13,12 @@ pub(crate) const GAPS: [&str; 15] = [
     "NaN", "None", "NULL", "null",
 ];
 
+/// About what a node, an edge or an attribute takes beside its text.
+const ITEM_BYTES: usize = 32;
+
 pub(crate) struct Collector<'a> {
     pub options: &'a ReadOptions,
+    pub allowance: &'a Allowance,
     pub builder: GraphBuilder,
     pub notices: Vec<String>,
     /// The direction of edges that do not state their own.
@@ -39,13 +44,14 @@ pub(crate) struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(options: &'a ReadOptions) -> Self {
+    pub fn new(options: &'a ReadOptions, allowance: &'a Allowance) -> Self {
         let mut builder = GraphBuilder::default();
         if options.weight.is_some() {
             builder = builder.weighted(options.weight_as);
         }
         Self {
             options,
+            allowance,
             builder,
             notices: Vec::new(),
             directed: false,
@@ -61,6 +67,12 @@ impl<'a> Collector<'a> {
             unclear_directions: Sightings::default(),
             end_names: None,
         }
+    }
+
+    /// Announces this many more nodes, edges or attributes, with `letters` of text among them.
+    #[inline]
+    pub fn make_room(&self, items: usize, letters: usize) -> Result<()> {
+        self.allowance.take(ITEM_BYTES * items + letters, "hold the graph")
     }
 
     pub fn is_weight(&self, name: &str) -> bool {
@@ -95,6 +107,8 @@ impl<'a> Collector<'a> {
 
     pub fn edge_value(&mut self, ends: [u32; 2], name: &str, value: &str) {
         if self.options.keeps_edge_attributes && !name.is_empty() {
+            // The edge itself comes next, and passes a refusal on.
+            let _ = self.make_room(4, name.len() + value.len());
             self.builder.edge_values.push((ends, name.into(), value.into()));
         }
     }
@@ -107,6 +121,7 @@ impl<'a> Collector<'a> {
         weight: Option<&str>,
         directed: Option<bool>,
     ) -> Result<()> {
+        self.make_room(3, 0)?;
         let weight = match &self.options.weight {
             None => 1.0,
             Some(_) => {
@@ -184,6 +199,7 @@ impl<'a> Collector<'a> {
             None => arcs == count,
         };
         if edges.directed && (mixed || self.symmetric) {
+            self.allowance.take(16 * count, "hold the edges both ways")?;
             for edge in (0..count)
                 .filter(|edge| self.directed == self.exceptions.binary_search(edge).is_ok())
             {

@@ -2,8 +2,10 @@
 //! stay as they are written unless an option says otherwise.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
 use foldhash::HashMap;
+use hashbrown::HashTable;
 
 use super::collector::{Collector, GAPS};
 use crate::Result;
@@ -14,11 +16,12 @@ use crate::graph::GraphBuilder;
 pub(crate) fn review(out: &mut Collector, format: Format) -> Result<()> {
     let options = out.options;
     if !options.merge_names.is_empty() {
-        merge(out);
+        merge(out)?;
     }
     if ![Format::EdgeList, Format::AdjacencyList, Format::Sif].contains(&format) {
         return Ok(());
     }
+    out.allowance.take(12 * out.builder.node_count(), "compare the names")?;
     check_brackets(out)?;
     check_zeros(out)?;
     let Collector { builder, missing_ends, unclear_directions, .. } = &*out;
@@ -80,6 +83,10 @@ fn check_zeros(out: &mut Collector) -> Result<()> {
             .push(format!("{count} rows of weight 0 were left out, such as the one {first}")),
         None => {
             let rows = out.builder.row_count();
+            if count > 0 && is_complete {
+                let copy = 16 * rows + out.builder.building_bytes(rows);
+                out.allowance.take(copy, "count the distinct edges")?;
+            }
             let distinct = || out.builder.clone().build().map_or(0, |graph| graph.edge_count());
             ensure!(
                 count == 0 || count == rows || !is_complete || 2 * distinct() < nodes * (nodes - 1),
@@ -139,13 +146,25 @@ fn twins(builder: &GraphBuilder) -> Vec<String> {
         (Spelling::Blanks, "blanks", "their blanks"),
     ];
     let notice = |(way, option, difference): (Spelling, &str, &str)| {
-        let mut seen = HashMap::<String, &str>::default();
+        let name_of = |node: u32| builder.index.names.get(node);
+        let hasher = foldhash::fast::RandomState::default();
+        // Nodes by their common spelling. A copy of each spelling would outweigh the graph.
+        let mut seen = HashTable::<u32>::with_capacity(builder.node_count());
+        let mut earlier = |common: &str, node: u32| {
+            let hash = hasher.hash_one(common);
+            let other = seen.find(hash, |&other| way.common(name_of(other)) == common).copied();
+            if other.is_none() {
+                seen.insert_unique(hash, node, |&own| hasher.hash_one(&*way.common(name_of(own))));
+            }
+            other
+        };
         let mut pairs = names(builder)
-            .filter(|name| !name.bytes().all(|byte| byte.is_ascii_digit()))
-            .filter_map(|name| {
+            .zip(0..)
+            .filter(|(name, _)| !name.bytes().all(|byte| byte.is_ascii_digit()))
+            .filter_map(|(name, node)| {
                 let common = Some(way.common(name)).filter(|common| common != name)?;
-                let other = builder.index.find(&common).map(|node| builder.index.names.get(node));
-                Some([other.or_else(|| seen.insert(common.into_owned(), name))?, name])
+                let other = builder.index.find(&common).or_else(|| earlier(&common, node))?;
+                Some([name_of(other), name])
             });
         let [first, second] = pairs.next()?;
         Some(format!(
@@ -158,9 +177,11 @@ fn twins(builder: &GraphBuilder) -> Vec<String> {
 }
 
 /// Each node takes its first spelling, and a number its plain one.
-fn merge(out: &mut Collector) {
+fn merge(out: &mut Collector) -> Result<()> {
     let ways = &out.options.merge_names;
     let read = std::mem::take(&mut out.builder);
+    let take = |bytes| out.allowance.take(bytes, "merge the names");
+    take(130 * (read.node_count() + read.edge_values.len()))?;
     let mut merged = read.without_nodes();
     let mut nodes = HashMap::<String, u32>::default();
     let mut numbers = Vec::new();
@@ -173,9 +194,14 @@ fn merge(out: &mut Collector) {
         let common =
             ways.iter().fold(shown.to_string(), |name, way| way.common(&name).into_owned());
         let node = *nodes.entry(common).or_insert_with(|| merged.add_node(&shown));
-        read.attributes.of(old).for_each(|(key, value)| merged.attributes.set(node, key, value));
+        take(100 + 2 * name.len())?;
+        for (key, value) in read.attributes.of(old) {
+            take(64 + value.len())?;
+            merged.attributes.set(node, key, value);
+        }
         numbers.push(node);
     }
+    take(16 * read.edges.ends.len())?;
     for (at, &[from, to]) in read.edges.ends.iter().enumerate() {
         let weight = read.edges.weights.as_ref().map_or(1.0, |weights| weights[at]);
         merged.link(numbers[from as usize], numbers[to as usize], weight);
@@ -187,6 +213,7 @@ fn merge(out: &mut Collector) {
     out.notices
         .push(format!("{} names were merged with others", read.node_count() - merged.node_count()));
     out.builder = merged;
+    Ok(())
 }
 
 /// Two columns that each count up from the same start, to different ends.

@@ -46,11 +46,15 @@ pub(crate) fn fold(out: &mut Collector, via: &str, options: &ReadOptions) -> Res
     }
     let mut numbers = vec![None; read.node_count()];
     for node in (0..read.node_count() as u32).filter(|&node| !is_hub[node as usize]) {
+        out.make_room(1, name(node).len())?;
         let member = *numbers[node as usize].insert(members.add_node(name(node)));
-        read.attributes
-            .of(node)
-            .for_each(|(key, value)| members.attributes.set(member, key, value));
+        for (key, value) in read.attributes.of(node) {
+            out.make_room(2, value.len())?;
+            members.attributes.set(member, key, value);
+        }
     }
+    let bytes = 24 * (read.edges.ends.len() + read.node_count());
+    out.allowance.take(bytes, "sort the memberships")?;
     let mut memberships = Memberships::new(false);
     for ends in &read.edges.ends {
         let member = ends[1 - hub_end];
@@ -58,7 +62,15 @@ pub(crate) fn fold(out: &mut Collector, via: &str, options: &ReadOptions) -> Res
         memberships.add(numbers[member as usize].ok_or_else(both)?, ends[hub_end], false);
     }
     let hub_name = |hub| format!("{:?}", name(hub).trim_start_matches(HUB_PREFIX));
-    out.notices.extend(memberships.fold(&mut members, options.max_hub, hub_name, |_| Ok(()))?);
+    let mut like_members = members.without_nodes();
+    like_members.keeps_sums = options.is_also_strength;
+    let reserve = |edges: u64| {
+        let list = if options.weight.is_some() { 16 } else { 8 } * edges as usize;
+        let purpose =
+            format!("hold the {edges} edges that `via` makes without a smaller `max_hub`");
+        out.allowance.check(list + like_members.building_bytes(edges as usize), &purpose)
+    };
+    out.notices.extend(memberships.fold(&mut members, options.max_hub, hub_name, reserve)?);
     out.builder = members;
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Writes a table of named columns: delimited, as a workbook or as Parquet.
 
 use std::io::{Error, Result, Write};
+use std::path::Path;
 
 use super::cells::{Cells, row_count};
 use super::output::spreadsheet_safe;
@@ -8,6 +9,10 @@ use super::output::spreadsheet_safe;
 /// Below its heading.
 pub(crate) const WORKBOOK_ROWS: usize = 1_048_575;
 pub(crate) const WORKBOOK_CELL_LETTERS: usize = 32_767;
+/// A workbook of more cells is put together in temporary files, since each takes some 400 bytes.
+#[cfg(feature = "excel")]
+const WORKBOOK_CELLS_IN_MEMORY: usize = 5000;
+pub(crate) const PARQUET_GROUP_ROWS: usize = 1 << 16;
 
 pub(crate) fn delimited(
     out: &mut dyn Write,
@@ -35,26 +40,53 @@ pub(crate) fn delimited(
     csv.flush()
 }
 
-/// Names are cells of text, so none runs as a formula.
+/// Names are cells of text, so none runs as a formula. `scratch` is for temporary files.
 #[cfg(feature = "excel")]
-pub(crate) fn workbook(out: &mut dyn Write, columns: &[(String, Cells)]) -> Result<()> {
+pub(crate) fn workbook(
+    out: &mut dyn Write,
+    columns: &[(String, Cells)],
+    scratch: &Path,
+) -> Result<()> {
+    use std::io::Seek;
+
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    if row_count(columns) * columns.len() <= WORKBOOK_CELLS_IN_MEMORY {
+        fill_sheet(workbook.add_worksheet(), columns).map_err(Error::other)?;
+        return out.write_all(&workbook.save_to_buffer().map_err(Error::other)?);
+    }
     let build = || {
-        let mut workbook = rust_xlsxwriter::Workbook::new();
-        let sheet = workbook.add_worksheet();
-        for (column, (name, cells)) in (0..).zip(columns) {
-            sheet.write_string(0, column, name)?;
-            for (at, row) in (0..row_count(columns)).zip(1..) {
-                match cells {
-                    Cells::Names(names) => sheet.write_string(row, column, &*names[at]),
-                    Cells::Integers(numbers) => sheet.write_number(row, column, numbers[at] as f64),
-                    Cells::Numbers(numbers) => sheet.write_number(row, column, numbers[at]),
-                    Cells::Flags(flags) => sheet.write_boolean(row, column, flags[at]),
-                }?;
-            }
-        }
-        workbook.save_to_buffer()
+        workbook.set_tempdir(scratch)?;
+        fill_sheet(workbook.add_worksheet_with_constant_memory()?, columns)?;
+        let mut file = tempfile::tempfile_in(scratch)?;
+        workbook.save_to_writer(&mut file).map(|()| file)
     };
-    out.write_all(&build().map_err(Error::other)?)
+    // The crate panics when it cannot write to its temporary file.
+    let built = crate::formats::container::without_panic(build).ok_or_else(|| {
+        Error::other(format!("no room for temporary files in {}", scratch.display()))
+    })?;
+    let mut file = built.map_err(Error::other)?;
+    file.rewind()?;
+    std::io::copy(&mut file, out).map(drop)
+}
+
+/// Row by row, since a sheet of constant memory cannot go back.
+#[cfg(feature = "excel")]
+fn fill_sheet(
+    sheet: &mut rust_xlsxwriter::Worksheet,
+    columns: &[(String, Cells)],
+) -> std::result::Result<(), rust_xlsxwriter::XlsxError> {
+    sheet.write_row(0, 0, columns.iter().map(|column| &column.0))?;
+    for (at, row) in (0..row_count(columns)).zip(1..) {
+        for (column, (_, cells)) in (0..).zip(columns) {
+            match cells {
+                Cells::Names(names) => sheet.write_string(row, column, &*names[at]),
+                Cells::Integers(numbers) => sheet.write_number(row, column, numbers[at] as f64),
+                Cells::Numbers(numbers) => sheet.write_number(row, column, numbers[at]),
+                Cells::Flags(flags) => sheet.write_boolean(row, column, flags[at]),
+            }?;
+        }
+    }
+    Ok(())
 }
 
 #[cfg(feature = "parquet")]
@@ -71,37 +103,42 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Resul
         Cells::Flags(_) => format!("required boolean {name};"),
     };
     let schema = format!("message results {{ {} }}", columns.iter().map(field).collect::<String>());
-    let build = || {
-        let schema = Arc::new(parquet::schema::parser::parse_message_type(&schema)?);
-        let properties =
-            WriterProperties::builder().set_compression(parquet::basic::Compression::SNAPPY);
-        let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build()))?;
+    let schema = Arc::new(parquet::schema::parser::parse_message_type(&schema)?);
+    let properties =
+        WriterProperties::builder().set_compression(parquet::basic::Compression::SNAPPY);
+    // The writer wants a stream that may change threads, so each group goes through a buffer.
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build()))?;
+    let count = row_count(columns);
+    for start in (0..count).step_by(PARQUET_GROUP_ROWS) {
+        let rows = || start..count.min(start + PARQUET_GROUP_ROWS);
         let mut group = file.next_row_group()?;
         for (_, cells) in columns {
             let Some(mut column) = group.next_column()? else { break };
             match cells {
-                Cells::Names(names) => {
+                Cells::Names(names) => names[rows()].chunks(1024).try_fold(0, |_, names| {
                     let names = Vec::from_iter(names.iter().map(|name| ByteArray::from(&**name)));
                     column.typed::<ByteArrayType>().write_batch(&names, None, None)
-                }
+                }),
                 Cells::Integers(numbers) => {
-                    column.typed::<Int64Type>().write_batch(numbers, None, None)
+                    column.typed::<Int64Type>().write_batch(&numbers[rows()], None, None)
                 }
                 Cells::Numbers(numbers) => {
-                    column.typed::<DoubleType>().write_batch(numbers, None, None)
+                    column.typed::<DoubleType>().write_batch(&numbers[rows()], None, None)
                 }
-                Cells::Flags(flags) => column.typed::<BoolType>().write_batch(flags, None, None),
+                Cells::Flags(flags) => {
+                    column.typed::<BoolType>().write_batch(&flags[rows()], None, None)
+                }
             }?;
             column.close()?;
         }
         group.close()?;
-        file.into_inner()
-    };
-    out.write_all(&build().map_err(Error::other)?)
+        out.write_all(&std::mem::take(file.inner_mut()))?;
+    }
+    out.write_all(&file.into_inner()?)
 }
 
 #[cfg(not(feature = "excel"))]
-pub(crate) fn workbook(_: &mut dyn Write, _: &[(String, Cells)]) -> Result<()> {
+pub(crate) fn workbook(_: &mut dyn Write, _: &[(String, Cells)], _: &Path) -> Result<()> {
     Err(Error::other("this build lacks the feature excel"))
 }
 

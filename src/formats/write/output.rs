@@ -15,6 +15,11 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether the path is, or will be, a file and not a device or a pipe.
+fn is_ordinary(path: &Path) -> bool {
+    path.is_file() || !path.exists() && !is_standard_stream(path)
+}
+
 /// What is the same for all names of one file.
 #[derive(PartialEq)]
 enum Identity {
@@ -94,10 +99,14 @@ pub(crate) fn ending(path: &Path) -> String {
 
 /// The place for a note on a file, unless that is a device or a pipe.
 pub(crate) fn hidden_beside(path: &Path, ending: &str) -> Option<PathBuf> {
-    let name = path
-        .file_name()
-        .filter(|_| path.is_file() || !path.exists() && !is_standard_stream(path))?;
+    let name = path.file_name().filter(|_| is_ordinary(path))?;
     Some(path.with_file_name(format!(".{}.{ending}", name.display())))
+}
+
+/// Where to keep the parts of an output. The system's folder for that may be read-only, or in memory.
+pub(crate) fn scratch_folder(output: Option<&Path>) -> PathBuf {
+    let Some(path) = output.filter(|path| is_ordinary(path)) else { return std::env::temp_dir() };
+    folder_of(&path.canonicalize().unwrap_or_else(|_| path.to_owned())).to_owned()
 }
 
 /// Writes a file that appears whole or not at all. One that ends in `.gz` is packed.

@@ -1,6 +1,7 @@
 //! Results in the form that a job asks for.
 
 use std::io::{Result, Write};
+use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
@@ -10,6 +11,7 @@ use crate::centrality::TopVerdict;
 use crate::cluster::Dendrogram;
 use crate::formats::clusters;
 use crate::formats::write::cells::{Columns, row_count};
+use crate::formats::write::output::scratch_folder;
 use crate::formats::write::{columnar, write_graph};
 use crate::graph::{Graph, Partition};
 use crate::job::choices::OutputFormat;
@@ -19,6 +21,8 @@ use crate::job::results::{Column, EdgeResults, NodeResults, Results};
 
 pub(crate) struct View<'a> {
     pub table: Table,
+    /// Where the table goes, unless to standard output.
+    pub file: Option<&'a Path>,
     pub graph: &'a Graph,
     pub results: &'a Results,
     /// Keeps the column of display names in formats that cannot leave a cell out.
@@ -96,7 +100,9 @@ impl<'a> View<'a> {
             (OutputFormat::Tsv, _) => {
                 columnar::delimited(out, &plain(), b'\t', self.table.raw_names)
             }
-            (OutputFormat::Xlsx, _) => columnar::workbook(out, &plain()),
+            (OutputFormat::Xlsx, _) => {
+                columnar::workbook(out, &plain(), &scratch_folder(self.file))
+            }
             (OutputFormat::Parquet, _) => columnar::parquet(out, &plain()),
             (OutputFormat::Graphml, _) => {
                 let nodes =
@@ -160,15 +166,11 @@ impl<'a> View<'a> {
     }
 
     pub fn write_dendrogram(&self, out: &mut dyn Write) -> Result<()> {
-        let labels: Vec<&str> =
-            self.graph.adjacency.nodes().map(|node| self.graph.name(node)).collect();
-        writeln!(
-            out,
-            "{}",
-            json!({
-                "labels": labels,
-                "linkage": self.results.dendrogram().map(Dendrogram::linkage),
-            })
-        )
+        let labels = Vec::from_iter(self.graph.adjacency.nodes().map(|node| self.graph.name(node)));
+        write!(out, r#"{{"labels":"#)?;
+        serde_json::to_writer(&mut *out, &labels)?;
+        write!(out, r#","linkage":"#)?;
+        serde_json::to_writer(&mut *out, &self.results.dendrogram().map(Dendrogram::linkage))?;
+        writeln!(out, "}}")
     }
 }

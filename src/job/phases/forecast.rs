@@ -3,13 +3,13 @@
 use std::time::{Duration, Instant};
 
 use super::check::Destination;
-use super::load::needed_bytes;
 use crate::centrality::{self, Budget, Guarantee, Metric};
 use crate::cluster::{self, Method};
 use crate::graph::{Ball, Graph};
 use crate::job::choices::word;
 use crate::job::context::Context;
 use crate::job::log::Log;
+use crate::job::memory;
 use crate::job::plan::{Plan, Scoring, Task};
 use crate::job::record::Forecast;
 use crate::{Control, Result};
@@ -135,10 +135,11 @@ pub(crate) fn forecast(
     context: &Context,
     log: &mut Log,
 ) -> Result<Forecast> {
-    let Plan { source, task, outputs, running } = plan;
+    let Plan { task, outputs, running, .. } = plan;
     let estimate =
         |_: &mut Log| context.compute(|control| task_seconds(task, graph, running.seed, control));
     let estimated_seconds = log.timed("estimate", context, estimate)?;
+    let scoring_bytes = memory::scoring_bytes(plan, graph);
     let clusterers = task.clusterers().iter();
     let mut steps: Vec<_> =
         clusterers.map(|method| format!("{} clusters", method.clusterer())).collect();
@@ -164,6 +165,6 @@ pub(crate) fn forecast(
         cleared: destination.map_or(0, |destination| destination.before.cleared()),
         files: outputs.files().map(|path| path.display().to_string()).collect(),
         estimated_seconds,
-        estimated_memory_bytes: needed_bytes(source, task, nodes as u64, edges as u64),
+        estimated_memory_bytes: memory::peak_bytes(plan, graph.into(), scoring_bytes, context),
     })
 }

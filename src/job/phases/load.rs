@@ -1,28 +1,28 @@
 //! The first phases of a job: getting its graph into Neo4j, and into memory.
 
-use bytesize::ByteSize;
-
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{self, Loaded};
-use crate::graph::{Graph, WeightKind};
+use crate::graph::{Graph, GraphBuilder, WeightKind};
 use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
-use crate::job::plan::{self, FileSource, Neo4jSource, Source, Task, WriteBack};
+use crate::job::memory::{self, Size};
+use crate::job::plan::{self, FileSource, Neo4jSource, Plan, Source};
 use crate::job::resume::shards::Shards;
 use crate::neo4j::Snapshot;
 use crate::neo4j::dataset::import::Import;
 use crate::wording::{error_with_flags, with_flags};
 
-/// A file's text, its copy with plain line ends, and its rows.
-const BYTES_A_FILE_BYTE: u64 = 4;
-
 fn read_file(file: &FileSource, context: &Context) -> Result<Loaded> {
-    require_memory(BYTES_A_FILE_BYTE * file.path.metadata().map_or(0, |data| data.len()), context)?;
-    let mut loaded = formats::load(&file.path, &file.options).map_err(error_with_flags)?;
+    let mut loaded =
+        formats::load(&file.path, &file.options, &context.allowance).map_err(error_with_flags)?;
     loaded.notices.iter_mut().for_each(|notice| *notice = with_flags(notice));
     Ok(loaded)
+}
+
+fn make_room_to_build(builder: &GraphBuilder, context: &Context) -> Result<()> {
+    context.allowance.take(builder.building_bytes(builder.edges.ends.len()), "sort the edges")
 }
 
 /// Returns the graph as the file has it.
@@ -31,6 +31,7 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
     let weight = plan.file.options.weight.as_deref();
     let (import, origin) = log.timed("read file", context, |log| {
         let Loaded { builder, origin, notices, .. } = read_file(&plan.file, context)?;
+        make_room_to_build(&builder, context)?;
         let import = context.compute(|_| Import::new(builder, name, weight, plan.replace))?;
         announce(&import.graph, &origin, notices, log);
         Ok((import, origin))
@@ -44,34 +45,30 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
     Ok(Input { origin, ..import.graph.into() })
 }
 
-/// Reads the graph, unless `task` would then pass the memory limit. `shards` may have it already.
+/// Reads the graph, unless the job would then pass the memory limit. `shards` may have it already.
 pub(crate) fn read(
-    source: &Source,
-    task: &Task,
+    plan: &Plan,
     shards: Option<&Shards>,
     context: &Context,
     log: &mut Log,
 ) -> Result<Input> {
-    let needed = |nodes, edges| needed_bytes(source, task, nodes, edges);
     log.timed("read", context, |log| {
         let carried = shards.map(Shards::carried_graph).transpose()?.flatten();
-        let (Loaded { builder, origin, notices, .. }, snapshot) = match (source, carried) {
+        let (Loaded { builder, origin, notices, .. }, snapshot) = match (&plan.source, carried) {
             (Source::File(file), _) => with_snapshot(read_file(file, context)?),
             (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
             (Source::Neo4j(source), None) => {
-                let reserve = |nodes, edges| {
-                    require_memory(needed(nodes, edges).max(reading_bytes(nodes, edges)), context)
-                };
+                let reserve = |nodes, edges| memory::require(plan, Size { nodes, edges }, context);
                 let read = || source.selection.read(context.database()?, &source.wanted, &reserve);
                 let (loaded, snapshot) = context.threads.install(read)?;
                 (loaded, Some(snapshot))
             }
         };
-        let nodes = builder.node_count() as u64;
-        let edges = builder.row_count() as u64;
-        require_memory(needed(nodes, edges), context)?;
-        let scratch_budget = context.memory_limit.map(|limit| limit - resident_bytes(nodes, edges));
+        make_room_to_build(&builder, context)?;
         let graph = context.compute(|_| builder.build())?;
+        context.meter.settle();
+        memory::require(plan, (&graph).into(), context)?;
+        let scratch_budget = memory::scratch_budget(plan, (&graph).into(), context);
         announce(&graph, &origin, notices, log);
         explain_weights(&graph, log);
         Ok(Input { graph, origin, snapshot, scratch_budget })
@@ -109,19 +106,6 @@ fn explain_weights(graph: &Graph, log: &mut Log) {
     log.notice(notice.into());
 }
 
-fn require_memory(bytes: u64, context: &Context) -> Result<()> {
-    let limit = context.memory_limit.unwrap_or(u64::MAX);
-    ensure!(
-        bytes <= limit,
-        Failed,
-        "the job needs about {} of memory, and the limit is {}; raise memory_limit, or use a \
-         larger machine",
-        ByteSize(bytes),
-        ByteSize(limit)
-    );
-    Ok(())
-}
-
 /// A graph that was packed from Neo4j knows where it came from.
 fn with_snapshot(mut loaded: Loaded) -> (Loaded, Option<Snapshot>) {
     let snapshot = serde_json::from_value(loaded.provenance.take()).ok();
@@ -143,28 +127,4 @@ fn as_carried(source: &Neo4jSource, mut carried: Loaded) -> Result<(Loaded, Opti
         "{place} is of another graph or other options than this job"
     );
     Ok((loaded, snapshot))
-}
-
-pub(super) fn needed_bytes(source: &Source, task: &Task, nodes: u64, edges: u64) -> u64 {
-    let write = source.neo4j().and_then(|source| source.write.as_ref());
-    let entities = if let Task::RankEdges(_) = task { edges } else { nodes };
-    let writing = write.map_or(0, |write| writing_bytes(entities, write));
-    resident_bytes(nodes, edges)
-        + task.working_bytes(nodes, edges, source.is_weighted()).max(writing)
-}
-
-/// The stored values and the ledgers before and after computing, and the changes to both.
-fn writing_bytes(entities: u64, write: &WriteBack) -> u64 {
-    entities
-        * (500 + 350 * write.targets.iter().filter(|target| target.is_written()).count() as u64)
-}
-
-/// The columns as they come from Neo4j, beside the graph that is made of them.
-fn reading_bytes(nodes: u64, edges: u64) -> u64 {
-    700 * nodes + 120 * edges
-}
-
-/// The graph, its renumbered copies, the sums and the scores.
-fn resident_bytes(nodes: u64, edges: u64) -> u64 {
-    200 * nodes + 64 * edges
 }

@@ -8,6 +8,7 @@ use crate::cluster::run_to_run::previous::Previous;
 use crate::error::{ensure, error};
 use crate::formats::clusters::{self, ClusterFile, SomeClusters, UnknownNodes};
 use crate::graph::{Graph, Partition};
+use crate::job::context::Context;
 use crate::job::input::{EarlierClusters, Priors};
 use crate::job::log::Log;
 use crate::job::plan::{Clusters, Plan, Start, Task};
@@ -18,19 +19,21 @@ pub(crate) fn read(
     plan: &Plan,
     graph: &Graph,
     destination: Option<&Destination>,
+    context: &Context,
     log: &mut Log,
 ) -> Result<Priors> {
     let truth = plan.task.clustering().and_then(|clustering| clustering.truth.as_ref());
-    let whole = |file| read_file(file, graph, UnknownNodes::Skip, log)?.whole(file, graph);
+    let whole = |file| read_file(file, graph, UnknownNodes::Skip, context, log)?.whole(file, graph);
     let truth = truth.map(whole).transpose()?;
-    let mut priors = Priors { given: given(&plan.task, graph, log)?, truth, ..Priors::default() };
+    let mut priors =
+        Priors { given: given(&plan.task, graph, context, log)?, truth, ..Priors::default() };
     let before = destination.map(|destination| &destination.before);
     for (name, start) in plan.task.starts() {
         let mut clusters = match start {
             Start::LastWritten => before
                 .and_then(|before| before.last_clusters(&name))
                 .map(|last| Previous::new(last.labels, last.ids)),
-            start => named_by_the_user(start, graph, log)?,
+            start => named_by_the_user(start, graph, context, log)?,
         };
         // Even if no node is left of them, their ids stay used.
         if let Some(clusters) = &mut clusters {
@@ -51,6 +54,8 @@ pub(crate) fn read(
         let found_in = record.map(|record| record.found_in().to_owned());
         priors.earlier.insert(name, EarlierClusters { clusters, is_a_start, found_in });
     }
+    // What reading the files took must be free again for computing.
+    context.meter.settle();
     Ok(priors)
 }
 
@@ -64,10 +69,15 @@ pub(crate) fn files_of_ids<'a>(plan: &'a Plan, start: &'a Start) -> impl Iterato
     output.into_iter().chain(previous).map(AsRef::as_ref)
 }
 
-fn named_by_the_user(start: &Start, graph: &Graph, log: &mut Log) -> Result<Option<Previous>> {
+fn named_by_the_user(
+    start: &Start,
+    graph: &Graph,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Option<Previous>> {
     match start {
         Start::File { file, is_output } if !is_output || file.path.exists() => {
-            let read = read_file(file, graph, UnknownNodes::Skip, log)?;
+            let read = read_file(file, graph, UnknownNodes::Skip, context, log)?;
             let clusters = Previous::new(read.labels, read.of_absent_nodes);
             ensure!(
                 !clusters.is_empty(),
@@ -90,11 +100,16 @@ fn named_by_the_user(start: &Start, graph: &Graph, log: &mut Log) -> Result<Opti
 }
 
 /// The clusters that the user supplies, if any.
-pub(crate) fn given(task: &Task, graph: &Graph, log: &mut Log) -> Result<Option<Partition>> {
+pub(crate) fn given(
+    task: &Task,
+    graph: &Graph,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Option<Partition>> {
     match task.clustering().map(|clustering| &clustering.clusters) {
         None | Some(Clusters::Found { .. }) => Ok(None),
         Some(Clusters::File(file)) => {
-            read_file(file, graph, UnknownNodes::Refuse, log)?.whole(file, graph).map(Some)
+            read_file(file, graph, UnknownNodes::Refuse, context, log)?.whole(file, graph).map(Some)
         }
         Some(Clusters::Property(property)) => partition_by(graph, property).map(Some),
     }
@@ -104,9 +119,11 @@ fn read_file(
     file: &ClusterFile,
     graph: &Graph,
     unknown: UnknownNodes,
+    context: &Context,
     log: &mut Log,
 ) -> Result<SomeClusters> {
-    let read = clusters::read(file, graph, unknown).map_err(error_with_flags)?;
+    let read = clusters::read(file, graph, unknown, &context.allowance);
+    let read = context.allowance.unless_refused(read).map_err(error_with_flags)?;
     let notice = read.notice.as_deref().map(with_flags);
     if let Some(notice) = notice.filter(|notice| !log.notices.contains(notice)) {
         log.notice(notice);

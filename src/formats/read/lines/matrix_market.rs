@@ -31,6 +31,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
                     declare_nodes(rows, text, out)?;
                 } else {
                     check_declared_nodes(rows.saturating_add(columns), &text.content)?;
+                    out.allowance.take(44 * (rows + columns), "hold the declared nodes")?;
                     for name in (1..=rows)
                         .map(|row| format!("row:{row}"))
                         .chain((1..=columns).map(|column| format!("column:{column}")))

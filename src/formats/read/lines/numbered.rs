@@ -23,6 +23,7 @@ pub(crate) fn node(word: Option<&str>, size: usize) -> Result<u32> {
 
 pub(crate) fn declare_nodes(size: usize, text: &Text, out: &mut Collector) -> Result<usize> {
     check_declared_nodes(size, &text.content)?;
+    out.allowance.take(24 * size, "hold the declared nodes")?;
     (1..=size as u32).for_each(|number| {
         out.builder.index.intern_number(number);
     });

@@ -73,6 +73,7 @@ fn ensure_one_matrix(count: usize) -> Result<()> {
 }
 
 pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
+    out.make_room(0, text.content.len())?;
     let start = text.content.to_ascii_lowercase().find("data:");
     let start = start.ok_or_else(|| error!(Input, "{}: the word data: is missing", text.name))?;
     let at_top = |cause| text.at_line(1, cause);
@@ -119,6 +120,7 @@ fn read_line(header: &Header, line: &str, is_edge_list: bool, out: &mut Collecto
     };
     let mut words = words(line, "");
     let Some(first) = words.next() else { return Ok(()) };
+    out.make_room(1, line.len())?;
     let from = end(Some(first), out)?;
     while let Some(target) = words.next() {
         let ends = [from, end(Some(target), out)?];
@@ -151,6 +153,7 @@ fn read_matrix(header: &Header, data: &str, out: &mut Collector) -> Result<()> {
             b'u' => row..size,
             _ => 0..size,
         };
+        out.make_room(listed.len(), 0)?;
         for column in listed.filter(|&column| !header.lacks_diagonal || column != row) {
             entries.extend(matrix::entry([from, columns[column]], next()?)?);
         }

@@ -209,7 +209,9 @@ impl Parser<'_, '_> {
         }
         let mut nodes = Vec::new();
         while nodes.is_empty() || self.tokens.mark(',')? {
-            nodes.push(self.out.builder.add_node(&self.tokens.name()?));
+            let name = self.tokens.name()?;
+            self.out.make_room(1, name.len())?;
+            nodes.push(self.out.builder.add_node(&name));
             while self.tokens.mark(':')? {
                 self.tokens.name()?;
             }
@@ -227,6 +229,7 @@ impl Parser<'_, '_> {
         let out = &mut *self.out;
         if let [nodes] = &groups[..] {
             for (name, value) in values.iter().filter(|pair| pair.1 != "\\N") {
+                out.make_room(2 * nodes.len(), nodes.len() * value.len())?;
                 nodes.iter().for_each(|&node| out.builder.attributes.set(node, name, value));
             }
             return Ok(groups.concat());

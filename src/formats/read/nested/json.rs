@@ -23,8 +23,29 @@ pub(crate) fn plain_text(value: Value) -> String {
     }
 }
 
+/// Announces what the text will take as a tree of values, and as the records made of those.
+pub(crate) fn make_room(text: &Text) -> Result<()> {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let cost = |byte: u8| {
+        is_quoted ^= byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        match byte {
+            b'"' => 16,
+            _ if is_quoted => 1,
+            b',' => 72,
+            b':' => 130,
+            b'{' => 320,
+            b'[' => 700,
+            _ => 0,
+        }
+    };
+    let bytes = text.content.bytes().map(cost).sum();
+    text.allowance.take(bytes, "parse the JSON").map_err(|cause| cause.at(&text.name))
+}
+
 /// One value, or one a line.
 pub(crate) fn parse(text: &Text) -> Result<Vec<Value>> {
+    make_room(text)?;
     let values = serde_json::Deserializer::from_str(&text.content).into_iter();
     values.collect::<serde_json::Result<_>>().map_err(|cause| {
         let refusal = match cause.to_string() {

@@ -14,6 +14,12 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    fn make_room(&self, out: &Collector) -> Result<()> {
+        let names = [&self.id, &self.source, &self.target].into_iter().flatten();
+        let texts = names.chain(self.values.iter().map(|pair| &pair.1));
+        out.make_room(2 + 2 * self.values.len(), texts.map(String::len).sum())
+    }
+
     pub fn put(&mut self, key: &str, value: String) {
         match key {
             "id" => self.id = Some(value),
@@ -32,6 +38,7 @@ pub(crate) struct Declarations {
 
 impl Declarations {
     pub fn node(&mut self, record: Record, out: &mut Collector) -> Result<()> {
+        record.make_room(out)?;
         let id = record.id.ok_or_else(|| error!(Input, "a node has no id"))?;
         let node = out.builder.add_node(&id);
         self.declared.resize(out.builder.node_count(), false);
@@ -49,6 +56,7 @@ impl Declarations {
     }
 
     pub fn edge(&self, record: Record, out: &mut Collector) -> Result<()> {
+        record.make_room(out)?;
         let (Some(source), Some(target)) = (record.source, record.target) else {
             return Err(error!(Input, "an edge lacks its source or its target"));
         };

@@ -49,7 +49,8 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     let mut row = Row::default();
     loop {
         if is_plain {
-            read_number_pairs(&mut rows, out);
+            read_number_pairs(&mut rows, out)
+                .map_err(|cause| text.at_offset(rows.position, cause))?;
         }
         if !rows.read(&mut row)? {
             break;
@@ -81,16 +82,18 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
 }
 
 /// Parses a run of pairs before looking any up, so that the look-ups' cache misses overlap.
-fn read_number_pairs(rows: &mut Rows, out: &mut Collector) {
-    let Some(first) = rows.number_pair() else { return };
+fn read_number_pairs(rows: &mut Rows, out: &mut Collector) -> Result<()> {
+    let Some(first) = rows.number_pair() else { return Ok(()) };
     let mut pairs = vec![first];
     while !pairs.is_empty() {
+        out.make_room(3 * pairs.len(), 0)?;
         for pair in pairs.drain(..) {
             let [from, to] = pair.map(|number| out.builder.index.intern_number(number));
             out.builder.link(from, to, 1.0);
         }
-        pairs.extend(std::iter::from_fn(|| rows.number_pair()).take(1024));
+        pairs.extend(std::iter::from_fn(|| rows.number_pair()).take(256));
     }
+    Ok(())
 }
 
 fn read_typed(table: &Table, layout: &Layout, text: &Text, out: &mut Collector) -> Result<()> {
@@ -98,6 +101,7 @@ fn read_typed(table: &Table, layout: &Layout, text: &Text, out: &mut Collector) 
     if let ([Some(sources), Some(targets)], true) = (numbers, layout.is_plain(out)) {
         out.builder.edges.ends.reserve(table.rows.len());
         for at in table.rows.clone() {
+            out.make_room(3, 0)?;
             let [from, to] = [sources[at], targets[at]]
                 .map(|number| out.builder.index.intern_number(number as u32));
             out.builder.link(from, to, 1.0);
@@ -106,6 +110,7 @@ fn read_typed(table: &Table, layout: &Layout, text: &Text, out: &mut Collector) 
     }
     table.rows.clone().try_for_each(|at| {
         let placed = |cause: crate::Error| cause.at(format_args!("{}, row {}", text.name, at + 1));
-        layout.add(&Row::of_typed(table, at), out).map_err(placed)
+        let row = Row::of_typed(table, at);
+        out.make_room(0, row.letters()).and_then(|()| layout.add(&row, out)).map_err(placed)
     })
 }

@@ -36,6 +36,7 @@ pub(crate) fn read(
         text.name
     );
     let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    text.allowance.take(60 * body.len(), "tell the columns apart")?;
     let distinct = |column: usize| HashSet::from_iter(body.iter().map(|row| row.cell(column)));
     let nodes_in =
         |column: usize| distinct(column).into_iter().filter(|name| is_node(name)).count();

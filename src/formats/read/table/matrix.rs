@@ -128,9 +128,11 @@ pub(crate) fn fits(text: &Text, options: &ReadOptions) -> Result<bool> {
 pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let rows: Rows = dialect::rows(text, out.options)?;
     let mut all = rows.peek(usize::MAX)?;
-    all.extend(
-        text.rest.iter().flat_map(|rest| rest.rows.clone().map(|at| Row::of_typed(rest, at))),
-    );
+    for row in text.rest.iter().flat_map(|rest| rest.rows.clone().map(|at| Row::of_typed(rest, at)))
+    {
+        out.make_room(2 * row.width, 0)?;
+        all.push(row);
+    }
     let grid = Grid::of(all).ok_or_else(|| error!(Input, "{} holds no matrix", text.name))?;
     let top = |at: usize| grid.top.as_ref().and_then(|top| top.get(at).cloned());
     let side =
@@ -158,6 +160,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let decimals = Decimals::of_any_column(&rows, out.options);
     let mut entries = Vec::new();
     for (at, (row, &from)) in grid.body.iter().zip(&of_rows).enumerate() {
+        out.make_room(row.cells.len(), 0)?;
         for (column, &to) in of_columns.iter().enumerate().take(row.cells.len()) {
             let found = decimals
                 .plain(grid.value(at, column), rows.delimiter)

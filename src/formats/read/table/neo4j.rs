@@ -94,8 +94,11 @@ fn read_browser(rows: &Rows, target: usize, out: &mut Collector) -> Result<()> {
     let body = &all[usize::from(!is_node(all[0].cell(0)))..];
     let cells =
         body.iter().flat_map(|row| [row.cell(0), row.cell(target)]).filter(|cell| is_node(cell));
-    let nodes: HashMap<&str, _> =
-        HashSet::from_iter(cells).into_iter().map(|cell| (cell, properties(cell))).collect();
+    let mut nodes = HashMap::<&str, _>::default();
+    for cell in cells {
+        out.make_room(16, cell.len())?;
+        nodes.entry(cell).or_insert_with(|| properties(cell));
+    }
     let name = |cell: &str, keys: &[&str]| {
         keys.iter()
             .find_map(|key| nodes[cell].iter().find(|pair| pair.0 == *key))
@@ -106,6 +109,7 @@ fn read_browser(rows: &Rows, target: usize, out: &mut Collector) -> Result<()> {
     };
     let keys = [&["name", "title"][..], &["id"]].into_iter().find(is_key).unwrap_or_default();
     let add = |row: &Row, out: &mut Collector| {
+        out.make_room(16, row.letters())?;
         let ends = [0, target].map(|at| {
             let cell = Some(row.cell(at)).filter(|cell| is_node(cell))?;
             let node = out.builder.add_node(name(cell, keys).unwrap_or(cell));

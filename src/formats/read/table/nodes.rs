@@ -127,6 +127,8 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             unnamed += 1;
             continue;
         }
+        out.make_room(2 * row.cells.len(), row.letters())
+            .map_err(|cause| text.at_offset(row.offset, cause))?;
         let node = out.builder.add_node(&format!("{prefix}{}", row.cell(id)));
         repeated += usize::from(!seen.insert(node));
         for (column, value) in

@@ -30,6 +30,10 @@ impl<'a> Row<'a> {
         Self { offset: usize::MAX, width: cells.len(), cells }
     }
 
+    pub fn letters(&self) -> usize {
+        self.cells.iter().map(|cell| cell.len()).sum()
+    }
+
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", AsRef::as_ref)
     }
@@ -64,6 +68,12 @@ impl<'a> Rows<'a> {
                 .map_err(|cause| self.text.at_offset(row.offset, cause))?;
             self.position = content.len() - after.len();
             row.width = row.cells.len();
+            // For what the caller makes of the row, which may be a copy.
+            let bytes = 64 + 32 * row.width + self.position - row.offset;
+            self.text
+                .allowance
+                .take(bytes, "hold the rows")
+                .map_err(|cause| self.text.at_offset(row.offset, cause))?;
             while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         }
         Ok(!row.cells.is_empty())

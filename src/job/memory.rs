@@ -1,0 +1,199 @@
+//! The most memory that a job will hold, and the refusal of one that would pass its limit.
+//!
+//! Reading a file is measured as it goes. The later steps are estimated from the graph's size, by
+//! figures that `scripts/bench memory` sets beside the real peaks.
+
+use super::choices::OutputFormat;
+use super::context::Context;
+use super::meter::{self, PROGRAM_BYTES};
+use super::plan::{Plan, Task};
+use crate::Result;
+use crate::centrality::{self, Metric};
+use crate::cluster::Clusterer;
+use crate::cluster::distance::btd;
+use crate::formats::write::columnar::PARQUET_GROUP_ROWS;
+use crate::graph::Graph;
+
+/// What the estimates need to know of a graph, which may not have been read yet.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub nodes: u64,
+    pub edges: u64,
+}
+
+impl From<&Graph> for Size {
+    fn from(graph: &Graph) -> Self {
+        Self { nodes: graph.node_count() as u64, edges: graph.edge_count() as u64 }
+    }
+}
+
+struct Step {
+    bytes: u64,
+    /// Completes "memory to".
+    purpose: &'static str,
+    /// A way to need less.
+    remedy: Option<&'static str>,
+}
+
+/// The whole job's peak, if the path kernels take `scoring_bytes` beside the graph.
+pub(crate) fn peak_bytes(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) -> u64 {
+    largest_step(plan, size, scoring_bytes, context).bytes
+}
+
+/// Refuses a job that cannot keep within its limit. The path kernels are left to fit themselves
+/// into the [`scratch_budget`], since what they take depends on the graph's shape.
+pub(crate) fn require(plan: &Plan, size: Size, context: &Context) -> Result<()> {
+    let Step { bytes, purpose, remedy } = largest_step(plan, size, 0, context);
+    match context.memory_limit {
+        Some(limit) if bytes > limit => Err(meter::refusal("about", bytes, limit, purpose, remedy)),
+        _ => Ok(()),
+    }
+}
+
+/// What betweenness, closeness and harmonic centrality take while they score, beside the graph.
+pub(crate) fn scoring_bytes(plan: &Plan, graph: &Graph) -> u64 {
+    let Size { nodes, edges } = graph.into();
+    match plan.task.metrics().iter().any(|metric| metric.is_of_paths()) {
+        true => centrality::thread_bytes(nodes, 2 * edges, plan.source.is_weighted()),
+        false => 0,
+    }
+}
+
+/// What the limit leaves for computing.
+pub(crate) fn scratch_budget(plan: &Plan, size: Size, context: &Context) -> Option<u64> {
+    Some(context.memory_limit?.saturating_sub(lasting_bytes(plan, size, context)))
+}
+
+fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) -> Step {
+    let Size { nodes, edges } = size;
+    let Plan { source, task, outputs, .. } = plan;
+    let lasting = lasting_bytes(plan, size, context);
+    let step = |bytes, purpose, remedy| Step { bytes: lasting + bytes, purpose, remedy };
+    let if_asked = |file: &Option<_>, bytes| if file.is_some() { bytes } else { 0 };
+    let copies = copy_bytes(plan, size);
+    let scoring = task.metrics().iter().map(|&metric| metric_bytes(metric, size) + copies);
+    // The same search as for stranded nodes, and the set of the bridges, of which a tree has most.
+    let bridges = metric_bytes(Metric::Stranded, size) + 40 * nodes;
+    let scoring = scoring.chain(matches!(task, Task::RankEdges(_)).then_some(bridges));
+    let clusterers = task.clusterers().iter();
+    let clustering = clusterers.map(|method| clustering_bytes(method.clusterer(), size) + copies);
+    let later = [
+        step(scoring.fold(scoring_bytes, u64::max), "score the graph", None),
+        step(clustering.max().unwrap_or(0), "find the clusters", Some("try another --clusterer")),
+        step(writing_bytes(plan, size), "write to Neo4j", None),
+        step(table_bytes(plan, size), "write the results", None),
+        step(
+            if_asked(&outputs.report, report_bytes(size)),
+            "draw the report",
+            Some("leave out --report"),
+        ),
+        step(
+            if_asked(&outputs.distances, btd::matrix_bytes(nodes) + copies),
+            "write the distances",
+            Some("leave out --distances"),
+        ),
+    ];
+    // The columns as they come from Neo4j, beside the graph that is made of them.
+    let from_neo4j = source.neo4j().map_or(0, |_| PROGRAM_BYTES + 700 * nodes + 120 * edges);
+    let bytes = context.allowance.peak().max(from_neo4j).max(lasting);
+    let reading = Step { bytes, purpose: "read the graph", remedy: None };
+    later.into_iter().fold(reading, |most, next| if next.bytes > most.bytes { next } else { most })
+}
+
+/// The program, the graph and the results.
+fn lasting_bytes(plan: &Plan, Size { nodes, edges }: Size, context: &Context) -> u64 {
+    // Names and attributes have any length, so a graph that has been read is measured.
+    let least_graph = 16 * nodes + if plan.source.is_weighted() { 12 } else { 4 } * edges;
+    let results = match plan.task {
+        Task::RankEdges(_) => 9 * edges,
+        _ => 8 * column_count(plan) * nodes,
+    };
+    let dendrogram = plan.outputs.dendrogram.as_ref().map_or(0, |_| 24 * nodes);
+    PROGRAM_BYTES + context.meter.kept().max(least_graph) + results + dendrogram
+}
+
+/// The columns of results, beside those of names.
+fn column_count(Plan { task, .. }: &Plan) -> u64 {
+    let clusters = usize::from(task.clustering().is_some());
+    let others = match task {
+        Task::Load | Task::Cluster(_) => 0,
+        Task::Rank(ranking) => {
+            let scores = task.metrics().iter().map(|&metric| 1 + ranking.companions(metric).len());
+            scores.sum::<usize>() + ranking.groupings.len()
+        }
+        Task::RankEdges(_) => 2,
+        // The reference, and the scores that are set against it.
+        Task::Compare(_) => 3 * task.metrics().len(),
+    };
+    (clusters + others) as u64
+}
+
+/// The graph without direction, or with its weights in their other meaning.
+fn copy_bytes(plan: &Plan, Size { nodes, edges }: Size) -> u64 {
+    if plan.source.is_weighted() { 4 * nodes + 24 * edges } else { 0 }
+}
+
+fn metric_bytes(metric: Metric, Size { nodes, edges }: Size) -> u64 {
+    match metric {
+        // Only the pieces and their numbering, which are made before any kernel is chosen.
+        Metric::Betweenness | Metric::Closeness | Metric::Harmonic => 100 * nodes + 20 * edges,
+        Metric::Degree => 16 * nodes,
+        Metric::Core => 24 * nodes + 4 * edges,
+        Metric::Pagerank | Metric::Eigenvector => 60 * nodes + 10 * edges,
+        Metric::Stranded => 80 * nodes + 20 * edges,
+    }
+}
+
+fn clustering_bytes(clusterer: Clusterer, Size { nodes, edges }: Size) -> u64 {
+    match clusterer {
+        Clusterer::Components | Clusterer::StrongComponents => 60 * nodes + 16 * edges,
+        // The levels of a graph without clusters keep most edges, unless it is dense.
+        Clusterer::Louvain => 140 * nodes + 85 * edges.min(14 * nodes) + 5 * edges,
+        // Refined parts are small, so the second level may keep nearly every edge.
+        Clusterer::Leiden => 130 * nodes + 85 * edges,
+        // With the partition and the figures that describe it.
+        _ => clusterer.working_bytes(nodes, edges) + 40 * nodes,
+    }
+}
+
+/// The stored values and the ledgers before and after computing, and the changes to both.
+fn writing_bytes(plan: &Plan, size: Size) -> u64 {
+    let Some(write) = plan.write() else { return 0 };
+    let written = write.targets.iter().filter(|target| target.is_written()).count() as u64;
+    entity_count(plan, size) * (500 + 350 * written)
+}
+
+fn entity_count(plan: &Plan, size: Size) -> u64 {
+    if let Task::RankEdges(_) = plan.task { size.edges } else { size.nodes }
+}
+
+fn table_bytes(plan: &Plan, size: Size) -> u64 {
+    let table = plan.outputs.table;
+    let all = entity_count(plan, size);
+    let rows = table.rows.map_or(all, |rows| all.min(rows as u64));
+    let columns = column_count(plan);
+    let sorting = match plan.task {
+        Task::Load => return 0,
+        Task::RankEdges(_) => 40 * all,
+        _ => 24 * all,
+    };
+    let cells = rows * (60 + 8 * columns);
+    sorting
+        + match table.format {
+            OutputFormat::Csv | OutputFormat::Tsv | OutputFormat::Json => cells,
+            OutputFormat::Xlsx => cells + 2_000_000,
+            // One group of rows, as values, as pages and packed.
+            OutputFormat::Parquet => cells + 1_000_000 + 200 * rows.min(PARQUET_GROUP_ROWS as u64),
+            OutputFormat::Graphml => 16 * size.edges + all * (8 + 8 * columns),
+            // Each cell as a JSON value and twice as text.
+            OutputFormat::Table => rows * (400 + 300 * columns),
+        }
+}
+
+/// Copies of the graph, the clusters for the picture, and a page that shows a bounded part.
+fn report_bytes(size @ Size { nodes, edges }: Size) -> u64 {
+    let clusters = clustering_bytes(Clusterer::Louvain, size);
+    let edges_between_clusters = 72 * edges;
+    let page = 1_500_000 + 2000 * nodes.min(6000);
+    30 * nodes + 16 * edges + clusters.max(edges_between_clusters) + page
+}
