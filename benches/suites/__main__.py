@@ -5,7 +5,20 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import backend, centrality, clustering, distributed, kernels, memory, million, neo4j, nights, own_graph, scale
+from . import (
+    backend,
+    centrality,
+    clustering,
+    distributed,
+    engine,
+    kernels,
+    memory,
+    million,
+    neo4j,
+    nights,
+    own_graph,
+    scale,
+)
 from .harness import Bench
 
 SUITES = {
@@ -13,6 +26,9 @@ SUITES = {
     "scaled": centrality.scaled,
     "weighted": kernels.weighted,
     "shapes": kernels.shapes,
+    "engine": engine.shapes,
+    "forecasts": engine.forecasts,
+    "social": engine.social_against_baseline,
     "nights": nights.nights,
     "top": centrality.top_closeness,
     "clustering": clustering.peers,
@@ -24,6 +40,7 @@ SUITES = {
     "baseline": scale.against_baseline,
     "scale": scale.large_graphs,
     "bounded": million.bounded,
+    "relative": million.relative,
     "sampled": million.sampled_top,
     "measures": million.measures,
     "threads": million.louvain_threads,

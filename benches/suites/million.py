@@ -1,6 +1,7 @@
 """Graphs of a million nodes: guaranteed betweenness beside KADABRA, and the linear measures."""
 
 import dataclasses
+import random
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,20 @@ def bounded(bench: Bench) -> None:
     ours = bench.ours("rank", path, "--method", "bounded", "--error", 0.002, "--confidence", 0.9)
     theirs, _ = timed(lambda: networkit.centrality.KadabraBetweenness(graph, 0.002, 0.1).run())
     report("LFR, error 0.002 at confidence 0.9", ours, {"KADABRA": theirs})
+
+
+def relative(bench: Bench) -> None:
+    """The top ten to 10%, without lengths and with some from 1 to 100."""
+    plain, _ = lfr(bench)
+    weighted = bench.scratch / "lfr-lengths.txt"
+    generator = random.Random(1)
+    weighted.write_text("".join(f"{line.strip()} {generator.uniform(1, 100):.2f}\n" for line in plain.open()))
+    for case, source in {"plain": [plain], "lengths": [weighted, "--weight", 3]}.items():
+        if bench.wants(case):
+            ours, record = bench.recorded("rank", *source, "--method", "bounded", "--top", 10, "--relative-error", 0.1)
+            scores = [row["betweenness"] for row in record["top"]]
+            remark = f"{record['pairs']} pairs, scores from {scores[-1]:.5f} to {scores[0]:.5f}"
+            report(f"LFR, {case}", ours, {}, f"{remark}, {record['bounds']['top']['undecided_count']} undecided")
 
 
 def sampled_top(bench: Bench) -> None:

@@ -59,6 +59,8 @@ def rank(
     samples: int | None = None,
     time_limit: float | None = None,
     error: float | None = None,
+    relative_error: float | None = None,
+    top: int | None = None,
     confidence: float | None = None,
     clusters: Membership | None = None,
     seed: int = SEED,
@@ -69,9 +71,9 @@ def rank(
     """Scores every node of a `Graph`, or of anything that makes one. By default: exact betweenness and closeness.
 
     Path measures take weights as lengths and the others as strengths, unless `weight_as` says which they are.
-    `time_limit` is in seconds. The clustered method takes `clusters`, or the keywords of `cluster`. `progress` is
-    True, False, or a function of a step's name and its share done; by default long work shows it in a terminal or
-    notebook.
+    `time_limit` is in seconds. `relative_error` holds for the `top` best scores, by default ten. The clustered method
+    takes `clusters`, or the keywords of `cluster`. `progress` is True, False, or a function of a step's name and its
+    share done; by default long work shows it in a terminal or notebook.
     """
     graph = _graph(graph, weight, directed)
     if metric is None:
@@ -84,7 +86,8 @@ def rank(
     _only(method == "clustered", 'method="clustered"', clusters=clusters)
     _only(method == "sampled" and time_limit is None, 'method="sampled" without `time_limit`', samples=samples)
     _only(method in ("sampled", "bounded"), "the sampled and bounded methods", time_limit=time_limit)
-    _only(method == "bounded", 'method="bounded"', error=error, confidence=confidence)
+    _only(method == "bounded", 'method="bounded"', error=error, relative_error=relative_error, confidence=confidence)
+    _only(relative_error is not None, "`relative_error`", top=top)
     _only("pagerank" in metrics, "pagerank", damping=damping, personalize=personalize)
     by_paths = [name for name in metrics if name in BY_PATHS]
     if method == "bounded" and by_paths != ["betweenness"]:
@@ -112,6 +115,8 @@ def rank(
                 "samples": samples,
                 "time_limit": time_limit,
                 "error": error,
+                "relative_error": relative_error,
+                "top": top,
                 "confidence": confidence,
                 "seed": seed,
             }

@@ -53,6 +53,8 @@ pub struct Ranking {
     samples: Option<usize>,
     time_limit: Option<f64>,
     error: Option<f64>,
+    relative_error: Option<f64>,
+    top: Option<usize>,
     confidence: Option<f64>,
     pub seed: u64,
 }
@@ -79,7 +81,10 @@ impl Ranking {
             }
             MethodName::Bounded => {
                 let mut guarantee = Guarantee::default();
-                guarantee.error = self.error.unwrap_or(guarantee.error);
+                let usual_error = self.relative_error.map_or(guarantee.error, |_| 1.0);
+                guarantee.error = self.error.unwrap_or(usual_error);
+                guarantee.relative_error = self.relative_error;
+                guarantee.top = self.top.unwrap_or(guarantee.top);
                 guarantee.confidence = self.confidence.unwrap_or(guarantee.confidence);
                 guarantee.time_limit = time;
                 Method::Bounded(guarantee)

@@ -67,11 +67,12 @@ def test_results_hold_the_callers_nodes():
         {"method": "clustered", "clusterer": "markov", "inflation": 1.6},
         {"method": "sampled", "samples": 8, "seed": 3},
         {"method": "bounded", "error": 0.1},
+        {"method": "bounded", "relative_error": 0.1, "top": 19},
         {"metric": "degree,core,stranded"},
     ],
 )
 def test_keywords_mean_what_the_flags_do(options):
-    flags = [str(part) for name, value in options.items() for part in (f"--{name}", value)]
+    flags = [str(part) for name, value in options.items() for part in ("--" + name.replace("_", "-"), value)]
     printed = subprocess.check_output([COMMAND, "rank", HARBOUR, *flags, "--format", "csv", "--quiet"], text=True)
     rows = list(csv.DictReader(printed.splitlines()))
     scores = linchpin.rank(HARBOUR, **options)

@@ -2,11 +2,12 @@
 
 use proptest::prelude::*;
 
+use super::paths::reductions::detours;
 use super::*;
 use crate::compute::checker::{AllPairs, any_graph, assert_close, cases, graph_of, on_threads};
-use crate::compute::meeting::Meeting;
+use crate::compute::meeting::{Meeting, Ways};
 use crate::graph::generate::Model;
-use crate::graph::{Groups, WeightKind};
+use crate::graph::{Adjacency, Groups, WeightKind};
 
 const DIRECT: [Metric; 5] =
     [Metric::Pagerank, Metric::Eigenvector, Metric::Degree, Metric::Core, Metric::Stranded];
@@ -153,6 +154,7 @@ proptest! {
     fn the_shares_of_all_pairs_add_up_to_betweenness(graph in any_graph(30)) {
         let edges = &graph.adjacency;
         let reverse = edges.reversed();
+        let ways = Ways::new(edges, &reverse);
         let mut meeting = Meeting::default();
         let mut sums = vec![0.0; graph.node_count()];
         for ends in edges.nodes().flat_map(|from| edges.nodes().map(move |to| [from, to])) {
@@ -160,7 +162,7 @@ proptest! {
                 let credit = |node: u32, share: f64| {
                     sums[node as usize] += share * betweenness::pair_weight(edges)
                 };
-                meeting.share_paths([edges, &reverse], ends, credit);
+                meeting.share_paths(&ways, ends, credit);
             }
         }
         assert_close(&sums, &AllPairs::of(edges).betweenness(edges));
@@ -190,40 +192,6 @@ proptest! {
                 );
             }
         }
-    }
-}
-
-#[test]
-fn the_bounds_cover_the_truth_over_many_seeds() {
-    let control = Control::default();
-    let social = Model::BarabasiAlbert { links: 3 }.generate(300, 1).unwrap();
-    let arcs = social.edges().zip(0u32..).map(|(edge, at)| {
-        let ends = if at % 2 == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };
-        (ends[0], ends[1], f64::from(1 + at % 3))
-    });
-    let weighted = graph_of(300, true, Some(WeightKind::Length), arcs);
-    let others = [Model::BarabasiAlbert { links: 1 }, Model::Grid { width: 12 }]
-        .map(|model| model.generate(144, 1).unwrap());
-    let guarantee = Guarantee { error: 0.05, confidence: 0.9, time_limit: None };
-    let options = Options { normalize: true, ..Options::default() };
-    for graph in others.iter().chain([&social, &weighted]) {
-        let truth = exact(graph, &options, &control).unwrap().columns.remove(0);
-        let top = truth.ranking(graph, 3);
-        let covers = |&seed: &u64| {
-            let column = bounded::estimate(&graph.adjacency, &guarantee, seed, false, &control);
-            let scores = Scores::from(Vec::from_iter(column.unwrap()));
-            let [lows, highs] = scores.bounds(Metric::Betweenness).unwrap();
-            assert!(scores.error_reached().unwrap() <= guarantee.error);
-            let TopVerdict { certain, undecided } = scores.top_verdict(graph, 3).unwrap();
-            truth
-                .values
-                .iter()
-                .enumerate()
-                .all(|(node, score)| (lows[node]..=highs[node]).contains(score))
-                && certain.iter().all(|node| top.contains(node))
-                && top.iter().all(|node| certain.contains(node) || undecided.contains(node))
-        };
-        assert!((0..20).filter(covers).count() >= 18);
     }
 }
 

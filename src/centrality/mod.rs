@@ -30,25 +30,22 @@ mod scores;
 #[cfg(test)]
 mod tests;
 
-use std::time::Instant;
-
 use self::closeness::{DistanceMetric, Distances};
 use self::direct::Measured;
 pub(crate) use self::direct::measure;
 pub(crate) use self::local::bridges;
 pub use self::options::Options;
-use self::paths::estimates::bounded;
-pub use self::paths::estimates::bounded::{Guarantee, TopVerdict};
-pub use self::paths::estimates::sampled::Budget;
-use self::paths::estimates::sampled::Sampler;
-pub(crate) use self::paths::estimates::sampled::USUAL_SOURCES;
-use self::paths::reductions::detours;
-use self::paths::searches::few_lengths;
+use self::paths::estimates::bounded::{self, Answer};
+pub use self::paths::estimates::budget::Budget;
+pub(crate) use self::paths::estimates::budget::USUAL_SOURCES;
+pub use self::paths::estimates::guarantee::{Guarantee, TopVerdict};
+use self::paths::exact::{Question, peer_count};
+use self::paths::layout::Measure;
+pub(crate) use self::paths::planner::Summary as PlanSummary;
+use self::paths::planner::{Bid, Planner};
 pub(crate) use self::scores::{Column, Companion};
 pub use self::scores::{Metric, Scores};
-use crate::error::ensure;
-use crate::graph::Partition;
-use crate::graph::{Adjacency, Graph};
+use crate::graph::{Graph, Partition};
 use crate::{Control, Result};
 
 /// The exact scores of every node. The path measures take O(nm) time, with a log factor when
@@ -113,62 +110,15 @@ fn within(
     if let Some(partition) = partition {
         lengths = std::borrow::Cow::Owned(lengths.within(partition.labels()));
     }
-    let size = |node: usize| {
-        partition.map_or(graph.node_count(), |partition| {
-            partition.sizes()[partition.labels()[node] as usize]
-        })
-    };
-    let used = detours::without_beaten_edges(&lengths, control)?;
-    Ok(direct.with(by_paths(&used, size, options, control)?.into(), &options.metrics))
-}
-
-/// Scores a graph in which `size` tells how many nodes each node is compared with.
-fn by_paths(
-    graph: &Adjacency,
-    size: impl Fn(usize) -> usize,
-    options: &Options,
-    control: &Control,
-) -> Result<Vec<Column>> {
-    let mut columns = Vec::new();
-    let metrics = options.distance_metrics();
-    // Much of each preparation takes one thread, so the two run side by side.
-    let (for_paths, for_distances) = rayon::join(
-        || {
-            options
-                .metrics
-                .contains(&Metric::Betweenness)
-                .then(|| betweenness::Prepared::new(graph))
-        },
-        || {
-            (!metrics.is_empty()).then(|| {
-                closeness::Prepared::new(graph, metrics.contains(&DistanceMetric::Harmonic))
-            })
-        },
-    );
-    if let Some(prepared) = for_paths {
-        let mut values = prepared.score(control)?;
-        values.iter_mut().enumerate().for_each(|(node, value)| {
-            *value *= options.betweenness_scale(size(node), graph.directed)
-        });
-        columns.push(Column::exact(Metric::Betweenness, values));
-    }
-    if let Some(prepared) = for_distances {
-        let distances = prepared.measure(control)?;
-        for metric in metrics {
-            let values = distances
-                .iter()
-                .enumerate()
-                .map(|(node, distances)| options.by_distance(metric, distances, size(node)));
-            columns.push(Column::exact(metric.into(), values.collect()));
-        }
-    }
-    Ok(columns)
+    let by_paths = Question { graph, partition, options }.answer(&lengths, control)?;
+    Ok(direct.with(by_paths, &options.metrics))
 }
 
 /// Estimates of the global scores from a random sample of sources, each with a standard error.
 ///
 /// An error is an estimate from the same sample, not a guarantee. The cost is O(m) a source.
-/// Measures other than those of paths are exact, and have no error.
+/// Where the exact scores cost less, it gives those, with errors of 0. Measures other than those of
+/// paths are exact, and have no error.
 ///
 /// # Errors
 /// When fewer than two samples are asked for, a weight is not positive, or on cancellation.
@@ -189,53 +139,22 @@ pub fn sampled(
     options: &Options,
     control: &Control,
 ) -> Result<Scores> {
-    let start = Instant::now();
-    let (limit, time) = match budget {
-        Budget::Samples(count) => (count, None),
-        Budget::Time(time) => (usize::MAX, Some(time)),
-        Budget::Usual => (USUAL_SOURCES, None),
+    let question = Question { graph, partition: None, options };
+    let by_paths = match options.metrics.iter().any(|metric| metric.is_of_paths()) {
+        true => paths::estimates::budget::spend(question, budget, seed, control)?,
+        false => Vec::new().into(),
     };
-    let size = graph.node_count();
-    if size < 3 || (time.is_none() && limit >= size) {
-        let mut scores = exact(graph, options, control)?;
-        for column in scores.columns.iter_mut().filter(|column| column.metric.is_of_paths()) {
-            column.companions.push((Companion::Error, vec![0.0; size]));
-            column.samples = Some(size);
-        }
-        return Ok(scores);
-    }
-    ensure!(limit >= 2, Usage, "sampling needs at least 2 samples");
-    let sampler = Sampler::new(&*graph.lengths()?, limit, seed, control);
-    let deadline = |share: f64| time.and_then(|time| start.checked_add(time.mul_f64(share)));
-    let metrics = options.distance_metrics();
-    let with_betweenness = options.metrics.contains(&Metric::Betweenness);
-    let mut columns = Vec::new();
-    // Distances converge much faster than betweenness, so they get little of the time.
-    let share = if with_betweenness { 0.15 } else { 1.0 } / metrics.len() as f64;
-    for (turn, &metric) in (1..).zip(&metrics) {
-        columns.push(sampler.by_distance(metric, options, deadline(share * f64::from(turn)))?);
-    }
-    if with_betweenness {
-        let by_pairs = match budget {
-            Budget::Samples(_) => None,
-            Budget::Time(_) | Budget::Usual => sampler.betweenness_by_pairs(seed, deadline(1.0))?,
-        };
-        let mut column = by_pairs.map_or_else(|| sampler.betweenness(deadline(1.0)), Ok)?;
-        column.scale(options.betweenness_scale(size, graph.is_directed()));
-        if options.normalize {
-            column.values.iter_mut().for_each(|value| *value = value.min(1.0));
-        }
-        columns.push(column);
-    }
-    Ok(direct::score(graph, None, options, control)?.with(columns.into(), &options.metrics))
+    Ok(direct::score(graph, None, options, control)?.with(by_paths, &options.metrics))
 }
 
 /// Normalised betweenness with [bounds](Scores::bounds) that all hold with the given confidence.
 ///
 /// It samples pairs of nodes until no score can be off by more than the error: about
-/// ln(n) / error² searches from both ends, and fewer where scores are small. Where the exact scores
-/// cost less, it gives those. The bound is Maurer and Pontil's empirical Bernstein inequality, with
-/// a union bound over all nodes and over every size at which the sample may stop.
+/// ln(n) / error² searches from both ends, and fewer where scores are small. A
+/// [relative error](Guarantee::relative_error) R takes at most about 20 / (R² × score) of them for
+/// the last of the top. Where the exact scores cost less, it gives those. The bounds are confidence
+/// sequences by betting (Waudby-Smith and Ramdas 2024), with a union bound over all nodes. A
+/// [notice](Scores::notices) tells when they are too loose to rank by.
 ///
 /// # Errors
 /// When the guarantee is out of range, a weight is not positive, or on cancellation.
@@ -257,14 +176,23 @@ pub fn bounded(
     control: &Control,
 ) -> Result<Scores> {
     guarantee.validate()?;
-    if graph.node_count() > 2
-        && let Some(column) = bounded::estimate(&*graph.lengths()?, guarantee, seed, true, control)?
-    {
-        return Ok(vec![column].into());
-    }
     let options =
-        Options { metrics: vec![Metric::Betweenness], normalize: true, ..Options::default() };
-    let mut scores = exact(graph, &options, control)?;
+        &Options { metrics: vec![Metric::Betweenness], normalize: true, ..Options::default() };
+    let question = Question { graph, partition: None, options };
+    let lengths = &*graph.lengths()?;
+    let mut scores =
+        if graph.node_count() < 3 || control.holds_released_sums(Metric::Betweenness.name()) {
+            question.answer(lengths, control)?
+        } else {
+            let bid = Bid::new(lengths, Measure::NodeBetweenness, control);
+            match bounded::estimate(lengths, guarantee, seed, Some(bid), control)? {
+                Answer::Exact(plan) => question.answer_by(&plan, control)?,
+                Answer::Estimates(column) => {
+                    let scores = Scores::from(vec![column]);
+                    return Ok(Scores { notices: scores.doubts(graph, guarantee), ..scores });
+                }
+            }
+        };
     let column = &mut scores.columns[0];
     column.companions =
         [Companion::Low, Companion::High].map(|end| (end, column.values.clone())).into();
@@ -297,7 +225,13 @@ pub(crate) fn bounded_with(
 /// # Ok::<(), linchpin::Error>(())
 /// ```
 pub fn edge_betweenness(graph: &Graph, control: &Control) -> Result<Vec<f64>> {
-    edges_within(graph, None, false, control)
+    Ok(edges_within(graph, None, false, control)?.values)
+}
+
+pub(crate) struct EdgeScores {
+    pub values: Vec<f64>,
+    pub plan: PlanSummary,
+    pub notice: Option<String>,
 }
 
 /// [`edge_betweenness`] in the whole graph or within clusters, where an edge between two gets 0.
@@ -306,19 +240,18 @@ pub(crate) fn edges_within(
     partition: Option<&Partition>,
     normalize: bool,
     control: &Control,
-) -> Result<Vec<f64>> {
+) -> Result<EdgeScores> {
     let lengths = graph.lengths()?;
     let inner = partition.map(|partition| lengths.within(partition.labels()));
-    let used = detours::without_beaten_edges(inner.as_ref().unwrap_or(&lengths), control)?;
-    let mut scores = betweenness::of_edges(&lengths, &used, control)?;
-    for (score, edge) in scores.iter_mut().zip(graph.edges()).filter(|_| normalize) {
-        let size = partition.map_or(graph.node_count(), |partition| {
-            partition.sizes()[partition.labels()[edge.from as usize] as usize]
-        });
+    let plan = Planner::new(inner.as_ref().unwrap_or(&lengths), control)?
+        .plan(Measure::EdgeBetweenness)?;
+    let mut values = plan.edge_betweenness(&lengths, control)?;
+    for (score, edge) in values.iter_mut().zip(graph.edges()).filter(|_| normalize) {
+        let size = peer_count(graph, partition, edge.from as usize);
         *score /=
             (size * size.saturating_sub(1).max(1)) as f64 * betweenness::pair_weight(&lengths);
     }
-    Ok(scores)
+    Ok(EdgeScores { values, plan: plan.summary(), notice: plan.notice() })
 }
 
 /// Closeness that is exact for the best `count` nodes and may be 0 for the others, or `None` where
@@ -332,14 +265,12 @@ pub(crate) fn top_closeness(
     let score = |distances: &Distances| {
         options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
     };
-    let distances = closeness::top::measure(&graph.adjacency, count, score, true, control)?;
+    let measure = Measure::Distances { reciprocals: false };
+    let full_pass = || Planner::without_pruning(&graph.adjacency, control).guess(measure);
+    let distances = closeness::top::measure(&graph.adjacency, count, score, full_pass, control)?;
     Ok(distances.map(|distances| {
-        vec![Column::exact(Metric::Closeness, distances.iter().map(score).collect())].into()
+        let column = Column::exact(Metric::Closeness, distances.iter().map(score).collect());
+        let plans = vec![PlanSummary::of_pruned_searches(measure, graph.node_count())];
+        Scores { plans, ..vec![column].into() }
     }))
-}
-
-/// An upper estimate of the working memory of one scoring thread, in bytes.
-pub(crate) fn thread_bytes(nodes: u64, arcs: u64, is_weighted: bool) -> u64 {
-    let by_length = if is_weighted { few_lengths::Waves::bytes(nodes as usize) } else { 0 };
-    betweenness::batch_bytes(nodes as usize, arcs as usize) + by_length
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::PlanSummary;
 use super::closeness::DistanceMetric;
 use crate::compute::rounded;
 use crate::graph::{Graph, WeightKind, compare_names};
@@ -193,11 +194,13 @@ impl Column {
 pub struct Scores {
     pub(crate) columns: Vec<Column>,
     pub(crate) notices: Vec<String>,
+    /// Of the exact path measures.
+    pub(crate) plans: Vec<PlanSummary>,
 }
 
 impl From<Vec<Column>> for Scores {
     fn from(columns: Vec<Column>) -> Self {
-        Self { columns, notices: Vec::new() }
+        Self { columns, notices: Vec::new(), plans: Vec::new() }
     }
 }
 
@@ -206,6 +209,7 @@ impl Scores {
     pub(crate) fn with(mut self, others: Self, metrics: &[Metric]) -> Self {
         self.columns.extend(others.columns);
         self.notices.extend(others.notices);
+        self.plans.extend(others.plans);
         self.columns
             .sort_by_key(|column| metrics.iter().position(|&metric| metric == column.metric));
         self

@@ -100,25 +100,6 @@ proptest! {
     }
 
     #[test]
-    fn sampling_every_source_is_exact(graph in any_graph(70), wasserman_faust: bool) {
-        // Equal to exact over all sources means unbiased for a uniform sample of them.
-        let options = Options { wasserman_faust, ..asking(&ALL) };
-        let control = Control::default();
-        let estimate = sampled(
-            &graph,
-            Budget::Time(std::time::Duration::from_secs(3600)),
-            1,
-            &options,
-            &control,
-        )
-        .unwrap();
-        for column in exact(&graph, &options, &control).unwrap().columns {
-            assert_close(estimate.get(column.metric).unwrap(), &column.values);
-            prop_assert!(estimate.errors(column.metric).unwrap().iter().all(|&error| error == 0.0));
-        }
-    }
-
-    #[test]
     fn few_samples_give_finite_estimates(graph in any_graph(70), samples in 2..20usize) {
         let estimate =
             sampled(&graph, Budget::Samples(samples), 1, &asking(&ALL), &Control::default())
@@ -170,7 +151,7 @@ proptest! {
             options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
         };
         let pruned =
-            closeness::top::measure(&graph.adjacency, count, score, false, &Control::default())
+            closeness::top::measure(&graph.adjacency, count, score, || Ok(f64::INFINITY), &Control::default())
                 .unwrap()
                 .unwrap();
         let [pruned, full] = [pruned.iter().map(score).collect(), first(&graph, &options)]

@@ -12,7 +12,7 @@ use self::statistics::{Ranked, mean};
 use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
 use crate::job::phases::analyse::{self, Assignment};
-use crate::job::phases::forecast::exact_seconds;
+use crate::job::phases::forecast::exact_needs;
 use crate::job::plan::{
     Clustering, Clusters, Comparing, EngineChoice, Ranking, Scoring, Start, Task,
 };
@@ -86,7 +86,7 @@ pub(crate) fn run(
     let Comparing { runs, exact_limit: limit, .. } = *plan;
     let context = Context { notify: Arc::new(|_| {}), ..context.clone() };
     let estimate = log.timed("estimate", &context, |_| {
-        context.compute(|control| exact_seconds(graph, &plan.options, seed, control))
+        context.compute(|control| Ok(exact_needs(graph, &plan.options, control)?.seconds))
     })?;
     let is_in_reach = estimate <= limit.as_secs_f64();
     let mut skipped = Vec::new();

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::progress::{PartialSums, ProgressStore, Resumable};
+use super::rehearsal::Rehearsal;
+use crate::error::ensure;
 use crate::{Error, Result};
 
 type Observer = dyn Fn(&str, f64) + Send + Sync;
@@ -30,6 +32,11 @@ pub struct Control {
     pub(crate) store: Option<Arc<dyn ProgressStore>>,
     /// Bytes of working memory for all threads together; fewer threads work when it is short.
     pub(crate) scratch_budget: Option<u64>,
+    /// The user's limit, of which the budget is what is left. Work beyond that is then refused.
+    pub(crate) memory_limit: Option<u64>,
+    /// The part of the budget that is in use already.
+    held_bytes: u64,
+    pub(super) rehearsal: Option<Arc<Rehearsal>>,
 }
 
 impl Control {
@@ -80,19 +87,68 @@ impl Control {
         store.resume(stage).inspect(|_| store.note_resumed(stage)).map(S::restore)
     }
 
+    /// For work that goes on while so much more memory is held.
+    pub(crate) fn holding(&self, bytes: u64) -> Self {
+        Self { held_bytes: self.held_bytes + bytes, ..self.clone() }
+    }
+
+    /// Whether the user's limit has room for so much more.
+    pub(crate) fn has_room_for(&self, bytes: u64) -> bool {
+        let budget = self.memory_limit.and(self.scratch_budget);
+        budget.is_none_or(|budget| self.held_bytes + bytes <= budget)
+    }
+
+    pub(crate) fn require_room_for(&self, bytes: u64) -> Result<()> {
+        let [limit, budget] =
+            [self.memory_limit, self.scratch_budget].map(Option::unwrap_or_default);
+        let megabytes = |bytes: u64| bytes.div_ceil(1_000_000);
+        ensure!(
+            self.has_room_for(bytes),
+            Failed,
+            "the job needs about {} MB of memory to compute on one thread, and the limit is {} MB; \
+             raise memory_limit, or use a larger machine",
+            megabytes(limit.saturating_sub(budget) + self.held_bytes + bytes),
+            megabytes(limit)
+        );
+        Ok(())
+    }
+
+    /// How many of the `wanted` threads can work, if each takes `bytes`. At least one does.
+    pub(crate) fn affordable_threads(&self, wanted: usize, bytes: u64) -> Result<usize> {
+        self.require_room_for(bytes)?;
+        let room = self.scratch_budget.unwrap_or(u64::MAX).saturating_sub(self.held_bytes);
+        let threads = (wanted as u64).min(room / bytes.max(1)).max(1);
+        self.rehearsal
+            .iter()
+            .for_each(|rehearsal| rehearsal.note(0.0, self.held_bytes + threads * bytes));
+        Ok(threads as usize)
+    }
+
+    /// Whether the stage has saved sums that are cut as a release up to 0.1.1 cut them.
+    pub(crate) fn holds_released_sums(&self, stage: &str) -> bool {
+        self.released_units(stage).is_some()
+    }
+
+    /// How many units those sums are of.
+    pub(crate) fn released_units(&self, stage: &str) -> Option<usize> {
+        let saved = self.store.as_ref()?.resume(stage)?;
+        saved.layout.is_none().then_some(saved.steps_done)
+    }
+
     /// The saved sums of a sweep, unless they are of other units than `empty`, which has `units`.
     pub(crate) fn restore_sums(
         &self,
         stage: &str,
         empty: PartialSums,
         units: usize,
+        is_as_released: bool,
     ) -> Result<PartialSums> {
         let Some(store) = &self.store else { return Ok(empty) };
         let Some(saved) = store.resume(stage) else { return Ok(empty) };
         let least_done = if store.holds_only_finished_sweeps() { units } else { 0 };
         let fits = saved.words.len() == empty.sums.len()
             && (least_done..=units).contains(&saved.steps_done)
-            && (saved.layout.is_none() || saved.layout == empty.layout);
+            && (saved.layout == empty.layout || is_as_released && saved.layout.is_none());
         if !fits {
             return store.note_misfit(stage).map(|()| empty);
         }

@@ -27,13 +27,14 @@ impl Step {
 
 #[derive(Default)]
 pub(crate) struct Paths {
-    /// After [`Self::send_back`]: the flow that passes through each node on its way to others.
+    /// After [`Self::send_back`]: the flow that leaves each node that was reached.
     pub through: Vec<f64>,
     /// The paths are the first `step_count` of these.
     pub(super) steps: Vec<Step>,
     pub(super) step_count: usize,
     source: u32,
     node_count: usize,
+    /// These and the flows hold only for the nodes that the steps reach.
     counts: Vec<f64>,
     /// Replaces `counts` when those overflow; empty otherwise.
     wide_counts: Vec<Wide>,
@@ -100,7 +101,7 @@ impl Paths {
     pub fn count(&mut self) {
         let source = self.source as usize;
         let steps = &self.steps[..self.step_count];
-        refill(&mut self.counts, self.node_count, 0.0);
+        zero_reached(&mut self.counts, self.node_count, steps);
         let counts = &mut self.counts[..];
         counts[source] = 1.0;
         let mut overflowed = false;
@@ -119,7 +120,11 @@ impl Paths {
         }
     }
 
-    /// After [`Self::count`]: how many paths lead to the node.
+    pub fn step_count(&self) -> usize {
+        self.step_count
+    }
+
+    /// After [`Self::count`]: how many paths lead to a node that was reached.
     pub fn to(&self, node: u32) -> Wide {
         self.wide_counts
             .get(node as usize)
@@ -127,10 +132,11 @@ impl Paths {
             .unwrap_or_else(|| Wide::from(self.counts[node as usize]))
     }
 
-    /// Sends `demands[t]` from the source to each node `t`, split evenly over the counted paths.
-    /// Fills [`Self::through`], with 0 at the source, and tells `on_arc` the flow of each arc.
-    pub fn send_back(&mut self, demands: &[f64], mut on_arc: impl FnMut(usize, f64)) {
-        refill(&mut self.through, self.node_count, 0.0);
+    /// Sends its `demand` from the source to each node, split evenly over the counted paths, and
+    /// tells `on_step` the flow of each step.
+    pub fn send_back(&mut self, demand: impl Fn(usize) -> f64, mut on_step: impl FnMut(Step, f64)) {
+        zero_reached(&mut self.through, self.node_count, &self.steps[..self.step_count]);
+        self.through[self.source as usize] = 0.0;
         let through = &mut self.through[..];
         let counts = &self.counts[..];
         let wide = &self.wide_counts[..];
@@ -139,10 +145,25 @@ impl Paths {
             let to = step.to as usize;
             let share =
                 if wide.is_empty() { counts[from] / counts[to] } else { wide[from].over(wide[to]) };
-            let flow = share * (demands[to] + through[to]);
+            let flow = share * (demand(to) + through[to]);
             through[from] += flow;
-            on_arc(step.arc as usize, flow);
+            on_step(*step, flow);
         }
-        through[self.source as usize] = 0.0;
+    }
+
+    /// The same, but adds to `sums` what passes through each node.
+    pub fn add_passing(&mut self, demand: impl Fn(usize) -> f64, sums: &mut [f64]) {
+        let source = self.source as usize;
+        let own = sums[source];
+        self.send_back(demand, |step, flow| sums[step.from as usize] += flow);
+        sums[source] = own;
+    }
+}
+
+fn zero_reached(values: &mut Vec<f64>, nodes: usize, steps: &[Step]) {
+    if values.len() == nodes && steps.len() < nodes / 8 {
+        steps.iter().for_each(|step| values[step.to as usize] = 0.0);
+    } else {
+        refill(values, nodes, 0.0);
     }
 }

@@ -1,8 +1,7 @@
 //! Progress that outlives the process: the basis of checkpoints and of shards.
 //!
-//! A stage's name stands for the layout of its state. A kernel that cuts its work differently
-//! takes a new name, so that it never finds the state of the old one. A sweep's state also has a
-//! checksum of its units.
+//! A stage's name stands for the layout of its state. A clusterer that changes its state takes a
+//! new name, so that it never finds the old one. A sweep's state has a checksum of its units.
 
 use crate::Result;
 use crate::graph::Partition;

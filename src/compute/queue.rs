@@ -3,7 +3,25 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::memory::refill;
+use crate::graph::Adjacency;
+
+/// The shortest and the longest arc of a graph.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LengthRange {
+    pub least: f64,
+    pub most: f64,
+}
+
+impl LengthRange {
+    pub fn of(graph: &Adjacency) -> Self {
+        let Some(lengths) = &graph.weights else { return Self { least: 1.0, most: 1.0 } };
+        let widened = |Self { least, most }, &length: &f64| Self {
+            least: if length < least { length } else { least },
+            most: if length > most { length } else { most },
+        };
+        lengths.iter().fold(Self { least: f64::INFINITY, most: 0.0 }, widened)
+    }
+}
 
 pub(crate) trait Queue {
     /// Adds the node if it is `wanted`. That is a coin toss, so a queue may do better than a
@@ -17,12 +35,6 @@ pub(crate) trait Queue {
 /// For any lengths.
 #[derive(Default)]
 pub(crate) struct Heap(BinaryHeap<Reverse<u128>>);
-
-impl Heap {
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-}
 
 impl Queue for Heap {
     #[inline]
@@ -57,35 +69,28 @@ pub(crate) struct Buckets {
 
 impl Buckets {
     const MAX: f64 = 65_536.0;
+    /// As a share of the shortest arc. The margin covers rounding and the tolerance of ties, as long
+    /// as no path exceeds 1e8 buckets.
+    const WIDTH: f64 = 0.98;
 
     /// Prepares for a search. Returns false when the lengths differ too much for buckets to pay.
-    pub fn reset(&mut self, lengths: &[f64], nodes: usize) -> bool {
-        // Four running extremes, so that this scan vectorises.
-        let mut least = [f64::INFINITY; 4];
-        let mut most = [0.0; 4];
-        let (blocks, rest) = lengths.as_chunks::<4>();
-        for block in blocks.iter().copied().chain(rest.iter().map(|&length| [length; 4])) {
-            for lane in 0..4 {
-                least[lane] = if block[lane] < least[lane] { block[lane] } else { least[lane] };
-                most[lane] = if block[lane] > most[lane] { block[lane] } else { most[lane] };
-            }
-        }
-        let least = least.into_iter().fold(f64::INFINITY, f64::min);
-        let most = most.into_iter().fold(0.0, f64::max);
-        // The margin covers rounding and the tolerance of ties, as long as no path exceeds 1e8
-        // buckets.
-        self.per_length = 1.0 / (0.98 * least);
-        let span = most * self.per_length;
-        let pays =
-            least > 0.0 && span <= Self::MAX.min(8.0 * nodes as f64) && span * nodes as f64 <= 1e8;
-        if pays {
-            let count = (span as usize + 3).next_power_of_two().max(64);
-            self.tops.resize(count, 0);
-            refill(&mut self.occupied, count / 64, 0);
-            self.entries.resize(lengths.len() + 3, [0; 2]);
-            (self.current, self.used) = (0, 0);
-        }
-        pays
+    pub fn reset(&mut self, graph: &Adjacency, lengths: LengthRange) -> bool {
+        let Some(span) = Self::span(lengths, graph.node_count()) else { return false };
+        self.per_length = 1.0 / (Self::WIDTH * lengths.least);
+        let count = (span as usize + 3).next_power_of_two().max(64);
+        // A finished search leaves the buckets empty.
+        self.tops.resize(count, 0);
+        self.occupied.resize(count / 64, 0);
+        self.entries.resize(graph.heads.len() + graph.node_count() + 3, [0; 2]);
+        (self.current, self.used) = (0, 0);
+        true
+    }
+
+    /// The buckets that the longest arc spans, if buckets pay.
+    pub fn span(LengthRange { least, most }: LengthRange, nodes: usize) -> Option<f64> {
+        let span = most / (Self::WIDTH * least);
+        (least > 0.0 && span <= Self::MAX.min(8.0 * nodes as f64) && span * nodes as f64 <= 1e8)
+            .then_some(span)
     }
 }
 

@@ -1,11 +1,11 @@
 //! Shortest paths from one source, breadth first or by Dijkstra's method.
 //!
-//! Roads, samples of weighted graphs and path counts beyond `f64` come here; everything else takes
-//! the kernels that serve many sources at once.
-//! Memory: 52 bytes a node and 20 an arc.
+//! A search costs what it reaches, however large the graph is.
 
 use super::memory::refill;
 use super::paths::{Paths, Step};
+use super::price::{self, Cost};
+pub(crate) use super::queue::LengthRange;
 use super::queue::{Buckets, Heap, Queue};
 use crate::graph::Adjacency;
 
@@ -17,6 +17,8 @@ pub(crate) struct Search {
     /// Infinite for nodes that were not reached.
     pub distances: Vec<f64>,
     pub paths: Paths,
+    /// Of all searches so far.
+    pub cost: Cost,
     /// The reached nodes, nearest first, in the first `reached_count` places.
     order: Vec<u32>,
     reached_count: usize,
@@ -26,46 +28,74 @@ pub(crate) struct Search {
 
 impl Search {
     pub fn bytes(graph: &Adjacency) -> u64 {
-        (52 * graph.node_count() + 20 * graph.heads.len()) as u64
+        let for_arcs = if graph.weights.is_some() { 20 } else { 12 };
+        (36 * graph.node_count() + for_arcs * graph.heads.len()) as u64
+    }
+
+    /// The prices of a search of this graph.
+    pub fn prices(graph: &Adjacency, lengths: LengthRange) -> price::Pass {
+        match Buckets::span(lengths, graph.node_count()) {
+            _ if graph.weights.is_none() => price::BREADTH_FIRST,
+            Some(_) => price::DIJKSTRA_BY_BUCKETS,
+            None => price::DIJKSTRA_BY_HEAP,
+        }
     }
 
     pub fn reached(&self) -> &[u32] {
         &self.order[..self.reached_count]
     }
 
-    /// Finds the distances from `source` on paths that avoid the `blocked` nodes.
-    pub fn measure(&mut self, graph: &Adjacency, source: u32, blocked: &[u32]) {
-        refill(&mut self.distances, graph.node_count(), f64::INFINITY);
-        self.order.resize(graph.node_count() + 1, 0);
-        self.paths.reset(graph, source);
-        blocked.iter().for_each(|&node| self.distances[node as usize] = -1.0);
-        self.distances[source as usize] = 0.0;
-        match &graph.weights {
-            None => self.breadth_first(graph, source),
-            Some(lengths) if self.buckets.reset(lengths, graph.node_count()) => {
-                let buckets = std::mem::take(&mut self.buckets);
-                self.buckets = self.dijkstra(graph, lengths, source, buckets);
-            }
-            Some(lengths) => {
-                let heap = std::mem::take(&mut self.heap);
-                self.heap = self.dijkstra(graph, lengths, source, heap);
-            }
-        }
-        blocked.iter().for_each(|&node| self.distances[node as usize] = f64::INFINITY);
+    /// Finds the distances from `source`. It reads every length first, which [`Self::spread`] spares.
+    pub fn measure(&mut self, graph: &Adjacency, source: u32) {
+        self.spread(graph, LengthRange::of(graph), &[source], &[]);
     }
 
-    fn breadth_first(&mut self, graph: &Adjacency, source: u32) {
+    /// Finds the distances from the nearest of the distinct `sources`, on paths that avoid the
+    /// `blocked` nodes. Paths can be counted only from one source.
+    pub fn spread(
+        &mut self,
+        graph: &Adjacency,
+        range: LengthRange,
+        sources: &[u32],
+        blocked: &[u32],
+    ) {
+        let size = graph.node_count();
+        if self.distances.len() == size && self.reached_count < size / 8 {
+            let reached = &self.order[..self.reached_count];
+            reached.iter().for_each(|&node| self.distances[node as usize] = f64::INFINITY);
+        } else {
+            refill(&mut self.distances, size, f64::INFINITY);
+        }
+        self.order.resize(size + 1, 0);
+        self.paths.reset(graph, sources[0]);
+        blocked.iter().for_each(|&node| self.distances[node as usize] = -1.0);
+        sources.iter().for_each(|&source| self.distances[source as usize] = 0.0);
+        let arcs_read = match &graph.weights {
+            None => self.breadth_first(graph, sources),
+            Some(lengths) if self.buckets.reset(graph, range) => {
+                self.dijkstra(graph, lengths, sources, |search| &mut search.buckets)
+            }
+            Some(lengths) => self.dijkstra(graph, lengths, sources, |search| &mut search.heap),
+        };
+        blocked.iter().for_each(|&node| self.distances[node as usize] = f64::INFINITY);
+        self.cost += Self::prices(graph, range).over(self.reached_count, arcs_read);
+    }
+
+    /// Returns the arcs read.
+    fn breadth_first(&mut self, graph: &Adjacency, sources: &[u32]) -> usize {
         let order = &mut self.order[..];
         let steps = &mut self.paths.steps[..];
         let distances = &mut self.distances[..];
-        order[0] = source;
+        order[..sources.len()].copy_from_slice(sources);
         let mut next = 0;
-        let mut reached = 1;
+        let mut reached = sources.len();
         let mut step_count = 0;
+        let mut arcs_read = 0;
         while next < reached {
             let from = order[next];
             next += 1;
             let depth = distances[from as usize] + 1.0;
+            arcs_read += graph.degree(from);
             for arc in graph.arcs(from) {
                 // Whether a neighbour is new is a coin toss, so write first and count afterwards.
                 let to = graph.heads[arc];
@@ -78,23 +108,26 @@ impl Search {
             }
         }
         (self.reached_count, self.paths.step_count) = (reached, step_count);
+        arcs_read
     }
 
-    /// Returns the queue, for its memory.
-    fn dijkstra<Q: Queue>(
+    /// Returns the arcs read.
+    fn dijkstra<Q: Queue + Default>(
         &mut self,
         graph: &Adjacency,
         lengths: &[f64],
-        source: u32,
-        mut queue: Q,
-    ) -> Q {
+        sources: &[u32],
+        own_queue: impl Fn(&mut Self) -> &mut Q,
+    ) -> usize {
+        let mut queue = std::mem::take(own_queue(self));
         let order = &mut self.order[..];
         let steps = &mut self.paths.steps[..];
         let distances = &mut self.distances[..];
 
         let mut reached = 0;
         let mut step_count = 0;
-        queue.push(0.0, source, true);
+        let mut arcs_read = 0;
+        sources.iter().for_each(|&source| queue.push(0.0, source, true));
         while let Some(from) = queue.pop() {
             let distance = distances[from as usize];
             if distance.is_sign_negative() {
@@ -104,6 +137,7 @@ impl Search {
             distances[from as usize] = -distance;
             order[reached] = from;
             reached += 1;
+            arcs_read += graph.degree(from);
             for arc in graph.arcs(from) {
                 let to = graph.heads[arc];
                 let candidate = distance + lengths[arc];
@@ -125,7 +159,8 @@ impl Search {
             kept += usize::from(candidate <= distances[step.to as usize] * (1.0 + TIE_TOLERANCE));
         }
         (self.reached_count, self.paths.step_count) = (reached, kept);
-        queue
+        *own_queue(self) = queue;
+        arcs_read
     }
 
     /// Lists the steps anew for a graph with lengths of zero, where nodes at one distance lead to

@@ -8,26 +8,59 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::progress::{PartialSums, layout_checksum};
 use crate::{Control, Error, Result};
+
+/// A rehearsal works for about this long, on at most this many units.
+const REHEARSAL_TIME: Duration = Duration::from_millis(300);
+const REHEARSED_UNITS: usize = 4096;
 
 /// What one unit adds to the sums, starting at `offset`.
 #[derive(Default)]
 pub(crate) struct Part {
     pub offset: usize,
     pub values: Vec<f64>,
-    /// More, each with its place, for a unit that touches few of the sums.
-    pub scattered: Vec<(usize, f64)>,
+    /// For a unit that touches few of the sums: `values` are these rows of them, all of one width.
+    pub rows: Option<Vec<u32>>,
 }
 
 impl Part {
     pub fn at(offset: usize, values: Vec<f64>) -> Self {
-        Self { offset, values, scattered: Vec::new() }
+        Self { offset, values, rows: None }
+    }
+
+    pub fn of_rows(rows: Vec<u32>, values: Vec<f64>) -> Self {
+        Self { offset: 0, values, rows: Some(rows) }
     }
 
     fn holds_values(&self) -> bool {
-        !self.values.is_empty() || !self.scattered.is_empty()
+        !self.values.is_empty()
     }
+
+    fn add_to(&self, sums: &mut [f64]) {
+        let add = |sums: &mut [f64], values: &[f64]| {
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        };
+        let Some(rows) = self.rows.as_ref().filter(|rows| !rows.is_empty()) else {
+            return add(&mut sums[self.offset..], &self.values);
+        };
+        let width = self.values.len() / rows.len();
+        for (&row, values) in rows.iter().zip(self.values.chunks(width)) {
+            add(&mut sums[self.offset + width * row as usize..], values);
+        }
+    }
+}
+
+/// How the work is cut into units, by the lists of nodes that order the sums and choose the units.
+/// Saved sums are taken up only if their checksum of these is the same.
+pub(crate) enum Cut<'a> {
+    New(Vec<&'a [u32]>),
+    /// Releases up to 0.1.1, which saved no checksum, cut it the same way.
+    Unchanged(Vec<&'a [u32]>),
+    /// As such a release did, only to finish its work. The sums stay without a checksum.
+    Released,
 }
 
 pub(crate) struct Sweep<'a> {
@@ -37,9 +70,7 @@ pub(crate) struct Sweep<'a> {
     pub costs: Vec<f64>,
     /// How many sums there are.
     pub width: usize,
-    /// The lists of nodes by which the sums are ordered and the units chosen. Saved sums are taken
-    /// up only if these are the same.
-    pub numbering: Vec<&'a [u32]>,
+    pub cut: Cut<'a>,
     /// An upper estimate of one thread's working memory.
     pub scratch_bytes: u64,
     /// No unit but the first starts after this.
@@ -57,9 +88,55 @@ struct Collector {
 }
 
 impl Sweep<'_> {
-    fn layout(&self) -> u32 {
+    fn layout(&self) -> Option<u32> {
+        let (Cut::New(lists) | Cut::Unchanged(lists)) = &self.cut else { return None };
         let sizes = [self.costs.len() as u32, self.width as u32];
-        layout_checksum(self.numbering.iter().copied().chain([&sizes[..]]))
+        Some(layout_checksum(lists.iter().copied().chain([&sizes[..]])))
+    }
+
+    fn workers(&self, units: usize, control: &Control) -> Result<usize> {
+        let wanted = rayon::current_num_threads().min(units);
+        control.holding(8 * self.width as u64).affordable_threads(wanted, self.scratch_bytes)
+    }
+
+    /// Times units that are drawn evenly by their cost, and returns the seconds that all would take
+    /// beyond that.
+    fn rehearse<W: Default>(
+        &self,
+        control: &Control,
+        work: impl Fn(&mut W, usize) -> Result<Part> + Sync,
+    ) -> Result<f64> {
+        let start = Instant::now();
+        let workers = self.workers(self.costs.len(), control)?;
+        let mut total = 0.0;
+        let ends = Vec::from_iter(self.costs.iter().map(|cost| {
+            total += cost;
+            total
+        }));
+        let draws = self.costs.len().min(REHEARSED_UNITS);
+        let seconds_a_cost = |worker: usize| -> Result<Vec<f64>> {
+            let mut workspace = W::default();
+            let mut sums = vec![0.0; self.width];
+            let mut rates = Vec::new();
+            for draw in (worker..draws).step_by(workers) {
+                // Steps of the golden ratio spread evenly, wherever they stop.
+                let place = total * (0.5 + 0.618_033_988_749_895 * draw as f64).fract();
+                let unit = ends.partition_point(|&end| end < place);
+                let began = Instant::now();
+                work(&mut workspace, unit)?.add_to(&mut sums);
+                rates.push(began.elapsed().as_secs_f64() / self.costs[unit]);
+                if rates.len() > 1 && start.elapsed() > REHEARSAL_TIME {
+                    break;
+                }
+            }
+            Ok(rates)
+        };
+        let rates =
+            (0..workers).into_par_iter().map(seconds_a_cost).collect::<Result<Vec<_>>>()?.concat();
+        let whole = total * rates.iter().sum::<f64>() / (rates.len().max(1) * workers) as f64;
+        let allowed = self.deadline.map(|deadline| deadline.saturating_duration_since(start));
+        Ok(allowed.map_or(whole, |time| whole.min(time.as_secs_f64()))
+            - start.elapsed().as_secs_f64())
     }
 
     /// Calls `work` for each unit with a workspace that its thread reuses. `work` must not use
@@ -70,16 +147,16 @@ impl Sweep<'_> {
         work: impl Fn(&mut W, usize) -> Result<Part> + Sync,
     ) -> Result<PartialSums> {
         let store = control.store.as_deref();
-        let layout = store.map(|_| self.layout());
+        let layout = store.and_then(|_| self.layout());
         let empty = PartialSums { units_done: 0, sums: vec![0.0; self.width], layout };
-        let partial = control.restore_sums(self.stage, empty, self.costs.len())?;
+        if let Some(rehearsal) = &control.rehearsal {
+            rehearsal.note(self.rehearse(control, work)?, 0);
+            return Ok(PartialSums { units_done: self.costs.len(), ..empty });
+        }
+        let is_as_released = !matches!(self.cut, Cut::New(_));
+        let partial = control.restore_sums(self.stage, empty, self.costs.len(), is_as_released)?;
         let next = AtomicUsize::new(partial.units_done);
-        let affordable =
-            control.scratch_budget.map_or(u64::MAX, |budget| budget / self.scratch_bytes.max(1));
-        let workers = (rayon::current_num_threads().min(self.costs.len() - partial.units_done)
-            as u64)
-            .min(affordable)
-            .max(1) as usize;
+        let workers = self.workers(self.costs.len() - partial.units_done, control)?;
         let cost_done = self.costs[..partial.units_done].iter().sum();
         let collector = Mutex::new(Collector {
             partial,
@@ -123,11 +200,7 @@ impl Sweep<'_> {
                 collector.early.insert(unit, part);
                 while let Some(part) = collector.early.remove(&collector.partial.units_done) {
                     collector.backlog -= usize::from(part.holds_values());
-                    for &(place, value) in &part.scattered {
-                        collector.partial.sums[place] += value;
-                    }
-                    let sums = &mut collector.partial.sums[part.offset..];
-                    sums.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
+                    part.add_to(&mut collector.partial.sums);
                     collector.cost_done += self.costs[collector.partial.units_done];
                     collector.partial.units_done += 1;
                 }
@@ -188,7 +261,7 @@ mod tests {
             stage: "test",
             costs: vec![1.0; 100],
             width: 1,
-            numbering: Vec::new(),
+            cut: Cut::New(Vec::new()),
             scratch_bytes: 0,
             deadline: None,
         };

@@ -11,6 +11,14 @@ impl Adjacency {
         if !self.directed {
             return self.components();
         }
+        let mut labels = self.strong_components_sinks_first();
+        compact(&mut labels);
+        labels
+    }
+
+    /// Each node's strong component, numbered so that no arc leads to a higher one.
+    pub fn strong_components_sinks_first(&self) -> Vec<u32> {
+        let mut finished = 0;
         let mut labels = vec![0; self.node_count()];
         // The earliest time that each open node is known to reach.
         let mut lows = vec![UNSEEN; self.node_count()];
@@ -43,14 +51,14 @@ impl Adjacency {
                 }
                 if lows[own] == *time {
                     for member in open.drain(*first_open..) {
-                        labels[member as usize] = *node;
+                        labels[member as usize] = finished;
                         lows[member as usize] = DONE;
                     }
+                    finished += 1;
                 }
                 path.pop();
             }
         }
-        compact(&mut labels);
         labels
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::context::Context;
 use crate::Control;
 use crate::cluster::run_to_run::previous::Previous;
 use crate::graph::{Graph, Partition};
@@ -25,8 +26,9 @@ impl From<Graph> for Input {
 
 impl Input {
     /// The `control` for work on this graph.
-    pub fn budgeted(&self, control: &Control) -> Control {
-        let mut control = control.clone();
+    pub fn budgeted(&self, context: &Context) -> Control {
+        let mut control = context.control.clone();
+        control.memory_limit = self.scratch_budget.and(context.memory_limit);
         control.scratch_budget = self.scratch_budget.or(control.scratch_budget);
         control
     }

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::meter::{self, PROGRAM_BYTES};
 use super::plan::{Plan, Task};
 use crate::Result;
-use crate::centrality::{self, Metric};
+use crate::centrality::Metric;
 use crate::cluster::Clusterer;
 use crate::cluster::distance::btd;
 use crate::formats::write::columnar::PARQUET_GROUP_ROWS;
@@ -47,15 +47,6 @@ pub(crate) fn require(plan: &Plan, size: Size, context: &Context) -> Result<()> 
     match context.memory_limit {
         Some(limit) if bytes > limit => Err(meter::refusal("about", bytes, limit, purpose, remedy)),
         _ => Ok(()),
-    }
-}
-
-/// What betweenness, closeness and harmonic centrality take while they score, beside the graph.
-pub(crate) fn scoring_bytes(plan: &Plan, graph: &Graph) -> u64 {
-    let Size { nodes, edges } = graph.into();
-    match plan.task.metrics().iter().any(|metric| metric.is_of_paths()) {
-        true => centrality::thread_bytes(nodes, 2 * edges, plan.source.is_weighted()),
-        false => 0,
     }
 }
 

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::choices::{Engine, Method, word};
 use super::input::Input;
+use crate::centrality::PlanSummary;
 use crate::cluster::quality::Quality;
 use crate::cluster::run_to_run::previous::Movement;
 use crate::store::Written;
@@ -42,6 +43,9 @@ pub(crate) struct Record {
     pub pairs: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bounds: Option<Bounds>,
+    /// The reductions and kernels behind the exact path measures.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub plan: Vec<PlanSummary>,
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
     pub phases: Vec<Phase>,
@@ -71,7 +75,16 @@ pub(crate) struct Record {
 pub(crate) struct Bounds {
     pub error: f64,
     pub confidence: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative: Option<RelativeBounds>,
     pub top: Option<Top>,
+}
+
+/// The most by which each of the best `top` scores may be off, as a share of itself.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct RelativeBounds {
+    pub top: usize,
+    pub error: f64,
 }
 
 /// The first thousand of each kind.
@@ -131,6 +144,7 @@ pub(crate) struct Findings {
     pub samples: Option<usize>,
     pub pairs: Option<usize>,
     pub bounds: Option<Bounds>,
+    pub plan: Vec<PlanSummary>,
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
     pub movement: Option<Movement>,
@@ -147,6 +161,7 @@ impl Record {
             samples,
             pairs,
             bounds,
+            plan,
             clusterer,
             clusters,
             movement,
@@ -167,6 +182,7 @@ impl Record {
             samples,
             pairs,
             bounds,
+            plan,
             clusterer,
             clusters,
             recommendation,
@@ -183,7 +199,8 @@ impl Record {
             self.clusters.as_ref().map_or(0, |quality| quality.count),
             self.clusterer.as_deref().unwrap_or_default()
         );
-        let sources = self.samples.map(|samples| format!("{samples} of {} sources", self.nodes));
+        let sources = self.samples.filter(|&samples| samples < self.nodes);
+        let sources = sources.map(|samples| format!("{samples} of {} sources", self.nodes));
         let pairs = self.pairs.map(|pairs| format!("{pairs} pairs of nodes"));
         let sample = Vec::from_iter(pairs.into_iter().chain(sources)).join(" and ");
         match self.method {
@@ -194,6 +211,16 @@ impl Record {
             Some(Method::Sampled) if sample.is_empty() => "Exact scores on the whole graph".into(),
             Some(Method::Sampled) => format!("Estimated scores on the whole graph, from {sample}"),
             Some(Method::Bounded) => match self.bounds.as_ref().filter(|_| !sample.is_empty()) {
+                Some(Bounds {
+                    relative: Some(RelativeBounds { top, error }), confidence, ..
+                }) => {
+                    format!(
+                        "Normalised betweenness from {sample}; with confidence {confidence}, every \
+                         score lies within its bounds, and each of the top {top} within {:.1}% of \
+                         its estimate",
+                        (1000.0 * error).ceil() / 10.0
+                    )
+                }
                 Some(Bounds { error, confidence, .. }) => format!(
                     "Normalised betweenness from {sample}; with confidence {confidence}, no score \
                      is off by more than {error:.2e}"

@@ -43,7 +43,7 @@ fn rough_map(graph: &Adjacency) -> Vec<Point> {
     let span = 15.0 * (graph.node_count() as f64).sqrt();
     for (number, members) in Groups::of(&graph.components()).iter().enumerate() {
         let mut from = |node: u32| {
-            search.measure(&plain, node, &[]);
+            search.measure(&plain, node);
             members.iter().map(|&member| search.distances[member as usize]).collect::<Vec<f64>>()
         };
         let farthest = |distance: &dyn Fn(usize) -> f64| {

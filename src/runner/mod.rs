@@ -51,7 +51,7 @@ pub(crate) fn run(
         files::check_room(plan, &input.graph)?;
         Ok((input, check::destination(plan, input, context, log)?))
     })?;
-    let context = &context.under(input.budgeted(&context.control));
+    let context = &context.under(input.budgeted(context));
     let destination = destination.as_ref();
     let priors = &priors::read(plan, &input.graph, destination, context, log)?;
     let fingerprint = Fingerprint::new(plan, &input.graph, priors);
@@ -126,7 +126,8 @@ fn dry_run(
     log: &mut Log,
     show: impl FnOnce(Render) -> Result<()>,
 ) -> Result<Record> {
-    let forecast = forecast::forecast(plan, &assignment.input.graph, destination, context, log)?;
+    let (graph, given) = (&assignment.input.graph, assignment.priors.given.as_ref());
+    let forecast = forecast::forecast(plan, graph, given, destination, context, log)?;
     if let Some(Destination { site, before }) = destination {
         let mut decided = None;
         if before.is_undecided() && forecast.estimated_seconds < SHORT_WORK {

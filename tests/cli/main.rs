@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod engine;
 mod inputs;
 mod layers;
 #[path = "../released/0.1.0/library.rs"]

@@ -37,6 +37,10 @@ fn shards_add_up_to_the_whole() {
         ("", "rank"),
         ("clusterers = 'hybrid'", "rank --clusterers hybrid"),
         ("method = 'bounded'\nerror = 0.05", "rank --method bounded --error 0.05"),
+        (
+            "method = 'bounded'\nrelative-error = 0.5\ntop = 3",
+            "rank --method bounded --relative-error 0.5 --top 3",
+        ),
         ("method = 'clustered'", "rank --method clustered"),
         ("method = 'sampled'\nsamples = 700", "rank --method sampled --samples 700"),
         (

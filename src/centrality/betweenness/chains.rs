@@ -5,11 +5,14 @@
 //! by the first end and the rest by the last; their masses become the target's demand on the two
 //! searches. Pairs within the chain go either along it or round the outside.
 //!
-//! The graph must be one biconnected block, so that it stays connected without the chain.
+//! The graph must be one biconnected block, so that it stays connected without the chain. Its
+//! shortest edge must exceed the tolerance of ties: then at most one source ties for a target, and
+//! the differences of lengths below, which only decide between two ways, keep enough digits.
 
-use crate::centrality::paths::reductions::chains::Chain;
+use crate::centrality::paths::reductions::chains::{Chain, positions};
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::refill;
+use crate::compute::price::{self, Cost};
 use crate::compute::search::{Search, TIE_TOLERANCE};
 use crate::compute::wide::Wide;
 
@@ -29,18 +32,24 @@ pub(super) struct ChainSearch {
     positions: Vec<f64>,
     /// Each chain node's mass as a source; 0 for an end that another chain owns.
     sources: Vec<f64>,
+    cost: Cost,
 }
 
 impl ChainSearch {
+    /// Of all its work so far.
+    pub fn cost(&self) -> Cost {
+        self.cost + self.exits.iter().map(|exit| exit.search.cost).sum::<Cost>()
+    }
+
     /// Adds the dependencies of the chain's sources to `sums`.
     pub fn accumulate(&mut self, piece: &Piece, chain: &Chain, sums: &mut [f64]) {
         let graph = &piece.graph;
         let nodes = &chain.nodes[..];
         let last = nodes.len() - 1;
-        self.positions = chain.positions(graph);
+        self.positions = positions(chain.lengths(graph).iter()).collect();
         self.sources = nodes.iter().map(|&node| piece.masses[node as usize]).collect();
         for ((exit, end), owned) in self.exits.iter_mut().zip([0, last]).zip(chain.owns_ends) {
-            exit.search.measure(graph, nodes[end], &nodes[1..last]);
+            exit.search.spread(graph, piece.lengths, &[nodes[end]], &nodes[1..last]);
             exit.search.paths.count();
             exit.demands.resize(graph.node_count(), 0.0);
             refill(&mut exit.leaving, nodes.len(), 0.0);
@@ -60,10 +69,9 @@ impl ChainSearch {
             towards_last += other.leaving[at];
         }
         for exit in &mut self.exits {
-            exit.search.paths.send_back(&exit.demands, |_, _| {});
-            sums.iter_mut()
-                .zip(&exit.search.paths.through)
-                .for_each(|(sum, through)| *sum += through);
+            exit.search.paths.add_passing(|target| exit.demands[target], sums);
+            self.cost += price::FLOW_STEP * exit.search.paths.step_count() as f64
+                + price::DISTANCE_TERM * (sums.len() + nodes.len() * nodes.len()) as f64;
         }
     }
 

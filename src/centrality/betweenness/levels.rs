@@ -4,17 +4,17 @@
 //! expanded from the frontier or from the nodes still unreached, whichever has fewer arcs (Beamer
 //! et al. 2012).
 
-use super::links::{Link, Lists, Steps};
-use crate::centrality::paths::searches::few_lengths::{
-    Arrival, CHUNK, Layers, MAX_SOURCES, Mask, Waves, list_nonzero,
-};
+use super::Request;
+use super::links::{Link, Lists, Steps, link_limit};
+use crate::Result;
+use crate::centrality::paths::searches::few_lengths::{CHUNK, Layers, Waves};
+use crate::centrality::paths::searches::masks::{Arrival, MAX_SOURCES, Mask, list_nonzero};
 use crate::compute::memory::refill;
+use crate::compute::price::{self, Cost};
 use crate::graph::Adjacency;
-use crate::{Control, Result};
 
 #[derive(Default)]
 pub(super) struct Levels {
-    pub lists: Lists,
     /// The sources that have not reached each node.
     missing: Vec<Mask>,
     steps: Steps,
@@ -24,15 +24,15 @@ pub(super) struct Levels {
     marks: Vec<Mask>,
     candidates: Vec<u32>,
     waves: Waves,
-}
-
-/// The most links that one batch may hold. A row of sources in a small world needs about one an
-/// arc, so only graphs of millions of edges search with fewer rows than there is room for.
-pub(super) fn link_limit(arcs: usize) -> usize {
-    (MAX_SOURCES * arcs).min(1 << 25).max(3 * arcs)
+    cost: Cost,
 }
 
 impl Levels {
+    /// Of all searches so far.
+    pub fn cost(&self) -> Cost {
+        self.cost + self.waves.cost
+    }
+
     /// The nodes first reached at each depth, from 0.
     pub fn by_depth(&self) -> impl Iterator<Item = &[Arrival]> {
         self.level_ends.windows(2).map(|ends| &self.arrivals[ends[0]..ends[1]])
@@ -42,16 +42,16 @@ impl Levels {
     #[inline(always)]
     pub fn search<const ARCS: bool>(
         &mut self,
-        graph: &Adjacency,
-        incoming: &Adjacency,
+        request: &Request,
         sources: &[u32],
-        control: &Control,
+        lists: &mut Lists,
     ) -> Result<bool> {
+        let Request { graph, incoming, control, .. } = *request;
         refill(&mut self.missing, graph.node_count(), Mask::MAX >> (MAX_SOURCES - sources.len()));
         self.marks.resize(graph.node_count(), 0);
         self.candidates.resize(graph.node_count() + 1, 0);
         self.steps.make_room(CHUNK + graph.node_count());
-        self.lists.reset(sources.len());
+        lists.reset(sources.len());
         self.arrivals.clear();
         self.arrivals.extend(
             sources.iter().enumerate().map(|(bit, &node)| Arrival { node, sources: 1 << bit }),
@@ -62,7 +62,7 @@ impl Levels {
         let mut start = 0;
         while start < self.arrivals.len() {
             control.check()?;
-            if self.lists.total() > link_limit(graph.heads.len()) {
+            if lists.total() > link_limit(graph.heads.len()) {
                 return Ok(false);
             }
             let end = self.arrivals.len();
@@ -76,9 +76,11 @@ impl Levels {
             }
             // Pulling writes no scattered marks, so an arc costs about two thirds of a pushed one.
             if !(ARCS && graph.directed) && 2 * unreached_arcs + reachable < 3 * frontier_arcs {
-                self.pull::<ARCS>(incoming, reachable, start);
+                self.pull::<ARCS>(incoming, reachable, start, lists);
+                self.cost += price::MASK_LEVEL.over(end - start, unreached_arcs);
             } else {
-                self.push::<ARCS>(graph, start);
+                self.push::<ARCS>(graph, start, lists);
+                self.cost += price::MASK_LEVEL.over(end - start, 3 * frontier_arcs / 2);
             }
             start = end;
         }
@@ -87,8 +89,14 @@ impl Levels {
 
     /// [`Self::search`] by length. It fills the lists alone.
     #[inline(always)]
-    pub fn search_layers(&mut self, graph: &Adjacency, layers: &Layers, sources: &[u32]) -> bool {
-        let Self { lists, steps, waves, .. } = self;
+    pub fn search_layers(
+        &mut self,
+        graph: &Adjacency,
+        layers: &Layers,
+        sources: &[u32],
+        lists: &mut Lists,
+    ) -> bool {
+        let Self { steps, waves, .. } = self;
         steps.make_room(CHUNK + graph.node_count());
         lists.reset(sources.len());
         waves.search(layers, sources, |found| {
@@ -102,7 +110,7 @@ impl Levels {
     }
 
     #[inline(always)]
-    fn push<const ARCS: bool>(&mut self, graph: &Adjacency, start: usize) {
+    fn push<const ARCS: bool>(&mut self, graph: &Adjacency, start: usize, lists: &mut Lists) {
         let steps = &mut self.steps;
         let missing = &self.missing[..];
         let marks = &mut self.marks[..];
@@ -128,7 +136,7 @@ impl Levels {
                     found_count += usize::from(marks[link.to()] == 0);
                     marks[link.to()] |= sources;
                 }
-                self.lists.add::<ARCS>(steps, std::mem::take(&mut count));
+                lists.add::<ARCS>(steps, std::mem::take(&mut count));
             }
         }
         if found_count > marks.len() / 16 {
@@ -142,7 +150,13 @@ impl Levels {
     }
 
     #[inline(always)]
-    fn pull<const ARCS: bool>(&mut self, incoming: &Adjacency, reachable: usize, start: usize) {
+    fn pull<const ARCS: bool>(
+        &mut self,
+        incoming: &Adjacency,
+        reachable: usize,
+        start: usize,
+        lists: &mut Lists,
+    ) {
         let steps = &mut self.steps;
         let marks = &mut self.marks[..];
         let end = self.arrivals.len();
@@ -171,10 +185,10 @@ impl Levels {
             self.arrivals[arrived] = Arrival { node: to, sources: found };
             arrived += usize::from(found != 0);
             if count >= CHUNK {
-                self.lists.add::<ARCS>(steps, std::mem::take(&mut count));
+                lists.add::<ARCS>(steps, std::mem::take(&mut count));
             }
         }
-        self.lists.add::<ARCS>(steps, count);
+        lists.add::<ARCS>(steps, count);
         self.arrivals.truncate(arrived);
         self.arrivals[start..end].iter().for_each(|arrival| marks[arrival.node as usize] = 0);
     }

@@ -1,12 +1,13 @@
 //! The arcs that lie on shortest paths from a batch of sources, in one list for each row of lanes.
 
-use crate::centrality::paths::searches::few_lengths::{MAX_SOURCES, Mask};
+use crate::centrality::paths::searches::masks::{MAX_SOURCES, Mask};
+use crate::centrality::paths::searches::relaxation::LaneSet;
 
 /// Sources that share a row of path counts.
-pub(super) const LANES: usize = 8;
+pub(in crate::centrality) const LANES: usize = 8;
 const NODE_BITS: usize = 28;
 /// Larger pieces do not fit a [`Link`].
-pub(super) const MAX_NODES: usize = 1 << NODE_BITS;
+pub(in crate::centrality) const MAX_NODES: usize = 1 << NODE_BITS;
 /// Links in one vector register.
 const BLOCK: usize = 4;
 /// Steps come node by node, so each would wait for the sum that the one before it stores. The lists
@@ -14,6 +15,12 @@ const BLOCK: usize = 4;
 const STRANDS: usize = 4;
 /// One block from each strand.
 const ROUND: usize = STRANDS * BLOCK;
+
+/// The most links that one batch may hold. A row of sources in a small world needs about one an
+/// arc, so only graphs of millions of edges search with fewer rows than there is room for.
+pub(in crate::centrality) fn link_limit(arcs: usize) -> usize {
+    (MAX_SOURCES * arcs).min(1 << 25).max(3 * arcs)
+}
 
 /// An arc and the lanes in which it is a step outwards, packed because both passes stream them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -75,11 +82,13 @@ struct List {
 pub(super) struct Lists {
     lists: Vec<List>,
     rows: usize,
+    /// Whether the links stand in the reverse of their topological order.
+    pub is_deepest_first: bool,
 }
 
 impl Lists {
     pub fn reset(&mut self, sources: usize) {
-        self.rows = sources.div_ceil(LANES);
+        (self.rows, self.is_deepest_first) = (sources.div_ceil(LANES), false);
         self.lists.resize_with(MAX_SOURCES / LANES, List::default);
         self.lists.iter_mut().for_each(|list| list.count = 0);
     }
@@ -95,6 +104,29 @@ impl Lists {
     /// The arc of each link, or its reverse in an undirected graph, if arcs were given.
     pub fn arcs(&self, row: usize) -> impl Iterator<Item = usize> {
         self.lists[row].arcs.iter().map(|arc| (arc.0 >> LANES) as usize)
+    }
+
+    /// Appends links, each with its arc if arcs are wanted, to those of the first two rows in which
+    /// they have a lane.
+    #[inline(always)]
+    pub fn push_to_two_rows(
+        &mut self,
+        links: impl ExactSizeIterator<Item = (Link, Option<u32>, LaneSet)>,
+    ) {
+        let rows = &mut self.lists[..2];
+        for list in rows.iter_mut().filter(|list| list.links.len() < list.count + links.len()) {
+            list.links.resize(list.count + links.len() + 4096, Link::default());
+        }
+        for (link, arc, lanes) in links {
+            for (list, lanes) in rows.iter_mut().zip(lanes.to_le_bytes()) {
+                list.links[list.count] = Link(link.0 | u64::from(lanes));
+                if let Some(arc) = arc {
+                    list.arcs.truncate(list.count);
+                    list.arcs.push(Link::of_arc(arc as usize));
+                }
+                list.count += usize::from(lanes != 0);
+            }
+        }
     }
 
     /// Appends each of the first `count` steps to the lists of the rows in which it has a source.

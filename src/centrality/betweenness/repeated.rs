@@ -7,14 +7,17 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::{BATCH_UNIT, Goal, Request, Workspace, edge_scores, of_edges};
-use crate::centrality::paths::reductions::pieces::close_together;
-use crate::compute::search::Search;
+use super::{Goal, LANES, Request, Workspace, edge_scores};
+use crate::centrality::paths::layout::Measure;
+use crate::centrality::paths::orders;
+use crate::centrality::paths::planner::Planner;
+use crate::centrality::paths::searches::masks::MAX_SOURCES;
+use crate::compute::search::{LengthRange, Search};
 use crate::error::ensure;
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
-/// Above this many nodes, the full driver wins.
+/// Above this many nodes, the planner wins.
 const SMALL_NODES: usize = 512;
 
 #[derive(Default)]
@@ -26,18 +29,21 @@ impl EdgeScorer {
     /// The betweenness of each edge, in the order of [`Adjacency::edges`]. Lengths are positive.
     pub fn score(&self, graph: &Adjacency, control: &Control) -> Result<Vec<f64>> {
         if graph.node_count() > SMALL_NODES || graph.directed {
-            return of_edges(graph, graph, control);
+            let plan = Planner::without_pruning(graph, control).plan(Measure::EdgeBetweenness)?;
+            return plan.edge_betweenness(graph, control);
         }
         let masses = vec![1.0; graph.node_count()];
         let request = Request {
             graph,
             incoming: graph,
-            layers: None,
+            lengths: LengthRange::of(graph),
             masses: &masses,
+            demands: &masses,
             goal: Goal::Edges,
             control,
         };
-        self.sum(graph, &close_together(graph, super::links::LANES), |workspace, sources, flows| {
+        let sources = orders::groups(graph, LANES, vec![false; masses.len()]);
+        self.sum(graph, &orders::in_full_runs(sources, LANES), |workspace, sources, flows| {
             workspace.accumulate(&request, sources, flows)
         })
     }
@@ -50,12 +56,11 @@ impl EdgeScorer {
         slack: f64,
         control: &Control,
     ) -> Result<Vec<f64>> {
-        let demands = vec![1.0; graph.node_count()];
         self.sum(graph, &graph.nodes().collect::<Vec<_>>(), |workspace, sources, flows| {
             let search: &mut Search = &mut workspace.search;
             for &source in sources {
                 control.check()?;
-                search.measure(graph, source, &[]);
+                search.measure(graph, source);
                 ensure!(
                     search.order_steps_with_zeros(graph, slack),
                     Input,
@@ -63,7 +68,7 @@ impl EdgeScorer {
                      paths cannot be counted"
                 );
                 search.paths.count();
-                search.paths.send_back(&demands, |arc, flow| flows[arc] += flow);
+                search.paths.send_back(|_| 1.0, |step, flow| flows[step.arc as usize] += flow);
             }
             Ok(())
         })
@@ -84,7 +89,7 @@ impl EdgeScorer {
             Ok(flows)
         };
         let parts: Vec<Vec<f64>> = sources
-            .par_chunks(BATCH_UNIT.max(sources.len() / 64))
+            .par_chunks(MAX_SOURCES.max(sources.len() / 64))
             .map(part)
             .collect::<Result<_>>()?;
         let flows = parts.into_iter().reduce(|mut sums, part| {

@@ -1,125 +1,181 @@
-//! What the kernels are asked for, and the memory in which one thread answers.
+//! One thread's memory, and the way from a unit of work to its kernel.
 
-use super::batched::{Batch, batch_bytes};
+use super::batched::{Batch, Listing};
 use super::chains::ChainSearch;
-use super::links;
+use super::guided::{Ordering, forward_arcs};
 use super::relaxed::RelaxedBatch;
+use super::{Goal, MAX_NODES, Request, once, trees};
+use crate::centrality::paths::layout::{Aid, Kernel, Layout, Unit};
 use crate::centrality::paths::reductions::pieces::Piece;
-use crate::centrality::paths::searches::few_lengths::Layers;
-use crate::compute::paths::Paths;
+use crate::centrality::paths::reductions::reach::{self, Cutter};
+use crate::centrality::paths::searches::guided;
+use crate::centrality::paths::searches::relaxation::{self, Rows};
+use crate::compute::price::{self, Cost};
 use crate::compute::search::Search;
-use crate::graph::Adjacency;
+use crate::compute::sweep::Part;
 use crate::{Control, Result};
 
-/// What is summed over the sources.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::centrality) enum Goal {
-    /// One sum a node.
-    Nodes,
-    /// One sum an arc.
-    Edges,
-    /// Two sums a node: the dependency under linear scaling, and its square.
-    Scaled,
-}
-
-impl Goal {
-    pub fn width(self, graph: &Adjacency) -> usize {
-        match self {
-            Self::Nodes => graph.node_count(),
-            Self::Edges => graph.heads.len(),
-            Self::Scaled => 2 * graph.node_count(),
-        }
-    }
-}
-
-pub(in crate::centrality) struct Request<'a> {
-    pub graph: &'a Adjacency,
-    pub incoming: &'a Adjacency,
-    /// Lets a weighted graph take the batched kernel, for [`Goal::Nodes`].
-    pub layers: Option<&'a Layers>,
-    pub masses: &'a [f64],
-    pub goal: Goal,
-    pub control: &'a Control,
-}
-
-impl<'a> Request<'a> {
-    pub fn new(piece: &'a Piece, goal: Goal, control: &'a Control) -> Self {
-        Self {
-            graph: &piece.graph,
-            incoming: piece.incoming(),
-            layers: None,
-            masses: &piece.masses,
-            goal,
-            control,
-        }
-    }
-
-    /// Adds the source's plain dependencies, on arcs or else on nodes, to `sums`.
-    pub(super) fn add_dependencies(&self, paths: &mut Paths, source: u32, sums: &mut [f64]) {
-        let mass = self.masses[source as usize];
-        paths.count();
-        if self.goal == Goal::Edges {
-            paths.send_back(self.masses, |arc, flow| sums[arc] += mass * flow);
-        } else {
-            paths.send_back(self.masses, |_, _| {});
-            sums.iter_mut().zip(&paths.through).for_each(|(sum, through)| *sum += mass * through);
-        }
-    }
-}
-
-/// One thread's memory.
 #[derive(Default)]
 pub(in crate::centrality) struct Workspace {
     batch: Batch,
     pub(super) search: Search,
-    pub(super) chain: ChainSearch,
-    pub(super) relaxed: RelaxedBatch,
-    demands: Vec<f64>,
+    chain: ChainSearch,
+    rows: Rows,
+    relaxed: RelaxedBatch,
+    ordering: Ordering,
+    cutter: Cutter,
+    /// What none of those has counted.
+    cost: Cost,
 }
 
 impl Workspace {
-    pub fn bytes(graph: &Adjacency) -> u64 {
-        if graph.weights.is_some() {
-            3 * Search::bytes(graph)
-        } else {
-            batch_bytes(graph.node_count(), graph.heads.len())
-        }
+    /// Of all its work so far.
+    pub fn cost(&self) -> Cost {
+        let searches = self.search.cost + self.chain.cost() + self.rows.cost() + self.batch.cost();
+        searches + self.relaxed.cost + self.ordering.cost + self.cutter.cost + self.cost
     }
 
-    /// Adds the dependencies of `sources` to `sums`, in batches where the graph allows.
+    /// The sums over the ordered pairs that start at the unit's sources.
+    pub fn run(
+        &mut self,
+        layout: &Layout,
+        unit: &Unit,
+        goal: Goal,
+        control: &Control,
+    ) -> Result<Part> {
+        let piece = &layout.piece;
+        let request = &Request::new(piece, goal, control);
+        if let (Kernel::LevelsInReach | Kernel::Guided, Unit::Sources(sources)) =
+            (layout.kernel, unit)
+        {
+            return self.run_in_reach(layout, sources, goal, control);
+        }
+        let mut sums = vec![0.0; goal.width(&piece.graph)];
+        self.cost += price::COLLECTING * sums.len() as f64;
+        match (layout.kernel, &layout.aid, unit) {
+            (_, Aid::Forest(forest), _) => sums = trees::score(&piece.graph, forest, goal),
+            (_, Aid::Layers(layers), Unit::Sources(sources)) => {
+                self.in_batches(request, Listing::Layers(layers), sources, &mut sums)?;
+            }
+            (Kernel::PairsOnce, Aid::Ranks(ranks), Unit::Sources(sources)) => {
+                let demands = &once::demands(&piece.masses, ranks, sources);
+                self.in_batches(
+                    &Request { demands, ..*request },
+                    Listing::Once,
+                    sources,
+                    &mut sums,
+                )?;
+            }
+            (Kernel::Levels, _, Unit::Sources(sources)) => {
+                self.accumulate(request, sources, &mut sums)?
+            }
+            (Kernel::Relaxation, _, Unit::Sources(sources)) => {
+                for sources in sources.chunks(relaxation::LANES) {
+                    let rows = self.rows.relax(piece, sources, control)?;
+                    self.relaxed.accumulate(request, rows, sources, &mut sums)?;
+                }
+            }
+            (_, _, Unit::Sources(sources)) => self.one_by_one(request, sources, &mut sums)?,
+            (_, _, Unit::Chains(chains)) => {
+                for chain in chains {
+                    control.check()?;
+                    self.chain.accumulate(piece, chain, &mut sums);
+                }
+            }
+            (_, _, Unit::Regions(_) | Unit::Tree | Unit::TreeTerms(_)) => {
+                unreachable!("a layout for betweenness has no such unit")
+            }
+        }
+        Ok(Part::at(0, sums))
+    }
+
+    fn run_in_reach(
+        &mut self,
+        layout: &Layout,
+        sources: &[u32],
+        goal: Goal,
+        control: &Control,
+    ) -> Result<Part> {
+        let Self { search, cutter, .. } = self;
+        let (cut, sources) = match layout.kernel {
+            Kernel::Guided => {
+                guided::in_order(&layout.piece, sources, layout.aid.ranks(), (search, cutter))
+            }
+            _ => cutter.reach(&layout.piece, sources),
+        };
+        let request = &Request::new(&cut, goal, control);
+        let mut sums = vec![0.0; goal.width(&cut.graph)];
+        match layout.kernel {
+            Kernel::Guided => self.guided(&cut, request, &sources, &mut sums)?,
+            _ => self.accumulate(request, &sources, &mut sums)?,
+        }
+        Ok(match goal {
+            Goal::Edges => reach::of_arcs(&cut, &layout.piece, sums),
+            _ => reach::of_nodes(cut, sums),
+        })
+    }
+
+    fn guided(
+        &mut self,
+        cut: &Piece,
+        request: &Request,
+        sources: &[u32],
+        sums: &mut [f64],
+    ) -> Result<()> {
+        let arcs = (request.goal == Goal::Edges).then(|| forward_arcs(cut));
+        for sources in sources.chunks(relaxation::LANES) {
+            let rows = self.rows.guide(cut, sources, request.control)?;
+            let left = match self.ordering.list(
+                cut,
+                (rows, sources.len()),
+                arcs.as_deref(),
+                &mut self.batch.lists,
+            ) {
+                true => self.batch.score_lists(request, sources, sums)?,
+                false => sources.to_vec(),
+            };
+            self.one_by_one(request, &left, sums)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the dependencies of `sources` to `sums`, level by level where the graph allows.
     pub fn accumulate(
         &mut self,
         request: &Request,
         sources: &[u32],
         sums: &mut [f64],
     ) -> Result<()> {
-        let has_many_lengths = request.graph.weights.is_some() && request.layers.is_none();
-        if has_many_lengths || request.graph.node_count() > links::MAX_NODES {
+        if request.graph.weights.is_some() || request.graph.node_count() > MAX_NODES {
             return self.one_by_one(request, sources, sums);
         }
-        let overflowed = self.batch.accumulate(request, sources, sums)?;
-        self.one_by_one(request, &overflowed, sums)
+        self.in_batches(request, Listing::Levels, sources, sums)
     }
 
-    pub(super) fn one_by_one(
+    fn in_batches(
         &mut self,
         request: &Request,
+        listing: Listing,
         sources: &[u32],
         sums: &mut [f64],
     ) -> Result<()> {
+        let overflowed = self.batch.accumulate(request, listing, sources, sums)?;
+        self.one_by_one(request, &overflowed, sums)
+    }
+
+    fn one_by_one(&mut self, request: &Request, sources: &[u32], sums: &mut [f64]) -> Result<()> {
         let search = &mut self.search;
         for &source in sources {
             request.control.check()?;
-            search.measure(request.graph, source, &[]);
+            search.spread(request.graph, request.lengths, &[source], &[]);
+            self.cost += price::FLOW_STEP * search.paths.step_count() as f64;
             if request.goal != Goal::Scaled {
                 request.add_dependencies(&mut search.paths, source, sums);
                 continue;
             }
-            self.demands.clear();
-            self.demands.extend(search.distances.iter().map(|distance| distance.recip()));
             search.paths.count();
-            search.paths.send_back(&self.demands, |_, _| {});
-            for node in search.reached().iter().map(|&node| node as usize) {
+            search.paths.send_back(|target| search.distances[target].recip(), |_, _| {});
+            for node in search.reached()[1..].iter().map(|&node| node as usize) {
                 let scaled = search.paths.through[node] * search.distances[node];
                 sums[2 * node] += scaled;
                 sums[2 * node + 1] += scaled * scaled;

@@ -9,11 +9,25 @@ use multiversion::multiversion;
 use super::{DistanceMetric, SUMS, add_terms, terms};
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::{prefetch, refill};
+use crate::compute::price::{self, Cost};
 use crate::{Control, Result};
 
-pub(super) const WORDS: usize = 8;
+const WORDS: usize = 8;
+pub(in crate::centrality) const LEVEL_SOURCES: usize = 64 * WORDS;
 /// How many arcs ahead sets are fetched.
 const AHEAD: usize = 24;
+
+/// Cuts `sources`, in which equal masses stand together, into words of up to 64 of one mass.
+pub(super) fn words<'a>(piece: &Piece, sources: &'a [u32]) -> impl Iterator<Item = &'a [u32]> {
+    let equal_masses =
+        sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
+    equal_masses.flat_map(|run| run.chunks(64))
+}
+
+/// Cuts them into units, each of as many words as one pass takes.
+pub(in crate::centrality) fn level_units(piece: &Piece, sources: &[u32]) -> Vec<Vec<u32>> {
+    Vec::from_iter(words(piece, sources)).chunks(WORDS).map(<[_]>::concat).collect()
+}
 
 #[derive(Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
@@ -38,15 +52,16 @@ pub(super) struct Pass {
     frontier: Vec<u32>,
     touched: Vec<u32>,
     is_touched: Vec<bool>,
+    /// Of all passes so far.
+    pub cost: Cost,
 }
 
 impl Pass {
-    /// Adds the distances from up to [`WORDS`] words of sources. A word is up to 64 sources of
-    /// equal mass.
+    /// Adds the distances from up to [`WORDS`] of the [`words`].
     pub fn accumulate(
         &mut self,
         piece: &Piece,
-        words: &[Vec<u32>],
+        words: &[&[u32]],
         metric: DistanceMetric,
         sums: &mut [f64],
         control: &Control,
@@ -60,7 +75,7 @@ impl Pass {
 fn spread(
     pass: &mut Pass,
     piece: &Piece,
-    words: &[Vec<u32>],
+    words: &[&[u32]],
     metric: DistanceMetric,
     sums: &mut [f64],
     control: &Control,
@@ -73,7 +88,7 @@ fn spread(
 fn spread_levels(
     pass: &mut Pass,
     piece: &Piece,
-    words: &[Vec<u32>],
+    words: &[&[u32]],
     metric: DistanceMetric,
     sums: &mut [f64],
     control: &Control,
@@ -100,6 +115,7 @@ fn spread_levels(
         }
     }
     pass.next.clone_from(&pass.reached);
+    pass.cost += price::SET_LEVEL.over(size, 0);
     let reached = &mut pass.reached[..];
     let next = &mut pass.next[..];
     let masses = &mut pass.masses[..];
@@ -147,6 +163,7 @@ fn spread_levels(
             touched[..touched_count].iter().for_each(|&node| is_touched[node as usize] = false);
         }
 
+        pass.cost += price::SET_LEVEL.over(touched_count, unfinished_arcs.min(2 * frontier_arcs));
         (frontier_count, frontier_arcs) = (0, 0);
         for &node in &touched[..touched_count] {
             let set = &next[node as usize];

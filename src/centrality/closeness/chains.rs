@@ -9,36 +9,15 @@ use multiversion::multiversion;
 use super::hop_counts::HopCounts;
 use super::portals::{PortalSearch, Region, Source};
 use super::{DistanceMetric, SUMS, add_terms, terms};
-use crate::centrality::paths::reductions::chains::{Chain, cover};
+use crate::centrality::paths::reductions::chains::{Chain, positions};
 use crate::centrality::paths::reductions::pieces::Piece;
-use crate::compute::search::Search;
+use crate::compute::price::{self, Cost};
 
 /// Running sums side by side. Their number is fixed, so that every processor adds in the same
 /// order.
 const LANES: usize = 8;
 /// Targets whose three arrays stay in the first-level cache while the chain's nodes pass over them.
 const BLOCK: usize = 1024;
-/// At this depth the bit kernel's sources hardly share a level, and each costs a whole search.
-const UNSHARED_DEPTH: f64 = 1000.0;
-
-/// Whether chains are the faster way through the piece.
-pub(super) fn pay(piece: &Piece) -> bool {
-    let graph = &piece.graph;
-    let size = piece.graph.node_count();
-    if graph.directed || !piece.is_one_group() {
-        return false;
-    }
-    if graph.weights.is_some() {
-        return true;
-    }
-    if graph.heads.len() >= 3 * size {
-        return false;
-    }
-    let mut search = Search::default();
-    search.measure(graph, 0, &[]);
-    let depth = search.distances.iter().copied().fold(0.0, f64::max);
-    (cover(graph).search_count() as f64) < size as f64 * (depth / UNSHARED_DEPTH).min(1.0)
-}
 
 #[derive(Default)]
 pub(super) struct ChainSearch {
@@ -48,9 +27,15 @@ pub(super) struct ChainSearch {
     /// The masses, with 0 for the chain's own nodes.
     outside: Vec<f64>,
     hop_counts: HopCounts,
+    cost: Cost,
 }
 
 impl ChainSearch {
+    /// Of all its work so far.
+    pub fn cost(&self) -> Cost {
+        self.cost + self.search.cost()
+    }
+
     /// Fills the rows of the region's sources, but for their squares.
     pub fn measure(
         &mut self,
@@ -61,6 +46,7 @@ impl ChainSearch {
     ) {
         self.search.enter(region);
         for source in &region.sources {
+            self.cost += 8.0 * price::DISTANCE_IN_LANE * rows.len() as f64;
             match source {
                 Source::Chain(chain) => self.measure_chain(piece, chain, reciprocals, rows),
                 &Source::Single(node) => {
@@ -72,7 +58,7 @@ impl ChainSearch {
 
     fn measure_single(&mut self, piece: &Piece, node: u32, reciprocals: bool) -> [f64; SUMS] {
         let distances = &mut self.ends[0];
-        self.search.measure(&piece.graph, node, distances);
+        self.search.measure(piece, node, distances);
         self.outside.clone_from(&piece.masses);
         leave_out(&[node], &mut self.outside, 0.0);
         leave_out(&[node], distances, 1.0);
@@ -88,31 +74,37 @@ impl ChainSearch {
         reciprocals: bool,
         rows: &mut [[f64; SUMS]],
     ) {
-        let (nodes, positions, [first, last]) =
-            (&chain.nodes, chain.positions(&piece.graph), &mut self.ends);
+        let (nodes, lengths, [first, last]) =
+            (&chain.nodes, chain.lengths(&piece.graph), &mut self.ends);
+        // Every distance is a sum of its own. A difference of two would lose short edges beside
+        // long ones.
+        let from_first = Vec::from_iter(positions(lengths.iter()));
+        let from_last = Vec::from_iter(positions(lengths.iter().rev()));
         let end = nodes.len() - 1;
         let is_leaf = |at: usize| piece.graph.degree(nodes[at]) == 1;
         if is_leaf(end) {
-            self.search.measure(&piece.graph, nodes[0], first);
-            go_back(first, positions[end], last);
+            self.search.measure(piece, nodes[0], first);
+            go_back(first, from_first[end], last);
         } else {
-            self.search.measure(&piece.graph, nodes[end], last);
+            self.search.measure(piece, nodes[end], last);
             if is_leaf(0) {
-                go_back(last, positions[end], first);
+                go_back(last, from_first[end], first);
             } else {
-                self.search.measure(&piece.graph, nodes[0], first);
+                self.search.measure(piece, nodes[0], first);
             }
         }
         let sources = usize::from(!chain.owns_ends[0])..end + usize::from(chain.owns_ends[1]);
-        let to_ends = |at: usize| [positions[at], positions[end] - positions[at]];
+        let to_ends = |at: usize| [from_first[at], from_last[end - at]];
 
         let distinct = nodes.len() - usize::from(nodes[0] == nodes[end]);
         for source in sources.clone() {
             let [to_first, to_last] = to_ends(source);
-            for at in (0..distinct).filter(|&at| at != source) {
+            let before = (0..source).rev().zip(positions(lengths[..source].iter().rev()).skip(1));
+            let after = (source + 1..distinct).zip(positions(lengths[source..].iter()).skip(1));
+            for (at, along) in before.chain(after) {
                 let target = nodes[at] as usize;
                 let by_an_end = (to_first + first[target]).min(to_last + last[target]);
-                let distance = by_an_end.min((positions[at] - positions[source]).abs());
+                let distance = by_an_end.min(along);
                 add_terms(
                     &mut rows[nodes[source] as usize],
                     piece.masses[target],
@@ -126,11 +118,14 @@ impl ChainSearch {
         leave_out(nodes, first, 1.0);
         leave_out(nodes, last, 1.0);
         let padded = self.outside.len();
+        self.cost += price::DISTANCE_TERM * (sources.len() * distinct) as f64;
         if piece.graph.weights.is_none() && sources.len() >= if reciprocals { 4 } else { 16 } {
             let ends = [&first[..], &last[..]];
             let sums = self.hop_counts.sums(&self.outside, ends, end);
+            self.cost += price::DISTANCE_TERM * (padded + self.hop_counts.depth() * end) as f64;
             return sources.for_each(|at| add_terms(&mut rows[nodes[at] as usize], 1.0, &sums[at]));
         }
+        self.cost += price::DISTANCE_IN_LANE * (sources.len() * padded) as f64;
         for start in (0..padded).step_by(BLOCK) {
             let block =
                 [&self.outside, &*first, &*last].map(|all| &all[start..padded.min(start + BLOCK)]);

@@ -16,6 +16,11 @@ pub(super) struct HopCounts {
 }
 
 impl HopCounts {
+    /// How many distances the last sums went over.
+    pub fn depth(&self) -> usize {
+        self.histograms[0].len()
+    }
+
     /// The sums of each place from 0 to `length`. The chain's own nodes must have no mass.
     pub fn sums(&mut self, masses: &[f64], ends: [&[f64]; 2], length: usize) -> Vec<[f64; SUMS]> {
         let [by_first, by_last] = &mut self.histograms;

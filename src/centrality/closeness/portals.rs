@@ -3,13 +3,15 @@
 //!
 //! A shortest path either passes one of the two junctions, the portals, or avoids both. The first
 //! kind follows from the portals' own searches of the [`Skeleton`], and the second never leaves the
-//! road and its trees.
+//! road and its trees. This is our own method.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::skeleton::Skeleton;
 use crate::centrality::paths::reductions::chains::{Chain, cover};
+use crate::centrality::paths::reductions::pieces::Piece;
+use crate::compute::price::Cost;
 use crate::compute::search::Search;
 use crate::graph::Adjacency;
 
@@ -31,13 +33,13 @@ pub(super) struct Portals {
 
 /// Sources that the same portals enclose. Without portals, they search the whole graph.
 #[derive(Clone)]
-pub(super) struct Region {
-    pub portals: Option<Portals>,
-    pub sources: Vec<Source>,
+pub(in crate::centrality) struct Region {
+    pub(super) portals: Option<Portals>,
+    pub(super) sources: Vec<Source>,
 }
 
 /// Makes each node of a connected, undirected graph a source in one region.
-pub(super) fn regions(graph: &Adjacency) -> Vec<Region> {
+pub(in crate::centrality) fn regions(graph: &Adjacency) -> Vec<Region> {
     let cover = cover(graph);
     let chains = cover.chains.into_iter().map(Source::Chain);
     let sources = chains.chain(cover.singles.into_iter().map(Source::Single));
@@ -80,6 +82,11 @@ pub(super) struct PortalSearch {
 }
 
 impl PortalSearch {
+    /// Of all searches so far.
+    pub fn cost(&self) -> Cost {
+        self.in_skeleton.cost + self.in_graph.cost
+    }
+
     pub fn enter(&mut self, region: &Region) {
         self.portals.clear();
         let Some(Portals { skeleton, junctions }) = &region.portals else { return };
@@ -90,21 +97,24 @@ impl PortalSearch {
     }
 
     /// Replaces `distances` by those from `source`.
-    pub fn measure(&mut self, graph: &Adjacency, source: u32, distances: &mut Vec<f64>) {
+    pub fn measure(&mut self, piece: &Piece, source: u32, distances: &mut Vec<f64>) {
         if let Some(at) = self.portals.iter().position(|&portal| portal == source) {
             return distances.clone_from(&self.from_portals[at]);
         }
-        self.in_graph.measure(graph, source, &self.portals);
-        std::mem::swap(distances, &mut self.in_graph.distances);
+        self.in_graph.spread(&piece.graph, piece.lengths, &[source], &self.portals);
         if self.portals.is_empty() {
-            return;
+            return distances.clone_from(&self.in_graph.distances);
         }
         let [first, last] = &self.from_portals;
         let to_first = first[source as usize];
         let to_last = last[source as usize];
         let least = |a: f64, b: f64| if a < b { a } else { b };
-        for ((distance, first), last) in distances.iter_mut().zip(first).zip(last) {
-            *distance = least(*distance, least(to_first + first, to_last + last));
+        distances.clear();
+        distances.extend(
+            first.iter().zip(last).map(|(first, last)| least(to_first + first, to_last + last)),
+        );
+        for node in self.in_graph.reached().iter().map(|&node| node as usize) {
+            distances[node] = least(distances[node], self.in_graph.distances[node]);
         }
     }
 }

@@ -2,10 +2,11 @@
 //! once the trees are gone.
 //!
 //! Every other node lies on a road or in a tree, and is reached by way of one of the two junctions
-//! that enclose it. So a search from a junction needs to visit the junctions alone.
+//! that enclose it. So a search from a junction needs to visit the junctions alone. This is our
+//! own method.
 
-use super::trees;
-use crate::compute::search::Search;
+use crate::centrality::paths::reductions::trees::Forest;
+use crate::compute::search::{LengthRange, Search};
 use crate::graph::Adjacency;
 
 /// A skeleton pays where it keeps at most one node in this many.
@@ -22,6 +23,7 @@ struct Place {
 pub(super) struct Skeleton {
     /// One edge for each road. Its nodes are numbered as in `nodes`.
     roads: Adjacency,
+    lengths: LengthRange,
     /// Each junction's number in the graph.
     nodes: Vec<u32>,
     places: Vec<Place>,
@@ -29,7 +31,7 @@ pub(super) struct Skeleton {
 
 impl Skeleton {
     pub fn if_smaller(graph: &Adjacency) -> Option<Self> {
-        let core = trees::fold(graph).1;
+        let core = Forest::of(graph).core(graph);
         let nodes = Vec::from_iter(graph.nodes().filter(|&node| core.degree(node) > 2));
         let pays = !nodes.is_empty() && SHRINKAGE * nodes.len() <= graph.node_count();
         pays.then(|| Self::new(graph, nodes))
@@ -58,7 +60,7 @@ impl Skeleton {
             roads.push_row(ends.into_iter());
         }
         let places = places.into_iter().map(|place| place.expect("the graph is connected"));
-        Self { roads, nodes, places: places.collect() }
+        Self { lengths: LengthRange::of(&roads), roads, nodes, places: places.collect() }
     }
 
     /// The junctions that enclose `node`, in ascending order.
@@ -77,7 +79,7 @@ impl Skeleton {
 
     /// Replaces `distances` by those from `junction` to every node of the graph.
     pub fn measure(&self, junction: u32, search: &mut Search, distances: &mut Vec<f64>) {
-        search.measure(&self.roads, junction, &[]);
+        search.spread(&self.roads, self.lengths, &[junction], &[]);
         let to_junctions = &search.distances[..];
         distances.clear();
         distances.extend(self.places.iter().map(|Place { junctions, lengths }| {

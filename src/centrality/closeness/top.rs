@@ -6,20 +6,21 @@
 //! |d(s, v) - d(s, t)|; that suits roads. The full pass is 512 searches wide, so pruning does not
 //! always win: this module gives up once it expects to do more work than the full pass would.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
 
 use super::Distances;
+use crate::compute::price::{self, Cost, SECOND};
 use crate::graph::{Adjacency, Groups};
 use crate::{Control, Result};
 
-/// A level of the full pass costs about as much for an arc as a plain search does, but each pass
-/// serves this many sources.
-const SOURCES_A_PASS: f64 = 512.0;
 /// From this depth on, a graph counts as a road network.
 const DEEP: usize = 40;
-/// A full pass of fewer arcs takes under a second, and a failed try would add more than a win
-/// saves.
-const WORTH_TRYING: f64 = 2e8;
+/// Below this cost of the full pass, a failed try would add more than a win saves.
+const WORTH_TRYING: Cost = 0.5 * SECOND;
+/// A forecast searches for this long, and reckons the rest.
+const REHEARSED: Cost = 2.0 * SECOND;
 const UNSEEN: u32 = u32::MAX;
 
 struct PrunedSearch {
@@ -102,12 +103,12 @@ impl PrunedSearch {
 
 /// The distances of every node that can be among the best `count` by `score`, which must be
 /// inversely proportional to the distance sum. The others are left at zero. `None` when pruning
-/// does not apply, or when `thrifty` and it would not pay.
+/// does not apply, or would cost more than the `full_pass`.
 pub(in crate::centrality) fn measure(
     graph: &Adjacency,
     count: usize,
     score: impl Fn(&Distances) -> f64 + Sync,
-    thrifty: bool,
+    full_pass: impl FnOnce() -> Result<Cost>,
     control: &Control,
 ) -> Result<Option<Vec<Distances>>> {
     if graph.directed || graph.weights.is_some() || count == 0 || graph.heads.is_empty() {
@@ -131,12 +132,8 @@ pub(in crate::centrality) fn measure(
     let probe = waiting.iter().copied().max_by_key(|&node| size(node)).unwrap_or(0);
     searches[0].search(graph, probe, size(probe), f64::INFINITY);
     let deep = searches[0].deepest() >= DEEP;
-    let full_pass = waiting.len() as f64 / SOURCES_A_PASS
-        * searches[0].deepest().min(100) as f64
-        * graph.heads.len() as f64
-        / 4.0;
-
-    if thrifty && !deep && full_pass < WORTH_TRYING {
+    let full_pass = full_pass()?;
+    if !deep && full_pass < WORTH_TRYING {
         return Ok(None);
     }
 
@@ -144,6 +141,8 @@ pub(in crate::centrality) fn measure(
     let mut bounds = vec![0u64; graph.node_count()];
     let mut best = Vec::<f64>::new();
     let mut work = 0.0;
+    let start = Instant::now();
+    let cost = |outcome: &Outcome| price::BREADTH_FIRST.over(0, outcome.arcs_read);
     let total = waiting.len();
     while !waiting.is_empty() {
         control.step("closeness", total - waiting.len(), total)?;
@@ -176,7 +175,7 @@ pub(in crate::centrality) fn measure(
             searches.par_iter_mut().zip(round.par_chunks(each)).flat_map_iter(search).collect();
         control.check()?;
         for (at, (&node, outcome)) in round.iter().zip(&outcomes).enumerate() {
-            work += outcome.arcs_read as f64;
+            work += cost(outcome);
             if let Some(sum) = outcome.sum {
                 distances[node as usize] = measured(node, sum);
                 best.push(score(&distances[node as usize]));
@@ -189,13 +188,14 @@ pub(in crate::centrality) fn measure(
         best.truncate(count);
         // Hubs come first and cost most, so the nodes left are reckoned at a third of the last
         // round's rate.
-        let rate = outcomes.iter().map(|outcome| outcome.arcs_read as f64).sum::<f64>()
-            / outcomes.len().max(1) as f64;
+        let rate = outcomes.iter().map(cost).sum::<f64>() / outcomes.len().max(1) as f64;
         let expected = if deep { work } else { rate * waiting.len() as f64 / 3.0 };
-        if thrifty
-            && (work > full_pass || (work > full_pass / 24.0 && !deep && expected > full_pass))
-        {
+        if work > full_pass || (work > full_pass / 24.0 && !deep && expected > full_pass) {
             return Ok(None);
+        }
+        if control.is_rehearsal() && work > REHEARSED {
+            control.leave_out(start.elapsed().as_secs_f64() * expected.min(full_pass) / work);
+            break;
         }
     }
     Ok(Some(distances))

@@ -86,7 +86,7 @@ pub(crate) fn distances(graph: &Adjacency, kind: Distance, control: &Control) ->
          `clusterer = paris` or leiden has no such limit"
     );
     let row = |search: &mut Search, node| {
-        search.measure(graph, node, &[]);
+        search.measure(graph, node);
         control.check().map(|()| search.distances.clone())
     };
     let mut matrix: Matrix =

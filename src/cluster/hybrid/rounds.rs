@@ -1,7 +1,7 @@
 //! The rounds of the hybrid method, and its test of one edge.
 
 use crate::compute::search::Search;
-use crate::compute::sweep::{Part, Sweep};
+use crate::compute::sweep::{Cut, Part, Sweep};
 use crate::graph::{Adjacency, Ball, Edge, EdgeList, Partition, WeightKind};
 use crate::{Control, Result};
 
@@ -60,7 +60,7 @@ pub(in crate::cluster) fn divide(
             stage: &stage,
             costs,
             width: edges.len(),
-            numbering: vec![&graph.heads],
+            cut: Cut::Unchanged(vec![&graph.heads]),
             scratch_bytes: Search::bytes(&graph),
             deadline: None,
         };
@@ -152,7 +152,7 @@ impl LocalTest {
         let local = graph.induced(&nodes);
         let [from_start, from_end, from_source] = &mut self.searches;
         for (search, end) in [(&mut *from_start, edge.from), (&mut *from_end, edge.to)] {
-            search.measure(&local, nodes.partition_point(|&node| node < end) as u32, &[]);
+            search.measure(&local, nodes.partition_point(|&node| node < end) as u32);
             search.paths.count();
         }
         let side = |own: &'_ Search, other: &Search| {
@@ -176,7 +176,7 @@ impl LocalTest {
                 break;
             }
             control.check()?;
-            from_source.measure(&local, source, &[]);
+            from_source.measure(&local, source);
             from_source.paths.count();
             for &target in targets {
                 if entry.distances[source as usize] + 1.0 + exit.distances[target as usize]

@@ -31,7 +31,7 @@ pub(crate) fn analyse(
 ) -> Result<Analysis> {
     let Assignment { task, input, priors, seed, saved, .. } = *assignment;
     let graph = &input.graph;
-    let context = &context.under(saved.attached_to(&input.budgeted(&context.control)));
+    let context = &context.under(saved.attached_to(&input.budgeted(context)));
     let mut findings = Findings::default();
     let mut nodes = NodeResults { partition: priors.given.clone(), ..NodeResults::default() };
     if let Some(Clusters::Found { method, with_dendrogram, .. }) =
@@ -65,8 +65,10 @@ pub(crate) fn analyse(
             let score = |control: &_| {
                 centrality::edges_within(graph, partition, ranking.normalize, control)
             };
-            let betweenness = log.timed("score", context, |_| context.compute(score))?;
-            Results::Edges(EdgeResults::of(graph, betweenness, nodes))
+            let scores = log.timed("score", context, |_| context.compute(score))?;
+            scores.notice.into_iter().for_each(|notice| log.notice(notice));
+            findings.plan = vec![scores.plan];
+            Results::Edges(EdgeResults::of(graph, scores.values, nodes))
         }
         Task::Load | Task::Cluster(_) | Task::Compare(_) => Results::Nodes(nodes),
     };

@@ -1,46 +1,30 @@
 //! What a job would do, and what that would take.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::check::Destination;
-use crate::centrality::{self, Budget, Guarantee, Metric};
+use super::score;
+use crate::centrality;
 use crate::cluster::{self, Method};
-use crate::graph::{Ball, Graph};
+use crate::compute::rehearsal::Needs;
+use crate::graph::{Ball, Graph, Partition};
 use crate::job::choices::word;
 use crate::job::context::Context;
 use crate::job::log::Log;
 use crate::job::memory;
-use crate::job::plan::{Plan, Scoring, Task};
+use crate::job::plan::{Plan, Task};
 use crate::job::record::Forecast;
 use crate::{Control, Result};
 
-const PROBE_SAMPLES: usize = 256;
 /// A clusterer is timed on ever larger parts of the graph until one takes this many seconds.
 const PROBE_SECONDS: f64 = 0.3;
 
-/// Extrapolated from a few sources; the true time is lower where the graph splits into blocks.
-pub(crate) fn exact_seconds(
+pub(crate) fn exact_needs(
     graph: &Graph,
     options: &centrality::Options,
-    seed: u64,
     control: &Control,
-) -> Result<f64> {
-    let (metrics, direct) = options.metrics.iter().partition(|metric| metric.is_of_paths());
-    let start = Instant::now();
-    centrality::exact(graph, &centrality::Options { metrics: direct, ..options.clone() }, control)?;
-    let once = start.elapsed().as_secs_f64();
-    let options = &centrality::Options { metrics, ..options.clone() };
-    if options.metrics.is_empty() {
-        return Ok(once);
-    }
-    let start = Instant::now();
-    let samples = if options.metrics.contains(&Metric::Betweenness) {
-        PROBE_SAMPLES
-    } else {
-        8 * PROBE_SAMPLES
-    };
-    centrality::sampled(graph, Budget::Samples(samples), seed, options, control)?;
-    Ok(once + start.elapsed().as_secs_f64() * (graph.node_count() as f64 / samples as f64).max(1.0))
+) -> Result<Needs> {
+    control.rehearse(|control| centrality::exact(graph, options, control))
 }
 
 /// Extrapolated from the growth between the last two parts.
@@ -71,75 +55,53 @@ fn clustering_seconds(graph: &Graph, method: &Method, seed: u64, control: &Contr
     }
 }
 
-fn task_seconds(task: &Task, graph: &Graph, seed: u64, control: &Control) -> Result<f64> {
+fn task_needs(
+    task: &Task,
+    graph: &Graph,
+    given: Option<&Partition>,
+    seed: u64,
+    control: &Control,
+) -> Result<Needs> {
     let methods = task.clusterers().iter();
     let clustering: f64 = methods
         .map(|method| clustering_seconds(graph, method, seed, control))
         .sum::<Result<_>>()?;
-    let exact = |options| exact_seconds(graph, options, seed, control);
-    let share = |samples: usize| (samples as f64 / graph.node_count() as f64).min(1.0);
-    Ok(match task {
-        Task::Load | Task::Cluster(_) => clustering,
+    // Louvain's clusters are quickly found, and stand in for those of any clusterer.
+    let stand_in = || cluster::detect(graph, &cluster::Clusterer::Louvain.into(), seed, control);
+    let scores_clusters =
+        task.clustering().is_some() && matches!(task, Task::Rank(_) | Task::RankEdges(_));
+    let found = (scores_clusters && given.is_none()).then(stand_in).transpose()?;
+    let partition = given.or(found.as_ref().map(|found| &found.partition));
+    let scoring = match task {
+        Task::Load | Task::Cluster(_) => Needs::default(),
         Task::Compare(comparing) => {
-            let exact = exact(&comparing.options)?.min(comparing.exact_limit.as_secs_f64());
-            (comparing.runs + 1) as f64 * (exact + clustering)
+            let exact = exact_needs(graph, &comparing.options, control)?;
+            let once = clustering + exact.seconds.min(comparing.exact_limit.as_secs_f64());
+            return Ok(Needs { seconds: (comparing.runs + 1) as f64 * once, ..exact });
         }
-        Task::RankEdges(_) => clustering + exact(&centrality::Options::default())?,
+        Task::RankEdges(_) => control
+            .rehearse(|control| centrality::edges_within(graph, partition, false, control))?,
         Task::Rank(ranking) => {
-            clustering
-                + match ranking.scoring {
-                    Scoring::Exact { .. } => exact(&ranking.options)?,
-                    // The pairs grow with one over the square of the error.
-                    Scoring::Bounded(guarantee) => {
-                        let trial =
-                            Guarantee { time_limit: Some(Duration::from_secs(1)), ..guarantee };
-                        let start = Instant::now();
-                        let reached =
-                            centrality::bounded(graph, &trial, seed, control)?.error_reached();
-                        let time = start.elapsed().as_secs_f64()
-                            * (reached.unwrap_or(0.0) / guarantee.error).max(1.0).powi(2);
-                        guarantee.time_limit.map_or(time, |limit| time.min(limit.as_secs_f64()))
-                    }
-                    Scoring::Sampled(Budget::Usual) => {
-                        share(centrality::USUAL_SOURCES) * exact(&ranking.options)?
-                    }
-                    Scoring::Sampled(Budget::Time(limit)) => limit.as_secs_f64(),
-                    Scoring::Sampled(Budget::Samples(count)) => {
-                        share(count) * exact(&ranking.options)?
-                    }
-                    // The work grows with the square of each cluster's share of the nodes.
-                    Scoring::Clustered { .. } => {
-                        let clusters = cluster::detect(
-                            graph,
-                            &cluster::Clusterer::Louvain.into(),
-                            seed,
-                            control,
-                        )?;
-                        let squares: f64 = clusters
-                            .partition
-                            .sizes()
-                            .iter()
-                            .map(|&size| share(size).powi(2))
-                            .sum();
-                        squares * exact(&ranking.options)?
-                    }
-                }
+            let request = score::Request { ranking, partition, seed, is_sharded: false };
+            control.rehearse(|control| score::in_memory(graph, request, control))?
         }
-    })
+    };
+    Ok(Needs { seconds: clustering + scoring.seconds, ..scoring })
 }
 
 pub(crate) fn forecast(
     plan: &Plan,
     graph: &Graph,
+    given: Option<&Partition>,
     destination: Option<&Destination>,
     context: &Context,
     log: &mut Log,
 ) -> Result<Forecast> {
     let Plan { task, outputs, running, .. } = plan;
-    let estimate =
-        |_: &mut Log| context.compute(|control| task_seconds(task, graph, running.seed, control));
-    let estimated_seconds = log.timed("estimate", context, estimate)?;
-    let scoring_bytes = memory::scoring_bytes(plan, graph);
+    let estimate = |_: &mut Log| {
+        context.compute(|control| task_needs(task, graph, given, running.seed, control))
+    };
+    let needs = log.timed("estimate", context, estimate)?;
     let clusterers = task.clusterers().iter();
     let mut steps: Vec<_> =
         clusterers.map(|method| format!("{} clusters", method.clusterer())).collect();
@@ -164,7 +126,7 @@ pub(crate) fn forecast(
         properties: properties.map(str::to_owned).collect(),
         cleared: destination.map_or(0, |destination| destination.before.cleared()),
         files: outputs.files().map(|path| path.display().to_string()).collect(),
-        estimated_seconds,
-        estimated_memory_bytes: memory::peak_bytes(plan, graph.into(), scoring_bytes, context),
+        estimated_seconds: needs.seconds,
+        estimated_memory_bytes: memory::peak_bytes(plan, graph.into(), needs.bytes, context),
     })
 }

@@ -10,7 +10,7 @@ use crate::job::choices::Engine;
 use crate::job::context::Context;
 use crate::job::log::Log;
 use crate::job::plan::{EngineChoice, Ranking, Scoring};
-use crate::job::record::{Bounds, Findings, seconds};
+use crate::job::record::{Bounds, Findings, RelativeBounds, seconds};
 use crate::neo4j::gds;
 use crate::wording::with_flags;
 use crate::{Control, Error, Result};
@@ -36,25 +36,33 @@ pub(super) fn score(
 ) -> Result<(Scores, Findings)> {
     let (scores, engine) = match in_gds(graph, request, context, log)? {
         Some(scores) => (scores, Engine::Gds),
-        None => (in_memory(graph, request, context)?, Engine::Memory),
+        None => {
+            let is_exact = matches!(request.ranking.scoring, Scoring::Exact { .. });
+            let announcing = is_exact.then(|| context.under(announcing_long_passes(context)));
+            let context = announcing.as_ref().unwrap_or(context);
+            (context.compute(|control| in_memory(graph, request, control))?, Engine::Memory)
+        }
     };
     scores.notices.iter().for_each(|notice| log.notice(with_flags(notice)));
+    let samples = || scores.columns.iter().filter_map(|column| column.samples);
     let mut findings = Findings {
         engine: Some(engine),
-        samples: scores.columns.iter().find_map(|column| column.samples),
+        // Where some measures came out exact, the others' sample is the one to tell of.
+        samples: samples().find(|&count| count < graph.node_count()).or(samples().next()),
+        plan: scores.plans.clone(),
         pairs: scores.column(Metric::Betweenness).and_then(|column| column.pairs),
         ..Findings::default()
     };
     if let (Scoring::Bounded(guarantee), Some(error)) =
         (&request.ranking.scoring, scores.error_reached())
     {
-        if error > guarantee.error {
-            log.notice(format!(
-                "the time limit ended the run at the error {error:.2e}, above {}",
-                guarantee.error
-            ));
-        }
-        findings.bounds = Some(Bounds { error, confidence: guarantee.confidence, top: None });
+        let top = guarantee.top;
+        let relative =
+            guarantee.relative_error.and_then(|_| scores.relative_error_reached(graph, top));
+        let relative =
+            relative.filter(|error| error.is_finite()).map(|error| RelativeBounds { top, error });
+        findings.bounds =
+            Some(Bounds { error, confidence: guarantee.confidence, relative, top: None });
     }
     if request.partition.is_none() && !request.ranking.options.wasserman_faust {
         warn_of_small_components(&scores, graph, log);
@@ -107,12 +115,11 @@ fn announcing_long_passes(context: &Context) -> Control {
     })
 }
 
-fn in_memory(graph: &Graph, request: Request, context: &Context) -> Result<Scores> {
+pub(super) fn in_memory(graph: &Graph, request: Request, control: &Control) -> Result<Scores> {
     let Request { ranking, partition, seed, is_sharded } = request;
     let options = &ranking.options;
     let may_prune = !is_sharded && options.metrics == [Metric::Closeness];
-    let announcing = &announcing_long_passes(context);
-    context.compute(|control| match (&ranking.scoring, partition) {
+    match (&ranking.scoring, partition) {
         (Scoring::Bounded(guarantee), _) => {
             centrality::bounded_with(graph, guarantee, seed, options, control)
         }
@@ -122,12 +129,12 @@ fn in_memory(graph: &Graph, request: Request, context: &Context) -> Result<Score
         }
         (Scoring::Exact { only_top: Some(count), .. }, _) if may_prune => {
             let pruned = centrality::top_closeness(graph, *count, options, control)?;
-            pruned.map_or_else(|| centrality::exact(graph, options, announcing), Ok)
+            pruned.map_or_else(|| centrality::exact(graph, options, control), Ok)
         }
         (Scoring::Exact { .. } | Scoring::Clustered { .. }, _) => {
-            centrality::exact(graph, options, announcing)
+            centrality::exact(graph, options, control)
         }
-    })
+    }
 }
 
 /// `None` leaves the scoring to the in-process engine.

@@ -93,6 +93,11 @@ impl JobSpec {
             Usage,
             "--error and --confidence need --method bounded"
         );
+        ensure!(
+            self.ranking.relative_error.is_none() || method == Method::Bounded,
+            Usage,
+            "--relative-error needs --method bounded"
+        );
         let of_paths = metric.iter().filter(|metric| metric.is_of_paths());
         ensure!(
             method != Method::Bounded || metric.is_empty() || of_paths.eq([&Metric::Betweenness]),
@@ -176,16 +181,7 @@ impl JobSpec {
                 plan::Scoring::Exact { engine, only_top: self.shown_rows().filter(|_| !shows_all) }
             }
             Method::Sampled => plan::Scoring::Sampled(self.budget()),
-            Method::Bounded => {
-                let usual = Guarantee::default();
-                let guarantee = Guarantee {
-                    error: self.ranking.error.unwrap_or(usual.error),
-                    confidence: self.ranking.confidence.unwrap_or(usual.confidence),
-                    time_limit: self.scoring.time_limit.map(|limit| limit.0),
-                };
-                guarantee.validate().map_err(error_with_flags)?;
-                plan::Scoring::Bounded(guarantee)
-            }
+            Method::Bounded => plan::Scoring::Bounded(self.guarantee()?),
             Method::Clustered => {
                 plan::Scoring::Clustered { clustering: Box::new(self.plan_clustering()?), engine }
             }
@@ -211,6 +207,27 @@ impl JobSpec {
             );
         }
         Ok(ranking)
+    }
+
+    fn guarantee(&self) -> Result<Guarantee> {
+        let Ranking { error, relative_error, confidence, .. } = self.ranking;
+        let mut guarantee = Guarantee::default();
+        if relative_error.is_some() {
+            let no_top = || error!(Usage, "--relative-error needs --top, the rows that it is for");
+            guarantee.top = self.shown_rows().ok_or_else(no_top)?;
+            guarantee.error = 1.0;
+            ensure!(
+                self.scoring.metric.first().is_none_or(|&first| first == Metric::Betweenness),
+                Usage,
+                "--relative-error is for the top rows by betweenness; name that first in --metric"
+            );
+        }
+        guarantee.error = error.unwrap_or(guarantee.error);
+        guarantee.relative_error = relative_error;
+        guarantee.confidence = confidence.unwrap_or(guarantee.confidence);
+        guarantee.time_limit = self.scoring.time_limit.map(|limit| limit.0);
+        guarantee.validate().map_err(error_with_flags)?;
+        Ok(guarantee)
     }
 
     fn plan_edge_ranking(&self) -> Result<plan::EdgeRanking> {
@@ -300,6 +317,7 @@ impl JobSpec {
             json!(seed),
         ];
         parts.extend((later != json!([null, null, false, null, [], []])).then_some(later));
+        parts.extend(self.ranking.relative_error.map(|share| json!([share, self.shown_rows()])));
         parts.into()
     }
 }

@@ -55,7 +55,10 @@ pub(crate) struct Ranking {
     /// Bounded: the most by which a normalised score may be off [default: 0.01]
     #[arg(long, value_name = "E")]
     pub error: Option<f64>,
-    /// Bounded: the chance that no score is off by more [default: 0.95]
+    /// Bounded: the most by which each of the --top rows may be off, as a share of its score
+    #[arg(long, value_name = "R")]
+    pub relative_error: Option<f64>,
+    /// Bounded: the chance that every score lies within its bounds [default: 0.95]
     #[arg(long, value_name = "C")]
     pub confidence: Option<f64>,
     /// Score the edges by betweenness, and mark the bridges

@@ -188,7 +188,7 @@ impl Engine<'_> {
         let layout = Some(layout_checksum([pack]));
         let empty =
             PartialSums { units_done: 0, sums: vec![0.0; pack.len() * calls.len()], layout };
-        let saved = self.control.restore_sums(&stage, empty, 1)?;
+        let saved = self.control.restore_sums(&stage, empty, 1, true)?;
         if saved.units_done == 1 {
             return Ok(saved.sums);
         }

@@ -1,197 +1,224 @@
 //! Normalised betweenness with a guarantee, from a sample of [pairs](super::pairs).
 //!
-//! For k independent values from 0 to 1 with the sample variance V, Maurer and Pontil (2009,
-//! theorem 4) show that, but for a chance of δ, their mean is off by at most
-//!
-//! ```text
-//! sqrt(2 V ln(4/δ) / k) + 7 ln(4/δ) / (3 (k - 1))
-//! ```
-//!
-//! The sample may stop only at sizes from a list that is fixed beforehand, each a tenth above the
-//! last. With δ = (1 - confidence) / (nodes × sizes on the list), a union bound makes the
-//! inequality hold for all nodes at all those sizes at once. So it holds at whichever size the run
-//! stops, though the data or the clock chose it. It is long enough for any error that may be asked
-//! for.
+//! The sample grows in rounds until its [intervals](super::intervals) are as narrow as was asked:
+//! all of them within the error, and those of the best estimates within the relative error. The
+//! intervals hold for all nodes and at all sizes at once, so they also hold for whichever nodes come
+//! out best, at whichever size the run stops. Before each round the exact scores may underbid the
+//! rest.
 
 use std::time::{Duration, Instant};
 
-use super::pairs::{PairSample, UNIT};
+use rayon::prelude::*;
+
+use super::guarantee::Guarantee;
+use super::intervals::{Favourite, Intervals};
+use super::pairs::{MOST_UNITS, PairSample, PairSearch, UNIT};
+use crate::centrality::paths::layout::Measure;
+use crate::centrality::paths::planner::{Bid, Plan, Planner};
 use crate::centrality::paths::reductions::pieces::Piece;
-use crate::centrality::{Column, Companion, Metric, Scores, betweenness};
-use crate::error::ensure;
-use crate::graph::{Adjacency, Graph, inverse};
+use crate::centrality::{Column, Companion, Metric};
+use crate::compute::price;
+use crate::graph::{Adjacency, inverse};
 use crate::{Control, Result};
 
-/// The length of the list.
-const MOST_STOPS: f64 = 256.0;
 /// The sample that first shows the variances, in units.
-const PILOT: usize = 16;
-/// A read arc costs a pair's search as much as this many cost the exact pass.
-const BATCHING_GAIN: f64 = 4.0;
-/// Preparing the exact pass costs about as much as reading each arc this often.
-const PREPARATION: f64 = 400.0;
+const FIRST_ROUND: usize = 16;
+/// A round makes the sample at most this many times as large.
+const MOST_GROWTH: usize = 8;
+/// A pilot finds the best scores to about this many times the relative error, as one standard
+/// error. That takes about this share of the work.
+const PILOT_ROUGHNESS: f64 = 1.2;
+const PILOT_SHARE: f64 = 0.05;
+/// For each of the best nodes that are asked for.
+const MOST_FAVOURITES: usize = 256;
+/// A forecast draws each sample for this long, to see how large it must be.
+const REHEARSAL_TIME: Duration = Duration::from_secs(1);
 
-/// How close to the truth every score must be, and how surely.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Guarantee {
-    /// The most by which a normalised score may be off: from 0.00001 to 1. By default 0.01.
-    pub error: f64,
-    /// The chance that no score is off by more. By default 0.95.
-    pub confidence: f64,
-    /// Stops after about this time, with the error that was reached.
-    pub time_limit: Option<Duration>,
+pub(in crate::centrality) enum Answer {
+    Estimates(Column),
+    /// This costs less.
+    Exact(Plan),
 }
 
-impl Default for Guarantee {
-    fn default() -> Self {
-        Self { error: 0.01, confidence: 0.95, time_limit: None }
-    }
-}
-
-impl Guarantee {
-    pub(crate) fn validate(&self) -> Result<()> {
-        ensure!((1e-5..=1.0).contains(&self.error), Usage, "`error` must be from 0.00001 to 1");
-        let is_chance = self.confidence > 0.0 && self.confidence < 1.0;
-        ensure!(is_chance, Usage, "`confidence` must be above 0 and below 1, such as 0.95");
-        Ok(())
-    }
-}
-
-struct Bound {
-    /// ln(4/δ).
-    log_term: f64,
-    /// From a mean over all ordered pairs to one over the pairs of other nodes.
-    scale: f64,
-}
-
-impl Bound {
-    fn new(nodes: usize, confidence: f64) -> Self {
-        let nodes = nodes as f64;
-        let log_term = (4.0 * nodes * MOST_STOPS / (1.0 - confidence)).ln();
-        Self { log_term, scale: nodes / (nodes - 2.0) }
-    }
-
-    fn radius(&self, variance: f64, units: usize) -> f64 {
-        let size = (units * UNIT) as f64;
-        self.scale
-            * ((2.0 * variance * self.log_term / size).sqrt()
-                + 7.0 * self.log_term / (3.0 * (size - 1.0)))
-    }
-}
-
-/// The sizes at which the sample may stop, in units.
-fn stops() -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(1), |&units| Some(units + 1 + units / 10)).take(MOST_STOPS as usize)
-}
-
-/// The estimates, or `None` where `may_be_exact` and the exact scores cost less.
-pub(crate) fn estimate(
+/// The graph has at least three nodes. `bid` is for its exact betweenness.
+pub(in crate::centrality) fn estimate(
     graph: &Adjacency,
     guarantee: &Guarantee,
     seed: u64,
-    may_be_exact: bool,
+    bid: Option<Bid>,
     control: &Control,
-) -> Result<Option<Column>> {
+) -> Result<Answer> {
     let start = Instant::now();
+    let after =
+        |share: f64| guarantee.time_limit.and_then(|limit| start.checked_add(limit.mul_f64(share)));
     let piece = Piece::whole(graph.clone()).by_degree();
-    let bound = Bound::new(graph.node_count(), guarantee.confidence);
-    let mut sample = PairSample::new(&piece, seed);
-    let work_a_unit = UNIT as f64 * sample.work_a_pair(control)?;
-    let gain = if graph.weights.is_some() { 1.0 } else { BATCHING_GAIN };
-    let mut exact_work = None;
-    let mut variance = 0.0;
-    let mut unit_time = Duration::ZERO;
-    while sample.units == 0 || bound.radius(variance, sample.units) > guarantee.error {
-        let later = || stops().skip_while(|&units| units <= sample.units);
-        let is_enough = |&units: &usize| bound.radius(variance, units) <= guarantee.error;
-        let Some(needed) = later().find(is_enough) else { return Ok(None) };
-        let work = (needed - sample.units) as f64 * work_a_unit;
-        let arcs = piece.search_cost();
-        if may_be_exact && work * gain > arcs * PREPARATION.min(graph.node_count() as f64) {
-            let exact = *exact_work.get_or_insert_with(|| betweenness::Prepared::new(graph).work());
-            // Under a time limit, the exact pass must be known to fit.
-            let fits = |limit: Duration| {
-                let time = unit_time.as_secs_f64() * exact / gain / work_a_unit;
-                exact < arcs * PREPARATION
-                    || (sample.units > 0
-                        && (start.elapsed().as_secs_f64() + time) < limit.as_secs_f64())
-            };
-            if exact < work * gain && guarantee.time_limit.is_none_or(fits) {
-                return Ok(None);
-            }
+    let search = PairSearch::new(&piece, seed, control)?;
+    let inner = Vec::from_iter(piece.graph.nodes().filter(|&node| piece.may_be_inner(node)));
+    let nodes = graph.node_count();
+    let goal = Goal { guarantee, inner, scale: nodes as f64 / (nodes - 2) as f64 };
+    let mut rounds = Rounds { graph, search: &search, bid, deadline: after(1.0), control };
+
+    let mut favourites = Vec::new();
+    if let Some(share) = guarantee.relative_error {
+        let mut pilot = PairSample::pilot(&search);
+        let wanted = |pilot: &PairSample| goal.pilot_units(pilot, share);
+        if let Some(plan) = rounds.draw(&mut pilot, wanted, PILOT_SHARE, after(PILOT_SHARE))? {
+            return Ok(Answer::Exact(plan));
         }
-        let most = match guarantee.time_limit {
-            None if sample.units == 0 => PILOT,
-            None => needed,
-            Some(_) if sample.units == 0 => 1,
-            Some(limit) => {
-                let left = limit.saturating_sub(start.elapsed()).div_duration_f64(unit_time);
-                sample.units + (left as usize).min(4 * sample.units)
-            }
-        };
-        let Some(units) = later().take_while(|&units| units <= most.min(needed)).last() else {
-            break;
-        };
-        let round = Instant::now();
-        let added = units - sample.units;
-        let stage = sample.grow(units, None, control)?;
-        control.require_whole(&stage)?;
-        unit_time = round.elapsed().div_f64(added as f64);
-        variance = (0..graph.node_count()).map(|node| sample.moments(node)[1]).fold(0.0, f64::max);
+        favourites = goal.favourites(&pilot, share);
     }
-    let interval = |&place: &u32| {
-        let [mean, variance] = sample.moments(place as usize);
-        let score = (bound.scale * mean).min(1.0);
-        let radius =
-            if piece.may_be_inner(place) { bound.radius(variance, sample.units) } else { 0.0 };
-        (score, (score - radius).max(0.0), (score + radius).min(1.0))
+    let intervals = Intervals::new(nodes, guarantee.confidence, &favourites, goal.top());
+    let mut sample = PairSample::new(&search);
+    let wanted = |sample: &PairSample| goal.units(sample, &intervals);
+    if let Some(plan) = rounds.draw(&mut sample, wanted, 1.0, after(1.0))? {
+        return Ok(Answer::Exact(plan));
+    }
+
+    let interval = |&node: &u32| {
+        let [mean, variance] = sample.moments(node as usize);
+        let radius = match piece.may_be_inner(node) {
+            true => intervals.radius_of(node, variance, sample.size()),
+            false => 0.0,
+        };
+        let [score, low, high] =
+            [mean, mean - radius, mean + radius].map(|it| (goal.scale * it).clamp(0.0, 1.0));
+        (score, (low, high))
     };
-    let (values, lows, highs) = inverse(&piece.members).iter().map(interval).collect();
-    let companions = vec![(Companion::Low, lows), (Companion::High, highs)];
-    Ok(Some(Column {
-        companions,
+    let (values, (lows, highs)) = inverse(&piece.members).par_iter().map(interval).unzip();
+    Ok(Answer::Estimates(Column {
+        companions: vec![(Companion::Low, lows), (Companion::High, highs)],
         pairs: Some(sample.size()),
         ..Column::exact(Metric::Betweenness, values)
     }))
 }
 
-/// Which nodes are among the best by the true betweenness, as far as the bounds show.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TopVerdict {
-    /// Those that are, whichever scores within the bounds are true. Best first.
-    pub certain: Vec<u32>,
-    /// Those that may be. Best first.
-    pub undecided: Vec<u32>,
+/// Tells how large a sample must be.
+struct Goal<'a> {
+    guarantee: &'a Guarantee,
+    /// The nodes that a path may pass through. The others' score is known to be 0.
+    inner: Vec<u32>,
+    /// From a mean over all ordered pairs to one over the pairs of other nodes.
+    scale: f64,
 }
 
-impl Scores {
-    /// Judges the best `count` nodes of `graph` by [`bounded`](crate::centrality::bounded())
-    /// scores, in O(n log n) time. `None` for other scores.
-    pub fn top_verdict(&self, graph: &Graph, count: usize) -> Option<TopVerdict> {
-        let [lows, highs] = self.bounds(Metric::Betweenness)?;
-        let sorted = |values: &[f64]| {
-            let mut sorted = values.to_vec();
-            sorted.sort_unstable_by(|a, b| b.total_cmp(a));
-            sorted
-        };
-        let cutoff = sorted(lows).get(count.checked_sub(1)?).copied().unwrap_or(0.0);
-        let sorted_highs = sorted(highs);
-        let is_certain = |&node: &u32| {
-            sorted_highs.partition_point(|&high| high >= lows[node as usize]) <= count
-        };
-        let candidates =
-            self.top(graph, Metric::Betweenness, usize::MAX)?.into_iter().map(|pair| pair.0);
-        let (certain, undecided) =
-            candidates.filter(|&node| highs[node as usize] >= cutoff).partition(is_certain);
-        Some(TopVerdict { certain, undecided })
+impl Goal<'_> {
+    fn top(&self) -> usize {
+        self.guarantee.top.min(self.inner.len())
     }
 
-    /// The most by which a bounded score may be off.
-    pub(crate) fn error_reached(&self) -> Option<f64> {
-        let [lows, highs] = self.bounds(Metric::Betweenness)?;
-        let scores = self.get(Metric::Betweenness)?.iter().zip(lows.iter().zip(highs));
-        Some(scores.map(|(score, (low, high))| (score - low).max(high - score)).fold(0.0, f64::max))
+    /// The best `count` inner nodes and those that tie with the last, in no order.
+    fn best(&self, sample: &PairSample, count: usize) -> Vec<u32> {
+        let sum = |node: &u32| sample.sums[*node as usize][0];
+        let mut sums = Vec::from_iter(self.inner.iter().map(sum));
+        let Some(last) = count.min(sums.len()).checked_sub(1) else { return Vec::new() };
+        let least = *sums.select_nth_unstable_by(last, |a, b| b.total_cmp(a)).1 * (1.0 - 1e-6);
+        self.inner.iter().copied().filter(|node| sum(node) >= least).collect()
+    }
+
+    fn pilot_units(&self, pilot: &PairSample, share: f64) -> usize {
+        let needed = |node: u32| match pilot.moments(node as usize) {
+            [0.0, _] => unseen_units(pilot),
+            [mean, variance] => {
+                (variance / (PILOT_ROUGHNESS * share * mean).powi(2) / UNIT as f64) as usize
+            }
+        };
+        let needed = self.best(pilot, self.top()).into_iter().map(needed).max().unwrap_or(0);
+        // A pilot need not be exact, and each round has its price.
+        if needed > 2 * pilot.units { needed } else { pilot.units }
+    }
+
+    fn favourites(&self, pilot: &PairSample, share: f64) -> Vec<Favourite> {
+        let sum = |node: &u32| pilot.sums[*node as usize][0];
+        let mut best = self.best(pilot, MOST_FAVOURITES.saturating_mul(self.top()));
+        best.retain(|node| sum(node) > 0.0);
+        best.sort_by(|a, b| sum(b).total_cmp(&sum(a)));
+        let favourite = |node: u32| {
+            let [mean, variance] = pilot.moments(node as usize);
+            Favourite { node, radius_by_variance: share * mean / variance.max(1e-9 * mean) }
+        };
+        best.into_iter().map(favourite).collect()
+    }
+
+    /// The sample's own size if that is enough, and else the one at which its moments would be.
+    fn units(&self, sample: &PairSample, intervals: &Intervals) -> usize {
+        let least_for = |is_enough: &dyn Fn(usize) -> bool| {
+            let next = |&units: &usize| (units <= MOST_UNITS).then_some(units + 1 + units / 10);
+            let mut sizes = std::iter::successors(Some(sample.units.max(1)), next);
+            sizes.find(|&units| is_enough(units * UNIT)).unwrap_or(usize::MAX)
+        };
+        let variances = self.inner.iter().map(|&node| sample.moments(node as usize)[1]);
+        let variance = variances.fold(0.0, f64::max);
+        let for_all = least_for(&|size| {
+            self.scale * intervals.radius(variance, size) <= self.guarantee.error
+        });
+        let Some(share) = self.guarantee.relative_error else { return for_all };
+        let needed = |node: u32| match sample.moments(node as usize) {
+            [0.0, _] => unseen_units(sample),
+            // An estimate above 1 is shown as 1.
+            [mean, variance] => least_for(&|size| {
+                intervals.radius_of(node, variance, size) <= share * mean.min(self.scale.recip())
+            }),
+        };
+        self.best(sample, self.top()).into_par_iter().map(needed).max().unwrap_or(0).max(for_all)
+    }
+}
+
+/// For a node that no sampled path has passed yet.
+fn unseen_units(sample: &PairSample) -> usize {
+    FIRST_ROUND.max(MOST_GROWTH * sample.units)
+}
+
+struct Rounds<'a> {
+    graph: &'a Adjacency,
+    search: &'a PairSearch<'a>,
+    bid: Option<Bid<'a>>,
+    /// Of the whole run.
+    deadline: Option<Instant>,
+    control: &'a Control,
+}
+
+impl Rounds<'_> {
+    /// Grows the sample, which is about this `share` of the work, to the size that is `wanted`.
+    /// Returns the plan for the exact scores if that turns out cheaper.
+    fn draw(
+        &mut self,
+        sample: &mut PairSample,
+        wanted: impl Fn(&PairSample) -> usize,
+        share: f64,
+        deadline: Option<Instant>,
+    ) -> Result<Option<Plan>> {
+        let control = self.control;
+        let rehearsal_end = control.is_rehearsal().then(|| Instant::now() + REHEARSAL_TIME);
+        let is_past = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
+        loop {
+            let wanted = wanted(sample);
+            if wanted <= sample.units || (sample.units > 0 && is_past(deadline)) {
+                return Ok(None);
+            }
+            let stage = sample.stage();
+            // A round that an earlier release has saved is taken as it is.
+            let saved = control.released_units(&stage).filter(|&units| units > 0);
+            if let (None, Some(bid)) = (saved, &mut self.bid) {
+                let rest = (wanted - sample.units) as f64 * self.search.unit_cost / share;
+                if let Some(plan) = bid.under(rest.min(price::surely_done_by(self.deadline)))? {
+                    return Ok(Some(plan));
+                }
+            }
+            if wanted > MOST_UNITS && sample.units > 0 && deadline.is_none() {
+                return Planner::new(self.graph, control)?.plan(Measure::NodeBetweenness).map(Some);
+            }
+            if is_past(rehearsal_end) {
+                // Only its time counts, and the pairs that were really drawn keep their meaning.
+                let drawn = sample.units;
+                sample.grow(wanted.min(drawn + MOST_UNITS), deadline, control)?;
+                sample.units = drawn;
+                return Ok(None);
+            }
+            let units =
+                saved.map_or(wanted.min(unseen_units(sample)), |units| sample.units + units);
+            let end = deadline.into_iter().chain(rehearsal_end).min();
+            sample.grow(units.min(sample.units + MOST_UNITS), end, &control.in_earnest())?;
+            control.require_whole(&stage)?;
+        }
     }
 }

@@ -4,51 +4,50 @@
 //! over all pairs is the node's betweenness over their number. That varies less than one drawn
 //! path would.
 
-use std::ops::Range;
 use std::time::Instant;
 
 use rand::RngExt;
 
 use crate::centrality::paths::reductions::pieces::Piece;
-use crate::compute::meeting::Meeting;
-use crate::compute::sweep::{Part, Sweep};
+use crate::compute::meeting::{Meeting, Ways};
+use crate::compute::price::Cost;
+use crate::compute::sweep::{Cut, Part, Sweep};
 use crate::random::seeded;
 use crate::{Control, Result};
 
 /// Pairs in one unit of work. A unit's pairs follow from the seed and its number alone.
-pub(crate) const UNIT: usize = 256;
+pub(super) const UNIT: usize = 256;
+/// More than any time limit allows.
+pub(super) const MOST_UNITS: usize = 1 << 22;
 const PROBED_PAIRS: usize = 32;
 
-pub(crate) struct PairSample<'a> {
-    piece: &'a Piece,
+/// A graph that is ready for searches between its pairs.
+pub(super) struct PairSearch<'a> {
+    pub piece: &'a Piece,
+    ways: Ways<'a>,
     seed: u64,
-    pub units: usize,
-    /// For each node the sum of its shares, and of their squares.
-    sums: Vec<f64>,
+    /// Judged by a few pairs that are no part of any sample.
+    pub unit_cost: Cost,
 }
 
-#[derive(Default)]
-struct Workspace {
-    meeting: Meeting,
-    sums: Vec<[f64; 2]>,
-    touched: Vec<u32>,
-}
-
-impl<'a> PairSample<'a> {
+impl<'a> PairSearch<'a> {
     /// The piece must have at least two nodes.
-    pub fn new(piece: &'a Piece, seed: u64) -> Self {
-        Self { piece, seed, units: 0, sums: vec![0.0; 2 * piece.graph.node_count()] }
+    pub fn new(piece: &'a Piece, seed: u64, control: &Control) -> Result<Self> {
+        let ways = Ways::new(&piece.graph, piece.incoming());
+        let search = Self { piece, ways, seed, unit_cost: 0.0 };
+        let mut meeting = Meeting::default();
+        for ends in search.pairs(u64::MAX).take(PROBED_PAIRS) {
+            control.check()?;
+            meeting.share_paths(&search.ways, ends, |_, _| {});
+        }
+        Ok(Self { unit_cost: UNIT as f64 * meeting.cost / PROBED_PAIRS as f64, ..search })
     }
 
-    pub fn size(&self) -> usize {
-        self.units * UNIT
+    pub fn bytes(&self) -> u64 {
+        self.piece.bytes() + self.ways.bytes()
     }
 
-    fn graphs(&self) -> [&crate::graph::Adjacency; 2] {
-        [&self.piece.graph, self.piece.incoming()]
-    }
-
-    fn pairs(&self, stream: u64) -> impl Iterator<Item = [u32; 2]> {
+    fn pairs(&self, stream: u64) -> impl Iterator<Item = [u32; 2]> + use<> {
         let size = self.piece.graph.node_count() as u32;
         let mut random = seeded(self.seed);
         random.set_stream(stream);
@@ -57,15 +56,63 @@ impl<'a> PairSample<'a> {
             [from, (from + random.random_range(1..size)) % size]
         })
     }
+}
 
-    /// The arcs that a pair's search reads, judged by a few pairs that are no part of the sample.
-    pub fn work_a_pair(&self, control: &Control) -> Result<f64> {
-        let mut meeting = Meeting::default();
-        for ends in self.pairs(u64::MAX).take(PROBED_PAIRS) {
-            control.check()?;
-            meeting.share_paths(self.graphs(), ends, |_, _| {});
+#[derive(Clone, Copy)]
+enum Purpose {
+    Estimate,
+    /// Independent of the other, for choices that must not depend on it.
+    Pilot,
+}
+
+impl Purpose {
+    fn stage(self, first_unit: usize) -> String {
+        match self {
+            Self::Estimate => format!("betweenness from pair {}", first_unit * UNIT),
+            Self::Pilot => format!("betweenness from pilot pair {}", first_unit * UNIT),
         }
-        Ok(1.0 + meeting.work as f64 / PROBED_PAIRS as f64)
+    }
+
+    fn stream(self, unit: usize) -> u64 {
+        unit as u64 + ((self as u64) << 62)
+    }
+}
+
+pub(super) fn first_stage() -> String {
+    Purpose::Estimate.stage(0)
+}
+
+pub(super) struct PairSample<'a> {
+    search: &'a PairSearch<'a>,
+    purpose: Purpose,
+    pub units: usize,
+    /// For each node the sum of its shares, and of their squares.
+    pub sums: Vec<[f64; 2]>,
+}
+
+#[derive(Default)]
+struct Workspace {
+    meeting: Meeting,
+    sums: Vec<[f64; 2]>,
+}
+
+impl<'a> PairSample<'a> {
+    pub fn new(search: &'a PairSearch<'a>) -> Self {
+        let sums = vec![[0.0; 2]; search.piece.graph.node_count()];
+        Self { search, purpose: Purpose::Estimate, units: 0, sums }
+    }
+
+    pub fn pilot(search: &'a PairSearch<'a>) -> Self {
+        Self { purpose: Purpose::Pilot, ..Self::new(search) }
+    }
+
+    pub fn size(&self) -> usize {
+        self.units * UNIT
+    }
+
+    /// Under this name the next growth is reported and saved.
+    pub fn stage(&self) -> String {
+        self.purpose.stage(self.units)
     }
 
     /// Grows the sample to this many units, or until the deadline.
@@ -74,42 +121,44 @@ impl<'a> PairSample<'a> {
         units: usize,
         deadline: Option<Instant>,
         control: &Control,
-    ) -> Result<String> {
-        let Range { start, end } = self.units..units;
-        let stage = format!("betweenness from pair {}", start * UNIT);
-        let size = self.piece.graph.node_count();
+    ) -> Result<()> {
+        let Self { search, purpose, units: start, .. } = *self;
+        let size = self.sums.len();
         let sweep = Sweep {
-            stage: &stage,
-            costs: vec![1.0; end - start],
+            stage: &self.stage(),
+            costs: vec![1.0; units - start],
             width: 2 * size,
-            numbering: vec![&self.piece.members],
-            scratch_bytes: 120 * size as u64,
+            cut: Cut::Unchanged(vec![&search.piece.members]),
+            scratch_bytes: (Meeting::BYTES_A_NODE + 16) * size as u64,
             deadline,
         };
-        let partial = sweep.run(control, |workspace: &mut Workspace, unit| {
-            let Workspace { meeting, sums, touched } = workspace;
+        let control = &control.holding(search.bytes() + 16 * size as u64);
+        let partial = sweep.run(control, |Workspace { meeting, sums }: &mut Workspace, unit| {
             sums.resize(size, [0.0; 2]);
-            for ends in self.pairs((start + unit) as u64).take(UNIT) {
+            let mut touched = Vec::new();
+            for ends in search.pairs(purpose.stream(start + unit)).take(UNIT) {
                 control.check()?;
-                meeting.share_paths(self.graphs(), ends, |node, share| {
+                meeting.share_paths(&search.ways, ends, |node, share| {
                     let own = &mut sums[node as usize];
                     touched.extend((own[0] == 0.0).then_some(node));
                     *own = [own[0] + share, own[1] + share * share];
                 });
             }
-            let entries =
-                |node: u32| (2 * node as usize..).zip(std::mem::take(&mut sums[node as usize]));
-            Ok(Part { scattered: touched.drain(..).flat_map(entries).collect(), ..Part::default() })
+            let values = touched.iter().flat_map(|&node| std::mem::take(&mut sums[node as usize]));
+            let values = values.collect();
+            Ok(Part::of_rows(touched, values))
         })?;
         self.units += partial.units_done;
-        self.sums.iter_mut().zip(partial.sums).for_each(|(sum, more)| *sum += more);
-        Ok(stage)
+        let sums = self.sums.as_flattened_mut().iter_mut();
+        sums.zip(partial.sums).for_each(|(sum, more)| *sum += more);
+        Ok(())
     }
 
-    /// The mean of the node's shares, and their sample variance.
+    /// The mean of the node's shares, and their sample variance. Both are 0 before the first draw.
     pub fn moments(&self, node: usize) -> [f64; 2] {
-        let size = self.size() as f64;
-        let mean = self.sums[2 * node] / size;
-        [mean, (self.sums[2 * node + 1] - size * mean * mean).max(0.0) / (size - 1.0)]
+        let size = self.size().max(2) as f64;
+        let [sum, squares] = self.sums[node];
+        let mean = sum / size;
+        [mean, (squares - size * mean * mean).max(0.0) / (size - 1.0)]
     }
 }

@@ -10,19 +10,22 @@
 //! Closeness is the number of pivots that reach a node over their distance sum (Eppstein and Wang
 //! 2004). A node that few pivots reach has few nodes above it, so it is measured exactly instead.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::pairs::{self, PairSample};
-use crate::centrality::betweenness;
-use crate::centrality::betweenness::{Goal, Request};
-use crate::centrality::closeness;
-use crate::centrality::closeness::{DistanceMetric, Distances};
+use super::budget::USUAL_SOURCES;
+use super::pairs::PairSample;
+use crate::centrality::betweenness::{self, Goal, Request};
+use crate::centrality::closeness::{self, DistanceMetric, Distances};
+use crate::centrality::paths::layout::{Measure, SEARCH_UNIT};
+use crate::centrality::paths::planner::{Planner, SourceSample};
 use crate::centrality::paths::reductions::pieces::Piece;
+use crate::centrality::paths::searches::masks::MAX_SOURCES;
 use crate::centrality::{Column, Companion, Metric, Options};
-use crate::compute::sweep::{Part, Sweep};
+use crate::compute::price::Cost;
+use crate::compute::sweep::{Cut, Part, Sweep};
 use crate::graph::Adjacency;
 use crate::random::seeded;
 use crate::{Control, Result};
@@ -30,58 +33,44 @@ use crate::{Control, Result};
 /// An error below this share of its score is rounding.
 const NO_SPREAD: f64 = 1e-7;
 
-/// How much sampling to do.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Budget {
-    /// This many sources, at least 2. With as many as there are nodes, the scores are exact.
-    Samples(usize),
-    /// As many sources or pairs as fit in this time, and at least one batch of them.
-    Time(Duration),
-    /// 4,096 sources, or a sample of pairs of about that worth where those cost less.
-    Usual,
-}
+const DISTANCES: Measure = Measure::Distances { reciprocals: true };
 
-pub(crate) const USUAL_SOURCES: usize = 4096;
-/// A source is worth about this many pairs.
-const PAIRS_A_SOURCE: usize = 128;
-/// Pairs are the better way where a whole search reads this many times as many arcs as a pair's.
-const PAIR_ADVANTAGE: f64 = 500.0;
-/// More than any time limit allows, in units.
-const MOST_PAIR_UNITS: usize = 1 << 22;
-
-pub(crate) struct Sampler<'a> {
-    piece: Piece,
+pub(super) struct Sampler {
+    pub piece: Piece,
     /// In random order.
     sources: Vec<u32>,
-    control: &'a Control,
+    prices: SourceSample,
+    control: Control,
 }
 
-impl<'a> Sampler<'a> {
-    pub fn new(graph: &Adjacency, limit: usize, seed: u64, control: &'a Control) -> Self {
+impl Sampler {
+    pub fn new(graph: &Adjacency, limit: usize, seed: u64, control: &Control) -> Self {
         let piece = Piece::whole(graph.clone()).by_degree();
         let mut sources: Vec<u32> = graph.nodes().collect();
         sources.shuffle(&mut seeded(seed));
         sources.truncate(limit);
-        Self { piece, sources, control }
+        Self {
+            sources,
+            prices: SourceSample::of(&piece),
+            control: control.holding(piece.bytes()),
+            piece,
+        }
     }
 
-    /// Betweenness by pairs, if those are the better way on this graph.
-    pub fn betweenness_by_pairs(
-        &self,
-        seed: u64,
-        deadline: Option<Instant>,
-    ) -> Result<Option<Column>> {
-        let mut sample = PairSample::new(&self.piece, seed);
+    pub fn cost(&self, measure: Measure) -> Cost {
+        self.prices.cost(measure, self.sources.len())
+    }
+
+    pub fn usual_cost(&self, measure: Measure) -> Cost {
+        self.prices.cost(measure, USUAL_SOURCES)
+    }
+
+    fn cut(&self) -> Cut<'_> {
+        Cut::Unchanged(vec![&self.piece.members, &self.sources])
+    }
+
+    pub fn betweenness_by_pairs(&self, sample: &PairSample) -> Column {
         let size = self.piece.graph.node_count();
-        if size <= 8 * USUAL_SOURCES
-            || PAIR_ADVANTAGE * sample.work_a_pair(self.control)? > self.piece.search_cost()
-        {
-            return Ok(None);
-        }
-        let units =
-            deadline.map_or(USUAL_SOURCES * PAIRS_A_SOURCE / pairs::UNIT, |_| MOST_PAIR_UNITS);
-        sample.grow(units, deadline, self.control)?;
         let count = sample.size() as f64;
         let all_pairs = (size * (size - 1)) as f64 * betweenness::pair_weight(&self.piece.graph);
         let estimate = |node: usize| {
@@ -94,7 +83,7 @@ impl<'a> Sampler<'a> {
             )
         };
         let column = self.column(Metric::Betweenness, Sample::new(0, size), estimate);
-        Ok(Some(Column { samples: None, pairs: Some(sample.size()), ..column }))
+        Column { samples: None, pairs: Some(sample.size()), ..column }
     }
 
     /// Keeps a score within its range. A sample that shows no spread proves nothing, so its error
@@ -110,13 +99,9 @@ impl<'a> Sampler<'a> {
     pub fn betweenness(&self, deadline: Option<Instant>) -> Result<Column> {
         let graph = &self.piece.graph;
         let incoming = self.piece.incoming();
-        let run = if graph.weights.is_some() {
-            betweenness::SEARCH_UNIT
-        } else {
-            betweenness::BATCH_UNIT
-        };
+        let run = if graph.weights.is_some() { SEARCH_UNIT } else { MAX_SOURCES };
         let runs: Vec<&[u32]> = self.sources.chunks(run).collect();
-        let forwards = Request::new(&self.piece, Goal::Scaled, self.control);
+        let forwards = Request::new(&self.piece, Goal::Scaled, &self.control);
         let backwards = Request { graph: incoming, incoming: graph, ..forwards };
         let requests = &[&forwards, &backwards][..1 + usize::from(graph.directed)];
         let width = Goal::Scaled.width(graph);
@@ -124,17 +109,18 @@ impl<'a> Sampler<'a> {
             stage: "betweenness",
             costs: vec![1.0; runs.len()],
             width: width * requests.len(),
-            numbering: vec![&self.piece.members, &self.sources],
-            scratch_bytes: betweenness::Workspace::bytes(graph),
+            cut: self.cut(),
+            scratch_bytes: self.prices.scratch_bytes(Measure::NodeBetweenness),
             deadline,
         };
-        let partial = sweep.run(self.control, |workspace: &mut betweenness::Workspace, unit| {
-            let mut values = vec![0.0; sweep.width];
-            for (request, sums) in requests.iter().zip(values.chunks_mut(width)) {
-                workspace.accumulate(request, runs[unit], sums)?;
-            }
-            Ok(Part::at(0, values))
-        })?;
+        let partial =
+            sweep.run(&self.control, |workspace: &mut betweenness::Workspace, unit| {
+                let mut values = vec![0.0; sweep.width];
+                for (request, sums) in requests.iter().zip(values.chunks_mut(width)) {
+                    workspace.accumulate(request, runs[unit], sums)?;
+                }
+                Ok(Part::at(0, values))
+            })?;
 
         let sample =
             Sample::new(self.sources.len().min(partial.units_done * run), graph.node_count());
@@ -160,28 +146,35 @@ impl<'a> Sampler<'a> {
         deadline: Option<Instant>,
     ) -> Result<Column> {
         let graph = &self.piece.graph;
-        let units = closeness::units(&self.piece, &self.sources);
+        let units = match graph.weights {
+            None => closeness::level_units(&self.piece, &self.sources),
+            Some(_) => self.sources.chunks(SEARCH_UNIT).map(<[u32]>::to_vec).collect(),
+        };
         let sweep = Sweep {
             stage: Metric::from(metric).name(),
             costs: vec![1.0; units.len()],
             width: closeness::SUMS * graph.node_count(),
-            numbering: vec![&self.piece.members, &self.sources],
-            scratch_bytes: closeness::Workspace::bytes(graph),
+            cut: self.cut(),
+            scratch_bytes: self.prices.scratch_bytes(DISTANCES),
             deadline,
         };
-        let partial = sweep.run(self.control, |workspace: &mut closeness::Workspace, unit| {
-            Ok(Part::at(0, workspace.measure(&self.piece, &units[unit], metric, self.control)?))
+        let partial = sweep.run(&self.control, |workspace: &mut closeness::Workspace, unit| {
+            let Self { piece, control, .. } = self;
+            let sums = match graph.weights {
+                None => workspace.by_levels(piece, &units[unit], metric, control),
+                Some(_) => workspace.one_by_one(piece, &units[unit], metric, control),
+            };
+            Ok(Part::at(0, sums?.into_flattened()))
         })?;
-        let pivots =
-            &self.sources[..units[..partial.units_done].iter().flatten().map(Vec::len).sum()];
+        let pivots = &self.sources[..units[..partial.units_done].iter().map(Vec::len).sum()];
         let mut is_pivot = vec![false; graph.node_count()];
         pivots.iter().for_each(|&pivot| is_pivot[pivot as usize] = true);
         let sampled: Vec<Distances> = Distances::read(&partial.sums).collect();
-        // To a shard, which has only some of the pivots, every node might look remote.
-        let is_shard = self.control.is_shard();
+        // With only some of the pivots' sums, every node might look remote.
+        let is_partial = self.control.is_shard() || self.control.is_rehearsal();
         let exact = self.measure_remote_nodes(
             &sampled,
-            if is_shard { 0.0 } else { (pivots.len() / 64).clamp(1, 16) as f64 },
+            if is_partial { 0.0 } else { (pivots.len() / 64).clamp(1, 16) as f64 },
         )?;
 
         let estimate = |node: usize| match &exact[node] {
@@ -218,8 +211,9 @@ impl<'a> Sampler<'a> {
         }
         let graph = &self.piece.graph;
         let upstream = graph.retain(|_, arc| needed[graph.heads[arc] as usize]);
+        let control = &self.control.nested();
         let distances =
-            closeness::Prepared::new(&upstream, true).measure(&self.control.nested())?;
+            Planner::without_pruning(&upstream, control).plan(DISTANCES)?.distances(control)?;
         Ok(distances
             .into_iter()
             .zip(needed)

@@ -6,7 +6,7 @@
 use crate::graph::Adjacency;
 
 /// Pairs within a chain cost the square of its length, so longer ones are cut.
-const MAX_INNER_NODES: usize = 256;
+pub(crate) const MAX_INNER_NODES: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct Chain {
@@ -17,17 +17,21 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    /// Each node's distance from the first end, along the chain.
-    pub fn positions(&self, graph: &Adjacency) -> Vec<f64> {
-        let mut positions = vec![0.0];
-        for (at, pair) in self.nodes.windows(2).enumerate() {
-            positions.push(
-                positions[at]
-                    + graph.find_arc(pair[0], pair[1]).map_or(0.0, |arc| graph.weight(arc)),
-            );
-        }
-        positions
+    /// The length of each edge, from the first end on.
+    pub fn lengths(&self, graph: &Adjacency) -> Vec<f64> {
+        let length =
+            |pair: &[u32]| graph.find_arc(pair[0], pair[1]).map_or(0.0, |arc| graph.weight(arc));
+        self.nodes.windows(2).map(length).collect()
     }
+}
+
+/// 0, and then the sum after each of these lengths.
+pub(crate) fn positions<'a>(lengths: impl Iterator<Item = &'a f64>) -> impl Iterator<Item = f64> {
+    let sums = lengths.scan(0.0, |sum, length| {
+        *sum += length;
+        Some(*sum)
+    });
+    std::iter::once(0.0).chain(sums)
 }
 
 pub(crate) struct Cover {

@@ -2,6 +2,7 @@
 //!
 //! An edge goes when a detour is strictly shorter: one of two steps, or one through a hub. Every
 //! distance and every shortest path stays, and what is left has more trees and chains to fold.
+//! This is our own method.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -15,12 +16,19 @@ use crate::{Control, Result};
 /// One hub for this many nodes keeps their searches to a small share of all.
 const NODES_A_HUB: usize = 64;
 const MOST_HUBS: usize = 192;
+/// A node tries about this many second steps for each of its arcs, so that a hub is not read once
+/// for each of its neighbours.
+const TRIES_AN_ARC: usize = 128;
 
 pub(crate) fn without_beaten_edges<'a>(
     graph: &'a Adjacency,
     control: &Control,
 ) -> Result<Cow<'a, Adjacency>> {
     let Some(lengths) = &graph.weights else { return Ok(Cow::Borrowed(graph)) };
+    // With few cycles, few edges can go.
+    if 10 * graph.edge_count() < 11 * graph.node_count() {
+        return Ok(Cow::Borrowed(graph));
+    }
     // Ties are relative to a whole path, so a detour must win by more than the longest can allow.
     let longest = lengths.iter().copied().fold(0.0, f64::max) * graph.node_count() as f64;
     let margin = 2.0 * TIE_TOLERANCE * longest;
@@ -50,9 +58,14 @@ fn keeping(graph: &Adjacency, is_beaten: &[bool]) -> Adjacency {
 fn by_two_steps(graph: &Adjacency, margin: f64, control: &Control) -> Result<Vec<bool>> {
     let row = |detours: &mut Vec<f64>, node: u32| {
         control.check()?;
-        let longest = graph.links(node).map(|link| link.1).fold(0.0, f64::max);
-        graph.links(node).for_each(|(near, length)| detours[near as usize] = length);
-        for (near, first) in graph.links(node).filter(|link| link.1 < longest) {
+        let mut firsts = Vec::from_iter(graph.links(node));
+        firsts.iter().for_each(|&(near, length)| detours[near as usize] = length);
+        firsts.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+        let longest = firsts.last().map_or(0.0, |link| link.1);
+        let mut tries = TRIES_AN_ARC * firsts.len();
+        for &(near, first) in firsts.iter().take_while(|link| link.1 < longest) {
+            let Some(left) = tries.checked_sub(graph.degree(near)) else { continue };
+            tries = left;
             for (far, second) in graph.links(near) {
                 detours[far as usize] = detours[far as usize].min(first + second);
             }
@@ -70,7 +83,7 @@ fn by_hubs(graph: &Adjacency, hubs: &[u32], margin: f64) -> Vec<bool> {
     let reverse = graph.directed.then(|| graph.reversed());
     let judge = |search: &mut Search, &hub: &u32| {
         let mut distances = |graph: &Adjacency| {
-            search.measure(graph, hub, &[]);
+            search.measure(graph, hub);
             search.distances.clone()
         };
         let from_hub = distances(graph);

@@ -4,3 +4,5 @@ pub(in crate::centrality) mod blocks;
 pub(in crate::centrality) mod chains;
 pub(in crate::centrality) mod detours;
 pub(in crate::centrality) mod pieces;
+pub(in crate::centrality) mod reach;
+pub(in crate::centrality) mod trees;

@@ -3,9 +3,13 @@
 //! A piece costs what its own size warrants, whatever the size of the graph around it. Tiny groups
 //! share a piece, so that their sources fill the lanes of one batch.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use crate::graph::{Adjacency, Groups};
+use crate::centrality::paths::orders::breadth_first;
+use crate::compute::price;
+use crate::compute::search::LengthRange;
+use crate::graph::{Adjacency, Groups, WeightKind};
 
 /// Groups share a piece up to this many nodes.
 const PACKED_NODES: usize = 64;
@@ -19,6 +23,7 @@ pub(crate) struct Piece {
     pub members: Vec<u32>,
     /// How many nodes of the whole graph each node stands for, itself included.
     pub masses: Vec<f64>,
+    pub lengths: LengthRange,
 }
 
 impl Piece {
@@ -29,7 +34,18 @@ impl Piece {
     }
 
     fn new(graph: Adjacency, members: Vec<u32>, masses: Vec<f64>) -> Self {
-        Self { reverse: graph.directed.then(|| graph.reversed()), graph, members, masses }
+        let lengths = LengthRange::of(&graph);
+        Self::with_lengths(graph, members, masses, lengths)
+    }
+
+    /// No arc may lie outside `lengths`.
+    pub fn with_lengths(
+        graph: Adjacency,
+        members: Vec<u32>,
+        masses: Vec<f64>,
+        lengths: LengthRange,
+    ) -> Self {
+        Self { reverse: graph.directed.then(|| graph.reversed()), graph, members, masses, lengths }
     }
 
     /// Whether the piece is surely a single component or block.
@@ -56,17 +72,17 @@ impl Piece {
         self.renumbered(&order)
     }
 
-    /// The nodes that an arc leaves, in runs of `run` that short arcs join.
-    pub fn sources_close_by_length(&self, run: usize) -> Vec<u32> {
-        let mut nearest_first = self.graph.empty_like();
-        for node in self.graph.nodes() {
-            let mut links = Vec::from_iter(self.incoming().links(node));
-            links.sort_by(|a, b| a.1.total_cmp(&b.1));
-            nearest_first.push_row(links.into_iter());
+    /// The nodes that an arc leaves.
+    pub fn sources(&self) -> impl Iterator<Item = u32> {
+        self.graph.nodes().filter(|&node| self.graph.degree(node) > 0)
+    }
+
+    /// The graph without its directions.
+    pub fn undirected(&self) -> Cow<'_, Adjacency> {
+        match self.graph.directed {
+            true => Cow::Owned(self.graph.undirected(WeightKind::Length)),
+            false => Cow::Borrowed(&self.graph),
         }
-        let mut sources = close_together(&nearest_first, run);
-        sources.retain(|&source| self.graph.degree(source) > 0);
-        sources
     }
 
     /// False for a node that no path can pass through.
@@ -78,31 +94,11 @@ impl Piece {
         }
     }
 
-    /// Work for one search from every node, in arbitrary units.
-    pub fn search_cost(&self) -> f64 {
-        (self.graph.heads.len() + 4 * self.graph.node_count()) as f64
+    pub fn bytes(&self) -> u64 {
+        let nodes = self.graph.node_count();
+        let graph = price::graph_bytes(nodes, self.graph.heads.len(), self.graph.weights.is_some());
+        (1 + u64::from(self.graph.directed)) * graph + 12 * nodes as u64
     }
-}
-
-/// All nodes, in the order of breadth-first searches that start at the largest hub left.
-pub(crate) fn breadth_first(graph: &Adjacency) -> Vec<u32> {
-    let mut roots: Vec<u32> = graph.nodes().collect();
-    roots.sort_by_key(|&node| Reverse(graph.degree(node)));
-    let mut order = Vec::with_capacity(roots.len());
-    let mut seen = vec![false; roots.len()];
-    for root in roots {
-        let mut next = order.len();
-        let mut found = std::slice::from_ref(&root);
-        loop {
-            order.extend(
-                found.iter().filter(|&&node| !std::mem::replace(&mut seen[node as usize], true)),
-            );
-            // A dense graph is listed whole long before its rows are all read.
-            let Some(&node) = order.get(next).filter(|_| order.len() < seen.len()) else { break };
-            (found, next) = (graph.neighbours(node), next + 1);
-        }
-    }
-    order
 }
 
 /// Turns groups of nodes into pieces.
@@ -194,41 +190,4 @@ pub(crate) fn offsets(widths: impl Iterator<Item = usize>) -> Vec<usize> {
         Some(*end)
     });
     std::iter::once(0).chain(ends).collect()
-}
-
-/// Puts nodes that lie close together side by side, in runs of `run`. Sources that are close reach
-/// a node at nearly the same depth, so a batch of them shares most of its steps.
-pub(crate) fn close_together(graph: &Adjacency, run: usize) -> Vec<u32> {
-    let mut placed = vec![false; graph.node_count()];
-    let mut visited_from = vec![OUTSIDE; graph.node_count()];
-    let mut order = Vec::with_capacity(graph.node_count());
-    let mut queue = Vec::new();
-    for seed in breadth_first(graph) {
-        if std::mem::replace(&mut placed[seed as usize], true) {
-            continue;
-        }
-        order.push(seed);
-        queue.clear();
-        queue.push(seed);
-        // The bound keeps the last seeds, whose surroundings are all placed, from searching
-        // everything.
-        let mut next = 0;
-        let mut budget = 64 * run;
-        'ball: while let Some(&node) = queue.get(next) {
-            next += 1;
-            for &near in graph.neighbours(node) {
-                if order.len() % run == 0 || budget == 0 {
-                    break 'ball;
-                }
-                budget -= 1;
-                if std::mem::replace(&mut visited_from[near as usize], seed) != seed {
-                    queue.push(near);
-                    if !std::mem::replace(&mut placed[near as usize], true) {
-                        order.push(near);
-                    }
-                }
-            }
-        }
-    }
-    order
 }

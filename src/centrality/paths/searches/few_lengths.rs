@@ -5,25 +5,17 @@
 //! of one candidate a layer (Orlin et al. 2010). Sources that are close together share levels, as
 //! in an unweighted graph. Memory: 4 bytes a node and layer, and 16 for each node of each level.
 
-use crate::centrality::paths::reductions::pieces::Piece;
+use super::masks::{Arrival, Mask, list_nonzero};
 use crate::compute::memory::refill;
+use crate::compute::price::{self, Cost};
 use crate::compute::search::TIE_TOLERANCE;
 use crate::graph::Adjacency;
 
-/// A set of sources.
-pub(crate) type Mask = u64;
-pub(crate) const MAX_SOURCES: usize = Mask::BITS as usize;
 const MAX_LENGTHS: usize = 24;
 /// Lengths that differ more could vanish in the tolerance of ties.
 const MAX_SPREAD: f64 = 1e4;
 /// Steps are handed on this many at a time, while they are still in the nearest cache.
 pub(crate) const CHUNK: usize = 512;
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Arrival {
-    pub node: u32,
-    pub sources: Mask,
-}
 
 /// An arc, and the sources on whose shortest paths it lies.
 #[derive(Clone, Copy, Default)]
@@ -41,8 +33,8 @@ struct Layer {
 pub(crate) struct Layers(Vec<Layer>);
 
 impl Layers {
-    /// `None` for a graph without lengths, or with too many.
-    pub fn of(graph: &Adjacency) -> Option<Self> {
+    /// The distinct lengths in order; `None` for a graph without any, or with too many.
+    pub fn lengths(graph: &Adjacency) -> Option<Vec<f64>> {
         let mut lengths = Vec::new();
         for length in graph.weights.as_ref()? {
             if !lengths.contains(length) {
@@ -53,34 +45,17 @@ impl Layers {
             }
         }
         lengths.sort_by(f64::total_cmp);
+        (*lengths.last()? < MAX_SPREAD * lengths[0]).then_some(lengths)
+    }
+
+    /// The graph must have few [lengths](Self::lengths).
+    pub fn of(graph: &Adjacency) -> Self {
         let plain = graph.unweighted();
         let layer = |&length: &f64| Layer {
             length,
             arcs: plain.retain(|_, arc| graph.weight(arc) == length),
         };
-        (*lengths.last()? < MAX_SPREAD * lengths[0])
-            .then(|| Self(lengths.iter().map(layer).collect()))
-    }
-
-    /// The piece numbered for this search, its layers and its sources in runs of `run` that lie
-    /// close together, if a trial finds this search faster than Dijkstra's.
-    pub fn if_faster(piece: &Piece, run: usize) -> Option<(Piece, Self, Vec<u32>)> {
-        Self::of(&piece.graph)?;
-        let piece = piece.by_degree();
-        let layers = Self::of(&piece.graph)?;
-        let sources = piece.sources_close_by_length(run);
-        let trial = sources.chunks(MAX_SOURCES).nth(sources.len() / MAX_SOURCES / 2)?;
-        let mut waves = Waves::default();
-        waves.search(&layers, trial, |_| true);
-        // In the time that an arc takes: a row of a layer costs about 2, and a queue's entry 8.
-        let mut together = 0;
-        let mut one_by_one = 0;
-        for arrival in &waves.arrivals {
-            let degree = piece.graph.degree(arrival.node);
-            together += degree + 2 * layers.0.len() + 4;
-            one_by_one += (degree + 8) * arrival.sources.count_ones() as usize;
-        }
-        (together < one_by_one).then_some((piece, layers, sources))
+        Self(Self::lengths(graph).iter().flatten().map(layer).collect())
     }
 }
 
@@ -96,14 +71,11 @@ pub(crate) struct Waves {
     arrivals: Vec<Arrival>,
     level_ends: Vec<usize>,
     distances: Vec<f64>,
+    /// Of all searches so far.
+    pub cost: Cost,
 }
 
 impl Waves {
-    /// An upper estimate: a search that pays has far fewer arrivals than one a source and node.
-    pub fn bytes(nodes: usize) -> u64 {
-        ((36 + 4 * MAX_LENGTHS + size_of::<Arrival>() * MAX_SOURCES) * nodes) as u64
-    }
-
     /// Each distance of the last search, from 0, and the nodes reached at it.
     pub fn levels(&self) -> impl Iterator<Item = (f64, &[Arrival])> {
         let arrivals = self.level_ends.windows(2).map(|ends| &self.arrivals[ends[0]..ends[1]]);
@@ -135,6 +107,7 @@ impl Waves {
         self.close_level(0.0, sources.len());
 
         // For each layer, the first level that it has not extended.
+        let mut arcs_read = 0;
         let mut cursors = vec![0; layers.len()];
         loop {
             let reach = |layer: &Layer, level: usize| {
@@ -143,6 +116,9 @@ impl Waves {
             let reaches = layers.iter().zip(&cursors).map(|(layer, &level)| reach(layer, level));
             let distance = reaches.fold(f64::INFINITY, f64::min);
             if distance.is_infinite() {
+                let rows = self.arrivals.len() * (2 + layers.len()) / 2;
+                self.cost += price::MASK_LEVEL
+                    .over(rows + size / 8, arcs_read + 4 * layers.len() * self.distances.len());
                 return true;
             }
             let missing = &self.missing[..];
@@ -165,6 +141,7 @@ impl Waves {
                     *level += 1;
                 }
                 for &Arrival { node, sources } in &self.arrivals[start..self.level_ends[*level]] {
+                    arcs_read += layer.arcs.degree(node);
                     for &to in layer.arcs.neighbours(node) {
                         let sources = sources & missing[to as usize];
                         steps[count] = Step { from: node, to, sources };
@@ -200,16 +177,6 @@ impl Waves {
     }
 }
 
-#[inline(always)]
-pub(crate) fn list_nonzero<'a>(masks: &[Mask], nodes: &'a mut [u32]) -> &'a [u32] {
-    let mut count = 0;
-    for (node, &mask) in masks.iter().enumerate() {
-        nodes[count] = node as u32;
-        count += usize::from(mask != 0);
-    }
-    &nodes[..count]
-}
-
 #[cfg(test)]
 proptest::proptest! {
     #![proptest_config(crate::compute::checker::cases(150))]
@@ -218,10 +185,11 @@ proptest::proptest! {
     fn every_source_arrives_once_at_its_distance(graph in crate::compute::checker::any_graph(64)) {
         use crate::compute::checker::{AllPairs, assert_close};
         let graph = &graph.adjacency;
-        let Some(layers) = Layers::of(graph) else {
+        if Layers::lengths(graph).is_none() {
             assert!(graph.weights.as_ref().is_none_or(Vec::is_empty));
             return Ok(());
-        };
+        }
+        let layers = Layers::of(graph);
         let mut waves = Waves::default();
         waves.search(&layers, &Vec::from_iter(graph.nodes()), |_| true);
         for (source, truth) in AllPairs::of(graph).distances.into_iter().enumerate() {

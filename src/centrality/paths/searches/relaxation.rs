@@ -9,124 +9,118 @@
 
 use multiversion::multiversion;
 
-use crate::centrality::paths::reductions::chains::cover;
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::refill;
-use crate::compute::search::Search;
-use crate::graph::{Adjacency, WeightKind};
+use crate::compute::price::{self, Cost};
+use crate::compute::search::{Search, TIE_TOLERANCE};
 use crate::{Control, Result};
 
 pub(crate) const LANES: usize = 16;
 /// Sources in one unit of work.
 pub(crate) const UNIT: usize = 4 * LANES;
-/// Dijkstra's searches from all lanes read an arc in the time that this kernel reads so many.
+/// Dijkstra's searches from all lanes take about as long as this many passes over the graph.
 const BREAK_EVEN: f64 = 1.5 * LANES as f64;
-/// Each arc must lengthen the longest path in spite of rounding.
-const LEAST_SHARE: f64 = 1e-15;
+
+/// One bit a lane.
+pub(crate) type LaneSet = u16;
 
 /// A node's distance from each source; infinite where there is no path, or no source.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Row(pub [f64; LANES]);
 
-/// The piece numbered for this kernel and its sources in order, if a trial finds the kernel faster
-/// than Dijkstra's. The trial counts steps, so that its verdict is the same on every machine.
-pub(crate) fn if_faster(piece: &Piece) -> Option<(Piece, Vec<u32>)> {
-    let lengths = piece.graph.weights.as_ref().filter(|_| piece.is_one_group())?;
-    let size = piece.graph.node_count() as f64;
-    let longest_path = size * lengths.iter().copied().fold(0.0, f64::max);
-    if lengths.iter().any(|&length| length <= LEAST_SHARE * longest_path) {
-        return None;
+impl Row {
+    /// The lanes in which an arc from this node to the one `after` it lies on a shortest path.
+    #[inline(always)]
+    pub fn steps_to(&self, after: &Self, length: f64) -> LaneSet {
+        // A step leads strictly further, so that a tie cannot close a cycle.
+        lanes_where(|lane| {
+            (self.0[lane] < after.0[lane])
+                & (self.0[lane] + length <= after.0[lane] * (1.0 + TIE_TOLERANCE))
+        })
     }
-    let piece = piece.renumbered(&outwards_from_hub(&piece.graph));
-    let sources = piece.sources_close_by_length(LANES);
-    let trial = sources.chunks(LANES).nth(sources.len() / LANES / 2)?;
-    let searched_share =
-        if piece.graph.directed { 1.0 } else { cover(&piece.graph).search_count() as f64 / size };
-    let allowance = BREAK_EVEN * searched_share;
-    let mut relaxation = Relaxation::default();
-    let limit = allowance * piece.search_cost();
-    let work = relaxation.relax(&piece, trial, limit, &Control::default()).ok()??;
-    let searched = |(node, row): (u32, &Row)| {
-        node_cost(&piece.graph, node) * row.0.iter().filter(|distance| distance.is_finite()).count()
-    };
-    let one_by_one: usize = piece.graph.nodes().zip(&relaxation.rows).map(searched).sum();
-    (work < allowance * one_by_one as f64 / LANES as f64).then_some((piece, sources))
+
+    /// The lanes that reach the node from elsewhere.
+    #[inline(always)]
+    pub fn reached(&self) -> LaneSet {
+        lanes_where(|lane| (self.0[lane] > 0.0) & (self.0[lane] < f64::INFINITY))
+    }
 }
 
-/// The nodes of a connected graph by their distance from its largest hub, whatever the direction.
-fn outwards_from_hub(graph: &Adjacency) -> Vec<u32> {
-    let undirected = graph.directed.then(|| graph.undirected(WeightKind::Length));
-    let graph = undirected.as_ref().unwrap_or(graph);
-    let hub = graph.nodes().max_by_key(|&node| graph.degree(node)).unwrap_or(0);
-    let mut search = Search::default();
-    search.measure(graph, hub, &[]);
-    let mut order = Vec::from_iter(graph.nodes());
-    order.sort_by(|&a, &b| search.distances[a as usize].total_cmp(&search.distances[b as usize]));
-    order
-}
-
-/// In the units of [`Piece::search_cost`].
 #[inline(always)]
-fn node_cost(graph: &Adjacency, node: u32) -> usize {
-    graph.degree(node) + 4
+fn lanes_where(holds: impl Fn(usize) -> bool) -> LaneSet {
+    let mut lanes = 0u64;
+    for lane in 0..LANES {
+        lanes |= u64::from(holds(lane)) << lane;
+    }
+    lanes as LaneSet
 }
 
-/// One thread's memory.
+/// One thread's distances.
 #[derive(Default)]
-pub(crate) struct Relaxation {
-    rows: Vec<Row>,
-    /// Whether an in-neighbour has changed since the node last looked.
-    is_stale: Vec<bool>,
+pub(crate) struct Rows {
+    pub(super) rows: Vec<Row>,
+    /// Whether the node must be looked at again.
+    pub(super) is_stale: Vec<bool>,
     search: Search,
+    pub(super) cost: Cost,
 }
 
-impl Relaxation {
-    pub fn bytes(graph: &Adjacency) -> u64 {
-        ((size_of::<Row>() + 1) * graph.node_count()) as u64 + Search::bytes(graph)
+impl Rows {
+    /// Of all searches so far.
+    pub fn cost(&self) -> Cost {
+        self.cost + self.search.cost
     }
 
-    /// Each node's distances from up to [`LANES`] sources.
-    pub fn measure(&mut self, piece: &Piece, sources: &[u32], control: &Control) -> Result<&[Row]> {
-        // The trial saw one batch only, and at worst the method takes a sweep for each node.
-        if self.relax(piece, sources, BREAK_EVEN * piece.search_cost(), control)?.is_none() {
-            for (lane, &source) in sources.iter().enumerate() {
-                control.check()?;
-                self.search.measure(&piece.graph, source, &[]);
-                for (row, &distance) in self.rows.iter_mut().zip(&self.search.distances) {
-                    row.0[lane] = distance;
-                }
-            }
-        }
-        Ok(&self.rows)
+    /// The nodes and arcs after which a search in lanes gives up: at worst it would never end.
+    pub fn break_even(piece: &Piece) -> f64 {
+        BREAK_EVEN * (piece.graph.node_count() + piece.graph.heads.len()) as f64
     }
 
-    /// Returns the work done, or `None` when it gives up beyond `limit`.
-    fn relax(
-        &mut self,
-        piece: &Piece,
-        sources: &[u32],
-        limit: f64,
-        control: &Control,
-    ) -> Result<Option<f64>> {
+    pub(super) fn start(&mut self, piece: &Piece, sources: &[u32]) {
         let size = piece.graph.node_count();
         refill(&mut self.rows, size, Row([f64::INFINITY; LANES]));
         refill(&mut self.is_stale, size, false);
+        (0..).zip(sources).for_each(|(lane, &source)| self.rows[source as usize].0[lane] = 0.0);
+        self.cost += price::LANE_PASS.over(size, 0);
+    }
+
+    pub(super) fn search_each(
+        &mut self,
+        piece: &Piece,
+        sources: &[u32],
+        control: &Control,
+    ) -> Result<()> {
         for (lane, &source) in sources.iter().enumerate() {
-            self.rows[source as usize].0[lane] = 0.0;
-            mark_stale(piece.graph.neighbours(source), &mut self.is_stale);
+            control.check()?;
+            self.search.spread(&piece.graph, piece.lengths, &[source], &[]);
+            for (row, &distance) in self.rows.iter_mut().zip(&self.search.distances) {
+                row.0[lane] = distance;
+            }
         }
-        let mut work = 0.0;
+        Ok(())
+    }
+
+    /// Each node's distances from up to [`LANES`] sources.
+    pub fn relax(&mut self, piece: &Piece, sources: &[u32], control: &Control) -> Result<&[Row]> {
+        self.start(piece, sources);
+        sources
+            .iter()
+            .for_each(|&source| mark_stale(piece.graph.neighbours(source), &mut self.is_stale));
+        let mut work = 0;
         let mut is_inwards = true;
         while self.is_stale.contains(&true) {
             control.check()?;
-            if work > limit {
-                return Ok(None);
+            if work as f64 > Self::break_even(piece) {
+                self.search_each(piece, sources, control)?;
+                break;
             }
-            work += sweep(piece, &mut self.rows, &mut self.is_stale, is_inwards) as f64;
+            let [nodes, arcs] = sweep(piece, &mut self.rows, &mut self.is_stale, is_inwards);
+            self.cost += price::LANE_PASS.over(nodes, arcs);
+            work += nodes + arcs;
             is_inwards = !is_inwards;
         }
-        Ok(Some(work))
+        Ok(&self.rows)
     }
 }
 
@@ -135,13 +129,13 @@ fn mark_stale(nodes: &[u32], is_stale: &mut [bool]) {
     nodes.iter().for_each(|&node| is_stale[node as usize] = true);
 }
 
-/// Relaxes each stale node once, and returns the work done.
+/// Relaxes each stale node once, and returns the nodes and the arcs that it took.
 #[multiversion(targets("x86_64+avx2"))]
-fn sweep(piece: &Piece, rows: &mut [Row], is_stale: &mut [bool], is_inwards: bool) -> usize {
+fn sweep(piece: &Piece, rows: &mut [Row], is_stale: &mut [bool], is_inwards: bool) -> [usize; 2] {
     let incoming = piece.incoming();
     let lengths = incoming.weights.as_deref().unwrap_or_default();
     // Passing over the nodes that are not stale has its cost too.
-    let mut work = rows.len() / 8;
+    let mut work = [rows.len() / 8, 0];
     for turn in 0..rows.len() {
         let node = if is_inwards { rows.len() - 1 - turn } else { turn };
         if !std::mem::take(&mut is_stale[node]) {
@@ -160,7 +154,7 @@ fn sweep(piece: &Piece, rows: &mut [Row], is_stale: &mut [bool], is_inwards: boo
             rows[node].0 = least;
             mark_stale(piece.graph.neighbours(node as u32), is_stale);
         }
-        work += node_cost(incoming, node as u32);
+        work = [work[0] + 1, work[1] + incoming.degree(node as u32)];
     }
     work
 }
@@ -169,17 +163,10 @@ fn sweep(piece: &Piece, rows: &mut [Row], is_stale: &mut [bool], is_inwards: boo
 mod tests {
     use super::*;
     use crate::compute::checker::{AllPairs, any_graph, assert_close, cases, graph_of};
-    use crate::graph::generate::Model;
+    use crate::graph::WeightKind;
 
     fn lane(rows: &[Row], lane: usize) -> Vec<f64> {
         rows.iter().map(|row| row.0[lane]).collect()
-    }
-
-    fn with_lengths(model: Model, size: u32) -> Piece {
-        let graph = model.generate(size, 1).unwrap();
-        let length = |at: u32| f64::from(1 + at.wrapping_mul(2_654_435_761) % 997);
-        let edges = graph.edges().zip(0..).map(|(edge, at)| (edge.from, edge.to, length(at)));
-        Piece::whole(graph_of(size, false, Some(WeightKind::Length), edges).adjacency)
     }
 
     proptest::proptest! {
@@ -192,11 +179,14 @@ mod tests {
             proptest::prop_assume!(piece.graph.weights.is_some());
             let truth = AllPairs::of(graph).distances;
             let finite = |distances: &[f64]| Vec::from_iter(distances.iter().map(|distance| distance.min(1e9)));
-            let mut relaxation = Relaxation::default();
+            let control = &Control::default();
+            let mut own = Rows::default();
             for sources in Vec::from_iter(graph.nodes()).chunks(LANES) {
-                let rows = relaxation.measure(&piece, sources, &Control::default()).unwrap();
-                for (at, &source) in sources.iter().enumerate() {
-                    assert_close(&finite(&lane(rows, at)), &finite(&truth[source as usize]));
+                let relaxed = own.relax(&piece, sources, control).unwrap().to_vec();
+                for rows in [&relaxed, own.guide(&piece, sources, control).unwrap()] {
+                    for (at, &source) in sources.iter().enumerate() {
+                        assert_close(&finite(&lane(rows, at)), &finite(&truth[source as usize]));
+                    }
                 }
             }
         }
@@ -208,18 +198,9 @@ mod tests {
         let edges = (1..4000).map(|at| (node(at - 1), node(at), 0.5));
         let piece = Piece::whole(graph_of(4000, false, Some(WeightKind::Length), edges).adjacency);
         let control = Control::default();
-        let mut relaxation = Relaxation::default();
-        let limit = BREAK_EVEN * piece.search_cost();
-        assert_eq!(relaxation.relax(&piece, &[0], limit, &control).unwrap(), None);
-        let distances = lane(relaxation.measure(&piece, &[0], &control).unwrap(), 0);
+        let mut rows = Rows::default();
+        let distances = lane(rows.relax(&piece, &[0], &control).unwrap(), 0);
+        assert!(rows.search.cost > 0.0);
         assert!((0..4000).all(|at| distances[node(at) as usize] == f64::from(at) / 2.0));
-    }
-
-    #[test]
-    fn the_trial_takes_a_small_world_and_leaves_a_ring() {
-        assert!(if_faster(&with_lengths(Model::BarabasiAlbert { links: 3 }, 2000)).is_some());
-        let ring = (0..2000).map(|node| (node, (node + 1) % 2000, f64::from(1 + node)));
-        let ring = graph_of(2000, false, Some(WeightKind::Length), ring);
-        assert!(if_faster(&Piece::whole(ring.adjacency)).is_none());
     }
 }

@@ -1,0 +1,303 @@
+//! Every kernel beside the plain checker, over shapes, directions and ranges of lengths.
+
+use std::collections::BTreeSet;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::*;
+use crate::centrality::{self, Metric, Options};
+use crate::compute::checker::{AllPairs, assert_close, graph_of};
+use crate::compute::price;
+use crate::graph::{Graph, WeightKind};
+use crate::random::seeded;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shape {
+    Path,
+    Ring,
+    Star,
+    HubWithArms,
+    RandomTree,
+    Citations,
+    Layers,
+    Grid,
+    Roads,
+    Random,
+    Cliques,
+    Scattered,
+}
+
+const SHAPES: [Shape; 12] = {
+    use Shape::*;
+    [
+        Path,
+        Ring,
+        Star,
+        HubWithArms,
+        RandomTree,
+        Citations,
+        Layers,
+        Grid,
+        Roads,
+        Random,
+        Cliques,
+        Scattered,
+    ]
+};
+
+impl Shape {
+    fn edges(self, size: u32, seed: u64) -> Vec<[u32; 2]> {
+        let random = &mut seeded(seed);
+        let mut below = |end: u32| random.random_range(0..end);
+        let mut edges = Vec::<[u32; 2]>::new();
+        for node in 1..size {
+            let layer = node / size.div_ceil(4) * size.div_ceil(4);
+            let heads = match self {
+                Self::Path => vec![node - 1],
+                Self::Ring if node == 1 => vec![],
+                Self::Ring => vec![node - 1],
+                Self::Star => vec![0],
+                Self::HubWithArms => vec![if node % 2 == 0 { node - 1 } else { 0 }],
+                Self::RandomTree => vec![below(node)],
+                Self::Citations if edges.is_empty() => vec![0],
+                Self::Citations => Vec::from(
+                    [(); 2].map(|()| edges[below(edges.len() as u32) as usize][below(2) as usize]),
+                ),
+                Self::Layers if layer == 0 => vec![],
+                Self::Layers => Vec::from([(); 3].map(|()| layer - 1 - below(size.div_ceil(4)))),
+                Self::Grid => node
+                    .checked_sub(7)
+                    .into_iter()
+                    .chain((node % 7 > 0).then(|| node - 1))
+                    .collect(),
+                Self::Roads if below(9) == 0 => vec![node - 1, below(node)],
+                Self::Roads => vec![if below(9) == 0 { below(node) } else { node - 1 }],
+                Self::Random => vec![below(size), below(size), below(size)],
+                Self::Cliques => ((node - 1) / 6 * 6..node).collect(),
+                Self::Scattered => {
+                    (0..below(3)).map(|_| node / 9 * 9 + below(node % 9 + 1)).collect()
+                }
+            };
+            edges.extend(heads.into_iter().map(|head| [node, head]));
+        }
+        edges.extend((self == Self::Ring).then_some([1, size - 1]));
+        edges
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Direction {
+    None,
+    Along,
+    Against,
+    /// Either way, or both.
+    Mixed,
+}
+
+const DIRECTIONS: [Direction; 4] =
+    [Direction::None, Direction::Along, Direction::Against, Direction::Mixed];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Lengths {
+    None,
+    Equal,
+    Few,
+    /// Paths tie often, and inexactly.
+    Tenths,
+    Real,
+    SixDecades,
+    Huge,
+    /// 1e8 and 1e-8. No two programs agree on which such paths tie, so only distances are checked.
+    FarApart,
+}
+
+const LENGTHS: [Lengths; 8] = {
+    use Lengths::*;
+    [None, Equal, Few, Tenths, Real, SixDecades, Huge, FarApart]
+};
+
+fn graph(shape: Shape, direction: Direction, lengths: Lengths, size: u32, seed: u64) -> Graph {
+    let random = &mut seeded(!seed);
+    let mut arcs = Vec::new();
+    for [from, to] in shape.edges(size, seed) {
+        let ways = match direction {
+            Direction::None | Direction::Along => 0..1,
+            Direction::Against => 1..2,
+            Direction::Mixed => [0..1, 1..2, 0..2, 0..2][random.random_range(0..4)].clone(),
+        };
+        for way in ways {
+            let length = match lengths {
+                Lengths::None => 1.0,
+                Lengths::Equal => 0.05,
+                Lengths::Few => f64::from(random.random_range(1..4)),
+                Lengths::Tenths => f64::from(random.random_range(5..30)) / 10.0,
+                Lengths::Real => random.random_range(0.01..1.0),
+                Lengths::SixDecades => 10_f64.powf(random.random_range(-3.0..3.0)),
+                Lengths::Huge => random.random_range(1e60..3e60),
+                Lengths::FarApart => [1e8, 1e-8][random.random_range(0..2)],
+            };
+            arcs.push([(from, to, length), (to, from, length)][way]);
+        }
+    }
+    let kind = (lengths != Lengths::None).then_some(WeightKind::Length);
+    graph_of(size, direction != Direction::None, kind, arcs)
+}
+
+const CLOSENESS: Measure = Measure::Distances { reciprocals: false };
+const HARMONIC: Measure = Measure::Distances { reciprocals: true };
+const MEASURES: [Measure; 4] =
+    [Measure::NodeBetweenness, Measure::EdgeBetweenness, CLOSENESS, HARMONIC];
+
+fn planned(graph: &Graph, measure: Measure, forced: Option<Kernel>) -> Plan {
+    let planner = Planner::new(&graph.adjacency, &Control::default()).unwrap();
+    Planner { forced, ..planner }.plan(measure).unwrap()
+}
+
+fn kernels(plan: &Plan) -> Vec<String> {
+    plan.summary().kernels.into_keys().collect()
+}
+
+fn scores(plan: &Plan, graph: &Graph) -> Vec<f64> {
+    let control = &Control::default();
+    let others = (graph.node_count() - 1) as f64;
+    match plan.measure {
+        Measure::NodeBetweenness => plan.betweenness(control).unwrap(),
+        Measure::EdgeBetweenness => plan.edge_betweenness(&graph.adjacency, control).unwrap(),
+        CLOSENESS => plan.distances(control).unwrap().iter().map(|it| it.closeness()).collect(),
+        HARMONIC => {
+            plan.distances(control).unwrap().iter().map(|it| it.reciprocals / others).collect()
+        }
+    }
+}
+
+/// Checks each kernel that is right for the graph, and the planner's own choice. Returns which ran.
+fn check(
+    graph: &Graph,
+    lengths: Lengths,
+    case: &str,
+    truth: impl Fn(Measure) -> Vec<f64>,
+) -> Vec<(&'static str, Kernel)> {
+    let mut ran = Vec::new();
+    for measure in
+        MEASURES.into_iter().filter(|it| !it.counts_paths() || lengths != Lengths::FarApart)
+    {
+        let truth = truth(measure);
+        for forced in Kernel::ALL.map(Some).into_iter().chain([None]) {
+            let plan = planned(graph, measure, forced);
+            if forced.is_some_and(|kernel| !kernels(&plan).contains(&kernel.name().into())) {
+                continue;
+            }
+            for (at, (found, right)) in scores(&plan, graph).iter().zip(&truth).enumerate() {
+                assert!(
+                    (found - right).abs() <= 1e-9 * right,
+                    "{case}, {measure:?} by {forced:?}, at {at}: {found} instead of {right}"
+                );
+            }
+            ran.extend(forced.map(|kernel| (measure.name(), kernel)));
+        }
+    }
+    ran
+}
+
+fn family() -> Vec<(Shape, Direction, Lengths)> {
+    let of_shape =
+        |shape| DIRECTIONS.into_iter().flat_map(move |way| LENGTHS.map(|it| (shape, way, it)));
+    SHAPES.into_iter().flat_map(of_shape).collect()
+}
+
+#[test]
+fn every_kernel_matches_the_definitions_on_every_shape() {
+    let one = |(seed, (shape, direction, lengths)): (usize, _)| {
+        let graph = graph(shape, direction, lengths, 50 + 7 * (seed as u32 % 9), seed as u64);
+        let (truth, adjacency) = (AllPairs::of(&graph.adjacency), &graph.adjacency);
+        check(&graph, lengths, &format!("{shape:?} {direction:?} {lengths:?}"), |measure| {
+            match measure {
+                Measure::NodeBetweenness => truth.betweenness(adjacency),
+                Measure::EdgeBetweenness => truth.edge_betweenness(adjacency),
+                CLOSENESS => truth.closeness(),
+                HARMONIC => truth.harmonic(),
+            }
+        })
+    };
+    let ran: BTreeSet<_> = family().into_par_iter().enumerate().flat_map_iter(one).collect();
+    let missing = |measure: Measure| {
+        Vec::from_iter(
+            Kernel::ALL.into_iter().filter(|&kernel| !ran.contains(&(measure.name(), kernel))),
+        )
+    };
+    assert_eq!(missing(Measure::NodeBetweenness), []);
+    assert_eq!(missing(Measure::EdgeBetweenness), [Kernel::Chains, Kernel::Layers]);
+    assert_eq!(missing(HARMONIC), [Kernel::PairsOnce]);
+}
+
+/// Too large for the checker, but each kernel has several units and batches here.
+#[test]
+fn every_kernel_matches_single_searches_on_larger_graphs() {
+    let cases =
+        family().into_par_iter().enumerate().filter(|(seed, _)| seed % 7 == 0 || seed % 32 == 0);
+    cases.for_each(|(seed, (shape, direction, lengths))| {
+        let graph = graph(shape, direction, lengths, 600 + seed as u32, seed as u64);
+        let truth = |measure| scores(&planned(&graph, measure, Some(Kernel::Singles)), &graph);
+        check(&graph, lengths, &format!("{shape:?} {direction:?} {lengths:?}"), truth);
+    });
+}
+
+#[test]
+fn each_shape_gets_a_kernel_that_suits_it() {
+    use {Direction as D, Lengths as L, Measure::NodeBetweenness as PATHS};
+    for (shape, direction, lengths, measure, expected) in [
+        (Shape::RandomTree, D::None, L::None, PATHS, &[][..]),
+        (Shape::RandomTree, D::None, L::Real, CLOSENESS, &[]),
+        (Shape::RandomTree, D::None, L::Real, HARMONIC, &["tree"]),
+        (Shape::Star, D::Mixed, L::None, PATHS, &["tree"]),
+        (Shape::Path, D::Along, L::Real, CLOSENESS, &["tree"]),
+        (Shape::Ring, D::None, L::Real, PATHS, &["chains"]),
+        (Shape::Citations, D::Along, L::Real, PATHS, &["singles"]),
+        (Shape::Random, D::None, L::None, PATHS, &["pairs-once"]),
+        (Shape::Random, D::Mixed, L::None, PATHS, &["levels"]),
+        (Shape::Random, D::None, L::None, HARMONIC, &["levels"]),
+        (Shape::Random, D::None, L::Real, PATHS, &["relaxation"]),
+    ] {
+        let plan = planned(&graph(shape, direction, lengths, 4000, 1), measure, None);
+        assert_eq!(kernels(&plan), expected, "{shape:?} {direction:?} {lengths:?} {measure:?}");
+    }
+}
+
+#[test]
+fn stars_and_trees_cost_a_few_passes() {
+    for shape in [Shape::Star, Shape::HubWithArms, Shape::RandomTree, Shape::Path] {
+        for (direction, measure) in
+            DIRECTIONS.into_iter().flat_map(|it| MEASURES.map(|measure| (it, measure)))
+        {
+            let plan = planned(&graph(shape, direction, Lengths::Real, 16_000, 1), measure, None);
+            // A search from each node would take thousands of steps for each.
+            let allowed = 300.0 * price::BREADTH_FIRST.over(16_000, 32_000);
+            assert!(plan.cost() <= allowed, "{shape:?} {direction:?} {measure:?}");
+        }
+    }
+}
+
+#[test]
+fn a_short_edge_keeps_its_length_behind_long_ones() {
+    let ring = (0..200).map(|node| (node, (node + 1) % 200, [1e8, 1e-8][node as usize % 2]));
+    let ring = graph_of(200, false, Some(WeightKind::Length), ring);
+    let options = Options { metrics: vec![Metric::Harmonic], ..Options::default() };
+    let scores = centrality::exact(&ring, &options, &Control::default()).unwrap();
+    assert_close(scores.get(Metric::Harmonic).unwrap(), &[1e8 / 199.0; 200]);
+}
+
+#[test]
+fn a_memory_limit_rules_out_hungry_kernels_before_it_refuses() {
+    let graph = graph(Shape::Random, Direction::None, Lengths::None, 3000, 1);
+    let under = |bytes: u64| {
+        let mut control = Control::default();
+        (control.memory_limit, control.scratch_budget) = (Some(bytes), Some(bytes));
+        let plan = Planner::new(&graph.adjacency, &control)?.plan(Measure::NodeBetweenness)?;
+        plan.betweenness(&control).map(|scores| (kernels(&plan), scores))
+    };
+    let [(free, truth), (frugal, scores)] = [1 << 30, 900_000].map(|bytes| under(bytes).unwrap());
+    assert_eq!([free, frugal], [["pairs-once"], ["singles"]]);
+    assert_close(&scores, &truth);
+    assert!(under(100_000).unwrap_err().to_string().contains("memory"));
+}
