@@ -139,9 +139,7 @@ def forecasts(bench: Bench) -> None:
     """Each ratio is the forecast over what was measured."""
     ratios: dict[str, list[float]] = {"time": [], "memory": []}
     for case in cases(bench):
-        path = bench.scratch / "record.json"
-        bench.once(*case.command, "--dry-run", "--record", path)
-        forecast = json.loads(path.read_text())["dry_run"]
+        forecast = json.loads(bench.once(*case.command, "--dry-run", "--format", "json").output)
         ours, record = bench.recorded(*case.command)
         ratios["time"].append(forecast["estimated_seconds"] / phase_seconds(record, "score"))
         ratios["memory"].append(forecast["estimated_memory_bytes"] / 1e6 / ours.megabytes)

@@ -153,7 +153,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
         counts[source as usize] = Row(lanes(|other| C::from(u8::from(other == lane))));
         source_masses[lane] = masses[source as usize];
     }
-    walk(links, !group.lists.is_deepest_first, counts, forward);
+    walk(links, !group.lists.is_deepest_first, counts);
 
     if SCALED {
         fill_depths(group, &mut rows.depths);
@@ -185,7 +185,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
         return false;
     }
 
-    walk(links, group.lists.is_deepest_first, credits, backward);
+    walk(links, group.lists.is_deepest_first, credits);
     if goal == Goal::Edges {
         for (link, arc) in links.iter().zip(group.lists.arcs(group.row)) {
             let from = &counts[link.from()].0;
@@ -217,21 +217,30 @@ fn score_lanes<C: Count, const SCALED: bool>(
     true
 }
 
-#[inline(always)]
-fn forward<C: Count>(counts: &mut [Row<C>], link: Link) {
-    let from = counts[link.from()].0;
-    add_selected(&mut counts[link.to()].0, &from, &C::SELECTORS[link.lanes()].0);
+/// A row of one of the passes. A function that was passed in its place would not be inlined.
+trait Passing: Sized {
+    fn take(rows: &mut [Self], link: Link);
 }
 
-#[inline(always)]
-fn backward(credits: &mut [Credits], link: Link) {
-    let to = credits[link.to()].0;
-    add_selected(&mut credits[link.from()].0, &to, &f64::SELECTORS[link.lanes()].0);
+impl<C: Count> Passing for Row<C> {
+    #[inline(always)]
+    fn take(counts: &mut [Self], link: Link) {
+        let from = counts[link.from()].0;
+        add_selected(&mut counts[link.to()].0, &from, &C::SELECTORS[link.lanes()].0);
+    }
+}
+
+impl Passing for Credits {
+    #[inline(always)]
+    fn take(credits: &mut [Self], link: Link) {
+        let to = credits[link.to()].0;
+        add_selected(&mut credits[link.from()].0, &to, &f64::SELECTORS[link.lanes()].0);
+    }
 }
 
 /// Takes each link, from the first on or from the last, and asks for the rows of those to come.
 #[inline(always)]
-fn walk<R>(links: &[Link], is_in_order: bool, rows: &mut [R], take: impl Fn(&mut [R], Link)) {
+fn walk<R: Passing>(links: &[Link], is_in_order: bool, rows: &mut [R]) {
     // Rows that fit the cache need no prefetching.
     let plain = if rows.len() > CACHED_NODES { AHEAD.min(links.len()) } else { links.len() };
     let fetched = links.len() - plain;
@@ -239,19 +248,19 @@ fn walk<R>(links: &[Link], is_in_order: bool, rows: &mut [R], take: impl Fn(&mut
         for (&link, coming) in links.iter().zip(&links[plain..]) {
             memory::prefetch(rows, coming.from());
             memory::prefetch(rows, coming.to());
-            take(rows, link);
+            R::take(rows, link);
         }
         for &link in &links[fetched..] {
-            take(rows, link);
+            R::take(rows, link);
         }
     } else {
         for (&link, coming) in links[plain..].iter().zip(&links[..fetched]).rev() {
             memory::prefetch(rows, coming.from());
             memory::prefetch(rows, coming.to());
-            take(rows, link);
+            R::take(rows, link);
         }
         for &link in links[..plain].iter().rev() {
-            take(rows, link);
+            R::take(rows, link);
         }
     }
 }
