@@ -2,8 +2,10 @@
 
 import dataclasses
 import json
+import multiprocessing
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from statistics import geometric_mean
 
@@ -13,8 +15,8 @@ from .harness import Bench, read_edges, report, timed
 from .nights import phase_seconds
 
 METRICS = ["betweenness", "closeness", "harmonic"]
-# Up to this time igraph is run in full, since a sample of sources says little where their reach differs.
-FULL_RUN_SECONDS = 4
+# A sample of sources overstates igraph's time where they reach little, so a full run gets this long first.
+FULL_RUN_SECONDS = 6
 
 
 def random_tree(generator: random.Random) -> Edges:
@@ -81,7 +83,7 @@ SHAPES: dict[str, Callable[[random.Random], Edges]] = {
     "forty layers": layers(40, 500),
 }
 # Without their directions these take minutes, and tell no more than the random graphs.
-ONLY_DIRECTED = ["two citations", "five citations"]
+ONLY_DIRECTED = ["two citations", "five citations", "four layers"]
 
 
 @dataclass
@@ -110,12 +112,9 @@ def cases(bench: Bench) -> Iterator[Case]:
                         yield Case(f"{name}, {metric}", metric, edges, directed, lengths, command + flags)
 
 
-def igraph_seconds(case: Case) -> float:
+def igraph_in_full(case: Case) -> float:
     import igraph
 
-    scaled = kernels.igraph_seconds(case.metric, case.edges, case.directed, case.lengths)
-    if scaled > FULL_RUN_SECONDS:
-        return scaled
     graph = igraph.Graph(case.edges, directed=case.directed)
     calls = {
         "betweenness": lambda: graph.betweenness(weights=case.lengths),
@@ -123,6 +122,13 @@ def igraph_seconds(case: Case) -> float:
         "harmonic": lambda: graph.harmonic_centrality(mode="in", weights=case.lengths),
     }
     return timed(calls[case.metric], patience=0.5)[0]
+
+
+def igraph_seconds(case: Case) -> float:
+    if case.directed:
+        with multiprocessing.get_context("fork").Pool(1) as pool, suppress(multiprocessing.TimeoutError):
+            return pool.apply_async(igraph_in_full, [case]).get(FULL_RUN_SECONDS)
+    return kernels.igraph_seconds(case.metric, case.edges, case.directed, case.lengths)
 
 
 def shapes(bench: Bench) -> None:

@@ -2,7 +2,7 @@
 //!
 //! Kernels count their steps and charge them at these prices. No clock is read, so a choice made by
 //! cost is the same on every machine. Only the ratios matter: a forecast scales the total by the
-//! time that a few units of work really take. `scripts/bench engine` shows how well they fit.
+//! time that a few units of work really take. `scripts/bench forecasts` shows how well they fit.
 
 use std::time::Instant;
 

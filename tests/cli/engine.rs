@@ -25,7 +25,7 @@ fn the_record_names_the_reductions_and_the_kernels() {
     );
     let record = sandbox.record("rank tree.txt --edges --directed");
     assert_eq!(record["plan"][0]["measure"], "edge betweenness");
-    assert_eq!(record["plan"][0]["kernels"], tree);
+    assert_eq!(record["plan"][0]["reductions"], json!(["components"]));
 }
 
 #[test]

@@ -182,13 +182,13 @@ pub fn until(what: &str, mut condition: impl FnMut() -> bool) {
 }
 
 pub fn parse_rows(text: &str) -> Rows {
+    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    let header = reader.headers().unwrap().clone();
     let row = |record: csv::StringRecord| {
-        (record[0].to_owned(), record.iter().skip(1).map(|cell| cell.parse().unwrap()).collect())
+        let numbers = record.iter().zip(&header).skip(1).filter(|&(_, column)| column != "in_top");
+        (record[0].to_owned(), numbers.map(|(cell, _)| cell.parse().unwrap()).collect())
     };
-    csv::Reader::from_reader(text.as_bytes())
-        .into_records()
-        .map(|record| row(record.unwrap()))
-        .collect()
+    reader.into_records().map(|record| row(record.unwrap())).collect()
 }
 
 #[track_caller]

@@ -130,7 +130,7 @@ impl Ordering {
 }
 
 /// Returns false if some lane reaches a node by no step.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn find_entries(
     incoming: &Adjacency,
     rows: &[Row],

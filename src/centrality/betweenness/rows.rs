@@ -10,8 +10,6 @@
 //! A node's dependency is its count times its credit, less its own mass. Counts are kept in `f32`
 //! while they are exact there, which halves the traffic of the forward pass, and else in `f64`.
 
-use std::ops::{Add, Mul};
-
 use multiversion::multiversion;
 
 use super::levels::Levels;
@@ -25,31 +23,44 @@ use crate::compute::price::{self, Cost};
 const AHEAD: usize = 24;
 const CACHED_NODES: usize = 8192;
 
+/// Aligned so that it straddles no cache line that it could fit.
+#[derive(Clone, Copy)]
+struct Row<T: Count>([T; LANES], [T::Alignment; 0]);
+
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Row<T>([T; LANES]);
+struct HalfLine;
+
+impl<T: Count> Row<T> {
+    #[inline(always)]
+    const fn of(lanes: [T; LANES]) -> Self {
+        Self(lanes, [])
+    }
+}
 
 /// A row of `f64` that never straddles a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Credits([f64; LANES]);
 
-trait Count:
-    Copy + Add<Output = Self> + Mul<Output = Self> + PartialOrd + From<u8> + Into<f64> + 'static
-{
+trait Count: Copy + PartialOrd + From<u8> + Into<f64> + 'static {
+    type Alignment: Copy;
     /// Counts below this are right.
     const LIMIT: Self;
     /// For each set of eight lanes, 1 in those lanes and 0 in the others.
     const SELECTORS: &'static [Row<Self>; 256];
+
+    /// Adds `other` if the selector says so. A count beyond the limit stays beyond it, or is NaN.
+    fn plus(self, other: Self, selector: Self) -> Self;
 }
 
 macro_rules! selectors {
-    () => {{
-        let mut table = [Row([0.0; LANES]); 256];
+    ($no:expr, $yes:expr) => {{
+        let mut table = [Row::of([$no; LANES]); 256];
         let mut at = 0;
         while at < 256 * LANES {
             if (at / LANES) >> (at % LANES) & 1 == 1 {
-                table[at / LANES].0[at % LANES] = 1.0;
+                table[at / LANES].0[at % LANES] = $yes;
             }
             at += 1;
         }
@@ -57,22 +68,48 @@ macro_rules! selectors {
     }};
 }
 
+impl Count for u16 {
+    type Alignment = u128;
+    const LIMIT: Self = Self::MAX;
+    const SELECTORS: &'static [Row<Self>; 256] = &selectors!(0, u16::MAX);
+
+    #[inline(always)]
+    fn plus(self, other: Self, selector: Self) -> Self {
+        self.saturating_add(other & selector)
+    }
+}
+
 impl Count for f32 {
+    type Alignment = HalfLine;
     const LIMIT: Self = (1 << 24) as f32;
-    const SELECTORS: &'static [Row<Self>; 256] = &selectors!();
+    const SELECTORS: &'static [Row<Self>; 256] = &selectors!(0.0, 1.0);
+
+    #[inline(always)]
+    fn plus(self, other: Self, selector: Self) -> Self {
+        self + other * selector
+    }
 }
 
 impl Count for f64 {
+    type Alignment = HalfLine;
     const LIMIT: Self = MAX_PLAIN_COUNT;
-    const SELECTORS: &'static [Row<Self>; 256] = &selectors!();
+    const SELECTORS: &'static [Row<Self>; 256] = &selectors!(0.0, 1.0);
+
+    #[inline(always)]
+    fn plus(self, other: Self, selector: Self) -> Self {
+        self + other * selector
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Passes {
     rows: Rows,
+    short_counts: Vec<Row<u16>>,
     narrow_counts: Vec<Row<f32>>,
     counts: Vec<Row<f64>>,
-    /// The node count of the last piece on which `f32` was too narrow. Both give the same bits.
+    /// The node counts of the last pieces on which `u16` and `f32` overflowed. Every type that holds
+    /// the counts gives the same bits, and a smaller one keeps more rows in the cache.
+    too_short_for: usize,
     too_narrow_for: usize,
     pub cost: Cost,
 }
@@ -97,6 +134,11 @@ impl Passes {
         let size = request.graph.node_count();
         self.cost += price::ROW_PASSES.over(size, lists.links(row).len());
         let group = Group { request, lists, levels, sources, row };
+        if self.too_short_for != size && score(&group, &mut self.short_counts, &mut self.rows, sums)
+        {
+            return true;
+        }
+        self.too_short_for = size;
         if self.too_narrow_for != size
             && score(&group, &mut self.narrow_counts, &mut self.rows, sums)
         {
@@ -117,7 +159,7 @@ struct Group<'a> {
 }
 
 /// Returns false, with `sums` untouched, when a path count does not fit `C`.
-// AVX-512 is left out on purpose: a row of counts is 256 bits, and the loops wait on memory.
+// AVX-512 is left out on purpose: a row of counts is 256 bits or less, and the loops wait on memory.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn score<C: Count>(
     group: &Group,
@@ -144,13 +186,13 @@ fn score_lanes<C: Count, const SCALED: bool>(
 
     // Nodes that nothing leads to are numbered last, and need a row only as sources.
     let reachable = group.request.incoming.linked_nodes();
-    let zeros = Row([C::from(0); LANES]);
+    let zeros = Row::of([C::from(0); LANES]);
     counts.resize(masses.len(), zeros);
     let counts = &mut counts[..];
     counts[..reachable].fill(zeros);
     let mut source_masses = [0.0; LANES];
     for (lane, &source) in group.sources.iter().enumerate() {
-        counts[source as usize] = Row(lanes(|other| C::from(u8::from(other == lane))));
+        counts[source as usize] = Row::of(lanes(|other| C::from(u8::from(other == lane))));
         source_masses[lane] = masses[source as usize];
     }
     walk(links, !group.lists.is_deepest_first, counts);
@@ -175,7 +217,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
         let demand = demand(node);
         largest =
             lanes(|lane| if count.0[lane] < largest[lane] { largest[lane] } else { count.0[lane] });
-        poison = lanes(|lane| poison[lane] + count.0[lane]);
+        poison = lanes(|lane| poison[lane].plus(count.0[lane], C::from(1)));
         // An unreached lane counts 0 paths; no step selects it, but its credit must stay finite.
         credit.0 = lanes(|lane| demand[lane] / at_least_one(count.0[lane].into()));
     }
@@ -268,7 +310,7 @@ fn walk<R: Passing>(links: &[Link], is_in_order: bool, rows: &mut [R]) {
 /// Lanes of sources and of unreached nodes hold 1, which divides safely and is never used.
 #[inline(always)]
 fn fill_depths(group: &Group, depths: &mut Vec<Row<f32>>) {
-    refill(depths, group.request.masses.len(), Row([1.0; LANES]));
+    refill(depths, group.request.masses.len(), Row::of([1.0; LANES]));
     for (beyond_one, arrivals) in group.levels.by_depth().skip(1).enumerate() {
         for arrival in arrivals {
             let selector = &f32::SELECTORS[usize::from(arrival.sources.to_le_bytes()[group.row])].0;
@@ -288,7 +330,7 @@ fn lanes<T>(value: impl Fn(usize) -> T) -> [T; LANES] {
 
 #[inline(always)]
 fn add_selected<C: Count>(row: &mut [C; LANES], other: &[C; LANES], selector: &[C; LANES]) {
-    *row = lanes(|lane| row[lane] + other[lane] * selector[lane]);
+    *row = lanes(|lane| row[lane].plus(other[lane], selector[lane]));
 }
 
 #[inline(always)]

@@ -101,8 +101,10 @@ impl<'a> Costs<'a> {
             (Kernel::Layers, false) => 36.0 * nodes + arrivals,
             (Kernel::Relaxation, true) => 170.0 * nodes + 28.0 * arcs,
             (Kernel::Relaxation, false) => 130.0 * nodes,
+            // A row's links are at most the steps of its sources' shortest paths.
             (Kernel::Guided, true) => {
-                search + cut + 250.0 * nodes + 12.0 * arcs + 2.0 * row_of_links
+                let steps = link * LANES as f64 * self.survey.reach.steps;
+                search + cut + 250.0 * nodes + 12.0 * arcs + row_of_links.min(steps)
             }
             (Kernel::Guided, false) => search + cut + 130.0 * nodes,
         };

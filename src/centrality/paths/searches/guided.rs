@@ -74,7 +74,7 @@ impl Rows {
 }
 
 /// Returns the nodes and the arcs that it took. It gives up once they are more than `limit`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn correct(graph: &Adjacency, rows: &mut [Row], is_stale: &mut [bool], limit: usize) -> [usize; 2] {
     let mut again = Again::default();
     let [mut nodes, mut arcs] = [0; 2];
@@ -82,16 +82,10 @@ fn correct(graph: &Adjacency, rows: &mut [Row], is_stale: &mut [bool], limit: us
         let mut next = is_stale[front as usize].then_some(front);
         while let Some(node) = next {
             is_stale[node as usize] = false;
-            let own = rows[node as usize].0;
+            let own = rows[node as usize];
             for arc in graph.arcs(node) {
                 let (near, length) = (graph.heads[arc], graph.weight(arc));
-                let row = &mut rows[near as usize].0;
-                let mut falls = false;
-                for lane in 0..LANES {
-                    let offer = own[lane] + length;
-                    falls |= offer < row[lane];
-                    row[lane] = if offer < row[lane] { offer } else { row[lane] };
-                }
+                let falls = rows[near as usize].shorten(&own, length);
                 if falls & (near <= front) & !is_stale[near as usize] {
                     again.push(near);
                 }

@@ -9,52 +9,17 @@
 
 use multiversion::multiversion;
 
+pub(crate) use super::row::{LANES, LaneSet, Row};
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::refill;
 use crate::compute::price::{self, Cost};
-use crate::compute::search::{Search, TIE_TOLERANCE};
+use crate::compute::search::Search;
 use crate::{Control, Result};
 
-pub(crate) const LANES: usize = 16;
 /// Sources in one unit of work.
 pub(crate) const UNIT: usize = 4 * LANES;
 /// Dijkstra's searches from all lanes take about as long as this many passes over the graph.
 const BREAK_EVEN: f64 = 1.5 * LANES as f64;
-
-/// One bit a lane.
-pub(crate) type LaneSet = u16;
-
-/// A node's distance from each source; infinite where there is no path, or no source.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(crate) struct Row(pub [f64; LANES]);
-
-impl Row {
-    /// The lanes in which an arc from this node to the one `after` it lies on a shortest path.
-    #[inline(always)]
-    pub fn steps_to(&self, after: &Self, length: f64) -> LaneSet {
-        // A step leads strictly further, so that a tie cannot close a cycle.
-        lanes_where(|lane| {
-            (self.0[lane] < after.0[lane])
-                & (self.0[lane] + length <= after.0[lane] * (1.0 + TIE_TOLERANCE))
-        })
-    }
-
-    /// The lanes that reach the node from elsewhere.
-    #[inline(always)]
-    pub fn reached(&self) -> LaneSet {
-        lanes_where(|lane| (self.0[lane] > 0.0) & (self.0[lane] < f64::INFINITY))
-    }
-}
-
-#[inline(always)]
-fn lanes_where(holds: impl Fn(usize) -> bool) -> LaneSet {
-    let mut lanes = 0u64;
-    for lane in 0..LANES {
-        lanes |= u64::from(holds(lane)) << lane;
-    }
-    lanes as LaneSet
-}
 
 /// One thread's distances.
 #[derive(Default)]
