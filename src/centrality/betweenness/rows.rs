@@ -7,8 +7,8 @@
 //! - forward, `counts[to] += counts[from]` in the step's lanes;
 //! - backward, `credits[from] += credits[to]`, where a credit starts as mass over path count.
 //!
-//! A node's dependency is its count times its credit, less its own mass. Counts are kept in `f32`
-//! while they are exact there, which halves the traffic of the forward pass, and else in `f64`.
+//! A node's dependency is its count times its credit, less its own mass. Counts are kept in the
+//! first of `u16`, `f32` and `f64` that holds them exactly, since the passes wait on memory.
 
 use multiversion::multiversion;
 
