@@ -184,7 +184,9 @@ impl Command {
                 let outcome = super::analyse::run_here(&plan, Some(&shards), session);
                 if let Err(Error::AnotherRound) = outcome {
                     let advice = "give --state FILE to each merge and shard";
-                    let missing = || error!(Usage, "this job needs several rounds; {advice}");
+                    let cause =
+                        "this job needs several rounds, or an earlier release ran its shards";
+                    let missing = || error!(Usage, "{cause}; {advice}");
                     shards.save(&state.ok_or_else(missing)?)?;
                 }
                 outcome

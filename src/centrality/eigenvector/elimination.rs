@@ -11,6 +11,16 @@ use crate::{Control, Result};
 
 /// The added edges that any graph may have, at about 50 bytes each. A large one may have 4 a node.
 const FILL: usize = 6_000_000;
+/// With the factors that are made from it.
+const BYTES_AN_EDGE: usize = 60;
+const BYTES_A_NODE: usize = 130;
+
+/// What to do where the user's memory limit has no room for an elimination.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shortage {
+    GiveUp,
+    Refuse,
+}
 
 pub(super) struct Elimination {
     pub order: Vec<u32>,
@@ -23,6 +33,7 @@ impl Elimination {
     pub fn within(
         mut updates: usize,
         graph: &Adjacency,
+        shortage: Shortage,
         control: &Control,
     ) -> Result<Option<Self>> {
         let graph = match graph.directed {
@@ -38,6 +49,7 @@ impl Elimination {
         let mut is_gone = vec![false; size];
         let mut order = Vec::with_capacity(size);
         let mut later = Adjacency { offsets: vec![0], directed: true, ..Adjacency::default() };
+        let mut bytes = 0;
         while let Some((node, degree)) = queue.pop() {
             if is_gone[node as usize] || degree != degrees[node as usize] {
                 continue;
@@ -47,6 +59,12 @@ impl Elimination {
             if pairs > updates || fill.len() > FILL.max(4 * size) {
                 return Ok(None);
             }
+            bytes =
+                (BYTES_AN_EDGE * (graph.edge_count() + fill.len()) + BYTES_A_NODE * size) as u64;
+            if shortage == Shortage::GiveUp && !control.has_room_for(bytes) {
+                return Ok(None);
+            }
+            control.require_room_for(bytes)?;
             updates -= pairs;
             is_gone[node as usize] = true;
             let own = std::mem::take(&mut added[node as usize]);
@@ -69,6 +87,8 @@ impl Elimination {
                 queue.push(near, degrees[near as usize]);
             }
         }
+        // This tells a dry run of the memory.
+        control.affordable_threads(1, bytes)?;
         let steps = inverse(&order);
         later.heads.iter_mut().for_each(|head| *head = steps[*head as usize]);
         for step in later.nodes() {

@@ -4,7 +4,7 @@
 //! graph is long. Elimination is quick on just those long, thin graphs. So an iteration runs first,
 //! and gives way as soon as an elimination would cost no more than the rounds so far.
 
-use super::elimination::Elimination;
+use super::elimination::{Elimination, Shortage};
 use super::factors::Factors;
 use super::lanczos::Lanczos;
 use super::power::{Jacobi, Power};
@@ -60,8 +60,11 @@ fn iterate<I: Iteration>(
         if STAGES.contains(&round) {
             let spent =
                 round * I::COST * (incoming.node_count() + incoming.heads.len()) / UPDATE_COST;
-            let updates = if round == last { spent.max(LAST_UPDATES) } else { spent };
-            if let Some(elimination) = Elimination::within(updates, incoming, control)? {
+            let (updates, shortage) = match round == last {
+                true => (spent.max(LAST_UPDATES), Shortage::Refuse),
+                false => (spent, Shortage::GiveUp),
+            };
+            if let Some(elimination) = Elimination::within(updates, incoming, shortage, control)? {
                 return Ok(Outcome::GaveWay(elimination));
             }
         }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use proptest::prelude::*;
 
 use super::checker::plain_eigenvector;
-use super::elimination::Elimination;
+use super::elimination::{Elimination, Shortage};
 use super::factors::Factors;
 use super::*;
 use crate::compute::checker::{any_graph, cases, graph_of, on_threads};
@@ -95,7 +95,7 @@ proptest! {
         let components = Components::of(&graph.adjacency);
         for (component, _) in components.by_bound() {
             let incoming = components.inside(component);
-            let elimination = Elimination::within(usize::MAX, &incoming, &control).unwrap().unwrap();
+            let elimination = Elimination::within(usize::MAX, &incoming, Shortage::Refuse, &control).unwrap().unwrap();
             let (value, vector, has_converged) =
                 inverse::eigenpair(&incoming, &elimination, &control).unwrap();
             prop_assert!(has_converged);
@@ -204,6 +204,20 @@ fn threads_change_no_bit_and_cancelling_stops_it() {
         assert!(on_threads(1, run) == on_threads(3, run));
         control.cancel();
         assert!(matches!(eigenvector(&graph, &control), Err(crate::Error::Cancelled)));
-        assert!(Elimination::within(usize::MAX, &graph, &control).is_err());
+        assert!(Elimination::within(usize::MAX, &graph, Shortage::Refuse, &control).is_err());
     }
+}
+
+#[test]
+fn an_elimination_keeps_within_the_memory_limit() {
+    let graph =
+        crate::graph::generate::Model::Grid { width: 50 }.generate(2500, 1).unwrap().adjacency;
+    let under = |bytes: u64, shortage| {
+        let mut control = Control::default();
+        (control.memory_limit, control.scratch_budget) = (Some(bytes), Some(bytes));
+        Elimination::within(usize::MAX, &graph, shortage, &control).map(|found| found.is_some())
+    };
+    assert!(under(10_000_000, Shortage::Refuse).unwrap());
+    assert!(!under(1_000_000, Shortage::GiveUp).unwrap());
+    assert!(under(1_000_000, Shortage::Refuse).unwrap_err().to_string().contains("memory"));
 }

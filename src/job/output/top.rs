@@ -24,7 +24,7 @@ pub(crate) fn notice(
     );
     if !undecided.is_empty() {
         notice += &format!(
-            ", such as {:?}; a smaller error decides more",
+            ", such as {:?}; a smaller error decides more, unless they tie",
             names(graph, undecided, NOTICED_NODES)
         );
     }

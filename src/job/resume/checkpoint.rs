@@ -75,11 +75,9 @@ impl Checkpoints {
         saved.stages.remove(stage).filter(|_| saved.key == key)
     }
 
-    fn tell_of_setting_aside(&self, stage: &str) {
+    fn tell_of_setting_aside(&self, stage: &str, origin: &str) {
         let stage = self.full_name(stage);
-        (self.notify)(&format!(
-            "the checkpoint of {stage} is of an earlier release's kernel, and is set aside"
-        ));
+        (self.notify)(&format!("the checkpoint of {stage} is of {origin}, and is set aside"));
     }
 
     /// Removes this run's files, once its result is safe.
@@ -131,13 +129,13 @@ impl ProgressStore for Checkpoints {
     }
 
     fn note_misfit(&self, stage: &str) -> Result<()> {
-        self.tell_of_setting_aside(stage);
+        self.tell_of_setting_aside(stage, "another memory limit or an earlier release's kernel");
         Ok(())
     }
 
     fn set_aside(&self, stage: &str) {
         if self.path(&self.key.released, stage).exists() {
-            self.tell_of_setting_aside(stage);
+            self.tell_of_setting_aside(stage, "an earlier release's kernel");
         }
     }
 

@@ -96,8 +96,8 @@ impl Shards {
             ensure!(
                 fits,
                 Input,
-                "{} is of another graph, other options or another round than the files before it; \
-                 `linchpin shard pack` gives all shards one snapshot of a changing graph",
+                "{} is of another graph, other options, another memory limit or another round than \
+                 the files before it; `linchpin shard pack` gives all shards one snapshot of a changing graph",
                 path.display()
             );
             ensure!(
@@ -223,6 +223,7 @@ fn of_another_release(stage: &str) -> Error {
     error!(
         Input,
         "the shards' sums do not fit the way in which this release cuts up {stage}; delete them and \
-         any --state file, and run every shard and the merge with one release of linchpin"
+         any --state file, and run every shard and the merge with one release of linchpin and one \
+         memory limit"
     )
 }

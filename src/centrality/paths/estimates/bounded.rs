@@ -159,12 +159,20 @@ impl Goal<'_> {
                 intervals.radius_of(node, variance, size) <= share * mean.min(self.scale.recip())
             }),
         };
-        self.best(sample, self.top()).into_par_iter().map(needed).max().unwrap_or(0).max(for_all)
+        let needed = self.best(sample, self.top()).into_par_iter().map(needed).max().unwrap_or(0);
+        // The greatest of several rough guesses is too high, so it is approached in steps.
+        let is_rough = (2 * sample.units + FIRST_ROUND + 1..=MOST_UNITS).contains(&needed);
+        for_all.max(if is_rough { needed / 3 * 2 } else { needed })
     }
 }
 
-/// For a node that no sampled path has passed yet.
+/// For a node that no sampled path has passed yet. After a pair for each node, its score is 0 or so
+/// small that a sample would cost more than a search from each node.
 fn unseen_units(sample: &PairSample) -> usize {
+    if sample.size() < sample.sums.len() { most_next_units(sample) } else { usize::MAX }
+}
+
+fn most_next_units(sample: &PairSample) -> usize {
     FIRST_ROUND.max(MOST_GROWTH * sample.units)
 }
 
@@ -205,6 +213,7 @@ impl Rounds<'_> {
                 }
             }
             if wanted > MOST_UNITS && sample.units > 0 && deadline.is_none() {
+                let control = &control.holding(sample.bytes());
                 return Planner::new(self.graph, control)?.plan(Measure::NodeBetweenness).map(Some);
             }
             if is_past(rehearsal_end) {
@@ -215,7 +224,7 @@ impl Rounds<'_> {
                 return Ok(None);
             }
             let units =
-                saved.map_or(wanted.min(unseen_units(sample)), |units| sample.units + units);
+                saved.map_or(wanted.min(most_next_units(sample)), |units| sample.units + units);
             let end = deadline.into_iter().chain(rehearsal_end).min();
             sample.grow(units.min(sample.units + MOST_UNITS), end, &control.in_earnest())?;
             control.require_whole(&stage)?;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::Result;
 use crate::centrality::{Metric, Scores};
+use crate::compute::search::TIE_TOLERANCE;
 use crate::error::ensure;
 use crate::graph::Graph;
 
@@ -77,13 +78,16 @@ impl Scores {
         };
         let cutoff = sorted(lows).get(count.checked_sub(1)?).copied().unwrap_or(0.0);
         let sorted_highs = sorted(highs);
+        // Exact scores that tie may differ by their rounding.
+        let may_match = |high: f64, low: f64| high >= low * (1.0 - TIE_TOLERANCE);
         let is_certain = |&node: &u32| {
-            sorted_highs.partition_point(|&high| high >= lows[node as usize]) <= count
+            sorted_highs.partition_point(|&high| may_match(high, lows[node as usize])) <= count
         };
         let candidates =
             self.top(graph, Metric::Betweenness, usize::MAX)?.into_iter().map(|pair| pair.0);
-        let (certain, undecided) =
-            candidates.filter(|&node| highs[node as usize] >= cutoff).partition(is_certain);
+        let (certain, undecided) = candidates
+            .filter(|&node| may_match(highs[node as usize], cutoff))
+            .partition(is_certain);
         Some(TopVerdict { certain, undecided })
     }
 

@@ -110,6 +110,11 @@ impl<'a> PairSample<'a> {
         self.units * UNIT
     }
 
+    /// With its search.
+    pub fn bytes(&self) -> u64 {
+        self.search.bytes() + size_of_val(&self.sums[..]) as u64
+    }
+
     /// Under this name the next growth is reported and saved.
     pub fn stage(&self) -> String {
         self.purpose.stage(self.units)
@@ -132,7 +137,7 @@ impl<'a> PairSample<'a> {
             scratch_bytes: (Meeting::BYTES_A_NODE + 16) * size as u64,
             deadline,
         };
-        let control = &control.holding(search.bytes() + 16 * size as u64);
+        let control = &control.holding(self.bytes());
         let partial = sweep.run(control, |Workspace { meeting, sums }: &mut Workspace, unit| {
             sums.resize(size, [0.0; 2]);
             let mut touched = Vec::new();

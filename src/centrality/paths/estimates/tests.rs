@@ -161,3 +161,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn best_scores_that_no_path_passes_end_the_sampling() {
+    let triangles = (0..3000).map(|node| (node, node / 3 * 3 + (node + 1) % 3));
+    let graph = graph_of(3000, false, None, triangles.map(|(from, to)| (from, to, 1.0)));
+    let guarantee = Guarantee { relative_error: Some(0.1), error: 1.0, ..Guarantee::default() };
+    let answer = bounded::estimate(&graph.adjacency, &guarantee, 1, None, &Control::default());
+    assert!(matches!(answer, Ok(Answer::Exact(_))));
+}
+
+#[test]
+fn exact_scores_that_tie_are_undecided_whatever_their_rounding() {
+    let torus = (0..900)
+        .flat_map(|node| [(node, node / 30 * 30 + (node + 1) % 30), (node, (node + 30) % 900)]);
+    let graph = graph_of(900, false, None, torus.map(|(from, to)| (from, to, 1.0)));
+    let guarantee = Guarantee { error: 0.001, ..Guarantee::default() };
+    let scores = centrality::bounded(&graph, &guarantee, 1, &Control::default()).unwrap();
+    let TopVerdict { certain, undecided } = scores.top_verdict(&graph, 12).unwrap();
+    assert_eq!([certain.len(), undecided.len()], [0, 900]);
+}

@@ -26,7 +26,7 @@ impl<'a> Bid<'a> {
         Self { graph, measure, control, knowledge: Knowledge::None }
     }
 
-    /// The plan, if it costs less than `ceiling`.
+    /// The plan, if it costs less than `ceiling` and keeps within the memory limit.
     pub fn under(&mut self, ceiling: Cost) -> Result<Option<Plan>> {
         let Self { graph, measure, control, .. } = *self;
         let (nodes, arcs, is_weighted) =
@@ -49,8 +49,10 @@ impl<'a> Bid<'a> {
                 draft.filter(|_| !planner.is_pruned).map_or_else(|| planner.draft(measure), Ok)?;
             self.knowledge = Knowledge::Plan(draft.finish(control)?);
         }
+        // The second share of scratch stands for the sums and the results.
+        let fits = |plan: &Plan| control.has_room_for(plan.bytes() + 2 * plan.scratch_bytes());
         Ok(match std::mem::replace(&mut self.knowledge, Knowledge::None) {
-            Knowledge::Plan(plan) if plan.cost() < ceiling => Some(plan),
+            Knowledge::Plan(plan) if plan.cost() < ceiling && fits(&plan) => Some(plan),
             dearer => {
                 self.knowledge = dearer;
                 None

@@ -15,6 +15,9 @@ use crate::{Control, Result};
 pub(super) const DOUBT: f64 = 4.0;
 /// Below this, a trial would cost more than a wrong guess.
 const WORTH_A_TRIAL: Cost = 0.02 * SECOND;
+/// A memory limit may make a piece take so many times as long, or this long.
+const MOST_SLOWING: f64 = 10.0;
+const ALWAYS_TOLERABLE: Cost = 10.0 * SECOND;
 /// A trial takes one unit in this many, and at most so many units.
 const TRIED_SHARE: usize = 96;
 const MOST_TRIED_UNITS: usize = 12;
@@ -51,15 +54,21 @@ impl Candidates {
         let is_offered = |kernel: &Kernel| match forced {
             Some(forced) if survey.allows(forced, measure) => *kernel == forced,
             _ => {
-                survey.allows(*kernel, measure)
-                    && !is_outclassed(*kernel, &piece, &survey, measure)
-                    && (*kernel == Kernel::Singles
-                        || control.has_room_for(costs.scratch_bytes(*kernel)))
+                survey.allows(*kernel, measure) && !is_outclassed(*kernel, &piece, &survey, measure)
             }
         };
         let offered = Kernel::ALL.into_iter().filter(is_offered);
         let mut kernels = Vec::from_iter(offered.map(|kernel| (kernel, costs.guess(kernel))));
         kernels.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let fits = |&(kernel, _): &(Kernel, Cost)| {
+            kernel == Kernel::Singles || control.has_room_for(costs.scratch_bytes(kernel))
+        };
+        let tolerable = (MOST_SLOWING * kernels[0].1).max(ALWAYS_TOLERABLE);
+        match kernels.iter().any(|entry| fits(entry) && entry.1 <= tolerable) {
+            true => kernels.retain(fits),
+            // The sweep refuses it, and says how much memory it needs.
+            false => kernels.truncate(1),
+        }
         let (best, guess) = kernels[0];
         let is_settled = best == Kernel::Tree || guess < WORTH_A_TRIAL;
         // The survey was the trial of single searches, which every other kernel must beat.

@@ -123,6 +123,11 @@ impl Plan {
         remainder * self.node_count as u64 + pieces.sum::<u64>()
     }
 
+    /// Of one thread.
+    pub(super) fn scratch_bytes(&self) -> u64 {
+        self.pieces.iter().map(|choice| choice.scratch_bytes).max().unwrap_or(0)
+    }
+
     pub fn summary(&self) -> Summary {
         let splitting = match self.remainder {
             Remainder::None => &["components"][..],
@@ -223,7 +228,7 @@ impl Plan {
                 .collect(),
             width: offsets[self.pieces.len()],
             cut,
-            scratch_bytes: self.pieces.iter().map(|choice| choice.scratch_bytes).max().unwrap_or(0),
+            scratch_bytes: self.scratch_bytes(),
             deadline: None,
         };
         let partial =

@@ -301,3 +301,14 @@ fn a_memory_limit_rules_out_hungry_kernels_before_it_refuses() {
     assert_close(&scores, &truth);
     assert!(under(100_000).unwrap_err().to_string().contains("memory"));
 }
+
+#[test]
+fn a_memory_limit_refuses_where_the_lean_kernel_would_take_far_longer() {
+    let graph = graph(Shape::Star, Direction::None, Lengths::None, 300_000, 1);
+    let mut control = Control::default();
+    (control.memory_limit, control.scratch_budget) = (Some(66_000_000), Some(66_000_000));
+    let planner = Planner::new(&graph.adjacency, &control).unwrap();
+    let plan = planner.plan(Measure::Distances { reciprocals: true }).unwrap();
+    assert_eq!(kernels(&plan), ["tree"]);
+    assert!(plan.distances(&control).is_err_and(|error| error.to_string().contains("memory")));
+}
