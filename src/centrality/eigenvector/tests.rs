@@ -125,7 +125,6 @@ fn long_thin_graphs_follow_the_sine() {
     assert_eq!(check(&weighted(true, both_ways), |node| sine(node, 12_000)), "");
     for (width, length) in [(2, 10_000), (5, 3_000), (90, 100)] {
         let grid = Model::Grid { width }.generate((width * length) as _, 0).unwrap();
-        let (width, length) = (width as u32, length as u32);
         let truth = |node| sine(node % width, width) * sine(node / width, length);
         assert_eq!(check(&grid.adjacency, truth), "");
     }
