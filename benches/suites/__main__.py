@@ -41,6 +41,7 @@ SUITES = {
     "scale": scale.large_graphs,
     "bounded": million.bounded,
     "relative": million.relative,
+    "weighted-pairs": million.weighted_pairs,
     "sampled": million.sampled_top,
     "measures": million.measures,
     "threads": million.louvain_threads,

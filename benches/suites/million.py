@@ -35,17 +35,23 @@ def bounded(bench: Bench) -> None:
 
 
 def relative(bench: Bench) -> None:
-    """The top ten to 10%, without lengths and with some from 1 to 100."""
+    path, _ = lfr(bench)
+    ours, record = bench.recorded("rank", path, "--method", "bounded", "--top", 10, "--relative-error", 0.1)
+    scores = [row["betweenness"] for row in record["top"]]
+    remark = f"{record['pairs']} pairs, scores from {scores[-1]:.5f} to {scores[0]:.5f}"
+    report("LFR, top ten to 10%", ours, {}, f"{remark}, {record['bounds']['top']['undecided_count']} undecided")
+
+
+def weighted_pairs(bench: Bench) -> None:
+    """The pairs a second that `bounded` draws with lengths from 1 to 100, and the baseline's."""
     plain, _ = lfr(bench)
-    weighted = bench.scratch / "lfr-lengths.txt"
+    path = bench.scratch / "lfr-lengths.txt"
     generator = random.Random(1)
-    weighted.write_text("".join(f"{line.strip()} {generator.uniform(1, 100):.2f}\n" for line in plain.open()))
-    for case, source in {"plain": [plain], "lengths": [weighted, "--weight", 3]}.items():
-        if bench.wants(case):
-            ours, record = bench.recorded("rank", *source, "--method", "bounded", "--top", 10, "--relative-error", 0.1)
-            scores = [row["betweenness"] for row in record["top"]]
-            remark = f"{record['pairs']} pairs, scores from {scores[-1]:.5f} to {scores[0]:.5f}"
-            report(f"LFR, {case}", ours, {}, f"{remark}, {record['bounds']['top']['undecided_count']} undecided")
+    path.write_text("".join(f"{line.strip()} {generator.uniform(1, 100):.2f}\n" for line in plain.open()))
+    for binary in filter(None, [bench.binary, bench.baseline]):
+        own = dataclasses.replace(bench, binary=binary)
+        ours, record = own.recorded("rank", path, "--weight", 3, "--method", "bounded", "--error", 0.01)
+        report(binary, ours, {}, f"{record['pairs'] / phase_seconds(record, 'score'):.0f} pairs a second")
 
 
 def sampled_top(bench: Bench) -> None:
