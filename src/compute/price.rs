@@ -49,6 +49,8 @@ pub(crate) const SET_LEVEL: Pass = Pass { node: 15.0, arc: 2.5 };
 pub(crate) const ROW_PASSES: Pass = Pass { node: 12.0, arc: 5.0 };
 /// Relaxing, or finding the steps of, 16 sources' distances.
 pub(crate) const LANE_PASS: Pass = Pass { node: 8.0, arc: 3.0 };
+/// A node that a guided search takes again, from a heap and out of order.
+pub(crate) const RETAKING: Cost = 80.0;
 /// Putting one source's steps in order.
 pub(crate) const ORDERING_STEP: Cost = 12.0;
 /// Both passes over a tree's node, for eight terms.

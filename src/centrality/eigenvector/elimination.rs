@@ -49,7 +49,6 @@ impl Elimination {
         let mut is_gone = vec![false; size];
         let mut order = Vec::with_capacity(size);
         let mut later = Adjacency { offsets: vec![0], directed: true, ..Adjacency::default() };
-        let mut bytes = 0;
         while let Some((node, degree)) = queue.pop() {
             if is_gone[node as usize] || degree != degrees[node as usize] {
                 continue;
@@ -59,12 +58,13 @@ impl Elimination {
             if pairs > updates || fill.len() > FILL.max(4 * size) {
                 return Ok(None);
             }
-            bytes =
+            let bytes =
                 (BYTES_AN_EDGE * (graph.edge_count() + fill.len()) + BYTES_A_NODE * size) as u64;
             if shortage == Shortage::GiveUp && !control.has_room_for(bytes) {
                 return Ok(None);
             }
-            control.require_room_for(bytes)?;
+            // This also tells a dry run of the memory.
+            control.affordable_threads(1, bytes)?;
             updates -= pairs;
             is_gone[node as usize] = true;
             let own = std::mem::take(&mut added[node as usize]);
@@ -87,8 +87,6 @@ impl Elimination {
                 queue.push(near, degrees[near as usize]);
             }
         }
-        // This tells a dry run of the memory.
-        control.affordable_threads(1, bytes)?;
         let steps = inverse(&order);
         later.heads.iter_mut().for_each(|head| *head = steps[*head as usize]);
         for step in later.nodes() {

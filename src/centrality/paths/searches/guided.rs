@@ -65,7 +65,8 @@ impl Rows {
         sources.iter().for_each(|&source| self.is_stale[source as usize] = true);
         let limit = Self::break_even(piece) as usize;
         let work = correct(&piece.graph, &mut self.rows, &mut self.is_stale, limit);
-        self.cost += price::LANE_PASS.over(work[0], work[1]);
+        let retaken = work[0].saturating_sub(self.rows.len());
+        self.cost += price::LANE_PASS.over(work[0], work[1]) + price::RETAKING * retaken as f64;
         if work[0] + work[1] > limit {
             self.search_each(piece, sources, control)?;
         }
