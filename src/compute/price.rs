@@ -51,6 +51,8 @@ pub(crate) const ROW_PASSES: Pass = Pass { node: 12.0, arc: 5.0 };
 pub(crate) const LANE_PASS: Pass = Pass { node: 8.0, arc: 3.0 };
 /// A node that a guided search takes again, from a heap and out of order.
 pub(crate) const RETAKING: Cost = 80.0;
+/// The same, as the steps of its paths are put in order.
+pub(crate) const REORDERING: Cost = 50.0;
 /// Putting one source's steps in order.
 pub(crate) const ORDERING_STEP: Cost = 12.0;
 /// Both passes over a tree's node, for eight terms.

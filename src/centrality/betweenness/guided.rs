@@ -84,7 +84,7 @@ impl Ordering {
 
     /// Returns the entries that it read, and gives up once they are more than `limit`.
     fn order(&mut self, arcs: Option<&[u32]>, lists: &mut Lists, limit: usize) -> usize {
-        let Self { entries, nodes, waiters, .. } = self;
+        let Self { entries, nodes, waiters, cost } = self;
         waiters.clear();
         let mut again = Again::default();
         let mut work = 0;
@@ -122,7 +122,7 @@ impl Ordering {
                     }
                     waiter = before;
                 }
-                next = again.pop();
+                next = again.pop().inspect(|_| *cost += price::REORDERING);
             }
         }
         work

@@ -73,7 +73,8 @@ impl Candidates {
         let is_settled = best == Kernel::Tree || guess < WORTH_A_TRIAL;
         // The survey was the trial of single searches, which every other kernel must beat.
         kernels.retain(|&(kernel, other)| {
-            kernel == best || !is_settled && (other < DOUBT * guess || kernel == Kernel::Singles)
+            kernel == best
+                || !is_settled && (other < doubt(best) * guess || kernel == Kernel::Singles)
         });
         Self { piece, measure, survey, kernels }
     }
@@ -95,7 +96,7 @@ impl Candidates {
             .iter()
             .find(|entry| !is_rival(entry))
             .map_or(f64::INFINITY, |entry| entry.1);
-        if rivals.len() <= 1 && (self.kernels.len() == 1 || singles >= DOUBT * guess) {
+        if rivals.len() <= 1 && (self.kernels.len() == 1 || singles >= doubt(best) * guess) {
             return Ok(self.prepare(best, guess));
         }
         let costs = Costs::new(&self.survey, self.measure);
@@ -155,6 +156,11 @@ impl Candidates {
         }
         Ok(Choice { cost: workspace.cost() * whole / tried, ..choice })
     }
+}
+
+/// A guided search is guessed at its best. Only a trial shows how often it takes a node again.
+fn doubt(kernel: Kernel) -> f64 {
+    if kernel == Kernel::Guided { 2.0 * DOUBT } else { DOUBT }
 }
 
 /// Whether another kernel is so surely better that this one is not worth a trial.
