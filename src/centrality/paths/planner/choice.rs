@@ -133,6 +133,9 @@ impl Candidates {
             Unit::Sources(sources) if takes_lanes => sources.len().next_multiple_of(LANES) as f64,
             _ => 1.0,
         };
+        // A part of a unit lies closer together than all of it, which flatters a guided search.
+        let few_units = if kernel == Kernel::Guided { TRIED_SHARE / 4 } else { TRIED_SHARE };
+        let is_shortened = takes_lanes && units.len() < few_units;
         let whole: f64 = units.iter().map(size).sum();
         let mut workspace = Workspace::default();
         let mut tried = 0.0;
@@ -144,7 +147,7 @@ impl Candidates {
                 before <= 0.0
             });
             let shortened = match unit {
-                Some(Unit::Sources(sources)) if takes_lanes && units.len() < TRIED_SHARE => {
+                Some(Unit::Sources(sources)) if is_shortened => {
                     Some(Unit::Sources(sources[..FEWEST_TRIED_SOURCES.min(sources.len())].to_vec()))
                 }
                 _ => None,
