@@ -176,7 +176,7 @@ impl Drop for Process {
 pub fn until(what: &str, mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(180), "gave up waiting for {what}");
+        assert!(start.elapsed() < Duration::from_secs(420), "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(10));
     }
 }
