@@ -155,12 +155,13 @@ def forecasts(bench: Bench) -> None:
 
 
 def social_against_baseline(bench: Bench) -> None:
-    """Exact betweenness beside the earlier release that --baseline names."""
+    """Exact betweenness beside the earlier release that --baseline names. They take turns, since machines drift."""
     earlier = dataclasses.replace(bench, binary=bench.baseline)
     ratios = []
     for name in filter(bench.wants, SOCIAL):
         command = ["rank", bench.data / name, "--metric", "betweenness"]
-        ours, theirs = bench.ours(*command), earlier.ours(*command)
+        turns = [(bench.ours(*command), earlier.ours(*command)) for _ in range(4)]
+        ours, theirs = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
         report(name, ours, {"baseline": theirs.seconds})
         ratios.append(theirs.seconds / ours.seconds)
     print(f"geometric mean {geometric_mean(ratios):.2f} times")

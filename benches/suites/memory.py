@@ -171,8 +171,11 @@ def under(bench: Bench, arguments: list[object], megabytes: float) -> str:
 
 
 def estimated(bench: Bench, arguments: list[object]) -> float:
-    """From the forecast's text, since --format json would forecast a job that writes JSON."""
-    (amount, prefix), *_ = re.findall(r"memory ([\d.]+) ([KMG])iB", bench.once(*arguments, "--dry-run").output)
+    """The forecast has the format of the job's output. Adding --format json would forecast another job."""
+    forecast = bench.once(*arguments, "--dry-run").output
+    if forecast.startswith("{"):
+        return float(json.loads(forecast)["estimated_memory_bytes"]) / 1e6
+    (amount, prefix), *_ = re.findall(r"memory ([\d.]+) ([KMG])iB", forecast)
     return float(amount) * 2.0 ** {"K": 10, "M": 20, "G": 30}[prefix] / 1e6
 
 
