@@ -31,7 +31,7 @@ pub(crate) const CUTTING: Pass = Pass { node: 20.0, arc: 5.0 };
 /// Clearing a unit's sums, and adding them to the total.
 pub(crate) const COLLECTING: Cost = 1.0;
 
-pub(crate) const BREADTH_FIRST: Pass = Pass { node: 8.0, arc: 2.5 };
+pub(crate) const BREADTH_FIRST: Pass = Pass { node: 12.0, arc: 2.5 };
 pub(crate) const DIJKSTRA_BY_BUCKETS: Pass = Pass { node: 25.0, arc: 7.0 };
 pub(crate) const DIJKSTRA_BY_HEAP: Pass = Pass { node: 90.0, arc: 8.0 };
 /// Counting one source's paths over a step, and sending its flow back.
@@ -42,7 +42,7 @@ pub(crate) const DISTANCE_TERM: Cost = 3.0;
 pub(crate) const DISTANCE_IN_LANE: Cost = 0.5;
 
 /// One level of 64 sources: a node that some arrive at, and an arc that is read.
-pub(crate) const MASK_LEVEL: Pass = Pass { node: 8.0, arc: 1.5 };
+pub(crate) const MASK_LEVEL: Pass = Pass { node: 12.0, arc: 2.2 };
 /// One level of 512 sources.
 pub(crate) const SET_LEVEL: Pass = Pass { node: 15.0, arc: 2.5 };
 /// Eight sources' path counts and credits: a node's rows, and a link in both passes.
@@ -52,7 +52,7 @@ pub(crate) const LANE_PASS: Pass = Pass { node: 8.0, arc: 3.0 };
 /// A node that a guided search takes again, from a heap and out of order.
 pub(crate) const RETAKING: Cost = 80.0;
 /// The same, as the steps of its paths are put in order.
-pub(crate) const REORDERING: Cost = 50.0;
+pub(crate) const REORDERING: Cost = 30.0;
 /// Putting one source's steps in order.
 pub(crate) const ORDERING_STEP: Cost = 12.0;
 /// Both passes over a tree's node, for eight terms.

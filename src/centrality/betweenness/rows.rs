@@ -10,6 +10,8 @@
 //! A node's dependency is its count times its credit, less its own mass. Counts are kept in the
 //! first of `u16`, `f32` and `f64` that holds them exactly, since the passes wait on memory.
 
+use std::hint::black_box;
+
 use multiversion::multiversion;
 
 use super::levels::Levels;
@@ -21,7 +23,8 @@ use crate::compute::price::{self, Cost};
 
 /// How many links ahead rows are fetched.
 const AHEAD: usize = 24;
-const CACHED_NODES: usize = 8192;
+/// While rows fit the last cache, the processor looks far enough ahead by itself.
+const CACHED_BYTES: usize = 4 << 20;
 
 /// Aligned so that it straddles no cache line that it could fit.
 #[derive(Clone, Copy)]
@@ -214,6 +217,7 @@ fn score_lanes<C: Count, const SCALED: bool>(
     // An overflow times a selector of 0 is NaN, which a maximum would skip but a sum keeps.
     let mut poison = largest;
     for (node, (credit, count)) in credits.iter_mut().zip(&counts[..reachable]).enumerate() {
+        row_by_row();
         let demand = demand(node);
         largest =
             lanes(|lane| if count.0[lane] < largest[lane] { largest[lane] } else { count.0[lane] });
@@ -283,8 +287,7 @@ impl Passing for Credits {
 /// Takes each link, from the first on or from the last, and asks for the rows of those to come.
 #[inline(always)]
 fn walk<R: Passing>(links: &[Link], is_in_order: bool, rows: &mut [R]) {
-    // Rows that fit the cache need no prefetching.
-    let plain = if rows.len() > CACHED_NODES { AHEAD.min(links.len()) } else { links.len() };
+    let plain = if size_of_val(rows) > CACHED_BYTES { AHEAD.min(links.len()) } else { links.len() };
     let fetched = links.len() - plain;
     if is_in_order {
         for (&link, coming) in links.iter().zip(&links[plain..]) {
@@ -323,6 +326,13 @@ fn fill_depths(group: &Group, depths: &mut Vec<Row<f32>>) {
     }
 }
 
+/// Keeps the loop that calls it to one row a turn, whose lanes then fill the vectors. Compilers
+/// otherwise take four rows a turn, and spend most of the time on transposing them.
+#[inline(always)]
+fn row_by_row() {
+    black_box(());
+}
+
 #[inline(always)]
 fn lanes<T>(value: impl Fn(usize) -> T) -> [T; LANES] {
     [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
@@ -341,6 +351,7 @@ fn at_least_one(count: f64) -> f64 {
 /// Adds halves, which vectorises and gives the same bits on every processor.
 #[inline(always)]
 fn total(row: [f64; LANES]) -> f64 {
-    let half: [f64; 4] = std::array::from_fn(|lane| row[lane] + row[lane + 4]);
+    // Stored whole, so that what leads up to it is done in vectors of four.
+    let half: [f64; 4] = black_box(std::array::from_fn(|lane| row[lane] + row[lane + 4]));
     (half[0] + half[2]) + (half[1] + half[3])
 }

@@ -166,28 +166,9 @@ impl Workspace {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn add_lanes(rows: &[Row], masses: &[f64; LANES], reciprocals: bool, sums: &mut [[f64; SUMS]]) {
-    for (Row(distances), sums) in rows.iter().zip(sums) {
-        let mut counts = [0.0; LANES];
-        let mut lengths = [0.0; LANES];
-        let mut divisors = [0.0; LANES];
-        for lane in 0..LANES {
-            let is_reached = (distances[lane] > 0.0) & (distances[lane] < f64::INFINITY);
-            counts[lane] = if is_reached { masses[lane] } else { 0.0 };
-            divisors[lane] = if is_reached { distances[lane] } else { 1.0 };
-            lengths[lane] = counts[lane] * divisors[lane];
-        }
-        sums[0] += total(counts);
-        sums[1] += total(lengths);
-        if reciprocals {
-            (0..LANES).for_each(|lane| counts[lane] /= divisors[lane]);
-            sums[2] += total(counts);
+    for (row, sums) in rows.iter().zip(sums) {
+        for (sum, term) in sums.iter_mut().zip(row.totals(masses, reciprocals)) {
+            *sum += term;
         }
     }
-}
-
-/// Adds in one fixed order, which vectorises and gives the same bits on every processor.
-#[inline(always)]
-fn total(row: [f64; LANES]) -> f64 {
-    let quarter = |lane: usize| (row[lane] + row[lane + 8]) + (row[lane + 4] + row[lane + 12]);
-    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
 }

@@ -52,6 +52,32 @@ impl Row {
         self.shorten_plainly(before, length)
     }
 
+    /// Over the lanes that reach the node from elsewhere: the sum of their masses, of those times
+    /// the distance and, if `reciprocals`, of those over the distance.
+    #[inline(always)]
+    pub fn totals(&self, masses: &[f64; LANES], reciprocals: bool) -> [f64; 3] {
+        prefer_avx!(self.totals_by_avx(masses, reciprocals));
+        self.totals_plainly(masses, reciprocals)
+    }
+
+    fn totals_plainly(&self, masses: &[f64; LANES], reciprocals: bool) -> [f64; 3] {
+        let reached = self.reached_plainly();
+        // Adds in the order of the vectors, to give the same bits on every processor.
+        let total = |term: fn(f64, f64) -> f64| {
+            let at = |lane: usize| match reached >> lane & 1 {
+                1 => term(masses[lane], self.0[lane]),
+                _ => 0.0,
+            };
+            let column = |lane| (at(lane) + at(lane + 8)) + (at(lane + 4) + at(lane + 12));
+            (column(0) + column(2)) + (column(1) + column(3))
+        };
+        [
+            total(|mass, _| mass),
+            total(|mass, distance| mass * distance),
+            if reciprocals { total(|mass, distance| mass / distance) } else { 0.0 },
+        ]
+    }
+
     fn steps_to_plainly(&self, after: &Self, length: f64) -> LaneSet {
         lanes_where(|lane| {
             (self.0[lane] < after.0[lane])
@@ -114,11 +140,25 @@ impl Row {
     fn reached_by_avx(&self) -> LaneSet {
         let mut lanes = 0;
         for (at, &own) in self.quarters().iter().enumerate() {
-            let is_away = _mm256_cmp_pd::<_CMP_GT_OQ>(own, _mm256_setzero_pd());
-            let is_finite = _mm256_cmp_pd::<_CMP_LT_OQ>(own, _mm256_set1_pd(f64::INFINITY));
-            lanes |= _mm256_movemask_pd(_mm256_and_pd(is_away, is_finite)) << (4 * at);
+            lanes |= _mm256_movemask_pd(is_reached(own)) << (4 * at);
         }
         lanes as LaneSet
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx")]
+    fn totals_by_avx(&self, masses: &[f64; LANES], reciprocals: bool) -> [f64; 3] {
+        let mut terms = [[_mm256_setzero_pd(); 4]; 3];
+        for (at, &own) in self.quarters().iter().enumerate() {
+            let [a, b, c, d] = masses.as_chunks().0[at];
+            let (masses, reached) = (_mm256_setr_pd(a, b, c, d), is_reached(own));
+            terms[0][at] = _mm256_and_pd(reached, masses);
+            terms[1][at] = _mm256_and_pd(reached, _mm256_mul_pd(masses, own));
+            if reciprocals {
+                terms[2][at] = _mm256_and_pd(reached, _mm256_div_pd(masses, own));
+            }
+        }
+        [total(terms[0]), total(terms[1]), total(terms[2])]
     }
 
     #[inline]
@@ -134,6 +174,23 @@ impl Row {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
+#[inline]
+#[target_feature(enable = "avx")]
+fn is_reached(distances: __m256d) -> __m256d {
+    let is_away = _mm256_cmp_pd::<_CMP_GT_OQ>(distances, _mm256_setzero_pd());
+    _mm256_and_pd(is_away, _mm256_cmp_pd::<_CMP_LT_OQ>(distances, _mm256_set1_pd(f64::INFINITY)))
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+#[target_feature(enable = "avx")]
+fn total([a, b, c, d]: [__m256d; 4]) -> f64 {
+    let columns = _mm256_add_pd(_mm256_add_pd(a, c), _mm256_add_pd(b, d));
+    let half = _mm_add_pd(_mm256_castpd256_pd128(columns), _mm256_extractf128_pd::<1>(columns));
+    _mm_cvtsd_f64(_mm_hadd_pd(half, half))
+}
+
 #[cfg(test)]
 proptest::proptest! {
     #![proptest_config(crate::compute::checker::cases(200))]
@@ -144,6 +201,10 @@ proptest::proptest! {
         let [row, other] = picks.map(|picks| Row(picks.map(|pick| distances[usize::from(pick) % 7])));
         assert_eq!(row.steps_to(&other, 0.1), row.steps_to_plainly(&other, 0.1));
         assert_eq!(row.reached(), row.reached_plainly());
+        let masses = picks[1].map(f64::from);
+        for reciprocals in [false, true] {
+            assert_eq!(row.totals(&masses, reciprocals), row.totals_plainly(&masses, reciprocals));
+        }
         let [mut fast, mut plain] = [row; 2];
         for _ in 0..2 {
             assert_eq!(fast.shorten(&other, 0.1), plain.shorten_plainly(&other, 0.1));
