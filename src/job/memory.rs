@@ -130,7 +130,9 @@ fn metric_bytes(metric: Metric, Size { nodes, edges }: Size) -> u64 {
         Metric::Betweenness | Metric::Closeness | Metric::Harmonic => 100 * nodes + 20 * edges,
         Metric::Degree => 16 * nodes,
         Metric::Core => 24 * nodes + 4 * edges,
-        Metric::Pagerank | Metric::Eigenvector => 60 * nodes + 10 * edges,
+        // With the strong components, by which a directed graph is swept.
+        Metric::Pagerank => 100 * nodes + 10 * edges,
+        Metric::Eigenvector => 60 * nodes + 10 * edges,
         Metric::Stranded => 80 * nodes + 20 * edges,
     }
 }

@@ -49,6 +49,11 @@ impl Algorithm for ParisOptions {
             self.resolution,
         ))
     }
+
+    fn working_bytes(nodes: u64, edges: u64) -> u64 {
+        // Joined rows grow by doubling, and leave gaps that the next ones do not fit.
+        120 * nodes + 105 * edges
+    }
 }
 
 struct Clusters {
