@@ -45,6 +45,8 @@ services:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_PASSWORD: ${NEO4J_PASSWORD}
       LINCHPIN_LISTEN: 0.0.0.0:9464
+      # Without one, the status page is off.
+      LINCHPIN_PAGE_PASSWORD: ${LINCHPIN_PAGE_PASSWORD:-}
     ports:
       - 127.0.0.1:9464-9479:9464
     volumes:

@@ -46,9 +46,13 @@ mod report;
 #[cfg(feature = "service")]
 mod runner;
 #[cfg(feature = "service")]
+mod secret;
+#[cfg(feature = "service")]
 mod settings;
 #[cfg(feature = "service")]
 mod store;
+#[cfg(feature = "service")]
+mod uninstall;
 #[cfg(feature = "service")]
 mod wording;
 #[cfg(feature = "service")]

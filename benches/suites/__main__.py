@@ -18,6 +18,7 @@ from . import (
     nights,
     own_graph,
     scale,
+    status,
 )
 from .harness import Bench
 
@@ -53,6 +54,7 @@ SUITES = {
     "gds": neo4j.gds,
     "import": neo4j.rates,
     "worker": neo4j.worker,
+    "status": status.status,
 }
 
 

@@ -1,4 +1,4 @@
-<<explain>>CALL () {
+<<prefix>>CALL () {
 <<query>>
 }
 // This hides the ends' types, so that one expression may serve nodes and plain values. Neo4j 2026

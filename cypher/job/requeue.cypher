@@ -8,6 +8,7 @@ WITH job, now, job.failures + CASE WHEN $isFailure THEN 1 ELSE 0 END AS failures
 WITH job, now, failures,
   CASE WHEN job.cancelRequested THEN 'cancelled' WHEN $isFailure AND failures >= $maxAttempts THEN 'failed' ELSE 'queued' END AS state
 SET job.state = state, job.failures = failures, job.error = coalesce($error, job.error), job.token = null,
+  job.stage = coalesce($stage, job.stage), job.record = coalesce($record, job.record),
   job.notBefore = CASE WHEN $delay > 0 THEN now + $delay ELSE job.notBefore END,
   job.finishedAt = CASE WHEN state <> 'queued' THEN now END
 WITH job

@@ -1,2 +1,2 @@
 MATCH (migration:LinchpinMigration)
-RETURN migration {.version, .checksum} AS row
+RETURN migration {.version, .checksum, .additive} AS row

@@ -1,2 +1,3 @@
 MERGE (migration:LinchpinMigration {version: $version})
-ON CREATE SET migration.name = $name, migration.checksum = $checksum, migration.appliedAt = datetime.realtime().epochMillis
+ON CREATE SET migration.name = $name, migration.checksum = $checksum, migration.additive = $additive,
+  migration.appliedAt = datetime.realtime().epochMillis

@@ -4,6 +4,9 @@ The driver packs the job's graph. Spark ships it with the binary, runs one task 
 tasks that fail. The driver merges the shards and writes the job's outputs, to files or to Neo4j.
 """
 
+# Spark clusters often have Python 3.9.
+from __future__ import annotations
+
 import argparse
 import functools
 import os
@@ -19,7 +22,7 @@ from pyspark import Broadcast, SparkContext, SparkFiles, StorageLevel
 ANOTHER_ROUND = 3
 
 
-def run_shard(index: int, count: int, threads: str, state: "Broadcast[bytes]") -> tuple[int, bytes]:
+def run_shard(index: int, count: int, threads: str, state: Broadcast[bytes]) -> tuple[int, bytes]:
     """Runs on an executor, and returns the content of the shard's file."""
     binary = SparkFiles.get("linchpin")
     if not os.access(binary, os.X_OK):

@@ -33,7 +33,7 @@ pub(super) struct Queueing {
 
 impl Queueing {
     fn run(&self, spec: &JobSpec, session: &Session) -> Result<()> {
-        let plan = spec.plan()?;
+        spec.plan()?;
         if self.queue {
             return super::job::submit(
                 spec,
@@ -47,7 +47,7 @@ impl Queueing {
             Usage,
             "--timeout applies only to a job with --queue"
         );
-        run_here(&plan, None, session)
+        run_here(&spec.clone().of_today().plan()?, None, session)
     }
 }
 

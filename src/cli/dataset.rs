@@ -43,15 +43,20 @@ impl Command {
                     &["name", "nodes", "edges", "directed", "weight", "imported"],
                 )
             }
-            Self::Drop { name } => dataset::drop(&database, &name)
-                .map(|()| session.console.notice(&format!("dropped the data set {name:?}"))),
+            Self::Drop { name } => {
+                dataset::drop(&database, &name, &mut |notice| session.console.notice(&notice))
+                    .map(|()| session.console.notice(&format!("dropped the data set {name:?}")))
+            }
         }
     }
 }
 
 pub(super) fn migrate(session: &Session) -> Result<()> {
-    for name in migrate::apply(&session.database()?)? {
+    let database = session.database()?;
+    for name in migrate::apply(&database)? {
         session.console.line(&format!("applied {name}"))?;
     }
-    session.console.line(&format!("the schema is at version {}", migrate::VERSION))
+    session
+        .console
+        .line(&format!("the schema is at version {}", migrate::latest_applied(&database)?))
 }

@@ -18,6 +18,9 @@ use crate::{Error, Result};
 
 /// How long `--wait` outlasts a server that does not answer.
 const OUTAGE: Duration = Duration::from_secs(300);
+/// How often `--wait` looks for a worker, and how often it repeats that there is none.
+const WORKER_CHECK: Duration = Duration::from_secs(2);
+const REMINDER: Duration = Duration::from_secs(60);
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -66,13 +69,14 @@ pub(super) struct One {
 
 impl Command {
     pub fn run(self, session: &Session) -> Result<()> {
+        let only_looks = matches!(self, Self::Show(_));
         let (one, action, goal): (_, fn(&Queue, &str) -> Result<Job>, _) = match self {
             Self::Submit { file, wait, listing } => {
                 return submit(&JobSpec::read(&file)?, wait, &listing, session);
             }
             Self::List { state, schedule, limit, listing } => {
                 let rows = session
-                    .queue()?
+                    .queue_to_look_at()?
                     .list(state, schedule.as_deref(), limit)?
                     .iter()
                     .map(describe)
@@ -87,7 +91,7 @@ impl Command {
             Self::Cancel(one) => (one, Queue::cancel, State::Cancelled),
             Self::Retry(one) => (one, Queue::retry, State::Done),
         };
-        let queue = session.queue()?;
+        let queue = if only_looks { session.queue_to_look_at()? } else { session.queue()? };
         let job = action(&queue, &one.id)?;
         if one.wait {
             follow(&queue, &job.id, goal, &one.listing, session)
@@ -120,7 +124,22 @@ pub(super) fn announce(
         (ListFormat::Json, false) => show(&queue.find(id)?, listing, session)?,
         (ListFormat::Json, true) => session.console.notice(&format!("queued as {id}")),
     }
-    if wait { follow(queue, id, State::Done, listing, session) } else { Ok(()) }
+    if wait {
+        return follow(queue, id, State::Done, listing, session);
+    }
+    warn_without_worker(queue, session);
+    Ok(())
+}
+
+/// Only a hint, so it is left out if it cannot be found out.
+pub(super) fn warn_without_worker(queue: &Queue, session: &Session) {
+    if session.console.quiet || queue.has_worker().unwrap_or(true) {
+        return;
+    }
+    let problems = queue.status().map(|status| status.problems()).unwrap_or_default();
+    if let Some(problem) = problems.iter().find(|problem| problem.is_about_all()) {
+        session.console.notice(&format!("warning: {}", problem.text));
+    }
 }
 
 fn follow(
@@ -131,6 +150,7 @@ fn follow(
     session: &Session,
 ) -> Result<()> {
     let mut last_answer = Instant::now();
+    let mut next_check = Instant::now();
     let job = loop {
         session.control.check().inspect_err(|_| {
             session.console.notice(&format!("the job goes on; `linchpin job cancel {id}` stops it"))
@@ -142,6 +162,16 @@ fn follow(
                 let stage = stage.unwrap_or_else(|| job.state.to_string());
                 session.console.progress(&stage, job.progress.unwrap_or(0.0));
                 last_answer = Instant::now();
+                if last_answer >= next_check {
+                    let has_worker = queue.has_worker().unwrap_or(true);
+                    next_check = last_answer + if has_worker { WORKER_CHECK } else { REMINDER };
+                    // A job that has just ended may have taken its worker along.
+                    if !has_worker && queue.find(id).is_ok_and(|job| job.finished_at.is_none()) {
+                        session.console.notice(&format!(
+                            "no worker is alive, so job {id} waits; start `linchpin worker`"
+                        ));
+                    }
+                }
             }
             outcome => break outcome?,
         }
@@ -161,6 +191,7 @@ fn follow(
 fn describe(job: &Job) -> Value {
     let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap_or_default();
     let spec = parse(&job.spec);
+    let run = job.record.as_deref().map(parse);
     let source = ["dataset", "file", "label", "query-file", "query"]
         .iter()
         .map(|&key| &spec[key])
@@ -181,8 +212,10 @@ fn describe(job: &Job) -> Value {
         "started": job.started_at.and_then(timestamp),
         "finished": job.finished_at.and_then(timestamp),
         "error": job.error,
+        "nodes": run.as_ref().map(|run| &run["nodes"]),
+        "edges": run.as_ref().map(|run| &run["edges"]),
         "spec": spec,
-        "run": job.record.as_deref().map(parse),
+        "run": run,
     })
 }
 
@@ -198,7 +231,10 @@ fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
                     .chain(record.notices.clone())
                     .chain(record.clusters.as_ref().map(ToString::to_string)),
             );
-            lines.extend([record.timing()].into_iter().chain(record.recommendation.clone()));
+            // Only a job that is done knows its engine.
+            let times =
+                if job.state == State::Done { record.timing() } else { record.phase_times() };
+            lines.extend([times].into_iter().chain(record.recommendation.clone()));
             lines.extend(record.dry_run.iter().flat_map(|forecast| {
                 Vec::from_iter(forecast.to_string().lines().map(str::to_owned))
             }));

@@ -1,6 +1,7 @@
 //! The command line: the only place that prints.
 
 mod analyse;
+mod apply;
 mod console;
 mod dataset;
 mod doctor;
@@ -10,7 +11,9 @@ mod job;
 mod schedule;
 mod session;
 mod shard;
+mod status;
 mod survey;
+mod uninstall;
 mod worker;
 
 use std::ffi::OsString;
@@ -20,7 +23,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::console::Console;
 use self::session::Session;
-use crate::settings::{Connection, Limits, Settings};
+use crate::settings::{Connection, Limits, Notifying, Settings};
 use crate::{Error, Result};
 
 /// Finds the central nodes and the communities of graphs in files and in Neo4j
@@ -58,8 +61,12 @@ enum Command {
     Dataset(dataset::Command),
     /// Bring Linchpin's schema in Neo4j up to date
     Migrate,
-    /// Check the connection, the login, GDS and the schema
-    Doctor,
+    /// Check the connection, the schema, and what this user's jobs will need
+    Doctor(doctor::Arguments),
+    /// Show the workers, the queue and the schedules; exit with 1 if something needs a person
+    Status(console::Listing),
+    /// List what Linchpin keeps in the database, or remove it
+    Uninstall(uninstall::Arguments),
     /// Run queued and scheduled jobs
     Worker(Box<worker::Arguments>),
     /// Submit, follow and control queued jobs
@@ -116,13 +123,13 @@ pub fn run_command(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -
 }
 
 fn dispatch(cli: Cli, console: &Console) -> Result<()> {
-    let limits = if let Command::Worker(arguments) = &cli.command {
-        arguments.limits.clone()
-    } else {
-        Limits::default()
+    let (limits, notifying) = match &cli.command {
+        Command::Worker(arguments) => (arguments.limits.clone(), arguments.notifying.clone()),
+        Command::Doctor(arguments) => (Limits::default(), arguments.notifying.clone()),
+        _ => (Limits::default(), Notifying::default()),
     };
     let session = &Session::start(
-        Settings::load(cli.config.as_deref(), &cli.connection, &limits)?,
+        Settings::load(cli.config.as_deref(), &cli.connection, &limits, &notifying)?,
         console.clone(),
     )?;
     match cli.command {
@@ -134,7 +141,9 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Command::Generate(arguments) => arguments.run(session),
         Command::Dataset(command) => command.run(session),
         Command::Migrate => dataset::migrate(session),
-        Command::Doctor => doctor::run(session),
+        Command::Doctor(arguments) => arguments.run(session),
+        Command::Status(listing) => status::run(&listing, session),
+        Command::Uninstall(arguments) => arguments.run(session),
         Command::Worker(arguments) => arguments.run(session),
         Command::Job(command) => command.run(session),
         Command::Schedule(command) => command.run(session),

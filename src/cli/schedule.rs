@@ -1,6 +1,6 @@
 //! `schedule` and its subcommands.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 use serde_json::{Value, json};
@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use super::console::{Listing, field_lines, timestamp};
 use super::session::Session;
 use crate::Result;
+use crate::error::error;
 use crate::formats::write::output::printable;
-use crate::job::JobSpec;
 use crate::job::output::text::table_of;
+use crate::job::{JobFile, JobSpec};
 use crate::worker::queue::Queue;
-use crate::worker::schedule::{Changes, Schedule};
+use crate::worker::schedule::{Changes, Definition, Schedule, Writers};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -22,15 +23,18 @@ pub(super) enum Command {
         name: String,
         /// The job, in TOML or JSON; it is stored, so later edits of the file change nothing
         file: PathBuf,
-        /// Minute, hour, day of month, month and day of week, such as "30 2 * * *"
+        /// Minute, hour, day of month, month and day of week, such as "30 2 * * *" [default: the
+        /// file's `cron`]
         #[arg(long, value_name = "PATTERN")]
-        cron: String,
-        /// The zone of those times, such as Europe/Budapest
-        #[arg(long, alias = "timezone", value_name = "ZONE", default_value = "UTC")]
-        time_zone: String,
+        cron: Option<String>,
+        /// The zone of those times, such as Europe/Budapest [default: the file's, else UTC]
+        #[arg(long, alias = "timezone", value_name = "ZONE")]
+        time_zone: Option<String>,
         #[command(flatten)]
         listing: Listing,
     },
+    /// Make the schedules match a folder of job files, all of them or none
+    Apply(super::apply::Arguments),
     /// Show the schedules, their next runs and their last outcomes
     List(Listing),
     /// Show one schedule in full
@@ -85,17 +89,38 @@ impl One {
     }
 }
 
-fn warn_of_conflicts(queue: &Queue, schedule: &Schedule, session: &Session) -> Result<()> {
-    queue.conflicts(schedule)?.iter().for_each(|conflict| session.console.notice(conflict));
+/// Has the server check the Cypher of the job in this file.
+pub(super) fn vet(spec: &JobSpec, file: &Path, queue: &Queue, session: &Session) -> Result<()> {
+    let plan = spec.plan()?;
+    let Some(source) = plan.source.neo4j() else { return Ok(()) };
+    let database = queue.database().under(&session.control);
+    let file = file.display();
+    let doubts =
+        source.selection.vet(&database, &source.wanted).map_err(|cause| cause.at(&file))?;
+    doubts.iter().for_each(|doubt| session.console.notice(&format!("warning: {file}: {doubt}")));
     Ok(())
 }
 
+fn read_for_storing(path: &Path) -> Result<JobFile> {
+    let file = JobFile::read(path)?;
+    Ok(JobFile { spec: file.spec.with_query_inside()?, ..file })
+}
+
+fn warn_of_conflicts(queue: &Queue, schedule: &Schedule, session: &Session) -> Result<()> {
+    for conflict in Writers::among(&queue.schedules()?).conflicts_of(&schedule.name) {
+        session.console.notice(&format!("warning: {conflict}"));
+    }
+    Ok(())
+}
+
+pub(super) fn with_offset(time: jiff::ZonedDateTime) -> String {
+    time.strftime("%Y-%m-%dT%H:%M:%S%:z").to_string()
+}
+
 fn describe(schedule: &Schedule) -> Value {
-    let next = jiff::Timestamp::from_millisecond(schedule.next_run)
-        .and_then(|time| time.in_tz(&schedule.time_zone));
     json!({
         "name": schedule.name, "cron": schedule.cron, "time_zone": schedule.time_zone,
-        "next_run": next.ok().map(|time| time.strftime("%Y-%m-%dT%H:%M:%S%:z").to_string()),
+        "next_run": schedule.in_its_zone(schedule.next_run).map(with_offset),
         "paused": schedule.paused,
         "last_job": schedule.last_job,
         "last_outcome": schedule.last_outcome,
@@ -105,6 +130,7 @@ fn describe(schedule: &Schedule) -> Value {
         "last_success_seconds": schedule.last_success_millis.map(|time| time as f64 / 1000.0),
         "failures": schedule.failures,
         "failures_in_a_row": schedule.failures_in_a_row,
+        "applied_from": schedule.applied_from,
         "spec": serde_json::from_str::<Value>(&schedule.spec).ok(),
     })
 }
@@ -113,17 +139,27 @@ impl Command {
     pub fn run(self, session: &Session) -> Result<()> {
         match self {
             Self::Add { name, file, cron, time_zone, listing } => {
-                let spec = JobSpec::read(&file)?;
-                let queue = session.queue()?;
-                let added = queue.add_schedule(&name, &cron, &time_zone, &spec)?;
+                let job = read_for_storing(&file)?;
+                let cron = cron.or(job.cron).ok_or_else(|| {
+                    error!(Usage, "give --cron, or a key cron in {}", file.display())
+                })?;
+                let definition =
+                    Definition::new(&name, cron, time_zone.or(job.time_zone), &job.spec)?;
+                let queue = session.queue_to_look_at()?;
+                vet(&job.spec, &file, &queue, session)?;
+                let added = session.migrated(&queue)?.add_schedule(&definition)?;
                 warn_of_conflicts(&queue, &added, session)?;
+                super::job::warn_without_worker(&queue, session);
                 let added = describe(&added);
                 session.console.answer(&listing, &added, || {
                     table_of(&[json!({ "name": name, "next_run": added["next_run"] })])
                 })
             }
+            Self::Apply(arguments) => arguments.run(session),
             Self::List(listing) => {
-                let rows = session.queue()?.schedules()?.iter().map(describe).collect();
+                let queue = session.queue_to_look_at()?;
+                let rows = queue.schedules()?.iter().map(describe).collect();
+                super::job::warn_without_worker(&queue, session);
                 session.console.list(
                     &listing,
                     rows,
@@ -140,7 +176,7 @@ impl Command {
                     ],
                 )
             }
-            Self::Show(one) => one.show(&session.queue()?.schedule(&one.name)?, session),
+            Self::Show(one) => one.show(&session.queue_to_look_at()?.schedule(&one.name)?, session),
             Self::Pause(one) => one.show(&session.queue()?.pause_schedule(&one.name)?, session),
             Self::Resume(one) => one.show(&session.queue()?.resume_schedule(&one.name)?, session),
             Self::Run { one, wait } => {
@@ -154,14 +190,18 @@ impl Command {
                 )
             }
             Self::Update { one, file, cron, time_zone } => {
-                let spec = file.as_deref().map(JobSpec::read).transpose()?;
+                let job = file.as_deref().map(read_for_storing).transpose()?;
+                let queue = session.queue_to_look_at()?;
+                if let Some((job, file)) = job.as_ref().zip(file) {
+                    vet(&job.spec, &file, &queue, session)?;
+                }
+                let job = job.as_ref();
                 let changes = Changes {
-                    cron: cron.as_deref(),
-                    time_zone: time_zone.as_deref(),
-                    spec: spec.as_ref(),
+                    cron: cron.as_deref().or_else(|| job?.cron.as_deref()),
+                    time_zone: time_zone.as_deref().or_else(|| job?.time_zone.as_deref()),
+                    spec: job.map(|job| &job.spec),
                 };
-                let queue = session.queue()?;
-                let updated = queue.update_schedule(&one.name, &changes)?;
+                let updated = session.migrated(&queue)?.update_schedule(&one.name, &changes)?;
                 warn_of_conflicts(&queue, &updated, session)?;
                 one.show(&updated, session)
             }

@@ -69,8 +69,19 @@ impl Session {
         ))
     }
 
+    /// Migrates the schema if it is behind, and says so.
     pub fn queue(&self) -> Result<Queue> {
-        Queue::open(&self.database()?)
+        self.migrated(&self.queue_to_look_at()?)
+    }
+
+    /// Leaves the schema as it is, so that older workers can go on.
+    pub fn queue_to_look_at(&self) -> Result<Queue> {
+        Queue::as_it_is(&self.database()?)
+    }
+
+    pub fn migrated(&self, queue: &Queue) -> Result<Queue> {
+        let database = queue.database().under(&self.control);
+        Queue::open(&database, &mut |notice| self.console.notice(&notice))
     }
 
     /// The surroundings of work that needs no database.

@@ -175,7 +175,7 @@ impl Command {
                 }
             }
             Self::Merge { job, shards: paths, state } => {
-                let spec = JobSpec::read(&job)?;
+                let spec = JobSpec::read(&job)?.of_today();
                 spec.check_paths(&Vec::from_iter(&paths), &Vec::from_iter(&state))?;
                 let plan = plan_shards(&spec, &job)?;
                 let mut shards = Shards::new(None, state.as_deref())?;

@@ -6,7 +6,7 @@ use clap::Args;
 use tracing_subscriber::EnvFilter;
 
 use super::session::Session;
-use crate::settings::{Limits, LogFormat};
+use crate::settings::{Limits, LogFormat, Notifying};
 use crate::{Result, worker};
 
 #[derive(Args)]
@@ -20,6 +20,8 @@ pub(super) struct Arguments {
     fail_if_job_failed: bool,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub notifying: Notifying,
 }
 
 impl Arguments {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::meter::Meter;
+use super::trail::Trail;
 use crate::error::error;
 use crate::formats::allowance::Allowance;
 use crate::neo4j::Database;
@@ -28,6 +29,7 @@ pub(crate) struct Context {
     pub atomic_write_limit: usize,
     pub checkpoint_interval: Duration,
     pub write_status: WriteStatus,
+    pub trail: Trail,
     /// The queued job that this is, and the schedule that queued it.
     pub job: Option<String>,
     pub schedule: Option<String>,

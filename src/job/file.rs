@@ -22,23 +22,68 @@ pub(crate) fn parse_toml(text: &Text) -> Result<Map<String, Value>> {
     })
 }
 
-impl JobSpec {
+/// A job, and when a schedule is to run it.
+pub(crate) struct JobFile {
+    pub spec: JobSpec,
+    pub cron: Option<String>,
+    pub time_zone: Option<String>,
+}
+
+impl JobFile {
     pub fn read(path: &Path) -> Result<Self> {
         let text = Text::read(path)?;
-        let spec = if text.content.trim_start().starts_with('{') {
-            Self::from_json(&text.content)
-        } else {
-            Self::from_fields(parse_toml(&text)?)
+        let fields = match text.content.trim_start().starts_with('{') {
+            true => parse_json(&text.content).map_err(|cause| cause.at(&text.name))?,
+            false => parse_toml(&text)?,
         };
-        spec.map(|spec| Self { origin: Some(path.to_owned()), ..spec })
-            .map_err(|cause| cause.at(&text.name))
+        let file = Self::from_fields(fields).map_err(|cause| cause.at(&text.name))?;
+        Ok(Self { spec: JobSpec { origin: Some(path.to_owned()), ..file.spec }, ..file })
+    }
+
+    fn from_fields(mut fields: Map<String, Value>) -> Result<Self> {
+        let mut take = |key: &str| match fields.shift_remove(key) {
+            None => Ok(None),
+            Some(Value::String(text)) => Ok(Some(text)),
+            Some(_) => Err(error!(Input, "the key {key:?} must be a text in quotes")),
+        };
+        let [cron, time_zone, other_spelling] =
+            [take("cron")?, take("time-zone")?, take("time_zone")?];
+        ensure!(
+            time_zone.is_none() || other_spelling.is_none(),
+            Input,
+            "the key \"time-zone\" is given twice"
+        );
+        Ok(Self {
+            spec: JobSpec::from_fields(fields)?,
+            cron,
+            time_zone: time_zone.or(other_spelling),
+        })
+    }
+}
+
+fn parse_json(text: &str) -> Result<Map<String, Value>> {
+    serde_json::from_str(text).map_err(|cause| error!(Input, "not a JSON object: {cause}"))
+}
+
+/// TOML's dates and times, which JSON lacks, become their text.
+fn without_dates(value: Value) -> Value {
+    match value {
+        Value::Array(items) => items.into_iter().map(without_dates).collect(),
+        Value::Object(mut table) => table.remove("$__toml_private_datetime").unwrap_or_else(|| {
+            table.into_iter().map(|(key, value)| (key, without_dates(value))).collect()
+        }),
+        plain => plain,
+    }
+}
+
+impl JobSpec {
+    /// A job file's job alone, so that a schedule's file can also be run once.
+    pub fn read(path: &Path) -> Result<Self> {
+        JobFile::read(path).map(|file| file.spec)
     }
 
     pub fn from_json(text: &str) -> Result<Self> {
-        Self::from_fields(
-            serde_json::from_str(text)
-                .map_err(|cause| error!(Input, "not a JSON object: {cause}"))?,
-        )
+        Self::from_fields(parse_json(text)?)
     }
 
     /// Only what differs from the defaults.
@@ -67,14 +112,24 @@ impl JobSpec {
             ensure!(
                 known.get(&flag).is_some(),
                 Input,
-                "unknown key {key:?}; the keys are `command`, `file` and the flags' names"
+                "unknown key {key:?}; the keys are `command`, `file`, `cron`, `time-zone` and the \
+                 flags' names"
             );
             // Each key is tried alone, so that an error can name it, and in the forms that a flag
             // takes.
             let parse = |value: &Value| serde_json::from_value::<Self>(json!({ &flag: value }));
-            let value = match value {
+            let value = match without_dates(value) {
                 Value::Object(table) if flag == "param" => {
                     table.iter().map(|(name, value)| format!("{name}={value}")).collect()
+                }
+                Value::Object(table) if flag == "write-as" => {
+                    let pair = |(result, property): (&String, &Value)| match property {
+                        Value::String(property) => Ok(format!("{result}={property}")),
+                        _ => {
+                            Err(error!(Input, "the key {key:?}: {result} must be a name in quotes"))
+                        }
+                    };
+                    table.iter().map(pair).collect::<Result<_>>()?
                 }
                 value => value,
             };

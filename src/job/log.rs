@@ -4,12 +4,14 @@ use std::time::Instant;
 
 use super::context::{Context, Notify};
 use super::record::{Phase, Record};
+use super::trail::Trail;
 use crate::Result;
 
 pub(crate) struct Log {
     pub notices: Vec<String>,
     pub phases: Vec<Phase>,
     notify: Notify,
+    trail: Trail,
     is_holding: bool,
 }
 
@@ -19,6 +21,7 @@ impl Log {
             notices: Vec::new(),
             phases: Vec::new(),
             notify: context.notify.clone(),
+            trail: context.trail.clone(),
             is_holding: false,
         }
     }
@@ -27,7 +30,12 @@ impl Log {
         if !self.is_holding {
             (self.notify)(&text);
         }
+        self.trail.note(|so_far| so_far.notices.push(text.clone()));
         self.notices.push(text);
+    }
+
+    pub fn graph_size(&self, nodes: usize, edges: Option<usize>) {
+        self.trail.note(|so_far| (so_far.nodes, so_far.edges) = (Some(nodes), edges));
     }
 
     /// The record with all that has been logged so far.
@@ -53,8 +61,10 @@ impl Log {
     ) -> Result<T> {
         context.control.step(name, 0, 1)?;
         let start = Instant::now();
-        let value = work(self)?;
-        self.phases.push(Phase { name: name.to_owned(), seconds: start.elapsed().as_secs_f64() });
-        Ok(value)
+        let outcome = work(self);
+        let phase = Phase { name: name.to_owned(), seconds: start.elapsed().as_secs_f64() };
+        self.trail.note(|so_far| so_far.phases.push(phase.clone()));
+        self.phases.extend(outcome.is_ok().then_some(phase));
+        outcome
     }
 }

@@ -23,15 +23,17 @@ mod record;
 pub(crate) mod results;
 pub(crate) mod resume;
 pub(crate) mod spec;
+mod trail;
 
 pub(crate) use self::{
     choices::{Command, Engine, Method, OutputFormat, Span, parse_memory_limit, word},
     context::{Context, Notify},
-    file::{SPEC_VERSION, parse_toml},
+    file::{JobFile, SPEC_VERSION, parse_toml},
     input::{Input, Priors},
     log::Log,
     plan::Plan,
     record::{Findings, Phase, Record, seconds},
     results::Analysis,
     spec::JobSpec,
+    trail::Trail,
 };

@@ -52,6 +52,13 @@ pub(crate) struct Neo4jSource {
     pub write: Option<WriteBack>,
 }
 
+impl Neo4jSource {
+    pub fn written_properties(&self) -> Vec<&str> {
+        let targets = self.write.iter().flat_map(|write| &write.targets);
+        targets.filter(|target| target.is_written()).map(|target| &*target.property).collect()
+    }
+}
+
 pub(crate) struct Import {
     pub file: FileSource,
     pub dataset: String,

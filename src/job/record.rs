@@ -234,13 +234,17 @@ impl Record {
         }
     }
 
-    pub fn timing(&self) -> String {
+    pub fn phase_times(&self) -> String {
         let phases: Vec<String> = self
             .phases
             .iter()
             .map(|phase| format!("{} {}", phase.name, seconds(phase.seconds)))
             .collect();
-        format!("engine {}; {}", word(&self.engine), phases.join(", "))
+        phases.join(", ")
+    }
+
+    pub fn timing(&self) -> String {
+        format!("engine {}; {}", word(&self.engine), self.phase_times())
     }
 }
 

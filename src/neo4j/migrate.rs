@@ -2,6 +2,8 @@
 //!
 //! Neo4j cannot change the schema and data in one transaction, so a crash may leave a migration
 //! half applied. Each statement must therefore be safe to repeat. A released file is never edited.
+//!
+//! A migration that only adds things is recorded as `additive`, and older programs work on past it.
 
 use std::time::Duration;
 
@@ -9,23 +11,39 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use super::client::statement::Activity;
-use super::{Database, Fault, Statement, cypher, new_tag};
+use super::{Database, Fault, Outcome, Statement, cypher, new_tag};
 use crate::Result;
-use crate::error::ensure;
+use crate::error::{ensure, error};
 
-macro_rules! migrations {
-    ($($name:literal),*) => {
-        [$((
-            $name,
-            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations/", $name, ".cypher")),
-        )),*]
+struct Migration {
+    name: &'static str,
+    text: &'static str,
+    is_additive: bool,
+}
+
+macro_rules! migration {
+    ($name:literal, is_additive: $is_additive:literal) => {
+        Migration {
+            name: $name,
+            text: include_str!(concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/migrations/",
+                $name,
+                ".cypher"
+            )),
+            is_additive: $is_additive,
+        }
     };
 }
 
 /// A migration's version is its place here, from 1.
-const MIGRATIONS: [(&str, &str); 3] =
-    migrations!["V001__datasets", "V002__jobs_and_schedules", "V003__results_and_outcomes"];
+const MIGRATIONS: [Migration; 3] = [
+    migration!("V001__datasets", is_additive: true),
+    migration!("V002__jobs_and_schedules", is_additive: true),
+    migration!("V003__results_and_outcomes", is_additive: true),
+];
 pub(crate) const VERSION: usize = MIGRATIONS.len();
+const LOCK_CONSTRAINT: &str = include_str!("../../cypher/migrate/prepare_lock.cypher");
 /// Renewed before each statement, so a crashed process holds others up no longer than this.
 const LOCK_MILLISECONDS: u64 = 30_000;
 
@@ -33,6 +51,7 @@ const LOCK_MILLISECONDS: u64 = 30_000;
 struct Applied {
     version: usize,
     checksum: String,
+    additive: Option<bool>,
 }
 
 /// The same for a checkout with Windows line ends.
@@ -40,12 +59,28 @@ fn checksum(text: &str) -> String {
     hex::encode(Sha256::digest(text.replace('\r', "")))
 }
 
-/// The versions still to apply. Refuses a database that is newer or was migrated differently.
+/// The versions still to apply. Refuses a database that has changed beyond this program, or was
+/// migrated differently.
 pub(crate) fn pending(database: &Database) -> Result<Vec<usize>> {
     missing_from(database.read(cypher!("migrate/applied"))?, database)
 }
 
-/// The same refusals, for work that can do without the schema and without seeing it.
+/// The highest version that has been applied, which may be a later release's.
+pub(crate) fn latest_applied(database: &Database) -> Result<usize> {
+    let applied: Vec<Applied> = database.read(cypher!("migrate/applied"))?;
+    Ok(applied.iter().map(|migration| migration.version).max().unwrap_or(0))
+}
+
+/// The names of the constraints and indexes that the migrations make.
+pub(crate) fn schema_names() -> Vec<&'static str> {
+    let texts = MIGRATIONS.iter().map(|migration| migration.text);
+    let lines = texts.chain([LOCK_CONSTRAINT]).flat_map(str::lines);
+    let is_of_schema =
+        |line: &&str| line.starts_with("CREATE CONSTRAINT ") || line.starts_with("CREATE INDEX ");
+    lines.filter(is_of_schema).filter_map(|line| line.split(' ').nth(2)).collect()
+}
+
+/// The same refusals as [`pending`], for work that can do without the schema and without seeing it.
 pub(crate) fn refuse_unknown_schema(database: &Database) -> Result<()> {
     match database.try_read(cypher!("migrate/applied")) {
         Err(failure) if failure.fault == Fault::Forbidden => Ok(()),
@@ -54,15 +89,17 @@ pub(crate) fn refuse_unknown_schema(database: &Database) -> Result<()> {
 }
 
 fn missing_from(applied: Vec<Applied>, database: &Database) -> Result<Vec<usize>> {
-    for Applied { version, checksum: recorded } in &applied {
-        ensure!(
-            (1..=VERSION).contains(version),
-            Failed,
-            "Neo4j at {} has schema version {version}, newer than this program's {VERSION}; \
-             upgrade linchpin",
-            database.uri()
-        );
-        let (name, text) = MIGRATIONS[version - 1];
+    for Applied { version, checksum: recorded, additive } in &applied {
+        let Some(Migration { name, text, .. }) = MIGRATIONS.get(version.wrapping_sub(1)) else {
+            ensure!(
+                *additive == Some(true),
+                Failed,
+                "Neo4j at {} has schema version {version}, newer than this program's {VERSION}; \
+                 upgrade linchpin",
+                database.uri()
+            );
+            continue;
+        };
         ensure!(
             *recorded == checksum(text),
             Failed,
@@ -76,14 +113,32 @@ fn missing_from(applied: Vec<Applied>, database: &Database) -> Result<Vec<usize>
         .collect())
 }
 
+fn lock_constraint() -> Statement {
+    Statement::new("migrate/prepare_lock", LOCK_CONSTRAINT, serde_json::json!({}))
+}
+
 /// Whether the schema is behind, and this user may not bring it up to date. It changes nothing.
 pub(crate) fn is_beyond_reach(database: &Database) -> bool {
     let rehearsal = || {
-        let statement = cypher!("migrate/prepare_lock").watched_as(Activity::Computing);
+        let statement = lock_constraint().watched_as(Activity::Computing);
         database.rehearse(|transaction| transaction.run(statement.clone()))
     };
     !pending(database).is_ok_and(|versions| versions.is_empty())
         && rehearsal().is_err_and(|failure| failure.fault == Fault::Forbidden)
+}
+
+/// For a command that needs the schema: brings it up to date, and says so.
+pub(crate) fn apply_with_notice(database: &Database, notify: &mut dyn FnMut(String)) -> Result<()> {
+    let applied = apply(database)?;
+    if !applied.is_empty() {
+        let is_first = applied.len() == VERSION;
+        notify(format!(
+            "migrated Linchpin's schema in Neo4j to version {VERSION} ({}){}",
+            applied.join(", "),
+            if is_first { "" } else { "; workers of older releases may need an upgrade" }
+        ));
+    }
+    Ok(())
 }
 
 /// Brings the schema up to date, and returns the names of the migrations that this call applied.
@@ -91,7 +146,16 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
     if pending(database)?.is_empty() {
         return Ok(Vec::new());
     }
-    change_schema(database, &cypher!("migrate/prepare_lock"))?;
+    change_schema(database, &lock_constraint()).map_err(|failure| match failure.fault {
+        Fault::Forbidden => error!(
+            Failed,
+            "Linchpin's schema in Neo4j at {} must be migrated, and this user may not create \
+             constraints and indexes (CONSTRAINT MANAGEMENT, INDEX MANAGEMENT); have a user with \
+             the role architect run `linchpin migrate` once",
+            database.uri()
+        ),
+        _ => failure.error,
+    })?;
     let owner = new_tag();
     let hold_lock = || {
         while database
@@ -103,7 +167,7 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
         Ok(())
     };
     let apply_one = |version: usize| {
-        let (name, text) = MIGRATIONS[version - 1];
+        let Migration { name, text, is_additive } = MIGRATIONS[version - 1];
         for statement in text.split(';').filter(|statement| !statement.trim().is_empty()) {
             hold_lock()?;
             change_schema(database, &Statement::new(name, statement, serde_json::json!({})))?;
@@ -112,6 +176,7 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
             "version": version,
             "name": name,
             "checksum": checksum(text),
+            "additive": is_additive,
         }))?;
         Ok(name)
     };
@@ -122,7 +187,7 @@ pub(crate) fn apply(database: &Database) -> Result<Vec<&'static str>> {
 }
 
 /// Two processes that create one constraint at once can fail in several ways, which a repeat mends.
-fn change_schema(database: &Database, statement: &Statement) -> Result<()> {
+pub(crate) fn change_schema(database: &Database, statement: &Statement) -> Outcome<()> {
     let database = database.detached();
     let statement = statement.clone().watched_as(Activity::Computing);
     let once = || database.transaction(|transaction| transaction.run(statement.clone()));
@@ -131,8 +196,8 @@ fn change_schema(database: &Database, statement: &Statement) -> Result<()> {
             Err(failure) if matches!(failure.fault, Fault::Schema | Fault::Terminated) => {
                 std::thread::sleep(Duration::from_millis(300));
             }
-            outcome => return Ok(outcome?),
+            outcome => return outcome,
         }
     }
-    Ok(once()?)
+    once()
 }

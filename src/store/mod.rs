@@ -31,6 +31,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod value;
+pub(crate) mod withdrawal;
 mod write;
 
 pub(crate) use self::adoption::RecordKeeping;

@@ -5,8 +5,8 @@ use foldhash::{HashMap, HashSet};
 use super::ledger::Ledger;
 use super::ledger::entry::{Entry, shortened};
 use super::observation::{Observation, Stored};
-use super::value::Trace;
-use crate::neo4j::{Basis, Id, Likeness};
+use super::value::{Trace, Value};
+use crate::neo4j::{Basis, Check, Id, Likeness};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Owner {
@@ -43,6 +43,31 @@ pub(super) struct Ownership<'a> {
     pub vacant: Vec<&'a Entry>,
 }
 
+/// Whether the entity that has the entry's id and value, and now this `check`, is surely the same.
+/// `None` if it is another.
+pub(super) fn certainty(
+    entry: &Entry,
+    check: Check,
+    value: &Value,
+    is_in_graph: bool,
+    has_guessed_keys: bool,
+) -> Option<bool> {
+    match entry.check.likeness_to(check) {
+        Likeness::Same => Some(true),
+        Likeness::Unknown => Some(is_in_graph || value.is_distinctive()),
+        // Its key may have been erased.
+        Likeness::Different
+            if !is_in_graph && check.basis != Basis::Key && check.basis != entry.check.basis =>
+        {
+            Some(false)
+        }
+        Likeness::Different if entry.check.basis == Basis::LikelyKey || has_guessed_keys => {
+            (is_in_graph && (has_guessed_keys || value.is_distinctive())).then_some(true)
+        }
+        Likeness::Different => None,
+    }
+}
+
 /// Each entry whose value still stands on the entity with its id, with that row, and with whether
 /// the entity is surely the same.
 fn holdings<'a>(
@@ -58,22 +83,7 @@ fn holdings<'a>(
         let value = Some(stored.value(row)).filter(|value| entry.trace.is_of(value))?;
         let is_in_graph = seen.rows[row].place.is_some();
         let check = shortened(check_of(row)?);
-        let is_sure = match entry.check.likeness_to(check) {
-            Likeness::Same => true,
-            Likeness::Unknown => is_in_graph || value.is_distinctive(),
-            // Its key may have been erased.
-            Likeness::Different
-                if !is_in_graph
-                    && check.basis != Basis::Key
-                    && check.basis != entry.check.basis =>
-            {
-                false
-            }
-            Likeness::Different if entry.check.basis == Basis::LikelyKey || has_guessed_keys => {
-                (is_in_graph && (has_guessed_keys || value.is_distinctive())).then_some(true)?
-            }
-            Likeness::Different => return None,
-        };
+        let is_sure = certainty(entry, check, value, is_in_graph, has_guessed_keys)?;
         Some((entry, row, is_sure))
     };
     ledger.entries().filter_map(holding).collect()

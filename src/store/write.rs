@@ -63,7 +63,7 @@ impl Site<'_> {
                 self.snapshot.title
             );
             if restarts + repeats == 0 {
-                self.prepare_schema()?;
+                self.prepare_schema(notify)?;
                 with_unrecorded_values = self.properties_with_unrecorded_values(&preview)?;
             }
             // What a round adopts and takes over is simply this job's in the next.
@@ -123,9 +123,9 @@ impl Site<'_> {
     }
 
     /// The schema's constraints guard the ledger, but a user who may not make them can do without.
-    fn prepare_schema(&self) -> Result<()> {
-        match self.keeps_records().then(|| migrate::apply(&self.database)) {
-            None | Some(Ok(_) | Err(Error::Failed(_))) => Ok(()),
+    fn prepare_schema(&self, notify: &mut dyn FnMut(String)) -> Result<()> {
+        match self.keeps_records().then(|| migrate::apply_with_notice(&self.database, notify)) {
+            None | Some(Ok(()) | Err(Error::Failed(_))) => Ok(()),
             Some(Err(cause)) => Err(cause),
         }
     }

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::monitor::Ending;
 use super::notifier::Event;
-use super::queue::{Job, Lease, Requeue, State};
+use super::queue::{Job, Lease, Progress, Requeue, State};
 use super::{Worker, files};
-use crate::job::{Context, JobSpec, Record, word};
+use crate::job::{Context, JobSpec, Record, Trail, word};
 use crate::neo4j::Fence;
 use crate::settings::machine_memory;
 use crate::store::WriteStatus;
@@ -54,6 +54,30 @@ impl StopSignal {
     }
 }
 
+/// What a run leaves for those who report on it.
+#[derive(Clone, Default)]
+struct Observed {
+    /// The stage, and the share of it that is done.
+    stage: Arc<Mutex<Option<(String, f64)>>>,
+    trail: Trail,
+    write_status: WriteStatus,
+}
+
+impl Observed {
+    fn control(&self) -> Control {
+        let latest = self.stage.clone();
+        Control::default().on_progress(move |stage, share| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some((stage.into(), share));
+        })
+    }
+
+    fn progress(&self) -> Progress {
+        let (stage, share) =
+            self.stage.lock().unwrap_or_else(PoisonError::into_inner).clone().unzip();
+        Progress { stage, share, record: Some(self.trail.to_json()) }
+    }
+}
+
 impl Worker {
     pub(super) fn attempt(&self, job: &Job, lease: &Lease) {
         let span = tracing::error_span!("job", job = job.id, attempt = job.attempt);
@@ -61,16 +85,9 @@ impl Worker {
         tracing::info!("started");
         self.metrics.running.set(1);
         let start = Instant::now();
-        let progress = Arc::new(Mutex::new((String::new(), 0.0)));
-        let latest = progress.clone();
-        let control = Control::default().on_progress(move |stage, share| {
-            let latest = &mut *latest.lock().unwrap_or_else(PoisonError::into_inner);
-            stage.clone_into(&mut latest.0);
-            latest.1 = share;
-        });
-        let stop_signal = StopSignal { control, reason: Arc::default() };
+        let observed = &Observed::default();
+        let stop_signal = StopSignal { control: observed.control(), reason: Arc::default() };
 
-        let status = &WriteStatus::default();
         let outcome = job.parse_spec().and_then(|spec| {
             let timeout =
                 spec.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
@@ -78,16 +95,20 @@ impl Worker {
             let (keep_watching, looks) = mpsc::channel::<()>();
             let stop_signal = &stop_signal;
             let span = &span;
-            let progress = &progress;
             std::thread::scope(|scope| {
                 scope.spawn(move || {
+                    let mut stored_record = None;
                     while beats.recv_timeout(HEARTBEAT.min(lease.duration / 3))
                         == Err(RecvTimeoutError::Timeout)
                     {
-                        let (stage, share) =
-                            progress.lock().unwrap_or_else(PoisonError::into_inner).clone();
-                        match self.queue.writer.write(lease.renewal(Some((&stage, share)))) {
-                            Ok(answer) => drop(stop_signal.on_renewal(answer)),
+                        // It goes along, so that even a worker that is killed leaves it behind.
+                        let mut progress = observed.progress();
+                        progress.record.take_if(|record| Some(&*record) == stored_record.as_ref());
+                        match self.queue.writer.write(lease.renewal(&progress)) {
+                            Ok(answer) => {
+                                stored_record = progress.record.or(stored_record);
+                                drop(stop_signal.on_renewal(answer));
+                            }
                             Err(cause) => span
                                 .in_scope(|| self.warn(format!("cannot renew the lease: {cause}"))),
                         }
@@ -108,7 +129,7 @@ impl Worker {
                 });
                 let _until_the_job_ends = (keep_beating, keep_watching);
                 let run = std::panic::AssertUnwindSafe(|| {
-                    self.run(job, spec, lease, stop_signal, status)
+                    self.run(job, spec, lease, stop_signal, observed)
                 });
                 std::panic::catch_unwind(run).unwrap_or_else(|_| {
                     Err(Error::Failed("internal error; the worker's log has the details".into()))
@@ -116,7 +137,8 @@ impl Worker {
             })
         });
 
-        let ending = self.conclude(job, lease, &outcome, stop_signal.reason.get().copied(), status);
+        let ending =
+            self.conclude(job, lease, &outcome, stop_signal.reason.get().copied(), observed);
         self.metrics.attempts(ending).inc();
         self.metrics.seconds.observe(start.elapsed().as_secs_f64());
         self.metrics.running.set(0);
@@ -128,8 +150,11 @@ impl Worker {
         mut spec: JobSpec,
         lease: &Lease,
         stop_signal: &StopSignal,
-        status: &WriteStatus,
+        observed: &Observed,
     ) -> Result<Record> {
+        if spec.has_dated_output() {
+            spec.fill_in_date(self.queue.date_of(job)?);
+        }
         files::confine(&mut spec, self.files.as_deref(), &self.checkpoints)?;
         let span = tracing::Span::current();
         let fenced_lease = lease.clone();
@@ -139,7 +164,8 @@ impl Worker {
         let fence: Fence = Arc::new(move |elapsed, transaction| {
             let longer =
                 Lease { duration: fenced_lease.duration + 2 * elapsed, ..fenced_lease.clone() };
-            Ok(fenced_signal.on_renewal(transaction.first(longer.renewal(None))?)?)
+            Ok(fenced_signal
+                .on_renewal(transaction.first(longer.renewal(&Progress::default()))?)?)
         });
         let notify = Arc::new(move |notice: &str| {
             span.in_scope(|| tracing::info!("{}", crate::formats::write::output::printable(notice)))
@@ -165,7 +191,8 @@ impl Worker {
                 database,
                 job: Some(job.id.clone()),
                 schedule: job.schedule.clone(),
-                write_status: status.clone(),
+                write_status: observed.write_status.clone(),
+                trail: observed.trail.clone(),
                 memory_limit: context.memory_limit.or_else(machine_memory),
                 ..context
             },
@@ -180,8 +207,15 @@ impl Worker {
         lease: &Lease,
         outcome: &Result<Record>,
         stop: Option<Stop>,
-        status: &WriteStatus,
+        observed: &Observed,
     ) -> Ending {
+        let status = &observed.write_status;
+        let progress = match outcome {
+            Ok(record) => {
+                Progress { record: serde_json::to_string(record).ok(), ..Progress::default() }
+            }
+            Err(_) => observed.progress(),
+        };
         let (ending, error) = match (outcome, stop) {
             (Ok(_), _) => (Ending::Done, None),
             (Err(_), Some(Stop::Requested)) => {
@@ -210,7 +244,7 @@ impl Worker {
         let error = error.map(|error| attempt + &status.after(error));
         let error = error.as_deref();
         loop {
-            match self.store(job, lease, ending, outcome.as_ref().ok(), error) {
+            match self.store(job, lease, ending, &progress, error) {
                 Err(Error::Unavailable(cause)) if !self.shutdown.is_cancelled() => {
                     self.warn(format!("cannot store the outcome yet: {cause}"));
                     self.pause(Duration::from_secs(1));
@@ -243,12 +277,13 @@ impl Worker {
         job: &Job,
         lease: &Lease,
         ending: Ending,
-        record: Option<&Record>,
+        progress: &Progress,
         error: Option<&str>,
     ) -> Result<Option<State>> {
         let requeue = |delay| {
             let why = Requeue {
                 error,
+                progress,
                 is_a_failure: ending != Ending::HandedBack,
                 delay,
                 max_attempts: self.max_attempts,
@@ -266,9 +301,9 @@ impl Worker {
                 return requeue(backoff.min(MAX_BACKOFF.max(self.backoff)));
             }
         };
-        let follows_failure = self.queue.finish(lease, state, record, error)?;
+        let follows_failure = self.queue.finish(lease, state, progress, error)?;
         if state == State::Done && follows_failure == Some(true) {
-            self.tell(job, &Event::Recovered);
+            self.tell(&Event::Recovered { job });
         }
         Ok(follows_failure.map(|_| state))
     }

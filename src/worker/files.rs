@@ -10,7 +10,7 @@ use crate::job::JobSpec;
 /// The job as it is stored, if a worker could run it.
 pub(super) fn storable(spec: &JobSpec) -> Result<String> {
     spec.plan()?;
-    let spec = &spec.with_query_inside();
+    let spec = &spec.clone().with_query_inside()?;
     ensure!(
         spec.running.checkpoint.is_none(),
         Usage,

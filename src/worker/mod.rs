@@ -4,21 +4,25 @@
 //! own, so a busy kernel starves neither.
 
 mod attempt;
-mod cron;
 mod files;
 mod monitor;
-mod notifier;
+pub(crate) mod notifier;
+mod page;
+pub(crate) mod presence;
 pub(crate) mod queue;
 pub(crate) mod schedule;
+pub(crate) mod status;
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use tokio::runtime::Handle;
 
 use self::monitor::{Ending, Metrics};
-use self::notifier::{Event, Notifier};
+use self::notifier::{Event, Notifier, Webhook};
+use self::page::Page;
 use self::queue::{Job, Queue};
 use crate::error::{ensure, error};
 use crate::job::Span;
@@ -34,6 +38,8 @@ const PORTS: std::ops::Range<u16> = 9464..9480;
 /// A fault that lasts is logged this often.
 const REMINDER: Duration = Duration::from_secs(60);
 const PRUNE: Duration = Duration::from_secs(600);
+/// A silent worker counts as alive for its lease, but no less than this.
+const SHORTEST_PRESENCE: Duration = Duration::from_secs(6);
 
 pub(crate) struct Worker {
     name: String,
@@ -48,6 +54,8 @@ pub(crate) struct Worker {
     metrics: Metrics,
     notifier: Option<Notifier>,
     warnings: Mutex<foldhash::HashMap<String, Instant>>,
+    /// Whether its last announcement got through.
+    was_answered: AtomicBool,
     shutdown: Control,
 }
 
@@ -70,23 +78,29 @@ pub(crate) fn run(
     settings.memory_limit()?;
     let (files, checkpoints) = folders(limits)?;
     let metrics = Metrics::new();
-    let notifier = limits
-        .notify_url
-        .as_deref()
-        .filter(|url| !url.is_empty())
-        .map(Notifier::start)
-        .transpose()?;
+    let webhook = Webhook::of(&settings.notifying)?;
+    let doubt = webhook.as_ref().and_then(Webhook::doubt);
+    let notifier = webhook.map(Notifier::start);
     let addresses: Vec<_> = match limits.listen {
         Some(address) => vec![address],
         None => PORTS.filter(|_| !once).map(|port| ([127, 0, 0, 1], port).into()).collect(),
     };
-    if !addresses.is_empty() {
-        let address = metrics.serve(&addresses, runtime)?;
-        tracing::info!(%address, "serving health and metrics");
+    let page = addresses.first().map(|&address| Page::new(limits, address)).transpose()?;
+    if let Some(page) = &page {
+        let address = metrics.serve(&addresses, page.clone(), runtime)?;
+        tracing::info!(%address, "serving the status page, health and metrics");
+        if page.is_closed() {
+            tracing::warn!("beyond loopback the status page is off without --page-password-file");
+        }
     }
+    doubt.iter().for_each(|doubt| tracing::warn!("{doubt}"));
     let database = Database::lazy(&settings.login, runtime)?;
+    let open = || {
+        database.checked_version()?;
+        Queue::open(&database, &mut |notice| tracing::info!("{notice}"))
+    };
     let queue = loop {
-        match Queue::open(&database) {
+        match open() {
             Err(Error::Unavailable(_)) if shutdown.is_cancelled() => return Ok(0),
             Err(Error::Unavailable(cause)) if !once => tracing::warn!("waiting for Neo4j: {cause}"),
             outcome => break outcome?,
@@ -100,7 +114,10 @@ pub(crate) fn run(
         &new_tag()[..4]
     );
     let max_attempts = limits.max_attempts.unwrap_or(5);
-    Worker {
+    let show = |queue| page.iter().for_each(|page| page.show(Option::clone(queue)));
+    let shown = Some(queue.clone());
+    show(&shown);
+    let outcome = Worker {
         name,
         queue,
         settings,
@@ -113,9 +130,12 @@ pub(crate) fn run(
         metrics,
         notifier,
         warnings: Mutex::default(),
+        was_answered: AtomicBool::default(),
         shutdown,
     }
-    .work(once)
+    .work(once);
+    show(&None);
+    outcome
 }
 
 /// The canonical folders for jobs' files and for checkpoints.
@@ -146,6 +166,10 @@ fn folders(limits: &Limits) -> Result<(Option<PathBuf>, PathBuf)> {
 
 impl Worker {
     fn work(&self, once: bool) -> Result<u64> {
+        let presence = self.lease.max(SHORTEST_PRESENCE);
+        self.announce(once, presence);
+        // If this fails, so has the announcement.
+        drop(self.queue.forget_stopped_workers());
         tracing::info!(worker = self.name, server = self.settings.login.uri, "taking jobs");
         let mut pruned = None;
         self.keep_up(&mut pruned);
@@ -156,12 +180,30 @@ impl Worker {
                 }
                 self.metrics.ready.set(0);
             });
+            scope.spawn(|| {
+                while self.pause(presence / 3) {
+                    self.announce(once, presence);
+                }
+                // While the server is away, the record runs out by itself.
+                if self.was_answered.load(Relaxed) {
+                    self.announce(once, Duration::ZERO);
+                }
+            });
             let outcome = self.take_jobs(once);
             self.shutdown.cancel();
             outcome
         })?;
         tracing::info!("stopped");
         Ok(self.metrics.attempts(Ending::Failed).get())
+    }
+
+    /// A user who may not keep this record can still run jobs.
+    fn announce(&self, once: bool, span: Duration) {
+        let outcome = self.queue.announce_worker(&self.name, once, span);
+        self.was_answered.store(outcome.is_ok(), Relaxed);
+        if let Err(cause) = outcome {
+            self.warn(format!("cannot show `linchpin status` that this worker is alive: {cause}"));
+        }
     }
 
     fn take_jobs(&self, once: bool) -> Result<()> {
@@ -217,11 +259,11 @@ impl Worker {
 
     fn report_failure(&self, job: &Job, error: &str) {
         tracing::error!(outcome = "failed", schedule = job.schedule, error, "ended");
-        self.tell(job, &Event::Failed(error));
+        self.tell(&Event::Failed { job, error });
     }
 
-    fn tell(&self, job: &Job, event: &Event) {
-        self.notifier.iter().for_each(|notifier| notifier.tell(job, &self.name, event));
+    fn tell(&self, event: &Event) {
+        self.notifier.iter().for_each(|notifier| notifier.tell(event, &self.name));
     }
 
     fn warn(&self, text: String) {

@@ -1,4 +1,4 @@
-//! Health, readiness and Prometheus metrics over HTTP.
+//! Health, readiness and Prometheus metrics over HTTP, beside the page.
 
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -16,6 +16,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use tokio::runtime::Handle;
 
+use super::page::{LocalAddress, Page};
 use super::schedule::Schedule;
 use crate::Result;
 use crate::error::error;
@@ -123,7 +124,12 @@ impl Metrics {
     }
 
     /// Serves until the process ends, at the first of the addresses that is free.
-    pub fn serve(&self, addresses: &[SocketAddr], runtime: &Handle) -> Result<SocketAddr> {
+    pub fn serve(
+        &self,
+        addresses: &[SocketAddr],
+        page: Arc<Page>,
+        runtime: &Handle,
+    ) -> Result<SocketAddr> {
         let mut registry = Registry::with_prefix("linchpin");
         registry.register(
             "job_attempts",
@@ -163,6 +169,7 @@ impl Metrics {
             })
         };
         let routes = axum::Router::new()
+            .route("/", page.route())
             .route("/healthz", get(async || "ok\n"))
             .route("/readyz", get(readiness))
             .route("/metrics", get(metrics));
@@ -178,6 +185,7 @@ impl Metrics {
         let listener =
             runtime.block_on(tokio::net::TcpListener::bind(addresses)).map_err(refused)?;
         let bound = listener.local_addr().map_err(refused)?;
+        let routes = routes.into_make_service_with_connect_info::<LocalAddress>();
         runtime.spawn(async move { axum::serve(listener, routes).await });
         Ok(bound)
     }

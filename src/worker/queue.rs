@@ -13,7 +13,7 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{ensure, error};
-use crate::job::{JobSpec, Record, SPEC_VERSION, word};
+use crate::job::{JobSpec, SPEC_VERSION, word};
 use crate::neo4j::{Database, Statement, cypher, migrate, new_tag};
 use crate::{Control, Result};
 
@@ -79,16 +79,25 @@ pub(crate) struct Lease {
     pub duration: Duration,
 }
 
+/// How far an attempt has come. What is `None` stays as it is stored.
+#[derive(Default)]
+pub(crate) struct Progress {
+    pub stage: Option<String>,
+    pub share: Option<f64>,
+    /// As JSON, and partial unless the job is done.
+    pub record: Option<String>,
+}
+
 impl Lease {
     /// Returns whether cancellation was asked for, and no row when the lease is lost.
-    pub fn renewal(&self, progress: Option<(&str, f64)>) -> Statement {
-        let (stage, share) = progress.unzip();
+    pub fn renewal(&self, progress: &Progress) -> Statement {
         cypher!("job/renew", {
             "id": self.job,
             "token": self.token,
             "lease": self.duration.as_millis() as u64,
-            "stage": stage,
-            "progress": share,
+            "stage": progress.stage,
+            "progress": progress.share,
+            "record": progress.record,
         })
     }
 }
@@ -96,6 +105,7 @@ impl Lease {
 /// Why a running job goes back to the queue.
 pub(crate) struct Requeue<'a> {
     pub error: Option<&'a str>,
+    pub progress: &'a Progress,
     /// False when the job is not at fault, which then costs it no attempt.
     pub is_a_failure: bool,
     pub delay: Duration,
@@ -110,12 +120,23 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
-    pub fn open(database: &Database) -> Result<Self> {
-        migrate::apply(database)?;
+    /// Migrates the schema if it is behind, and tells `notify` so.
+    pub fn open(database: &Database, notify: &mut dyn FnMut(String)) -> Result<Self> {
+        migrate::apply_with_notice(database, notify)?;
+        Self::as_it_is(database)
+    }
+
+    /// For reading, which every released schema allows, and so does none at all.
+    pub fn as_it_is(database: &Database) -> Result<Self> {
+        migrate::pending(database)?;
         Ok(Self {
             writer: database.for_run(TAG, &Control::default(), None),
             reader: database.detached(),
         })
+    }
+
+    pub fn database(&self) -> &Database {
+        &self.reader
     }
 
     /// Returns the new job's id.
@@ -193,15 +214,15 @@ impl Queue {
         &self,
         lease: &Lease,
         state: State,
-        record: Option<&Record>,
+        progress: &Progress,
         error: Option<&str>,
     ) -> Result<Option<bool>> {
-        let record = record.and_then(|record| serde_json::to_string(record).ok());
         let statement = cypher!("job/finish", {
             "id": lease.job,
             "token": lease.token,
             "state": state,
-            "record": record,
+            "stage": progress.stage,
+            "record": progress.record,
             "error": error,
         });
         self.writer.write(concluding(statement))
@@ -213,6 +234,8 @@ impl Queue {
             "id": lease.job,
             "token": lease.token,
             "error": why.error,
+            "stage": why.progress.stage,
+            "record": why.progress.record,
             "isFailure": why.is_a_failure,
             "delay": why.delay.as_millis() as u64,
             "maxAttempts": why.max_attempts,
@@ -230,6 +253,7 @@ impl Queue {
             self.reader.terminate(&lease.token, Duration::ZERO)?;
             let why = Requeue {
                 error: Some("its worker went silent, so Linchpin cannot know what it wrote"),
+                progress: &Progress::default(),
                 is_a_failure: true,
                 delay: Duration::ZERO,
                 max_attempts,

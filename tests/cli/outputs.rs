@@ -274,3 +274,19 @@ fn bounded_scores_hold_the_truth_and_every_format_says_who_is_in_the_top() {
         assert!(last_cells.ends_with(&[&["in_top"], &verdicts[..]].concat()), "{text}");
     }
 }
+
+#[test]
+fn a_date_in_an_outputs_name_is_todays_and_a_folder_takes_none() {
+    let mut sandbox = Sandbox::new();
+    sandbox.environment.push(("TZ".into(), "UTC".into()));
+    let today = || format!("{}.csv", jiff::Timestamp::now().strftime("%F"));
+    let before = today();
+    sandbox.run("rank harbour.csv --output {date}.csv");
+    assert!([before, today()].iter().any(|name| sandbox.path(name).exists()));
+    sandbox.refuses(2, "rank harbour.csv --output {date}/a.csv", "not in a folder's");
+    sandbox.refuses(
+        2,
+        "cluster harbour.csv -o {date}.csv --previous {date}.csv",
+        "--previous takes no",
+    );
+}

@@ -1,5 +1,7 @@
 //! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names.
 
+mod applying;
+mod clusters;
 #[path = "../common/mod.rs"]
 mod common;
 mod datasets;
@@ -8,14 +10,18 @@ mod gds;
 mod hosted;
 mod identities;
 mod meanwhile;
+mod members;
 mod nights;
 mod own_graphs;
 mod ownership;
 mod plans;
 mod proxy;
 mod released;
+mod roles;
 mod safe_writes;
 mod schedules;
 mod selections;
 mod server;
+mod status;
+mod uninstalling;
 mod worker;

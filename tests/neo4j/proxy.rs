@@ -146,7 +146,7 @@ impl Proxy {
     }
 
     pub fn to(server: &Server) -> Self {
-        let target = server.environment[0].1.trim_start_matches("bolt://").to_owned();
+        let target = server.address();
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let proxy =
             Self { address: listener.local_addr().unwrap().to_string(), faults: Arc::default() };

@@ -111,3 +111,69 @@ fn failures_are_logged_counted_and_posted_and_outlast_pruning() {
     assert!(text.contains("cannot open") && !text.contains('<'), "{text}");
     assert_eq!(server.json("schedule show a\"b")["failures_in_a_row"], 0);
 }
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn each_chat_tool_gets_its_own_form_from_doctor_and_from_the_worker() {
+    let server = Server::empty();
+    let (url, posts) = hook();
+    server.write("url", &format!("{url}\n"));
+    server.refuses(1, "doctor --notify-test", "the notify check failed");
+    let doctor = "doctor --notify-test --notify-url-file url --notify-format teams";
+    let (refused, _) = server.expect(1, doctor);
+    assert!(refused.contains("503") && !refused.contains("secret-token"), "{refused}");
+    server.run(doctor);
+    for format in ["slack", "google-chat", "discord"] {
+        server.run("rank missing.csv --queue");
+        server.run(&format!("worker --once --notify-url-file url --notify-format {format}"));
+    }
+    let [teams, slack, google, discord] = &posts.lock().unwrap()[..] else { panic!() };
+    let card = &teams["attachments"][0]["content"];
+    assert!(teams["type"] == "message" && card["type"] == "AdaptiveCard");
+    assert!(card["body"][0]["text"].as_str().unwrap().contains("test message"));
+    for (post, key, keys) in [(slack, "text", 1), (google, "text", 1), (discord, "content", 2)] {
+        assert!(post[key].as_str().unwrap().contains("missing.csv"), "{post}");
+        assert_eq!(post.as_object().unwrap().len(), keys);
+    }
+}
+
+/// Programs hold copies of these two, so they must work as they are for good.
+const QUEUE: &str = "MATCH (schedule:LinchpinSchedule {name: $name})
+SET schedule._lock = true REMOVE schedule._lock
+WITH schedule, timestamp() AS now, right(randomUUID(), 12) AS new
+WITH schedule, now, new, COLLECT {
+  MATCH (job:LinchpinJob {schedule: schedule.name}) WHERE job.state IN ['queued', 'running'] RETURN job.id
+}[0] AS underWay
+FOREACH (_ IN CASE WHEN underWay IS NULL THEN [1] ELSE [] END |
+  SET schedule.lastJob = new
+  CREATE (:LinchpinJob {id: new, schedule: schedule.name, spec: schedule.spec, specVersion: schedule.specVersion,
+    state: 'queued', attempt: 0, failures: 0, cancelRequested: false, submittedAt: now, notBefore: now}))
+RETURN coalesce(underWay, new) AS id, underWay IS NULL AS queued";
+const FOLLOW: &str = "MATCH (job:LinchpinJob {id: $id})
+RETURN job.state AS state, job.stage AS stage, job.progress AS progress, job.error AS error";
+
+#[test]
+fn the_manual_has_the_statements_for_clients() {
+    let manual = include_str!("../../docs/schedules.md");
+    assert!(manual.contains(QUEUE) && manual.contains(FOLLOW));
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn any_driver_can_queue_a_schedules_job_and_follow_it() {
+    let server = Server::empty();
+    server.write("job.toml", "file = 'harbour.csv'\ncron = '0 0 1 1 *'");
+    server.run("schedule add a job.toml");
+    assert_eq!(server.as_a_client(QUEUE, ("name", "b")), None);
+    let answers: [Value; 6] = std::thread::scope(|scope| {
+        let clients = [(); 6].map(|()| scope.spawn(|| server.as_a_client(QUEUE, ("name", "a"))));
+        clients.map(|client| client.join().unwrap().unwrap())
+    });
+    assert_eq!(answers.iter().filter(|answer| answer["queued"] == true).count(), 1);
+    assert!(answers.iter().all(|answer| answer["id"] == answers[0]["id"]));
+    let state = || server.as_a_client(FOLLOW, ("id", answers[0]["id"].as_str().unwrap())).unwrap();
+    assert_eq!(state()["state"], "queued");
+    server.run("worker --once --files .");
+    assert_eq!(state()["state"], "done");
+    assert_eq!(server.json("schedule show a")["last_outcome"], "done");
+}

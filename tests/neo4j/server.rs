@@ -14,7 +14,7 @@ pub struct Server {
     pub folder: String,
     graph: neo4rs::Graph,
     runtime: tokio::runtime::Runtime,
-    _turn: MutexGuard<'static, ()>,
+    _turn: Option<MutexGuard<'static, ()>>,
 }
 
 impl std::ops::Deref for Server {
@@ -28,9 +28,34 @@ impl std::ops::Deref for Server {
 impl Server {
     /// With no data, and no record of migrations.
     pub fn empty() -> Self {
-        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let server = Self::at(std::env::var("LINCHPIN_TEST_NEO4J").unwrap(), Some(turn));
+        while server.count("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*) AS row")
+            > 0
+        {}
+        server
+    }
+
+    /// Runs `test` with a second, empty server that has the same password.
+    pub fn with_second(&self, test: impl FnOnce(&Server)) {
+        let folder = self.path("second").display().to_string();
+        script(&["start", "--no-gds", "--heap", "512m", "--dir", &folder]);
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            let second = Self::at(folder.clone(), None);
+            let [old, new] = [&second, self].map(|server| &server.environment[2].1);
+            second.execute(&format!("ALTER CURRENT USER SET PASSWORD FROM '{old}' TO '{new}'"));
+            test(&second);
+        }));
+        script(&["stop", "--dir", &folder]);
+        outcome.unwrap();
+    }
+
+    pub fn address(&self) -> String {
+        self.environment[0].1.trim_start_matches("bolt://").to_owned()
+    }
+
+    fn at(folder: String, _turn: Option<MutexGuard<'static, ()>>) -> Self {
         let mut sandbox = Sandbox::new();
-        let folder = std::env::var("LINCHPIN_TEST_NEO4J").unwrap();
         let credentials = std::fs::read_to_string(format!("{folder}/credentials")).unwrap();
         sandbox.environment = credentials
             .lines()
@@ -40,11 +65,7 @@ impl Server {
         let runtime = tokio::runtime::Runtime::new().unwrap();
         let [uri, user, password] = [0, 1, 2].map(|at| sandbox.environment[at].1.clone());
         let graph = runtime.block_on(async { neo4rs::Graph::new(uri, user, password).unwrap() });
-        let server = Self { sandbox, folder, graph, runtime, _turn };
-        while server.count("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*) AS row")
-            > 0
-        {}
-        server
+        Self { sandbox, folder, graph, runtime, _turn }
     }
 
     /// The `row` column.
@@ -236,17 +257,32 @@ impl Server {
     }
 
     pub fn crash_and_restart(&self) {
-        for action in ["kill", "resume"] {
-            let mut script =
-                std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
-            assert!(
-                script
-                    .args([action, "--dir", &self.folder])
-                    .stdout(std::process::Stdio::null())
-                    .status()
-                    .unwrap()
-                    .success()
-            );
-        }
+        ["kill", "resume"].iter().for_each(|action| script(&[action, "--dir", &self.folder]));
     }
+
+    /// Every node and relationship, and the schema.
+    pub fn snapshot(&self) -> [Vec<serde_json::Value>; 4] {
+        [
+            "MATCH (n) RETURN [id(n), labels(n), properties(n)] AS row ORDER BY id(n)",
+            "MATCH (a)-[r]->(b) RETURN [id(r), id(a), id(b), type(r), properties(r)] AS row ORDER BY id(r)",
+            "SHOW CONSTRAINTS YIELD name ORDER BY name RETURN name AS row",
+            "SHOW INDEXES YIELD name ORDER BY name RETURN name AS row",
+        ]
+        .map(|text| self.query(text))
+    }
+
+    /// The first row of a statement that a user's own driver sends.
+    pub fn as_a_client(&self, text: &str, parameter: (&str, &str)) -> Option<serde_json::Value> {
+        self.runtime.block_on(async {
+            let query = neo4rs::query(text).param(parameter.0, parameter.1);
+            let mut stream = self.graph.execute(query).await.unwrap();
+            stream.next().await.unwrap().map(|row| row.to_strict().unwrap())
+        })
+    }
+}
+
+fn script(arguments: &[&str]) {
+    let mut script =
+        std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/neo4j"));
+    assert!(script.args(arguments).stdout(std::process::Stdio::null()).status().unwrap().success());
 }

@@ -1,10 +1,12 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -49,3 +51,12 @@ def login():
         pytest.skip("LINCHPIN_TEST_NEO4J is not set")
     lines = Path(os.environ["LINCHPIN_TEST_NEO4J"], "credentials").read_text().splitlines()
     return dict(line.split("=") for line in lines)
+
+
+@pytest.fixture
+def page():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium).new_page()

@@ -1,20 +1,8 @@
 """The HTML report in a real browser."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 NASTY = "<script>alert(1)</script>"
-
-
-@pytest.fixture
-def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium).new_page()
 
 
 @pytest.mark.parametrize(("command", "nodes", "plots"), [("compare", 300, 4), ("rank", 6000, 0), ("cluster", 9000, 0)])

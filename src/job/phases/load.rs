@@ -33,10 +33,13 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
         let Loaded { builder, origin, notices, .. } = read_file(&plan.file, context)?;
         make_room_to_build(&builder, context)?;
         let import = context.compute(|_| Import::new(builder, name, weight, plan.replace))?;
+        log.graph_size(import.graph.node_count(), Some(import.graph.edge_count()));
         announce(&import.graph, &origin, notices, log);
         Ok((import, origin))
     })?;
-    let is_new = log.timed("import", context, |_| import.run(context.database()?))?;
+    let is_new = log.timed("import", context, |log| {
+        import.run(context.database()?, &mut |notice| log.notice(notice))
+    })?;
     log.notice(if is_new {
         format!("imported as the data set {name:?}")
     } else {
@@ -58,7 +61,10 @@ pub(crate) fn read(
             (Source::File(file), _) => with_snapshot(read_file(file, context)?),
             (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
             (Source::Neo4j(source), None) => {
-                let reserve = |nodes, edges| memory::require(plan, Size { nodes, edges }, context);
+                let reserve = |nodes, edges| {
+                    log.graph_size(nodes as usize, Some(edges as usize).filter(|&count| count > 0));
+                    memory::require(plan, Size { nodes, edges }, context)
+                };
                 let read = || source.selection.read(context.database()?, &source.wanted, &reserve);
                 let (loaded, snapshot) = context.threads.install(read)?;
                 (loaded, Some(snapshot))
@@ -66,6 +72,7 @@ pub(crate) fn read(
         };
         make_room_to_build(&builder, context)?;
         let graph = context.compute(|_| builder.build())?;
+        log.graph_size(graph.node_count(), Some(graph.edge_count()));
         context.meter.settle();
         memory::require(plan, (&graph).into(), context)?;
         let scratch_budget = memory::scratch_budget(plan, (&graph).into(), context);

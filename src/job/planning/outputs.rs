@@ -40,6 +40,7 @@ impl JobSpec {
             Usage,
             "GraphML holds every node; leave out --top"
         );
+        self.check_dates()?;
         self.check_paths(&[], &[])?;
         let is_binary = matches!(format, OutputFormat::Xlsx | OutputFormat::Parquet);
         ensure!(!is_binary || output.is_some(), Usage, "a workbook or Parquet needs an --output");

@@ -1,5 +1,7 @@
 //! Turns the flags that choose a graph in Neo4j into a selection.
 
+use std::path::Path;
+
 use serde_json::{Map, Value};
 
 use crate::Result;
@@ -90,14 +92,21 @@ impl Source {
 }
 
 impl JobSpec {
-    /// The job with the text of its query file, if that is at hand, so that a worker needs no file.
-    pub fn with_query_inside(&self) -> Self {
-        let mut spec = self.clone();
-        if let Some(Ok(text)) = spec.source.query_file.clone().map(|path| Query::File(path).text())
-        {
-            spec.source.query = Some(text);
-            spec.source.query_file = None;
+    /// The job with the text of its query file, so that a worker needs no file, if that is in one
+    /// of these folders. The first counts.
+    pub fn with_query_from(mut self, folders: [Option<&Path>; 2]) -> Result<Self> {
+        let Some(name) = &self.source.query_file else { return Ok(self) };
+        let mut paths = folders.into_iter().flatten().map(|folder| folder.join(name));
+        if let Some(path) = paths.find(|path| path.exists()) {
+            self.source.query = Some(Query::File(path).text()?);
+            self.source.query_file = None;
         }
-        spec
+        Ok(self)
+    }
+
+    /// The same for a job that is queued: from the current folder, or else from the job file's.
+    pub fn with_query_inside(self) -> Result<Self> {
+        let origin = self.origin.clone();
+        self.with_query_from([Some(Path::new("")), origin.as_deref().and_then(Path::parent)])
     }
 }

@@ -1,13 +1,14 @@
 //! A handle on the database, and the rules by which its transactions are tried again.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
-use super::server::Server;
-use crate::neo4j::{Fault, Login, Outcome, Statement, Transaction, cypher};
+use super::server::{Mode, Server};
+use crate::error::error;
+use crate::neo4j::{Failure, Fault, Login, Outcome, Statement, Transaction, cypher};
 use crate::{Control, Result};
 
 /// With their pauses these last longer than the 5 seconds for which Neo4j locks an account.
@@ -15,6 +16,7 @@ const LEAST_TRIES: u32 = 10;
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 /// As long as the official drivers try.
 const PATIENCE: Duration = Duration::from_secs(30);
+const OLDEST_VERSION: [u32; 2] = [5, 26];
 
 /// Runs last in each writing transaction, and fails it when the writer has lost its right to write.
 /// It is told how long the transaction has run.
@@ -23,7 +25,10 @@ pub(crate) type Fence = Arc<dyn Fn(Duration, &mut Transaction) -> Outcome<()> + 
 #[derive(Clone)]
 pub(crate) struct Database {
     pub(crate) server: Arc<Server>,
+    write_server: Arc<Server>,
     read_server: Arc<Server>,
+    /// What reads wait for. Each transaction in write mode outdates it, and the next read asks anew.
+    bookmark: Arc<Mutex<Option<String>>>,
     /// Marks this handle's transactions on the server, so that they can be found and ended.
     pub(crate) tag: Option<String>,
     pub(crate) control: Control,
@@ -38,20 +43,23 @@ pub(crate) fn new_tag() -> String {
 }
 
 impl Database {
-    /// Connects, and proves that the server answers and takes the login.
+    /// Connects, and proves that the server answers, takes the login, and is recent enough.
     pub fn connect(login: &Login, runtime: &Handle) -> Outcome<Self> {
         let database = Self::lazy(login, runtime)?;
-        database.try_read::<i64>(cypher!("server/ping"))?;
+        database.checked_version()?;
         Ok(database)
     }
 
     /// A handle that has not yet tried the server.
     pub fn lazy(login: &Login, runtime: &Handle) -> Result<Self> {
-        let open = |uri: &String| Server::new(uri, login, runtime).map(Arc::new);
-        let server = open(&login.uri)?;
+        let open = |uri, purpose| Server::new(uri, purpose, login, runtime).map(Arc::new);
+        let server = open(&login.uri, Mode::Write)?;
+        let read_server = login.read_uri.as_ref().map(|uri| open(uri, Mode::Read)).transpose()?;
         Ok(Self {
-            read_server: login.read_uri.as_ref().map_or_else(|| Ok(server.clone()), open)?,
+            read_server: read_server.unwrap_or_else(|| server.clone()),
+            write_server: server.clone(),
             server,
+            bookmark: Arc::default(),
             tag: None,
             control: Control::default(),
             fence: None,
@@ -67,7 +75,8 @@ impl Database {
     /// write only past `fence`.
     pub fn for_run(&self, tag: &str, control: &Control, fence: Option<Fence>) -> Self {
         [&self.server, &self.read_server].iter().for_each(|server| server.expect_new_connections());
-        Self { tag: Some(tag.to_owned()), control: control.clone(), fence, ..self.clone() }
+        let (tag, control) = (Some(tag.to_owned()), control.clone());
+        Self { tag, control, fence, bookmark: Arc::default(), ..self.clone() }
     }
 
     /// The same handle, stopped by another `control`.
@@ -89,6 +98,27 @@ impl Database {
     /// A handle on the server that graphs are read from and that runs GDS.
     pub fn reading(&self) -> Self {
         Self { server: self.read_server.clone(), ..self.clone() }
+    }
+
+    fn kept_bookmark(&self) -> MutexGuard<'_, Option<String>> {
+        self.bookmark.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn bookmark(&self) -> Outcome<Option<String>> {
+        let kept = &mut *self.kept_bookmark();
+        if kept.is_none() {
+            *kept = self.write_server.latest_bookmark().inspect_err(|failure| {
+                // The caller sees to its own server.
+                if !Arc::ptr_eq(&self.server, &self.write_server) {
+                    self.write_server.recover_from(failure);
+                }
+            })?;
+        }
+        Ok(kept.clone())
+    }
+
+    pub(super) fn forget_bookmark(&self) {
+        *self.kept_bookmark() = None;
     }
 
     /// Repeats `attempt` after the faults that may pass, where it surely had no effect.
@@ -189,7 +219,34 @@ impl Database {
         Ok(self.read(cypher!("server/now"))?.pop().unwrap_or_default())
     }
 
-    pub fn version(&self) -> Result<String> {
-        Ok(self.read(cypher!("server/version"))?.pop().unwrap_or_default())
+    /// The server's version and edition, unless this user may not ask. Refuses one that is too old.
+    pub fn checked_version(&self) -> Outcome<Option<String>> {
+        let version: Option<String> = match self.try_read(cypher!("server/version")) {
+            Err(failure) if failure.fault == Fault::Forbidden => {
+                self.try_read::<i64>(cypher!("server/ping")).map(|_| None)?
+            }
+            outcome => outcome?.pop(),
+        };
+        let Some(old) = version.as_ref().filter(|version| is_too_old(version)) else {
+            return Ok(version);
+        };
+        let [major, minor] = OLDEST_VERSION;
+        let uri = self.uri();
+        let error =
+            error!(Failed, "Neo4j at {uri} is {old}; upgrade it to {major}.{minor} or later");
+        Err(Failure::new(Fault::TooOld, error))
     }
+}
+
+fn is_too_old(version: &str) -> bool {
+    let numbers = version.split(['.', '-', ' ']).map_while(|part| part.parse().ok());
+    let numbers = Vec::<u32>::from_iter(numbers);
+    numbers.len() >= 2 && numbers[..] < OLDEST_VERSION[..]
+}
+
+#[test]
+fn versions_compare_as_numbers() {
+    let old = ["4.4.40 enterprise", "5.9.0 community", "5.25.1 enterprise"];
+    let recent = ["5.26.0 community", "5.27-aura enterprise", "2026.04.0 community", "dev"];
+    assert!(old.into_iter().all(is_too_old) && !recent.into_iter().any(is_too_old));
 }

@@ -1,11 +1,16 @@
 //! What went wrong on the way to the server or in it, and our words for that.
 
+use super::privilege;
 use crate::Error;
 use crate::error::error;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fault {
     WrongLogin,
+    /// The password is right, but must be changed first.
+    PasswordExpired,
+    /// The server's version.
+    TooOld,
     /// No connection, or one that has broken or gone silent.
     Disconnected,
     /// The connection went while committing, so the transaction may or may not have taken effect.
@@ -62,6 +67,7 @@ impl Fault {
         let title = code.rsplit('.').next().unwrap_or_default();
         match title {
             "Unauthorized" => Self::WrongLogin,
+            "CredentialsExpired" => Self::PasswordExpired,
             "DeadlockDetected" | "LockAcquisitionTimeout" => Self::Contention,
             "NotALeader" | "ForbiddenOnReadOnlyDatabase" => Self::NotLeader,
             "Terminated" | "LockClientStopped" => Self::Terminated,
@@ -114,10 +120,7 @@ impl Failure {
 
     pub(crate) fn of_driver(place: &str, cause: &neo4rs::Error) -> Self {
         match cause {
-            neo4rs::Error::Neo4j(status) => {
-                let fault = Fault::of_status(status.code(), status.message());
-                Self::of_server(place, fault, status.code(), status.message())
-            }
+            neo4rs::Error::Neo4j(status) => Self::of_status(place, status.code(), status.message()),
             neo4rs::Error::AuthenticationError(message) => {
                 Self::of_server(place, Fault::of_login(message), "at login", message)
             }
@@ -133,6 +136,10 @@ impl Failure {
         }
     }
 
+    pub(super) fn of_status(place: &str, code: &str, message: &str) -> Self {
+        Self::of_server(place, Fault::of_status(code, message), code, message)
+    }
+
     fn of_server(place: &str, fault: Fault, code: &str, message: &str) -> Self {
         let said = format!("{} ({code})", message.lines().next().unwrap_or_default());
         let error = match fault {
@@ -140,6 +147,15 @@ impl Failure {
                 Failed,
                 "{place}: the login was refused; check NEO4J_USERNAME and NEO4J_PASSWORD"
             ),
+            Fault::PasswordExpired => error!(
+                Failed,
+                "{place}: this user's password must be changed first; in the database system, run \
+                 ALTER CURRENT USER SET PASSWORD FROM 'old' TO 'new', and then give Linchpin the \
+                 new one"
+            ),
+            Fault::Forbidden if code.ends_with("Forbidden") => {
+                error!(Failed, "{place}: {said}; {}", privilege::remedy(message))
+            }
             Fault::OutOfMemory => error!(Failed, "{place}: the server is out of memory: {said}"),
             Fault::NotLeader => error!(
                 Unavailable,
@@ -158,6 +174,7 @@ impl Failure {
                 error!(Input, "{place}: {said}; the Cypher that chooses a graph may only read")
             }
             Fault::TimedOut
+            | Fault::TooOld
             | Fault::Forbidden
             | Fault::NoProcedure
             | Fault::Syntax

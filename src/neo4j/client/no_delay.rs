@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-const BOLT_PORT: u16 = 7687;
+use super::BOLT_PORT;
 
 /// The connections of one pool.
 pub(super) struct Connections {

@@ -8,6 +8,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
+use super::BOLT_PORT;
+use super::bookmark::{BookmarkSource, Problem};
+use super::login::Login;
 use super::no_delay::{Connections, InUse};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -18,28 +21,33 @@ pub(crate) const CONNECT_LIMIT: Duration = Duration::from_secs(8);
 const FIRST_LOGIN_WAIT: Duration = Duration::from_secs(60);
 const LONGEST_LOGIN_WAIT: Duration = Duration::from_secs(900);
 
-/// Has no `Debug`, so the password cannot reach a log.
-#[derive(Clone, Default)]
-pub(crate) struct Login {
-    pub uri: String,
-    /// Another server for reading graphs and for GDS.
-    pub read_uri: Option<String>,
-    pub username: String,
-    pub password: String,
-    pub database: Option<String>,
+/// In a cluster, write mode reaches the leader, and read mode the member that answers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Read,
+    Write,
 }
 
 pub(crate) struct Server {
     pub uri: String,
     pub runtime: Handle,
+    /// What it is there for. Only one for writing follows the leader.
+    purpose: Mode,
     login: Login,
     state: Mutex<State>,
+    /// With the address that it is connected to.
+    bookmark_source: Mutex<Option<(String, BookmarkSource)>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Pool {
+    /// The server's URI, or the leader's.
+    pub address: String,
+    pub graph: neo4rs::Graph,
 }
 
 struct State {
-    /// Where the pool connects: `uri`, or the leader.
-    address: String,
-    pool: neo4rs::Graph,
+    pool: Pool,
     connections: Arc<Connections>,
     /// The cluster's other members, for when the server at `uri` is down.
     routers: Vec<String>,
@@ -59,14 +67,14 @@ struct Members {
 }
 
 /// neo4rs would end any query that is silent for 30 seconds, so its time-out is lifted.
-fn new_pool(uri: &str, login: &Login, runtime: &Handle) -> Result<neo4rs::Graph> {
+fn new_pool(uri: &str, login: &Login, runtime: &Handle) -> Result<Pool> {
     ensure!(
         !uri.contains('@'),
         Usage,
         "the Neo4j URI must not hold a user or password; set NEO4J_USERNAME and NEO4J_PASSWORD"
     );
     let mut builder =
-        neo4rs::ConfigBuilder::new().uri(uri).user(&login.username).password(&login.password);
+        neo4rs::ConfigBuilder::new().uri(uri).user(&login.username).password(login.password()?);
     if let Some(database) = &login.database {
         builder = builder.db(database.as_str());
     }
@@ -76,7 +84,8 @@ fn new_pool(uri: &str, login: &Login, runtime: &Handle) -> Result<neo4rs::Graph>
         .connection_timeout(Duration::from_secs(365 * 86_400))
         .build();
     let _entered = runtime.enter();
-    config.and_then(neo4rs::Graph::connect).map_err(|cause| {
+    let pool = |graph| Pool { address: uri.to_owned(), graph };
+    config.and_then(neo4rs::Graph::connect).map(pool).map_err(|cause| {
         error!(
             Usage,
             "cannot use the Neo4j URI {uri}: {cause}; it should look like bolt://HOST:7687 or \
@@ -86,19 +95,16 @@ fn new_pool(uri: &str, login: &Login, runtime: &Handle) -> Result<neo4rs::Graph>
 }
 
 impl Server {
-    pub fn new(uri: &str, login: &Login, runtime: &Handle) -> Result<Self> {
+    pub fn new(uri: &str, purpose: Mode, login: &Login, runtime: &Handle) -> Result<Self> {
         let pool = new_pool(uri, login, runtime)?;
-        let state = State {
-            address: uri.to_owned(),
-            pool,
-            connections: Connections::to(uri),
-            routers: Vec::new(),
-            refusal: None,
-        };
+        let state =
+            State { pool, connections: Connections::to(uri), routers: Vec::new(), refusal: None };
         Ok(Self {
             uri: uri.to_owned(),
             runtime: runtime.clone(),
+            purpose,
             login: login.clone(),
+            bookmark_source: Mutex::default(),
             state: Mutex::new(state),
         })
     }
@@ -112,13 +118,15 @@ impl Server {
     }
 
     /// After a refused login, one caller tries again when the wait is over, and the others fail.
-    pub fn pool(&self) -> Outcome<neo4rs::Graph> {
+    pub fn pool(&self) -> Outcome<Pool> {
         let state = &mut *self.state();
         if let Some(refusal) = &mut state.refusal {
             if refusal.at.elapsed() < refusal.wait {
                 return Err(refusal.failure.clone());
             }
-            let trial = self.ask::<i64>(&state.pool, cypher!("server/ping"));
+            // The file with the password may have been replaced.
+            state.pool = self.separate_pool(&state.pool.address)?;
+            let trial = self.ask::<i64>(&state.pool, Mode::Read, cypher!("server/ping"));
             if let Err(failure) = trial {
                 refusal.at = Instant::now();
                 if failure.fault == Fault::WrongLogin {
@@ -141,28 +149,61 @@ impl Server {
     }
 
     /// A pool that shares no connection with any other.
-    pub fn separate_pool(&self) -> Result<neo4rs::Graph> {
-        new_pool(&self.state().address, &self.login, &self.runtime)
+    pub fn separate_pool(&self, address: &str) -> Result<Pool> {
+        new_pool(address, &self.login, &self.runtime)
     }
 
     /// Gives a step of connecting the time limit that the driver's handshakes lack.
     pub fn connecting<T>(&self, step: impl Future<Output = neo4rs::Result<T>>) -> Outcome<T> {
-        let place = || self.place("connecting");
-        let silent = |_| Failure::disconnected(&place(), format!("no answer in {CONNECT_LIMIT:?}"));
+        self.in_time(step)?.map_err(|cause| Failure::of_driver(&self.place("connecting"), &cause))
+    }
+
+    fn in_time<T>(&self, step: impl Future<Output = T>) -> Outcome<T> {
         let limited = async { tokio::time::timeout(CONNECT_LIMIT, step).await };
-        let answer = self.runtime.block_on(limited).map_err(silent)?;
-        answer.map_err(|cause| Failure::of_driver(&place(), &cause))
+        self.runtime.block_on(limited).map_err(|_| {
+            let cause = format!("no answer in {CONNECT_LIMIT:?}");
+            Failure::disconnected(&self.place("connecting"), cause)
+        })
+    }
+
+    /// The bookmark of the leader's latest commit.
+    pub fn latest_bookmark(&self) -> Outcome<Option<String>> {
+        let address = self.pool()?.address;
+        let kept = &mut *self.bookmark_source.lock().unwrap_or_else(PoisonError::into_inner);
+        // One that has idled may be closed by now, which is no fault.
+        if let Some((_, mut source)) = kept.take().filter(|(to, _)| *to == address)
+            && let Ok(Ok(bookmark)) = self.in_time(source.latest())
+        {
+            *kept = Some((address, source));
+            return Ok(bookmark);
+        }
+        let password = self.login.password()?;
+        let asked = self.in_time(async {
+            let mut source = BookmarkSource::connect(&address, &self.login, &password).await?;
+            Ok((source.latest().await?, source))
+        })?;
+        let place = self.place("asking for a bookmark");
+        let (bookmark, source) = asked.map_err(|problem| match problem {
+            Problem::Network(cause) => Failure::disconnected(&place, cause),
+            Problem::Refused { code, message } => Failure::of_status(&place, &code, &message),
+        })?;
+        *kept = Some((address, source));
+        Ok(bookmark)
     }
 
     /// A small query that must be answered at once. Nothing watches or repeats it.
     pub fn ask<T: DeserializeOwned>(
         &self,
-        pool: &neo4rs::Graph,
+        pool: &Pool,
+        mode: Mode,
         statement: Statement,
     ) -> Outcome<Vec<T>> {
         let query = statement.into_query()?;
         self.connecting(async {
-            let mut stream = pool.execute_read(query).await?;
+            let mut stream = match mode {
+                Mode::Read => pool.graph.execute_read(query).await?,
+                Mode::Write => pool.graph.execute(query).await?,
+            };
             let mut rows = Vec::new();
             while let Some(row) = stream.next().await? {
                 rows.push(row.get("row")?);
@@ -192,26 +233,25 @@ impl Server {
 
     fn connect_anew(&self, address: Option<String>) {
         let state = &mut *self.state();
-        let address = address.unwrap_or_else(|| state.address.clone());
+        let address = address.unwrap_or_else(|| state.pool.address.clone());
         if let Ok(pool) = new_pool(&address, &self.login, &self.runtime) {
             state.pool = pool;
             state.connections = Connections::to(&address);
-            state.address = address;
         }
     }
 
     /// The server that takes writes, by the routing table, if the URI asks for routing.
     fn find_leader(&self) -> Option<String> {
         let (scheme, seed) = self.uri.split_once("://")?;
-        let security = scheme.strip_prefix("neo4j")?;
+        let security = scheme.strip_prefix("neo4j").filter(|_| self.purpose == Mode::Write)?;
         let direct = |address: &str| format!("bolt{security}://{address}");
         let seed = seed.split(['/', '?']).next()?;
-        let seed = if seed.contains(':') { seed.to_owned() } else { format!("{seed}:7687") };
+        let seed = if seed.contains(':') { seed.to_owned() } else { format!("{seed}:{BOLT_PORT}") };
         let ask = |router: String| {
             let pool = new_pool(&direct(&router), &self.login, &self.runtime).ok()?;
             let question =
                 cypher!("server/routing", { "address": seed, "database": self.login.database });
-            self.ask::<Members>(&pool, question).ok()
+            self.ask::<Members>(&pool, Mode::Read, question).ok()
         };
         let routers = self.state().routers.clone();
         let others = routers.into_iter().filter(|router| *router != seed);

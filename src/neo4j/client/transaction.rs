@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 
 use super::no_delay::InUse;
+use super::server::Mode;
 use super::statement::Activity;
 use super::watch::Call;
 use crate::error::error;
@@ -18,6 +19,7 @@ const A_MONTH_IN_MILLISECONDS: i64 = 30 * 86_400_000;
 
 pub(crate) struct Transaction<'a> {
     database: &'a Database,
+    address: String,
     id: String,
     /// `None` once committed.
     inner: Option<neo4rs::Txn>,
@@ -39,7 +41,8 @@ impl Database {
             .map_err(|cause| error!(Failed, "{}: unexpected data: {cause}", place()).into())
     }
 
-    /// Hands `take` the `row` column of each record. The server refuses any write.
+    /// Hands `take` the `row` column of each record. The server refuses any write, and answers only
+    /// once it has all that this handle has written or seen on the leader.
     pub(crate) fn stream_once<T: DeserializeOwned>(
         &self,
         statement: Statement,
@@ -48,8 +51,11 @@ impl Database {
         let id = new_tag();
         let step = statement.step();
         let has_news = Cell::new(false);
+        let pool = self.server.pool()?;
         let call = Call {
             database: self,
+            address: &pool.address,
+            mode: Mode::Read,
             id: &id,
             step: &step,
             activity: statement.activity,
@@ -60,10 +66,12 @@ impl Database {
         if is_exempt {
             query = query.extra("tx_timeout", A_MONTH_IN_MILLISECONDS);
         }
-        let pool = self.server.pool()?;
+        if let Some(bookmark) = self.bookmark()? {
+            query = query.extra("bookmarks", vec![bookmark]);
+        }
         let connection = self.server.take_connection();
         call.wait(async {
-            let mut stream = pool.execute_read(query).await?;
+            let mut stream = pool.graph.execute_read(query).await?;
             connection.tune();
             while let Some(row) = stream.next().await? {
                 has_news.set(true);
@@ -82,14 +90,16 @@ impl<'a> Transaction<'a> {
         database.control.check()?;
         let pool = database.server.pool()?;
         let connection = database.server.take_connection();
-        let inner = Some(database.server.connecting(pool.start_txn())?);
+        let inner = Some(database.server.connecting(pool.graph.start_txn())?);
         connection.tune();
-        let mut transaction = Self { database, id: new_tag(), inner, _connection: connection };
+        let mut transaction =
+            Self { database, address: pool.address, id: new_tag(), inner, _connection: connection };
         if let Some(inner) = transaction.inner.as_mut().filter(|_| database.tag.is_some()) {
-            let id = &transaction.id;
+            let (address, id) = (&transaction.address, &transaction.id);
             let query = database.tagged(cypher!("server/tag", { "linchpinIdle": true }), id)?;
             let has_news = &Cell::new(false);
-            let call = Call { database, id, step: "tagging", activity: Activity::Steady, has_news };
+            let (mode, step, activity) = (Mode::Write, "tagging", Activity::Steady);
+            let call = Call { database, address, mode, id, step, activity, has_news };
             drop(call.wait(inner.execute(query))?);
         }
         Ok(transaction)
@@ -97,12 +107,13 @@ impl<'a> Transaction<'a> {
 
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Vec<T>> {
-        let Self { database, id, inner: Some(inner), .. } = self else {
+        let Self { database, address, id, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended").into());
         };
         let step = &statement.step();
         let has_news = &Cell::new(false);
-        let call = Call { database, id, step, activity: statement.activity, has_news };
+        let activity = statement.activity;
+        let call = Call { database, address, mode: Mode::Write, id, step, activity, has_news };
         let query = database.tagged(statement, id)?;
         let rows = call.wait(async {
             let mut stream = inner.execute(query).await?;
@@ -128,6 +139,8 @@ impl<'a> Transaction<'a> {
         let Some(inner) = self.inner.take() else { return Ok(()) };
         let call = Call {
             database: self.database,
+            address: &self.address,
+            mode: Mode::Write,
             id: &self.id,
             step: "commit",
             activity: Activity::Committing,
@@ -142,6 +155,7 @@ impl<'a> Transaction<'a> {
 
 impl Drop for Transaction<'_> {
     fn drop(&mut self) {
+        self.database.forget_bookmark();
         // If the rollback fails the connection is dead, and the server rolls back by itself.
         if let Some(inner) = self.inner.take() {
             let rollback =

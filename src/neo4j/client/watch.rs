@@ -1,11 +1,15 @@
 //! Waiting for an answer. Silence is fine while the server shows, on another connection, that it is
 //! at work on our call. A call that it is not working on has lost its connection.
+//!
+//! Each member of a cluster lists only its own transactions. So a probe goes to the call's address in
+//! the call's mode, and is then forwarded as the call was.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 
+use super::server::{Mode, Pool};
 use super::statement::Activity;
 use crate::Error;
 use crate::error::error;
@@ -16,13 +20,17 @@ const PROBE_INTERVAL: Duration = Duration::from_secs(3);
 /// The longest that we wait for one lock while others may be waiting for ours.
 const YIELDING_INTERVAL: Duration = Duration::from_secs(1);
 const STALL_LIMIT: Duration = Duration::from_secs(10);
-/// Behind a load balancer the probes may reach another server, which never shows the call.
+/// Behind a load balancer each new connection may reach another member.
+const CONNECTIONS_A_PROBE: usize = 3;
+/// And it may be that none of them reaches the one with the call.
 const UNSEEN_LIMIT: Duration = Duration::from_secs(1800);
 const OUTAGE_LIMIT: Duration = Duration::from_secs(20);
 
 /// One transaction, as the server lists it.
 pub(crate) struct Call<'a> {
     pub database: &'a Database,
+    pub address: &'a str,
+    pub mode: Mode,
     pub id: &'a str,
     pub step: &'a str,
     pub activity: Activity,
@@ -45,7 +53,8 @@ struct TransactionStatus {
 struct Silence {
     start: Instant,
     last_probe: Instant,
-    pool: Option<neo4rs::Graph>,
+    /// Its connection leads to the member that has shown the call.
+    pool: Option<Pool>,
     failing_since: Option<Instant>,
     stalled_since: Option<Instant>,
     progress: Option<String>,
@@ -98,13 +107,19 @@ impl Call<'_> {
     fn look(&self, silence: &mut Silence) -> Outcome<Vec<TransactionStatus>> {
         let server = &self.database.server;
         server.pool()?;
-        let pool = silence.pool.take().map_or_else(|| server.separate_pool(), Ok)?;
         let committing_for = (self.activity == Activity::Committing)
             .then(|| silence.start.elapsed().as_millis() as u64);
         let question = cypher!("server/transaction_status", { "call": self.id, "committingFor": committing_for });
-        let seen = server.ask(&pool, question)?;
-        silence.pool = Some(pool);
-        Ok(seen)
+        for _ in 0..CONNECTIONS_A_PROBE {
+            let pool =
+                silence.pool.take().map_or_else(|| server.separate_pool(self.address), Ok)?;
+            let seen = server.ask(&pool, self.mode, question.clone())?;
+            if !seen.is_empty() {
+                silence.pool = Some(pool);
+                return Ok(seen);
+            }
+        }
+        Ok(Vec::new())
     }
 
     /// Ends our transaction on the server, which frees its locks.
@@ -113,7 +128,7 @@ impl Call<'_> {
             seen.iter().filter(|status| status.is_ours).map(|status| &status.id).collect();
         if let Some(pool) = silence.pool.as_ref().filter(|_| !ours.is_empty()) {
             let order = cypher!("server/terminate", { "transactions": ours });
-            self.database.server.ask::<String>(pool, order)?;
+            self.database.server.ask::<String>(pool, self.mode, order)?;
         }
         Ok(())
     }
@@ -146,10 +161,12 @@ impl Call<'_> {
             silence.stalled_since = None;
         } else if silence.stalled_since.get_or_insert_with(Instant::now).elapsed() > STALL_LIMIT {
             self.end(silence, &seen)?;
-            return Err(Failure::disconnected(
-                &server.place(self.step),
-                "the connection went dead",
-            ));
+            // A read that waits for its bookmark is not listed yet.
+            let cause = match self.mode {
+                Mode::Read if seen.is_empty() => "the connection went dead, or this member lags",
+                _ => "the connection went dead",
+            };
+            return Err(Failure::disconnected(&server.place(self.step), cause));
         }
         Ok(())
     }

@@ -38,7 +38,7 @@ impl<'a> Import<'a> {
     }
 
     /// Returns false when the data set already held exactly this graph.
-    pub fn run(&self, database: &Database) -> Result<bool> {
+    pub fn run(&self, database: &Database, notify: &mut dyn FnMut(String)) -> Result<bool> {
         let fingerprint = [Some(&self.graph), self.sums.as_ref()]
             .into_iter()
             .flatten()
@@ -59,7 +59,7 @@ impl<'a> Import<'a> {
             edges: graph.edge_count(),
             imported_at: None,
         };
-        migrate::apply(database)?;
+        migrate::apply_with_notice(database, notify)?;
         let existing = dataset::list(database, Some(name))?.pop();
         if existing.as_ref().is_some_and(|old| {
             old.fingerprint == dataset.fingerprint && old.weight == dataset.weight && !self.replace

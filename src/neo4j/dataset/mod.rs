@@ -45,8 +45,8 @@ pub(crate) fn find(database: &Database, name: &str) -> Result<Dataset> {
     list(database, Some(name))?.pop().ok_or_else(missing)
 }
 
-pub(crate) fn drop(database: &Database, name: &str) -> Result<()> {
-    migrate::apply(database)?;
+pub(crate) fn drop(database: &Database, name: &str, notify: &mut dyn FnMut(String)) -> Result<()> {
+    migrate::apply_with_notice(database, notify)?;
     let existed = database.write(cypher!("dataset/drop", { "name": name }))?;
     ensure!(existed == Some(true), Input, "Neo4j at {} has no data set {name:?}", database.uri());
     database.write::<()>(cypher!("dataset/forget_results", { "name": name }))?;

@@ -55,8 +55,8 @@ pub(crate) fn version(database: &Database) -> Result<String> {
     }
 }
 
-/// Drops the projections of runs that have ended. A live one is within the query that made it.
-pub(crate) fn drop_orphans(database: &Database) -> Result<()> {
+/// The projections of runs that have ended. A live one is within the query that made it.
+pub(crate) fn orphans(database: &Database) -> Result<Vec<String>> {
     let database = &database.reading();
     let names: Vec<String> = database.read_only(&cypher!("gds/list"))?;
     let ours: Vec<(&String, &str)> =
@@ -66,8 +66,13 @@ pub(crate) fn drop_orphans(database: &Database) -> Result<()> {
     } else {
         database.read_only(&cypher!("server/present_tags"))?
     };
-    for (name, _) in ours.into_iter().filter(|(_, tag)| !alive.iter().any(|alive| alive == tag)) {
-        database.read_only::<String>(&cypher!("gds/drop", { "name": name }))?;
+    let ended = ours.into_iter().filter(|(_, tag)| !alive.iter().any(|alive| alive == tag));
+    Ok(ended.map(|(name, _)| name.clone()).collect())
+}
+
+pub(crate) fn drop_orphans(database: &Database) -> Result<()> {
+    for name in orphans(database)? {
+        database.reading().read_only::<String>(&cypher!("gds/drop", { "name": name }))?;
     }
     Ok(())
 }

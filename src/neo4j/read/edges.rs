@@ -70,10 +70,12 @@ impl Reader<'_> {
         let digest = |mut columns: Columns| {
             let mut links = Vec::with_capacity(columns[0].len());
             let mut relationships = Vec::new();
+            let mut count = 0;
             for (row, pair) in ends.take(&mut columns).enumerate() {
                 let [Some(from), Some(to)] = pair.map(|end| nodes.number(&end)) else {
                     continue;
                 };
+                count += 1;
                 let weight = weight.and_then(|_| columns.last()?[row].float());
                 if let Some(scheme) = scheme.as_ref().filter(|_| from != to) {
                     let id = Id::from(std::mem::take(&mut columns[0][row]));
@@ -91,12 +93,14 @@ impl Reader<'_> {
                     links.push(Link { ends: [from, to], weight: Some(least.max(sum - least)) });
                 }
             }
-            (links, relationships)
+            (links, relationships, count)
         };
         let reading =
             Reading { query: self.relationships_query(labelled, ">", "true")?, expressions };
         let slices = reading.by_slices(&self.database, ids, "reading relationships", digest)?;
-        let (links, relationships): (Vec<_>, Vec<_>) = slices.into_iter().unzip();
+        let (links, relationships, counts): (Vec<_>, Vec<_>, Vec<usize>) =
+            slices.into_iter().collect();
+        self.relationships_read = counts.iter().sum();
         (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64)?;
         self.relationships = relationships.into_iter().flatten().collect();
         self.relationships.sort_unstable_by(|a, b| a.id.cmp(&b.id));

@@ -35,8 +35,8 @@ impl Reader<'_> {
         self.builder.edges.directed |= dataset.directed && self.wanted.options.direction.is_none();
         let weight = self.dataset_weight(dataset.weight.as_deref())?;
         (self.reserve)(dataset.nodes as u64, dataset.edges as u64)?;
-        let is_whole = conditions.node.is_none();
-        let expected = dataset.nodes;
+        let imported = [dataset.nodes, dataset.edges];
+        let generation = dataset.generation.clone();
         self.dataset = Some(dataset);
         let labelled = Labelled {
             labels: vec!["LinchpinNode".into()],
@@ -47,14 +47,23 @@ impl Reader<'_> {
         };
         let unknown = self.check_conditions(conditions)?;
         let nodes = self.read_graph(&labelled, weight, unknown)?;
-        let found = nodes.ids.len();
-        ensure!(
-            found == expected || !is_whole || self.database.uri() == leader.uri(),
-            Unavailable,
-            "{} has {found} of the {expected} nodes of {}; try again when it has caught up",
-            self.database.uri(),
-            self.title
-        );
+        let found = [nodes.ids.len(), self.relationships_read];
+        let is_whole = conditions.node.is_none() && conditions.relationship.is_none();
+        // Either somebody has edited the data set, or this server is no faithful copy.
+        if is_whole && found != imported {
+            let count = cypher!("dataset/count", { "generation": generation });
+            let [nodes, edges]: [usize; 2] = leader.read(count)?.pop().unwrap_or_default();
+            ensure!(
+                found == [nodes, edges],
+                Unavailable,
+                "{} gave {} of the {nodes} nodes and {} of the {edges} edges of {}; try again when \
+                 it has caught up",
+                self.database.uri(),
+                found[0],
+                found[1],
+                self.title
+            );
+        }
         Ok((nodes, labelled.labels))
     }
 
@@ -75,6 +84,11 @@ impl Reader<'_> {
     }
 
     pub(super) fn read_labelled(&mut self, labelled: &Labelled) -> Result<Nodes> {
+        let unknown = self.check_labelled(labelled)?;
+        self.read_graph(labelled, self.wanted.options.weight.as_deref(), unknown)
+    }
+
+    pub(super) fn check_labelled(&self, labelled: &Labelled) -> Result<Vec<UnknownName>> {
         let hubs = labelled.via.as_ref().map_or(&[][..], |via| &via.labels);
         let mut unknown = Vec::new();
         for (kind, names, flag) in [
@@ -87,10 +101,10 @@ impl Reader<'_> {
             );
         }
         unknown.extend(self.check_conditions(&labelled.conditions)?);
-        self.read_graph(labelled, self.wanted.options.weight.as_deref(), unknown)
+        Ok(unknown)
     }
 
-    fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<UnknownName>> {
+    pub(super) fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<UnknownName>> {
         let mut unknown = Vec::new();
         for (role, text) in [
             (Role::NodeCondition, &conditions.node),

@@ -10,6 +10,7 @@ mod query;
 pub(crate) mod selection;
 pub(super) mod snapshot;
 pub(super) mod user_cypher;
+mod vet;
 
 use serde_json::{Map, Value};
 
@@ -70,6 +71,8 @@ struct Reader<'a> {
     builder: GraphBuilder,
     notices: Vec<String>,
     doubts: Vec<String>,
+    /// Between the nodes of a graph that is chosen by labels, before any is merged or skipped.
+    relationships_read: usize,
     /// Only when results go onto them.
     relationships: Vec<Relationship>,
 }
@@ -140,6 +143,7 @@ impl<'a> Reader<'a> {
             builder,
             notices: Vec::new(),
             doubts: Vec::new(),
+            relationships_read: 0,
             relationships: Vec::new(),
         })
     }

@@ -81,9 +81,9 @@ impl Reader<'_> {
         Ok(nodes)
     }
 
-    fn reading(&self, text: &str, weight: Option<&str>, explain: &str) -> Result<Reading> {
+    fn reading(&self, text: &str, weight: Option<&str>, prefix: &str) -> Result<Reading> {
         let column = weight.map_or(Ok("null".into()), quoted)?;
-        let slots = [("explain", explain), ("query", text), ("weight", &column)];
+        let slots = [("prefix", prefix), ("query", text), ("weight", &column)];
         let query = cypher!("graph/query").with_all(self.parameters).fill(&slots);
         let end = |end: &str| {
             format!(
@@ -97,8 +97,14 @@ impl Reader<'_> {
         Ok(Reading { query: query.watched_as(Activity::Computing), expressions })
     }
 
+    /// `EXPLAIN` lets a write pass, so this runs the query for each of no rows.
+    pub(super) fn refuse_writes(&self, text: &str) -> Result<()> {
+        let statement = self.reading(text, None, "UNWIND [] AS linchpinNothing ")?.streaming();
+        Ok(self.database.read_only::<Cell>(&statement).map(drop)?)
+    }
+
     /// The column that was asked for, or else `weight` if the query returns one.
-    fn weight_column(&self, cypher: &UserCypher) -> Result<Option<String>> {
+    pub(super) fn weight_column(&self, cypher: &UserCypher) -> Result<Option<String>> {
         let explained = |weight| {
             Ok::<_, crate::Error>(self.reading(cypher.text, weight, "EXPLAIN ")?.streaming())
         };

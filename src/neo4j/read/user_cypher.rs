@@ -37,7 +37,17 @@ impl UserCypher<'_> {
             Role::Query => "EXPLAIN\n<<text>>",
         };
         let statement = Statement::new(self.flag(), frame, parameters.clone().into());
-        self.plan(database, &statement.fill(&[("text", self.text)]))
+        self.plan(database, &statement.fill(&[("text", self.text)]))?;
+        // The server plans a query without its parameters.
+        let missing = tokens(self.text).windows(2).find_map(|pair| match pair {
+            [Token::Symbol('$'), Token::Name(name)] if !parameters.contains_key(name) => {
+                Some(name.clone())
+            }
+            _ => None,
+        });
+        missing.map_or(Ok(()), |name| {
+            Err(error!(Input, "{} uses ${name}; give it with --param {name}=JSON", self.flag()))
+        })
     }
 
     /// Plans a statement in which this text starts on the second line.

@@ -4,14 +4,24 @@
 //! in the same transaction. The new time is the first after now, so missed firings collapse into
 //! one.
 
+mod apply;
+mod conflict;
+pub(super) mod cron;
+mod difference;
+mod folder;
+
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::cron::next_run;
+pub(crate) use self::conflict::Writers;
+use self::cron::next_run;
+pub(crate) use self::difference::{Action, KeyChange, Step};
+pub(crate) use self::folder::Folder;
 use super::files::storable;
-use super::queue::{Queue, State, new_job_id};
+use super::queue::{Job, Queue, State, new_job_id};
 use crate::error::{ensure, error};
-use crate::job::plan::Source;
 use crate::job::{JobSpec, SPEC_VERSION};
 use crate::neo4j::cypher;
 use crate::{Error, Result};
@@ -29,6 +39,8 @@ pub(crate) struct Schedule {
     pub paused: bool,
     /// When it was added, resumed or given other times.
     pub active_since: Option<i64>,
+    /// The folder whose file it is.
+    pub applied_from: Option<String>,
     pub last_job: Option<String>,
     pub last_outcome: Option<State>,
     pub last_finished_at: Option<i64>,
@@ -37,6 +49,34 @@ pub(crate) struct Schedule {
     pub last_success_millis: Option<i64>,
     pub failures: u64,
     pub failures_in_a_row: u64,
+}
+
+/// What a user says of a schedule, checked.
+#[derive(Clone)]
+pub(crate) struct Definition {
+    name: String,
+    cron: String,
+    time_zone: String,
+    /// As it is stored.
+    spec: String,
+}
+
+impl Definition {
+    pub fn new(
+        name: &str,
+        cron: String,
+        time_zone: Option<String>,
+        spec: &JobSpec,
+    ) -> Result<Self> {
+        ensure!(
+            !name.trim().is_empty() && name.len() <= 200,
+            Usage,
+            "a schedule's name must have 1 to 200 bytes"
+        );
+        let time_zone = time_zone.unwrap_or_else(|| "UTC".into());
+        next_run(&cron, &time_zone, Timestamp::now().as_millisecond())?;
+        Ok(Self { name: name.into(), cron, time_zone, spec: storable(spec)? })
+    }
 }
 
 /// What `schedule update` may change.
@@ -54,29 +94,26 @@ impl Schedule {
         due.unwrap_or(self.next_run)
     }
 
-    fn source(&self) -> Option<Source> {
-        Some(JobSpec::from_json(&self.spec).ok()?.plan().ok()?.source)
+    fn definition(&self) -> Definition {
+        let Self { name, cron, time_zone, spec, .. } = self.clone();
+        Definition { name, cron, time_zone, spec }
     }
 
-    /// Says so if both would write one property on the same nodes.
-    fn conflict(&self, other: &Self) -> Option<String> {
-        let sources = [self.source()?, other.source()?];
-        let [ours, theirs] = [sources[0].neo4j()?, sources[1].neo4j()?];
-        let ground = ours
-            .selection
-            .common_ground(&theirs.selection)
-            .filter(|_| ours.wanted.writes == theirs.wanted.writes)?;
-        let [ours, theirs] = [ours.write.as_ref()?, theirs.write.as_ref()?].map(|write| {
-            let written = write.targets.iter().filter(|target| target.is_written());
-            Vec::from_iter(written.map(|target| &target.property))
-        });
-        let property = ours.into_iter().find(|property| theirs.contains(property))?;
-        Some(format!(
-            "warning: the schedule {:?} also writes {property:?} on {ground}, so each would \
-             replace the other's values; give one of them another property with write-as",
-            other.name
-        ))
+    pub fn in_its_zone(&self, time: i64) -> Option<ZonedDateTime> {
+        Timestamp::from_millisecond(time).and_then(|time| time.in_tz(&self.time_zone)).ok()
     }
+
+    pub fn next_run_for_people(&self) -> String {
+        match self.in_its_zone(self.next_run).filter(|_| !self.paused) {
+            Some(time) => time.strftime("%a %Y-%m-%d %H:%M %Z").to_string(),
+            None => "paused".into(),
+        }
+    }
+}
+
+/// The next run and the start of a schedule that gets these times now.
+fn starting(cron: &str, time_zone: &str, now: i64) -> Result<(i64, Option<i64>)> {
+    Ok((next_run(cron, time_zone, now)?, Some(now)))
 }
 
 fn unknown(name: &str) -> Error {
@@ -84,29 +121,9 @@ fn unknown(name: &str) -> Error {
 }
 
 impl Queue {
-    pub fn add_schedule(
-        &self,
-        name: &str,
-        cron: &str,
-        time_zone: &str,
-        spec: &JobSpec,
-    ) -> Result<Schedule> {
-        ensure!(
-            !name.trim().is_empty() && name.len() <= 200,
-            Usage,
-            "a schedule's name must have 1 to 200 bytes"
-        );
-        let now = self.reader.now()?;
-        let schedule = Schedule {
-            name: name.into(),
-            cron: cron.into(),
-            time_zone: time_zone.into(),
-            spec: storable(spec)?,
-            spec_version: SPEC_VERSION,
-            next_run: next_run(cron, time_zone, now)?,
-            active_since: Some(now),
-            ..Schedule::default()
-        };
+    pub fn add_schedule(&self, definition: &Definition) -> Result<Schedule> {
+        let name = &definition.name;
+        let schedule = definition.in_place_of(None, self.reader.now()?)?;
         let added = self.writer.write::<bool>(cypher!("schedule/add", { "schedule": schedule }))?;
         ensure!(
             added.is_some(),
@@ -126,9 +143,16 @@ impl Queue {
         found.pop().ok_or_else(|| unknown(name))
     }
 
-    pub fn conflicts(&self, schedule: &Schedule) -> Result<Vec<String>> {
-        let others = self.schedules()?.into_iter().filter(|other| other.name != schedule.name);
-        Ok(others.filter_map(|other| schedule.conflict(&other)).collect())
+    /// The day on which the job was queued, so that every attempt has the same: in its schedule's
+    /// time zone, or else in this machine's.
+    pub(super) fn date_of(&self, job: &Job) -> Result<jiff::civil::Date> {
+        let schedules: Vec<Schedule> = match &job.schedule {
+            Some(name) => self.reader.read(cypher!("schedule/list", { "name": name }))?,
+            None => Vec::new(),
+        };
+        let zone = schedules.first().and_then(|schedule| TimeZone::get(&schedule.time_zone).ok());
+        let time = Timestamp::from_millisecond(job.submitted_at).unwrap_or_default();
+        Ok(zone.unwrap_or_else(TimeZone::system).to_datetime(time).date())
     }
 
     fn change_schedule(&self, name: &str, changes: &Value) -> Result<Schedule> {
@@ -138,8 +162,7 @@ impl Queue {
 
     /// The fields of a schedule that starts now with these times.
     fn starting(&self, cron: &str, time_zone: &str) -> Result<Value> {
-        let now = self.reader.now()?;
-        let next = next_run(cron, time_zone, now)?;
+        let (next, now) = starting(cron, time_zone, self.reader.now()?)?;
         Ok(json!({ "cron": cron, "timeZone": time_zone, "nextRun": next, "activeSince": now }))
     }
 

@@ -1,5 +1,7 @@
 //! Settings: flags over environment over `linchpin.toml`.
 
+mod machine;
+
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,21 +11,26 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub(crate) use self::machine::machine_memory;
 use crate::error::{ensure, error};
 use crate::formats::{Text, plain_text};
 use crate::job::{Context, Notify, Span, parse_memory_limit, parse_toml};
 use crate::neo4j::Login;
+use crate::secret::Secret;
 use crate::{Control, Result};
 
-const DEFAULT_FILE: &str = "linchpin.toml";
+pub(crate) const DEFAULT_FILE: &str = "linchpin.toml";
 /// Variables and their settings, weakest first.
-const NEO4J_VARIABLES: [(&str, &str); 5] = [
+const NEO4J_VARIABLES: [(&str, &str); 6] = [
     ("NEO4J_URI", "uri"),
     ("NEO4J_USER", "username"),
     ("NEO4J_USERNAME", "username"),
     ("NEO4J_PASSWORD", "password"),
+    ("NEO4J_PASSWORD_FILE", "password_file"),
     ("NEO4J_DATABASE", "database"),
 ];
+/// Each has a twin with `_file`.
+const SECRETS: [&str; 3] = ["password", "notify_url", "page_password"];
 
 #[derive(Clone, Default, Serialize, Deserialize, Args)]
 #[command(next_help_heading = "Connection")]
@@ -34,7 +41,8 @@ pub(crate) struct Connection {
     /// Another server for reading graphs and for GDS, such as a secondary [default: --uri]
     #[arg(long, global = true, value_name = "URI")]
     pub read_uri: Option<String>,
-    /// The Neo4j user; the password comes from NEO4J_PASSWORD [default: NEO4J_USERNAME, else neo4j]
+    /// The Neo4j user; the password comes from NEO4J_PASSWORD or NEO4J_PASSWORD_FILE [default:
+    /// NEO4J_USERNAME, else neo4j]
     #[arg(long, global = true, value_name = "NAME")]
     pub username: Option<String>,
     /// The Neo4j database [default: NEO4J_DATABASE, else the user's home database]
@@ -45,6 +53,8 @@ pub(crate) struct Connection {
     pub credentials: Option<PathBuf>,
     #[arg(skip)]
     pub password: Option<String>,
+    #[arg(skip)]
+    pub password_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
@@ -52,6 +62,30 @@ pub(crate) struct Connection {
 pub(crate) enum LogFormat {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum NotifyFormat {
+    Slack,
+    Teams,
+    Discord,
+    GoogleChat,
+    Json,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize, Args)]
+#[command(next_help_heading = "Notifications")]
+pub(crate) struct Notifying {
+    /// Post here when a job fails for good, and at the first success after that
+    #[arg(long, value_name = "URL")]
+    pub notify_url: Option<String>,
+    /// A file that holds that URL
+    #[arg(long, value_name = "FILE", conflicts_with = "notify_url")]
+    pub notify_url_file: Option<PathBuf>,
+    /// The tool that takes the posts [default: json]
+    #[arg(long, value_name = "FORMAT")]
+    pub notify_format: Option<NotifyFormat>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize, Args)]
@@ -67,10 +101,18 @@ pub(crate) struct Limits {
     /// How often to save progress [default: 30s]
     #[arg(long, value_name = "TIME")]
     pub checkpoint_interval: Option<Span>,
-    /// Where to serve /healthz, /readyz and /metrics [default: the first free port from
-    /// 127.0.0.1:9464, and nowhere with --once]
+    /// Where to serve the status page, /healthz, /readyz and /metrics [default: the first free
+    /// port from 127.0.0.1:9464, and nowhere with --once]
     #[arg(long, value_name = "ADDRESS:PORT")]
     pub listen: Option<SocketAddr>,
+    #[arg(skip)]
+    pub page_password: Option<String>,
+    /// A file with the status page's password, which it needs beyond loopback
+    #[arg(long, value_name = "FILE")]
+    pub page_password_file: Option<PathBuf>,
+    /// Further host names under which the page is reached, comma-separated
+    #[arg(long, value_name = "NAMES")]
+    pub page_hosts: Option<String>,
     /// How long a silent worker keeps its job [default: 30s]
     #[arg(long, value_name = "TIME")]
     pub lease: Option<Span>,
@@ -86,7 +128,7 @@ pub(crate) struct Limits {
     /// How long to keep finished jobs and unused checkpoints [default: 30days]
     #[arg(long, value_name = "TIME")]
     pub retention: Option<Span>,
-    /// Refuse jobs that need more, such as 8GB [default: the machine's or container's memory]
+    /// Refuse jobs that need more, such as 8GB [default: all that the worker may have]
     #[arg(long, value_name = "SIZE")]
     pub memory_limit: Option<String>,
     /// Threads for computing [default: all cores]
@@ -95,9 +137,6 @@ pub(crate) struct Limits {
     /// The most nodes that --write changes in one transaction [default: 2000000]
     #[arg(long, value_name = "NODES")]
     pub atomic_write_limit: Option<usize>,
-    /// Post JSON here when a job fails for good, and at the first success after that
-    #[arg(long, value_name = "URL")]
-    pub notify_url: Option<String>,
     /// The form of log lines [default: text]
     #[arg(long, value_name = "FORMAT")]
     pub log_format: Option<LogFormat>,
@@ -107,6 +146,7 @@ pub(crate) struct Limits {
 pub(crate) struct Settings {
     pub login: Login,
     pub limits: Limits,
+    pub notifying: Notifying,
 }
 
 type Layer = Vec<(String, String)>;
@@ -135,9 +175,11 @@ fn neo4j_layer(variable: impl Fn(&str) -> Option<String>) -> Layer {
         .collect()
 }
 
-/// Puts the connection of a credentials file under the layer that names the file.
-fn with_credentials(own: Layer) -> Result<Layer> {
-    let Some((_, path)) = own.iter().find(|(key, _)| key == "credentials") else { return Ok(own) };
+/// The connection in the credentials file that this layer names, if it names one.
+fn credentials_of(own: &Layer) -> Result<Layer> {
+    let Some((_, path)) = own.iter().find(|(key, _)| key == "credentials") else {
+        return Ok(Layer::new());
+    };
     let text = Text::read(Path::new(path))?;
     let lines = || {
         text.content
@@ -155,12 +197,40 @@ fn with_credentials(own: Layer) -> Result<Layer> {
         lines().find(|(key, _)| key.trim() == name).map(|(_, value)| unquoted(value.trim()))
     });
     ensure!(!found.is_empty(), Input, "{} has no line such as NEO4J_URI=...", text.name);
-    Ok([found, own].concat())
+    Ok(found)
+}
+
+/// Lets a secret take the place of its file in a weaker layer, and the other way round.
+fn with_one_form_of_secrets(mut layer: Layer) -> Result<Layer> {
+    for secret in SECRETS {
+        let forms = [secret.to_owned(), format!("{secret}_file")];
+        let is_given =
+            |form: &String| layer.iter().any(|pair| pair.0 == *form && !pair.1.is_empty());
+        let [text, file] = forms.clone();
+        match forms.each_ref().map(is_given) {
+            [true, true] => {
+                return Err(error!(
+                    Usage,
+                    "the settings {text} and {file} are both given; keep one"
+                ));
+            }
+            [true, false] => layer.push((file, String::new())),
+            [false, true] => layer.push((text, String::new())),
+            [false, false] => {}
+        }
+    }
+    Ok(layer)
 }
 
 impl Settings {
-    pub fn load(file: Option<&Path>, connection: &Connection, limits: &Limits) -> Result<Self> {
-        let flags: Map<_, _> = fields(connection).into_iter().chain(fields(limits)).collect();
+    pub fn load(
+        file: Option<&Path>,
+        connection: &Connection,
+        limits: &Limits,
+        notifying: &Notifying,
+    ) -> Result<Self> {
+        let groups = [fields(connection), fields(limits), fields(notifying)];
+        let flags = Map::from_iter(groups.into_iter().flatten());
         let mut from_file = Layer::new();
         if let Some(path) = file.or(Some(Path::new(DEFAULT_FILE)).filter(|path| path.exists())) {
             from_file = layer(parse_toml(&Text::read(path)?)?);
@@ -182,21 +252,23 @@ impl Settings {
         let invalid = |cause| error!(Usage, "a setting is invalid: {cause}");
         let mut builder = config::Config::builder();
         for own in [from_file, from_environment, layer(flags)] {
-            for (key, value) in with_credentials(own)? {
+            let layers = [credentials_of(&own)?, own].map(with_one_form_of_secrets);
+            for (key, value) in layers.into_iter().collect::<Result<Vec<_>>>()?.concat() {
                 builder = builder.set_override(key, value).map_err(invalid)?;
             }
         }
         let merged = builder.build().map_err(invalid)?;
-        let Connection { uri, read_uri, username, password, database, .. } =
+        let Connection { uri, read_uri, username, password, password_file, database, .. } =
             merged.clone().try_deserialize().map_err(invalid)?;
         let login = Login {
             uri: uri.unwrap_or_else(|| "bolt://localhost:7687".into()),
             username: username.unwrap_or_else(|| "neo4j".into()),
-            password: password.unwrap_or_default(),
+            password: Secret::of(&password, &password_file),
             read_uri,
             database,
         };
-        Ok(Self { login, limits: merged.try_deserialize().map_err(invalid)? })
+        let notifying = merged.clone().try_deserialize().map_err(invalid)?;
+        Ok(Self { login, limits: merged.try_deserialize().map_err(invalid)?, notifying })
     }
 
     pub fn memory_limit(&self) -> Result<Option<u64>> {
@@ -230,17 +302,9 @@ impl Settings {
                 .checkpoint_interval
                 .map_or(Duration::from_secs(30), |span| span.0),
             write_status: Default::default(),
+            trail: Default::default(),
             job: None,
             schedule: None,
         })
     }
-}
-
-/// The memory of the container, or else of the machine.
-pub(crate) fn machine_memory() -> Option<u64> {
-    let mut system = sysinfo::System::new().ok()?;
-    system.refresh_memory();
-    Some(system.total_memory())
-        .filter(|&bytes| bytes > 0)
-        .map(|bytes| system.cgroup_limits().map_or(bytes, |limits| limits.total_memory))
 }

@@ -1,0 +1,2 @@
+CREATE (node:<<label>> {<<key>>: $tag})
+DELETE node

@@ -1,0 +1,2 @@
+CREATE (node:LinchpinNode {linchpinId: $tag})-[edge:LINCHPIN_EDGE]->(node)
+DELETE edge, node

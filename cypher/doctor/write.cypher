@@ -1,0 +1,2 @@
+MATCH <<pattern>> WITH n LIMIT 1
+SET <<assignments>>

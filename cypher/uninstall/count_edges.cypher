@@ -1,0 +1,2 @@
+MATCH (:LinchpinNode)-[edge:LINCHPIN_EDGE]->()
+RETURN count(edge) AS row

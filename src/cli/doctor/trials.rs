@@ -1,0 +1,79 @@
+//! Tries what jobs will do, in transactions that are rolled back.
+
+use std::time::Duration;
+
+use crate::Result;
+use crate::job::plan::{EngineChoice, Neo4jSource, Plan, Task};
+use crate::neo4j::read::selection::Kind;
+use crate::neo4j::{
+    Activity, Database, Fault, Statement, Writes, any_of, cypher, gds, new_tag, quoted,
+};
+
+/// Each label with a property that it always has.
+const QUEUE: [(&str, &str); 3] =
+    [("LinchpinJob", "id"), ("LinchpinSchedule", "name"), ("LinchpinWorker", "name")];
+const LEDGERS: [(&str, &str); 2] = [("LinchpinResult", "key"), ("LinchpinReceipt", "result")];
+
+fn attempt(database: &Database, statement: Statement) -> Result<()> {
+    let statement = statement.watched_as(Activity::Yielding);
+    Ok(database.rehearse(|transaction| match transaction.run(statement.clone()) {
+        // Only who may write is kept waiting for a lock, or stopped by a constraint.
+        Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
+        outcome => outcome,
+    })?)
+}
+
+fn keep_nodes(database: &Database, kinds: &[(&str, &str)]) -> Result<()> {
+    kinds.iter().try_for_each(|&(label, key)| {
+        let statement = cypher!("doctor/create", { "tag": new_tag() });
+        attempt(database, statement.fill(&[("label", label), ("key", key)]))
+    })
+}
+
+pub(super) fn queue(database: &Database) -> Result<()> {
+    keep_nodes(database, &QUEUE)?;
+    database.terminate(&new_tag(), Duration::ZERO)
+}
+
+pub(super) fn ledgers(database: &Database) -> Result<()> {
+    keep_nodes(database, &LEDGERS)
+}
+
+pub(super) fn import(database: &Database) -> Result<()> {
+    attempt(database, cypher!("doctor/create_edge", { "tag": new_tag() }))
+}
+
+/// Returns what is doubtful about the job, but may be right by tonight.
+pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
+    let Some(source) = plan.source.neo4j() else { return Ok(Vec::new()) };
+    let doubts = source.selection.vet(database, &source.wanted)?;
+    if matches!(&plan.task, Task::Rank(ranking) if matches!(ranking.scoring.engine(), EngineChoice::Gds(_)))
+    {
+        gds::version(database)?;
+    }
+    if source.import.is_some() {
+        import(database)?;
+    }
+    if source.write.is_some() {
+        write(database, source)?;
+    }
+    Ok(doubts)
+}
+
+/// On one entity of the job's labels or types; for a query, on any.
+fn write(database: &Database, source: &Neo4jSource) -> Result<()> {
+    let [labels, types] = match &source.selection.kind {
+        Kind::Labelled(labelled) => [any_of(&labelled.labels)?, any_of(&labelled.types)?],
+        Kind::Dataset { .. } => ["LinchpinNode", "LINCHPIN_EDGE"].map(String::from),
+        Kind::Query { .. } => ["%", "%"].map(String::from),
+    };
+    let pattern = match source.wanted.writes {
+        Writes::Relationships => format!("()-[n:{types}]->()"),
+        Writes::Nodes | Writes::Nothing => format!("(n:{labels})"),
+    };
+    let assign = |property| Ok(format!("n.{} = -1", quoted(property)?));
+    let assignments =
+        source.written_properties().into_iter().map(assign).collect::<Result<Vec<_>>>()?;
+    let slots = [("pattern", &*pattern), ("assignments", &assignments.join(", "))];
+    attempt(database, cypher!("doctor/write").fill(&slots))
+}

@@ -1,0 +1,91 @@
+//! `uninstall`: lists what Linchpin keeps in the database, and with `--yes` removes it.
+
+use serde_json::{Value, json};
+
+use super::console::Listing;
+use super::session::Session;
+use crate::Result;
+use crate::neo4j::Entity;
+use crate::store::withdrawal::{Counted, WrittenProperty};
+use crate::uninstall::{Inventory, count_values};
+
+#[derive(clap::Args)]
+#[group(id = "uninstall")]
+pub(super) struct Arguments {
+    /// Also remove the values that Linchpin wrote on your nodes and relationships
+    #[arg(long)]
+    results: bool,
+    /// Remove what is listed; without it, nothing is changed
+    #[arg(long)]
+    yes: bool,
+    #[command(flatten)]
+    listing: Listing,
+}
+
+impl Arguments {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let database = &session.database()?.patient();
+        let inventory = Inventory::of(database)?;
+        let mut values = Vec::new();
+        if !(self.yes && self.results) {
+            values = count_values(database)?;
+        }
+        if self.yes {
+            session.clean_up_before_exit();
+            values.extend(inventory.remove(database, self.results)?);
+        }
+        session.console.list(
+            &self.listing,
+            self.rows(&inventory, &values),
+            &["kind", "name", "count", "fate"],
+        )?;
+        let notice = |text: &str| session.console.notice(text);
+        if inventory.is_empty() {
+            notice("the database holds nothing of Linchpin's");
+        } else if self.yes {
+            notice("Linchpin is uninstalled");
+        } else {
+            inventory
+                .check_removable(database)
+                .err()
+                .iter()
+                .for_each(|cause| notice(&format!("warning: {cause}")));
+            if !self.results && values.iter().any(|(_, counted)| counted.ours > 0) {
+                notice(
+                    "without --results the values stay, and nothing can tell them from yours afterwards",
+                );
+            }
+            notice("nothing was changed; --yes removes it");
+        }
+        Ok(())
+    }
+
+    fn rows(&self, inventory: &Inventory, values: &[(WrittenProperty, Counted)]) -> Vec<Value> {
+        let goes = if self.yes { "removed" } else { "to remove" };
+        let mut rows = Vec::new();
+        let mut add = |kind: &str, name: &str, count: u64, fate: &str| {
+            rows.extend(
+                (count > 0)
+                    .then(|| json!({ "kind": kind, "name": name, "count": count, "fate": fate })),
+            );
+        };
+        inventory.nodes.iter().for_each(|&(label, count)| add("nodes", label, count, goes));
+        add("relationships", "LINCHPIN_EDGE", inventory.relationships, goes);
+        for (kind, names) in [
+            ("constraint", &inventory.constraints),
+            ("index", &inventory.indexes),
+            ("GDS projection", &inventory.projections),
+        ] {
+            names.iter().for_each(|name| add(kind, name, 1, goes));
+        }
+        for (property, Counted { ours, others }) in values {
+            let kind = match property.entity {
+                Entity::Node => "values on nodes",
+                Entity::Relationship => "values on relationships",
+            };
+            add(kind, &property.name, *ours as u64, if self.results { goes } else { "kept" });
+            add(kind, &property.name, *others as u64, "kept: not known as Linchpin's");
+        }
+        rows
+    }
+}

@@ -1,0 +1,184 @@
+//! The overview and the page of one schedule. The templates escape every text.
+
+use minijinja::Environment;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::chart::{self, Bar};
+use crate::error::error;
+use crate::job::Record;
+use crate::worker::queue::{Job, Queue, State};
+use crate::worker::schedule::Schedule;
+use crate::worker::status::{Problem, Run, ScheduleStatus, Status, span};
+use crate::{Error, Result};
+
+const SHOWN_RUNS: u32 = 30;
+/// Of longer lists the rest is only counted.
+const SHOWN_LINES: usize = 10;
+
+pub(super) fn overview(queue: &Queue) -> Result<String> {
+    let status = queue.status()?;
+    let problems = status.problems();
+    let ago = |time: i64| span(status.now - time);
+    let workers = status.live_workers().map(|worker| {
+        json!({ "name": worker.name, "version": worker.version, "age": worker.started_at.map(ago) })
+    });
+    let mut jobs = Vec::from_iter(&status.under_way);
+    jobs.sort_by_key(|job| job.state != State::Running);
+    let jobs = jobs.into_iter().map(|job| {
+        json!({
+            "name": job.schedule.as_ref().unwrap_or(&job.id),
+            "state": job.state,
+            "doing": job.doing(),
+            "age": ago(job.submitted_at),
+        })
+    });
+    let mut schedules =
+        Vec::from_iter(status.schedules.iter().map(|row| summary(row, &status, &problems)));
+    schedules.sort_by_key(|summary| summary["needs_a_person"] != true);
+    let data = json!({
+        "clock": clock(&status),
+        "problems": problems,
+        "workers": Vec::from_iter(workers),
+        "jobs": Vec::from_iter(jobs),
+        "schedules": schedules,
+        "shown": SHOWN_LINES,
+    });
+    render("overview.html", &data)
+}
+
+pub(super) fn schedule(queue: &Queue, name: &str) -> Result<String> {
+    let status = queue.status()?;
+    let row = status.schedules.iter().find(|row| row.schedule.name == name);
+    let row = row.ok_or_else(|| error!(Input, "there is no schedule {name:?}"))?;
+    let mut problems = status.problems();
+    problems.retain(|problem| problem.is_about(name) || problem.is_about_all());
+    let jobs = queue.list(None, Some(name), SHOWN_RUNS)?;
+    let runs = Vec::from_iter(jobs.iter().map(|job| RunView::of(job, &row.schedule)));
+    let ended = || runs.iter().filter(|run| run.job.finished_at.is_some());
+    let chart = |title: &str, value: &dyn Fn(&RunView) -> Option<f64>, label: fn(f64) -> String| {
+        let bar = |run: &RunView| {
+            let shown = value(run).map_or_else(|| "unknown".into(), label);
+            let tooltip = format!("{}: {shown}, {}", run.started, run.job.state);
+            Bar { value: value(run), state: run.job.state, tooltip }
+        };
+        json!({ "title": title, "chart": chart::placed(ended().map(bar), label) })
+    };
+    let count = |count: f64| grouped(count as usize);
+    let data = json!({
+        "clock": clock(&status),
+        "problems": problems,
+        "shown": SHOWN_LINES,
+        "schedule": summary(row, &status, &problems),
+        "charts": [
+            chart("Duration", &|run| Some(run.milliseconds? as f64), |time| span(time as i64)),
+            chart("Nodes", &|run| Some(run.size.nodes? as f64), count),
+            chart("Edges", &|run| Some(run.size.edges? as f64), count),
+        ],
+        "period": [ended().next_back().map(|run| &run.started), ended().next().map(|run| &run.started)],
+        "runs": Vec::from_iter(runs.iter().map(RunView::describe)),
+    });
+    render("schedule.html", &data)
+}
+
+pub(super) fn failure(cause: &Error) -> String {
+    render("failure.html", &json!({ "cause": cause.to_string() })).unwrap_or_default()
+}
+
+fn clock(status: &Status) -> Option<String> {
+    let now = jiff::Timestamp::from_millisecond(status.now).ok()?;
+    Some(now.strftime("%Y-%m-%d %H:%M:%S UTC").to_string())
+}
+
+fn summary(row: &ScheduleStatus, status: &Status, problems: &[Problem]) -> Value {
+    let schedule = &row.schedule;
+    let bar = |run: &Run| {
+        let value = run.milliseconds().map(|time| time as f64);
+        Bar { value, state: run.state, tooltip: String::new() }
+    };
+    json!({
+        "name": schedule.name,
+        "query": String::from_iter(url::form_urlencoded::byte_serialize(schedule.name.as_bytes())),
+        "times": format!("{} ({})", schedule.cron, schedule.time_zone),
+        "needs_a_person": problems.iter().any(|problem| problem.is_about(&schedule.name)),
+        "now": row.under_way.as_ref().map(|job| job.state),
+        "outcome": row.last_outcome(),
+        "ago": row.last_finished_at().map(|time| span(status.now - time)),
+        "took": row.last_milliseconds().map(span),
+        "usual": row.usual_milliseconds().map(span),
+        "next": schedule.next_run_for_people(),
+        "error": schedule.last_error,
+        "chart": chart::placed(row.runs.iter().map(bar), |time| span(time as i64)),
+    })
+}
+
+/// What a record has of them, if the run came that far.
+#[derive(Default, Deserialize)]
+struct Size {
+    nodes: Option<usize>,
+    edges: Option<usize>,
+}
+
+struct RunView<'a> {
+    job: &'a Job,
+    started: String,
+    milliseconds: Option<i64>,
+    size: Size,
+    record: Record,
+}
+
+impl<'a> RunView<'a> {
+    fn of(job: &'a Job, schedule: &Schedule) -> Self {
+        let text = job.record.as_deref().unwrap_or_default();
+        let started = schedule.in_its_zone(job.started_at.unwrap_or(job.submitted_at));
+        let started = started.map(|time| time.strftime("%Y-%m-%d %H:%M").to_string());
+        Self {
+            job,
+            started: started.unwrap_or_default(),
+            milliseconds: job.finished_at.zip(job.started_at).map(|(end, start)| end - start),
+            size: serde_json::from_str(text).unwrap_or_default(),
+            record: serde_json::from_str(text).unwrap_or_default(),
+        }
+    }
+
+    fn describe(&self) -> Value {
+        let Self { job, record, size, .. } = self;
+        json!({
+            "id": job.id,
+            "state": job.state,
+            "started": self.started,
+            "took": self.milliseconds.map(span),
+            "nodes": size.nodes.map(grouped),
+            "edges": size.edges.map(grouped),
+            "changed": record.changed.map(grouped),
+            "stage": job.stage,
+            "error": job.error,
+            "phases": record.phase_times(),
+            "notices": record.notices,
+            "top": record.top_movement,
+        })
+    }
+}
+
+/// With a comma between the thousands.
+fn grouped(number: usize) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+fn render(template: &str, data: &Value) -> Result<String> {
+    let mut templates = Environment::new();
+    let sources = [
+        ("frame.html", include_str!("frame.html")),
+        ("overview.html", include_str!("overview.html")),
+        ("schedule.html", include_str!("schedule.html")),
+        ("failure.html", include_str!("failure.html")),
+    ];
+    sources
+        .into_iter()
+        .try_for_each(|(name, source)| templates.add_template(name, source))
+        .and_then(|()| templates.get_template(template)?.render(minijinja::value::Serde(data)))
+        .map_err(|cause| error!(Failed, "internal error in the page: {cause}"))
+}

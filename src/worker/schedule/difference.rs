@@ -1,0 +1,149 @@
+//! What it takes to make the stored schedules match a folder. Nothing here does I/O.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::{Definition, Schedule};
+use crate::job::JobSpec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Action {
+    Add,
+    Change,
+    Remove,
+    Same,
+    /// Its file is gone, and `--prune` was not given.
+    Orphaned,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Step {
+    pub name: String,
+    pub action: Action,
+    pub changes: Vec<KeyChange>,
+}
+
+/// Null stands for a key that is not there.
+#[derive(Serialize)]
+pub(crate) struct KeyChange {
+    pub key: String,
+    pub from: Value,
+    pub to: Value,
+}
+
+/// By name. `origin` is the folder's path.
+pub(super) fn steps(
+    stored: &[Schedule],
+    wanted: &[&Definition],
+    origin: &str,
+    prune: bool,
+) -> Vec<Step> {
+    let wanted = BTreeMap::from_iter(wanted.iter().map(|&wanted| (&*wanted.name, wanted)));
+    let former = former_origin(stored, &wanted, origin);
+    let is_its_own = |schedule: &Schedule| {
+        schedule.applied_from.as_deref().is_some_and(|from| from == origin || Some(from) == former)
+    };
+    let stored = BTreeMap::from_iter(stored.iter().map(|schedule| (&*schedule.name, schedule)));
+    let step = |&name: &&str| {
+        let (action, changes) = match (stored.get(name), wanted.get(name)) {
+            (None, wanted) => (Action::Add, differences(Map::new(), keys(wanted?))),
+            (Some(old), None) if is_its_own(old) => {
+                (if prune { Action::Remove } else { Action::Orphaned }, Vec::new())
+            }
+            (Some(_), None) => return None,
+            (Some(old), Some(wanted)) => {
+                let mut changes = differences(keys(&old.definition()), keys(wanted));
+                changes.extend((!is_its_own(old)).then(|| KeyChange {
+                    key: "folder".into(),
+                    from: old.applied_from.clone().into(),
+                    to: origin.into(),
+                }));
+                (if changes.is_empty() { Action::Same } else { Action::Change }, changes)
+            }
+        };
+        Some(Step { name: name.into(), action, changes })
+    };
+    BTreeSet::from_iter(stored.keys().chain(wanted.keys())).into_iter().filter_map(step).collect()
+}
+
+/// A checkout moves, as in CI. A path that has no schedule yet is taken for an earlier folder of its
+/// name if it has at least half of that folder's schedules.
+fn former_origin<'a>(
+    stored: &'a [Schedule],
+    wanted: &BTreeMap<&str, &Definition>,
+    origin: &str,
+) -> Option<&'a str> {
+    let mut counts = BTreeMap::<&str, [usize; 2]>::new();
+    for schedule in stored {
+        let Some(from) = &schedule.applied_from else { continue };
+        let [all, shared] = counts.entry(from).or_default();
+        *all += 1;
+        *shared += usize::from(wanted.contains_key(&*schedule.name));
+    }
+    let mut candidates = counts.iter().filter(|&(from, &[all, shared])| {
+        Path::new(from).file_name() == Path::new(origin).file_name() && 2 * shared >= all
+    });
+    let (only, _) = candidates.next().filter(|_| !counts.contains_key(origin))?;
+    candidates.next().is_none().then_some(only)
+}
+
+/// As a job file has them. The job is parsed, since an earlier release may have worded it otherwise.
+fn keys(definition: &Definition) -> Map<String, Value> {
+    let times = [("cron", &definition.cron), ("time-zone", &definition.time_zone)];
+    let mut keys = Map::from_iter(times.map(|(key, text)| (key.into(), text.as_str().into())));
+    match JobSpec::from_json(&definition.spec).map(|spec| spec.to_json()) {
+        Ok(Value::Object(fields)) => keys.extend(fields),
+        _ => drop(keys.insert("job".into(), definition.spec.as_str().into())),
+    }
+    keys
+}
+
+fn differences(mut old: Map<String, Value>, new: Map<String, Value>) -> Vec<KeyChange> {
+    let change = |(key, to): (String, Value)| KeyChange {
+        from: old.shift_remove(&key).unwrap_or_default(),
+        key,
+        to,
+    };
+    let mut changes = Vec::from_iter(new.into_iter().map(change));
+    changes.extend(old.into_iter().map(|(key, from)| KeyChange { key, from, to: Value::Null }));
+    changes.retain(|change| change.from != change.to);
+    changes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Schedules are `name@origin`. Returns the steps as `name:action`.
+    fn pruning(stored: &str, origin: &str, files: &str) -> String {
+        let schedule = |word: &str| {
+            let (name, origin) = word.split_once('@').map_or((word, None), |(a, b)| (a, Some(b)));
+            let applied_from = origin.map(str::to_owned);
+            Schedule { name: name.into(), applied_from, ..Schedule::default() }
+        };
+        let stored = Vec::from_iter(stored.split(' ').map(schedule));
+        let wanted = Vec::from_iter(files.split(' ').map(|name| schedule(name).definition()));
+        let steps = steps(&stored, &Vec::from_iter(&wanted), origin, true);
+        let word = |step: &Step| format!("{}:{:?}", step.name, step.action);
+        Vec::from_iter(steps.iter().map(word)).join(" ")
+    }
+
+    #[test]
+    fn only_what_this_folder_made_is_pruned() {
+        assert_eq!(pruning("a@/x/s b@/x/s c d@/y/s", "/x/s", "a e"), "a:Same b:Remove e:Add");
+        assert_eq!(pruning("a@/x/s b@/x/s", "/y/s", "c"), "c:Add");
+        // One schedule moves over from another team's folder, and one that was added by hand.
+        assert_eq!(pruning("a@/x/s b@/x/s c@/y/s d", "/y/s", "a c d"), "a:Change c:Same d:Change");
+    }
+
+    #[test]
+    fn a_folder_is_known_again_in_another_checkout() {
+        assert_eq!(pruning("a@/x/s b@/x/s c", "/y/s", "a"), "a:Same b:Remove");
+        assert_eq!(pruning("a@/x/s b@/x/s", "/x/t", "a"), "a:Change");
+        assert_eq!(pruning("a@/x/s b@/x/s c@/x/s", "/y/s", "a"), "a:Change");
+    }
+}
