@@ -32,7 +32,7 @@ pub(crate) use self::{
     input::{Input, Priors},
     log::Log,
     plan::Plan,
-    record::{Findings, Phase, Record, seconds},
+    record::{Findings, Phase, Record, TopMovement, seconds},
     results::Analysis,
     spec::JobSpec,
     trail::Trail,

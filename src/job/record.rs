@@ -103,6 +103,15 @@ pub(crate) struct TopMovement {
     pub left: Vec<String>,
 }
 
+impl TopMovement {
+    pub fn between(then: &[String], now: &[String], top: usize) -> Self {
+        let only_in = |these: &[String], others: &[String]| {
+            Vec::from_iter(these.iter().filter(|name| !others.contains(name)).cloned())
+        };
+        Self { top, entered: only_in(now, then), left: only_in(then, now) }
+    }
+}
+
 /// What a job would do, and what that would take.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Forecast {

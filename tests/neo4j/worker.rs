@@ -237,3 +237,12 @@ fn a_schedule_fires_once_and_never_overlaps_itself() {
     server.run("schedule remove nightly");
     assert_eq!(server.run("schedule list"), "none\n");
 }
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_worker_keeps_to_the_memory_of_its_slurm_job() {
+    let mut server = Server::empty();
+    server.sandbox.environment.push(("SLURM_MEM_PER_NODE".into(), "8".into()));
+    server.run("rank harbour.csv --queue");
+    server.refuses(1, "worker --once --files . --fail-if-job-failed", "the limit is 8.4 MB");
+}

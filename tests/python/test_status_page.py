@@ -33,7 +33,9 @@ def address(linchpin, login, query):
 
 
 def test_the_page_tells_the_nights_keeps_text_as_text_and_refreshes(linchpin, tmp_path, query, address, page):
-    query("UNWIND range(0, 29) AS i MERGE (a:P {id: toString(i)}) MERGE (b:P {id: toString(i + 1)}) CREATE (a)-[:R]->(b)")
+    query(
+        "UNWIND range(0, 29) AS i MERGE (a:P {id: toString(i)}) MERGE (b:P {id: toString(i + 1)}) CREATE (a)-[:R]->(b)"
+    )
     job = "label = 'P'\nrelationship = 'R'\nkey = 'id'\nwrite = true\ncron = '0 0 1 1 *'"
     (tmp_path / "job.toml").write_text(job)
     linchpin("schedule", "add", NASTY, "job.toml")

@@ -82,14 +82,12 @@ pub(crate) fn top_movement(
     };
     then.truncate(count);
     let now = best_names(column, site.graph, count);
-    let only_in = |these: &[String], others: &[String]| {
-        Vec::from_iter(these.iter().filter(|name| !others.contains(name)).cloned())
-    };
-    let [entered, left] = [only_in(&now, &then), only_in(&then, &now)];
+    let movement = TopMovement::between(&then, &now, count);
+    let TopMovement { entered, left, .. } = &movement;
     if !entered.is_empty() || !left.is_empty() {
         log.notice(format!("the top {count}: {entered:?} entered, and {left:?} left"));
     }
-    Some(TopMovement { top: count, entered, left })
+    Some(movement)
 }
 
 /// What is written, and what the database is to record of it.

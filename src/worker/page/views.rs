@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::chart::{self, Bar};
 use crate::error::error;
-use crate::job::Record;
+use crate::job::{Record, TopMovement};
 use crate::worker::queue::{Job, Queue, State};
 use crate::worker::schedule::Schedule;
 use crate::worker::status::{Problem, Run, ScheduleStatus, Status, span};
@@ -54,7 +54,8 @@ pub(super) fn schedule(queue: &Queue, name: &str) -> Result<String> {
     let mut problems = status.problems();
     problems.retain(|problem| problem.is_about(name) || problem.is_about_all());
     let jobs = queue.list(None, Some(name), SHOWN_RUNS)?;
-    let runs = Vec::from_iter(jobs.iter().map(|job| RunView::of(job, &row.schedule)));
+    let mut runs = Vec::from_iter(jobs.iter().map(|job| RunView::of(job, &row.schedule)));
+    add_top_movements(runs.iter_mut().map(|run| &mut run.record));
     let ended = || runs.iter().filter(|run| run.job.finished_at.is_some());
     let chart = |title: &str, value: &dyn Fn(&RunView) -> Option<f64>, label: fn(f64) -> String| {
         let bar = |run: &RunView| {
@@ -160,6 +161,26 @@ impl<'a> RunView<'a> {
     }
 }
 
+/// A job that writes compares its top with the stored one. For others the records, newest first, tell.
+fn add_top_movements<'a>(records: impl DoubleEndedIterator<Item = &'a mut Record>) {
+    let name = |row: &Value| match [&row["node"], &row["source"], &row["target"]].map(Value::as_str)
+    {
+        [Some(node), ..] => Some(node.to_owned()),
+        [_, source, target] => Some(format!("{} – {}", source?, target?)),
+    };
+    let mut before: Option<Vec<String>> = None;
+    for record in records.rev() {
+        let now = Vec::from_iter(record.top.iter().filter_map(name));
+        if now.is_empty() {
+            continue;
+        }
+        if let (None, Some(before)) = (&record.top_movement, &before) {
+            record.top_movement = Some(TopMovement::between(before, &now, now.len()));
+        }
+        before = Some(now);
+    }
+}
+
 /// With a comma between the thousands.
 fn grouped(number: usize) -> String {
     match number {
@@ -181,4 +202,16 @@ fn render(template: &str, data: &Value) -> Result<String> {
         .try_for_each(|(name, source)| templates.add_template(name, source))
         .and_then(|()| templates.get_template(template)?.render(minijinja::value::Serde(data)))
         .map_err(|cause| error!(Failed, "internal error in the page: {cause}"))
+}
+
+#[test]
+fn the_top_of_a_job_that_writes_nothing_is_compared_across_a_failure() {
+    let record = |names: &[&str]| Record {
+        top: names.iter().map(|name| json!({ "node": name })).collect(),
+        ..Record::default()
+    };
+    let mut records = [record(&["a", "c"]), record(&[]), record(&["b", "a"])];
+    add_top_movements(records.iter_mut());
+    let movements = json!(records.map(|record| record.top_movement));
+    assert_eq!(movements, json!([{ "top": 2, "entered": ["c"], "left": ["b"] }, null, null]));
 }
