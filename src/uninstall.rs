@@ -6,8 +6,8 @@
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::neo4j::{Activity, BATCH, Database, Fault, Statement, cypher, gds, migrate, quoted};
-use crate::store::withdrawal::{Counted, WrittenProperty, written_properties};
-use crate::store::{ResultRecord, records};
+use crate::store::records;
+use crate::store::withdrawal::{self, WrittenProperty};
 use crate::worker::presence;
 
 /// With these gone, a worker that starts after all has nothing to do.
@@ -17,8 +17,8 @@ const RECORDS: [&str; 3] = ["LinchpinResult", "LinchpinReceipt", "LinchpinDatase
 /// The migrations go before what they made, or a later run would think that it is still there.
 const REST: [&str; 5] =
     ["LinchpinNode", "LinchpinImport", "LinchpinWorker", "LinchpinLock", "LinchpinMigration"];
-/// Of removing values, for jobs that write from a command line meanwhile.
-const MOST_ROUNDS: usize = 8;
+/// Of removing values, while a script or the application changes them.
+const MOST_ROUNDS: usize = 4;
 
 fn labels() -> Vec<&'static str> {
     [&WORK[..], &RECORDS, &REST].concat()
@@ -103,12 +103,8 @@ impl Inventory {
         Ok(())
     }
 
-    /// Returns the counts of each written property, if the `results` go too.
-    pub fn remove(
-        &self,
-        database: &Database,
-        results: bool,
-    ) -> Result<Vec<(WrittenProperty, Counted)>> {
+    /// Returns the values as they were found, which go too with `results`.
+    pub fn remove(&self, database: &Database, results: bool) -> Result<Vec<WrittenProperty>> {
         self.check_removable(database)?;
         if let Some(drop) = self.drops().next().transpose()? {
             let rehearsal = database.rehearse(|transaction| transaction.run(drop.clone()));
@@ -118,7 +114,7 @@ impl Inventory {
             })?;
         }
         delete_nodes(database, &WORK)?;
-        let removed = if results { remove_values(database)? } else { Vec::new() };
+        let values = if results { remove_values(database)? } else { find_values(database)? };
         delete_nodes(database, &RECORDS)?;
         delete_in_slices(database, "LINCHPIN_EDGE", &cypher!("uninstall/delete_edges"))?;
         delete_nodes(database, &REST)?;
@@ -134,7 +130,7 @@ impl Inventory {
             "Linchpin has stored something new meanwhile; stop its workers and scripts, and run \
              this again"
         );
-        Ok(removed)
+        Ok(values)
     }
 }
 
@@ -158,39 +154,29 @@ fn refuse_live_workers(database: &Database) -> Result<()> {
     Ok(())
 }
 
-/// How many values in each written property are ours.
-pub(crate) fn count_values(database: &Database) -> Result<Vec<(WrittenProperty, Counted)>> {
-    let count =
-        |property: WrittenProperty| property.count(database).map(|counted| (property, counted));
-    written_properties(&records(database, None)?).into_iter().map(count).collect()
+pub(crate) fn find_values(database: &Database) -> Result<Vec<WrittenProperty>> {
+    withdrawal::find(database, &records(database, None)?)
 }
 
-fn remove_values(database: &Database) -> Result<Vec<(WrittenProperty, Counted)>> {
-    let mut removed = Vec::<(WrittenProperty, Counted)>::new();
-    let mut ledgers: Vec<ResultRecord> = records(database, None)?;
+/// Returns them as they were first found.
+fn remove_values(database: &Database) -> Result<Vec<WrittenProperty>> {
+    let mut first = None;
     for _ in 0..MOST_ROUNDS {
-        let mut has_progress = false;
-        for property in written_properties(&ledgers) {
-            let mut counted = property.remove(database)?;
-            has_progress |= counted.ours > 0;
-            let is_same = |(earlier, _): &(WrittenProperty, Counted)| {
-                (earlier.entity, &earlier.name) == (property.entity, &property.name)
-            };
-            let earlier = removed.iter().position(is_same).map(|at| removed.remove(at));
-            counted.ours += earlier.map_or(0, |(_, earlier)| earlier.ours);
-            removed.push((property, counted));
+        let ledgers = records(database, None)?;
+        let found = withdrawal::find(database, &ledgers)?;
+        let mut is_complete = true;
+        for property in &found {
+            is_complete &= property.remove(database)? == property.ours();
         }
-        // A node without a key is known by its properties, so once one job's values are gone,
-        // another's may prove to be ours. And the application may have got in between.
-        let may_find_more = has_progress && removed.iter().any(|(_, counted)| counted.others > 0);
-        let before = std::mem::replace(&mut ledgers, records(database, None)?);
-        if before == ledgers && !may_find_more {
-            return Ok(removed);
+        let found = first.take().unwrap_or(found);
+        if is_complete && ledgers == records(database, None)? {
+            return Ok(found);
         }
+        first = Some(found);
     }
     Err(error!(
         Unavailable,
-        "results are still being written; stop Linchpin's scripts, and run this again"
+        "the results keep changing; stop Linchpin's scripts, and run this again"
     ))
 }
 

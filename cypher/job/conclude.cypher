@@ -9,3 +9,7 @@ CALL (job) {
     SET schedule.failures = coalesce(schedule.failures, 0) + 1,
         schedule.failuresInARow = coalesce(schedule.failuresInARow, 0) + 1)
 }
+// Its schedule was removed meanwhile, so `status` reports its failure by itself.
+FOREACH (_ IN CASE WHEN job.state = 'failed' AND job.schedule IS NOT NULL
+    AND NOT EXISTS { (:LinchpinSchedule {name: job.schedule}) } THEN [1] ELSE [] END |
+  SET job.outlivedSchedule = true)

@@ -1,5 +1,6 @@
 //! `schedule apply`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
@@ -8,6 +9,7 @@ use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::formats::write::output::printable;
+use crate::wording::shell_word;
 use crate::worker::schedule::{Action, Folder, KeyChange, Step, Writers};
 
 #[derive(clap::Args)]
@@ -19,6 +21,9 @@ pub(super) struct Arguments {
     /// Also remove the schedules of this folder whose files are gone
     #[arg(long)]
     prune: bool,
+    /// What the folder is known by, where its path changes, as in CI [default: its full path]
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    owner: Option<String>,
     /// Show the difference, and change nothing
     #[arg(long)]
     dry_run: bool,
@@ -28,7 +33,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self, session: &Session) -> Result<()> {
-        let folder = Folder::read(&self.folder)?;
+        let folder = Folder::read(&self.folder, self.owner.as_deref())?;
         let queue = session.queue_to_look_at()?;
         for entry in &folder.entries {
             super::schedule::vet(&entry.spec, &entry.path, &queue, session)?;
@@ -43,6 +48,18 @@ impl Arguments {
             if let Some(conflict) = writers.conflicts_of(name).next() {
                 session.console.notice(&format!("warning: {name}: {conflict}"));
             }
+        }
+        for former in BTreeSet::from_iter(applied.steps.iter().filter_map(Step::former_owner)) {
+            let left = applied
+                .schedules
+                .iter()
+                .filter(|left| left.applied_from.as_deref() == Some(former));
+            let left = Vec::from_iter(left.map(|schedule| &schedule.name));
+            session.console.notice(&format!(
+                "warning: this takes schedules over from {former}, which keeps {left:?}; if that is \
+                 this folder in another place, give --owner {}",
+                shell_word(former)
+            ));
         }
         let text = || {
             let lines = applied.steps.iter().flat_map(lines).chain([self.summary(&applied.steps)]);

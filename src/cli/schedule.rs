@@ -95,8 +95,7 @@ pub(super) fn vet(spec: &JobSpec, file: &Path, queue: &Queue, session: &Session)
     let Some(source) = plan.source.neo4j() else { return Ok(()) };
     let database = queue.database().under(&session.control);
     let file = file.display();
-    let doubts =
-        source.selection.vet(&database, &source.wanted).map_err(|cause| cause.at(&file))?;
+    let doubts = source.vet(&database).map_err(|cause| cause.at(&file))?;
     doubts.iter().for_each(|doubt| session.console.notice(&format!("warning: {file}: {doubt}")));
     Ok(())
 }

@@ -6,8 +6,8 @@ use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::neo4j::Entity;
-use crate::store::withdrawal::{Counted, WrittenProperty};
-use crate::uninstall::{Inventory, count_values};
+use crate::store::withdrawal::WrittenProperty;
+use crate::uninstall::{Inventory, find_values};
 
 #[derive(clap::Args)]
 #[group(id = "uninstall")]
@@ -26,14 +26,12 @@ impl Arguments {
     pub fn run(self, session: &Session) -> Result<()> {
         let database = &session.database()?.patient();
         let inventory = Inventory::of(database)?;
-        let mut values = Vec::new();
-        if !(self.yes && self.results) {
-            values = count_values(database)?;
-        }
-        if self.yes {
+        let values = if self.yes {
             session.clean_up_before_exit();
-            values.extend(inventory.remove(database, self.results)?);
-        }
+            inventory.remove(database, self.results)?
+        } else {
+            find_values(database)?
+        };
         session.console.list(
             &self.listing,
             self.rows(&inventory, &values),
@@ -50,9 +48,14 @@ impl Arguments {
                 .err()
                 .iter()
                 .for_each(|cause| notice(&format!("warning: {cause}")));
-            if !self.results && values.iter().any(|(_, counted)| counted.ours > 0) {
+            if !self.results && values.iter().any(|property| property.ours() > 0) {
                 notice(
                     "without --results the values stay, and nothing can tell them from yours afterwards",
+                );
+            }
+            if self.results && values.iter().any(|property| property.others > 0) {
+                notice(
+                    "if nodes were reloaded or given other keys, run their jobs once first, so that Linchpin knows its values again",
                 );
             }
             notice("nothing was changed; --yes removes it");
@@ -60,7 +63,7 @@ impl Arguments {
         Ok(())
     }
 
-    fn rows(&self, inventory: &Inventory, values: &[(WrittenProperty, Counted)]) -> Vec<Value> {
+    fn rows(&self, inventory: &Inventory, values: &[WrittenProperty]) -> Vec<Value> {
         let goes = if self.yes { "removed" } else { "to remove" };
         let mut rows = Vec::new();
         let mut add = |kind: &str, name: &str, count: u64, fate: &str| {
@@ -78,13 +81,18 @@ impl Arguments {
         ] {
             names.iter().for_each(|name| add(kind, name, 1, goes));
         }
-        for (property, Counted { ours, others }) in values {
+        for property in values {
             let kind = match property.entity {
                 Entity::Node => "values on nodes",
                 Entity::Relationship => "values on relationships",
             };
-            add(kind, &property.name, *ours as u64, if self.results { goes } else { "kept" });
-            add(kind, &property.name, *others as u64, "kept: not known as Linchpin's");
+            add(
+                kind,
+                &property.name,
+                property.ours() as u64,
+                if self.results { goes } else { "kept" },
+            );
+            add(kind, &property.name, property.others as u64, "kept: not known as Linchpin's");
         }
         rows
     }

@@ -34,7 +34,15 @@ impl JobFile {
         let text = Text::read(path)?;
         let fields = match text.content.trim_start().starts_with('{') {
             true => parse_json(&text.content).map_err(|cause| cause.at(&text.name))?,
-            false => parse_toml(&text)?,
+            false => {
+                let fields = parse_toml(&text)?;
+                if let Some((key, _)) = fields.iter().find(|(_, value)| holds_null(value)) {
+                    return Err(
+                        error!(Input, "the key {key:?}: not a finite number").at(&text.name)
+                    );
+                }
+                fields
+            }
         };
         let file = Self::from_fields(fields).map_err(|cause| cause.at(&text.name))?;
         Ok(Self { spec: JobSpec { origin: Some(path.to_owned()), ..file.spec }, ..file })
@@ -63,6 +71,15 @@ impl JobFile {
 
 fn parse_json(text: &str) -> Result<Map<String, Value>> {
     serde_json::from_str(text).map_err(|cause| error!(Input, "not a JSON object: {cause}"))
+}
+
+/// TOML has no null, so one stands for its `inf` or `nan`.
+fn holds_null(value: &Value) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(holds_null),
+        Value::Object(table) => table.values().any(holds_null),
+        plain => plain.is_null(),
+    }
 }
 
 /// TOML's dates and times, which JSON lacks, become their text.

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::context::{Context, Notify};
-use super::record::{Phase, Record};
-use super::trail::Trail;
+use super::record::Record;
+use super::trail::{Phase, Trail};
 use crate::Result;
 
 pub(crate) struct Log {

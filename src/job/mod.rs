@@ -32,8 +32,8 @@ pub(crate) use self::{
     input::{Input, Priors},
     log::Log,
     plan::Plan,
-    record::{Findings, Phase, Record, TopMovement, seconds},
+    record::{Findings, Record, TopMovement, seconds},
     results::Analysis,
     spec::JobSpec,
-    trail::Trail,
+    trail::{Phase, Trail},
 };

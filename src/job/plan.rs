@@ -8,7 +8,7 @@ use crate::centrality::{self, Budget, Companion, Guarantee, Metric};
 use crate::cluster;
 use crate::formats::ReadOptions;
 use crate::formats::clusters::ClusterFile;
-use crate::neo4j::{Selection, Wanted, gds};
+use crate::neo4j::{Database, Selection, Wanted, gds};
 use crate::store::{Policy, Target};
 
 /// The names of two results.
@@ -53,6 +53,11 @@ pub(crate) struct Neo4jSource {
 }
 
 impl Neo4jSource {
+    /// See [`Selection::vet`].
+    pub fn vet(&self, database: &Database) -> crate::Result<Vec<String>> {
+        self.selection.vet(database, &self.wanted, self.import.is_some())
+    }
+
     pub fn written_properties(&self) -> Vec<&str> {
         let targets = self.write.iter().flat_map(|write| &write.targets);
         targets.filter(|target| target.is_written()).map(|target| &*target.property).collect()

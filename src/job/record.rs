@@ -5,16 +5,11 @@ use serde_json::Value;
 
 use super::choices::{Engine, Method, word};
 use super::input::Input;
+use super::trail::Phase;
 use crate::centrality::PlanSummary;
 use crate::cluster::quality::Quality;
 use crate::cluster::run_to_run::previous::Movement;
 use crate::store::Written;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Phase {
-    pub name: String,
-    pub seconds: f64,
-}
 
 /// What a node's score compares it with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

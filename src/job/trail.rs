@@ -2,9 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::record::Phase;
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Phase {
+    pub name: String,
+    pub seconds: f64,
+}
 
 /// Those fields of a [`Record`](super::Record) that are known so far.
 #[derive(Clone, Default, Serialize)]

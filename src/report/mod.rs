@@ -140,16 +140,25 @@ fn degrees(graph: &Graph) -> Column {
 }
 
 fn render(template: &str, data: &serde_json::Value) -> Result<String> {
-    let mut templates = Environment::new();
     let sources = [
         ("head.html", include_str!("head.html")),
         ("picture.html", include_str!("picture.html")),
         ("page.html", include_str!("page.html")),
         ("experiments.html", include_str!("experiments.html")),
     ];
+    fill_template(&sources, template, data)
+}
+
+/// Each source is a name and a text. Under a name that ends in `.html`, every value is escaped.
+pub(crate) fn fill_template(
+    sources: &[(&str, &str)],
+    template: &str,
+    data: &serde_json::Value,
+) -> Result<String> {
+    let mut templates = Environment::new();
     sources
-        .into_iter()
-        .try_for_each(|(name, source)| templates.add_template(name, source))
+        .iter()
+        .try_for_each(|&(name, source)| templates.add_template(name, source))
         .and_then(|()| templates.get_template(template)?.render(minijinja::value::Serde(data)))
-        .map_err(|cause| error!(Failed, "internal error in the report: {cause}"))
+        .map_err(|cause| error!(Failed, "internal error in the page {template}: {cause}"))
 }

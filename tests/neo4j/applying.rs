@@ -61,6 +61,15 @@ fn a_folder_is_applied_keeps_histories_and_pauses_and_prunes_only_its_own() {
     server.run("schedule apply theirs --prune");
     assert!(server.run("schedule apply jobs --prune").starts_with("- b\n"));
     assert_eq!(names(&server), ["a", "by-hand", "c"]);
+
+    // A name in common does not make two folders one, but an owner does.
+    server.write("theirs/d.toml", RING);
+    server.run("schedule apply theirs --owner team");
+    server.write("jobs/c.toml", RING);
+    server.refuses(0, "schedule apply jobs --prune", "from team, which keeps [\"d\"]");
+    assert_eq!(names(&server), ["a", "by-hand", "c", "d"]);
+    server.run("schedule apply jobs --prune --owner team");
+    assert_eq!(names(&server), ["a", "by-hand", "c"]);
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
@@ -81,6 +90,7 @@ fn one_bad_file_or_one_refusal_changes_nothing() {
         (RING.replace("0 0 1 1 *", "0 0 1"), "five fields"),
         (format!("{RING}time-zone = 'Mars/Base'"), "Mars/Base"),
         ("file = 'harbour.csv'".into(), "when to run"),
+        (format!("{RING}param.most = inf"), "not a finite number"),
     ] {
         server.write("jobs/z.toml", &job);
         server.refuses(1, "schedule apply jobs", reason);
@@ -95,6 +105,14 @@ fn one_bad_file_or_one_refusal_changes_nothing() {
     server.refuses(1, &format!("schedule apply jobs --uri bolt://{}", proxy.address), "privilege");
     assert_eq!(server.snapshot(), before);
     server.refuses(0, "schedule apply jobs", "Unused");
+    for job in [
+        format!("{RING}weight = 'neverSeen'"),
+        RING.replace("'id'", "'neverSeen'"),
+        "cron = '0 0 1 1 *'\ndataset = 'neverSeen'".into(),
+    ] {
+        server.write("jobs/z.toml", &job);
+        server.refuses(0, "schedule apply jobs --dry-run", "neverSeen");
+    }
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]

@@ -64,6 +64,9 @@ fn a_password_comes_from_a_file_and_one_that_must_be_changed_says_how() {
     assert!(server.expect(1, "doctor --username ann").0.contains("FAIL  login"));
     server.execute("ALTER USER ann SET PASSWORD CHANGE NOT REQUIRED");
     server.run("status --username ann");
+    server.shell(
+        "echo first password | NEO4J_PASSWORD_FILE=/dev/stdin linchpin inspect --username ann",
+    );
     server.execute("DROP USER ann");
 
     // A stronger layer wins, whichever form it has.

@@ -178,7 +178,7 @@ fn the_walk_through_works_as_typed() {
         suggested.contains("--via Port") && server.shell(suggested).contains("Fulmar"),
         "{suggested}"
     );
-    assert!(outputs.last().unwrap().contains("last_outcome         done"));
+    assert!(["done", "All is well"].iter().all(|text| outputs.last().unwrap().contains(text)));
     let id = &server.json("schedule show ships")["last_job"];
     let run = &server.json(&format!("job show {}", id.as_str().unwrap()))["run"];
     assert_eq!((&run["skipped"], &run["changed"]), (&true.into(), &0.into()));

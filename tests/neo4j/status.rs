@@ -59,6 +59,13 @@ fn status_asks_for_a_person_when_work_has_no_worker_fails_or_is_overdue() {
     assert_eq!(status(&server).0, [""; 0]);
     server.execute("MATCH (s:LinchpinSchedule) SET s.nextRun = timestamp() - 3600000");
     assert_eq!(status(&server).0, ["overdue"]);
+
+    // Removing a schedule settles its failures, but not one that is still to come.
+    std::fs::remove_file(server.path("edges.csv")).unwrap();
+    for line in ["schedule run a", "schedule remove a", "worker --once --files ."] {
+        server.run(line);
+    }
+    assert_eq!(status(&server).0, ["failed"]);
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]

@@ -38,6 +38,7 @@ fn with_its_results_gone_the_database_is_as_before_the_first_job() {
         "rank --label Bare --relationship B --metric degree --write",
         "cluster --label Bare --relationship B --write --write-as cluster=team",
         "rank --label Bare --relationship B --metric core --write",
+        "cluster --label Bare --relationship B --write --write-as cluster=unit",
         "cluster --dataset large --write",
     ] {
         server.run(line);
@@ -80,15 +81,25 @@ fn what_the_user_edited_or_attached_stays_and_without_results_all_values_do() {
     server.refuses(1, "uninstall --yes", "1 LinchpinNode nodes have labels or relationships");
     server.execute("MATCH ()-[near:NEAR]->() DELETE near");
     server.execute("MATCH (n:P {id: 1}) SET n.closeness = 7.5");
-    // A reload gives it another id.
-    server.execute("MATCH (n:P {id: 2}) CREATE (copy:P) SET copy = properties(n) DETACH DELETE n");
+    // A copy and another tenant's node have the key and the values of one of ours.
+    server.execute("MATCH (n:P {id: 2}) CREATE (copy:P {tenant: 'b'}) SET copy += properties(n)");
+    server.execute("MATCH (n:P {id: 3}) CREATE (other:P {tenant: 'b'}) SET other += properties(n) DETACH DELETE n");
     server.execute("MATCH (n:P {id: 4}) REMOVE n:P SET n:Former");
     server.run("uninstall --results --yes");
-    let left: Vec<f64> =
-        server.query("MATCH (n) WHERE n.closeness IS NOT NULL RETURN n.closeness AS row");
-    assert_eq!((left, server.holders("betweenness")), (vec![7.5], 1));
+    let left: Vec<i64> =
+        server.query("MATCH (n) WHERE n.closeness IS NOT NULL RETURN n.id AS row ORDER BY n.id");
+    assert_eq!((left, server.holders("betweenness")), (vec![1, 2, 3], 3));
 
+    // After a reload, one run lets the ledger know the new nodes.
+    server.execute("MATCH (n {tenant: 'b'}) DELETE n");
     server.run(&format!("{job} --overwrite"));
+    server.execute("MATCH (n:P {id: 5}) CREATE (new:P) SET new = properties(n) DETACH DELETE n");
+    server.refuses(0, "uninstall --results", "run their jobs once first");
+    server.run(&job);
+    server.run("uninstall --results --yes");
+    assert_eq!(server.holders("closeness"), 0);
+
+    server.run(&job);
     let scored = server.contents();
     server.run("uninstall --yes");
     assert_eq!((server.contents(), server.json("uninstall")), (scored, serde_json::json!([])));

@@ -182,7 +182,14 @@ impl Report<'_> {
         spec: Result<JobSpec>,
         otherwise: Verdict,
     ) -> Result<()> {
+        let names_files =
+            spec.clone().is_ok_and(|mut spec| spec.inputs().count() + spec.outputs().count() > 0);
         match spec.and_then(|spec| trials::job(database, &spec.plan()?)) {
+            Ok(doubts) if doubts.is_empty() && names_files => self.say(
+                Verdict::Note,
+                "job",
+                format!("{subject}: its files were not tried; a worker needs --files for them"),
+            ),
             Ok(doubts) if doubts.is_empty() => self.say(Verdict::Ok, "job", subject),
             Ok(doubts) => {
                 self.say(Verdict::Warning, "job", format!("{subject}: {}", doubts.join("; ")))

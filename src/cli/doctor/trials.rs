@@ -46,7 +46,7 @@ pub(super) fn import(database: &Database) -> Result<()> {
 /// Returns what is doubtful about the job, but may be right by tonight.
 pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
     let Some(source) = plan.source.neo4j() else { return Ok(Vec::new()) };
-    let doubts = source.selection.vet(database, &source.wanted)?;
+    let doubts = source.vet(database)?;
     if matches!(&plan.task, Task::Rank(ranking) if matches!(ranking.scoring.engine(), EngineChoice::Gds(_)))
     {
         gds::version(database)?;

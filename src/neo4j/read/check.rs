@@ -72,6 +72,10 @@ fn checksum(text: &str) -> u32 {
     sum.sum()
 }
 
+fn checksum_of_property(name_and_value: &[Cell]) -> u32 {
+    checksum(&String::from_iter(name_and_value.iter().filter_map(Cell::text)))
+}
+
 impl Check {
     pub fn of_key(key: &str) -> Self {
         Self { basis: Basis::Key, content: checksum(key), link: 0, label: 0 }
@@ -228,9 +232,7 @@ impl Scheme {
         let part = |part: &Cell| match part.items() {
             [Cell::Text(key), _] if self.ignored.contains(key) => 0,
             [] => i64::from(checksum(part.text().unwrap_or_default())),
-            texts => {
-                i64::from(checksum(&String::from_iter(texts.iter().filter_map(Cell::text)))) << 32
-            }
+            texts => i64::from(checksum_of_property(texts)) << 32,
         };
         let halves = parts.iter().map(part).fold(1 << 32, i64::wrapping_add);
         let check = Check {
@@ -245,6 +247,29 @@ impl Scheme {
             }
             _ => check,
         }
+    }
+
+    /// The check, and those that the node had before it got some of these results. They differ only
+    /// for a node that nothing but its properties tells from others.
+    pub fn checks_over_time(&self, evidence: &Cell, results: &[String]) -> Vec<Check> {
+        // Each doubles the number of checks, and with it the odds of a chance match.
+        const MOST_RESULTS: usize = 6;
+        let now = self.check(evidence);
+        let mut checks = vec![now];
+        if (now.basis, now.link) != (Basis::Properties, 0) {
+            return checks;
+        }
+        let is_result = |part: &&[Cell]| match part {
+            [Cell::Text(key), _] => results.contains(key) && !self.ignored.contains(key),
+            _ => false,
+        };
+        for part in evidence.items().iter().map(Cell::items).filter(is_result).take(MOST_RESULTS) {
+            let share = checksum_of_property(part);
+            let without =
+                |&check: &Check| Check { content: check.content.wrapping_sub(share), ..check };
+            checks.extend(Vec::from_iter(checks.iter().map(without)));
+        }
+        checks
     }
 }
 

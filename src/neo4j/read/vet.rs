@@ -4,15 +4,38 @@ use super::selection::{Kind, Query, Selection};
 use super::user_cypher::{Role, UserCypher};
 use super::{Reader, Wanted};
 use crate::Result;
-use crate::neo4j::Database;
+use crate::neo4j::survey::catalog::NameKind;
+use crate::neo4j::{Database, dataset};
 
 impl Selection {
     /// Refuses Cypher that could not run. Returns what is doubtful, but may be right by tonight.
-    pub fn vet(&self, database: &Database, wanted: &Wanted) -> Result<Vec<String>> {
+    pub fn vet(
+        &self,
+        database: &Database,
+        wanted: &Wanted,
+        is_imported_first: bool,
+    ) -> Result<Vec<String>> {
         let reader = Reader::new(self, database, wanted, &|_, _| Ok(()))?;
+        let mut properties =
+            Vec::from_iter(wanted.required.iter().map(|(flag, name)| (*flag, name)));
+        let mut doubts = Vec::new();
         let unknown = match &self.kind {
-            Kind::Dataset { conditions, .. } => reader.check_conditions(conditions)?,
-            Kind::Labelled(labelled) => reader.check_labelled(labelled)?,
+            Kind::Dataset { conditions, .. } if is_imported_first => {
+                return reader.check_conditions(conditions).map(|_| Vec::new());
+            }
+            Kind::Dataset { name, conditions } => {
+                if dataset::list(database, Some(name))?.is_empty() {
+                    doubts.push(format!("there is no data set {name:?}"));
+                }
+                reader.check_conditions(conditions)?
+            }
+            Kind::Labelled(labelled) => {
+                properties.extend(labelled.keys.properties().map(|key| ("--key", key)));
+                // With hubs, the weight is their count.
+                let weight = wanted.options.weight.iter().filter(|_| labelled.via.is_none());
+                properties.extend(weight.map(|weight| ("--weight", weight)));
+                reader.check_labelled(labelled)?
+            }
             Kind::Query { query: Query::File(path), .. } => {
                 return Ok(vec![format!(
                     "the query file {} is not here, so it is neither checked nor stored; the \
@@ -20,7 +43,8 @@ impl Selection {
                     path.display()
                 )]);
             }
-            Kind::Query { query, .. } => {
+            Kind::Query { query, keys } => {
+                properties.extend(keys.properties().map(|key| ("--key", key)));
                 let cypher = UserCypher { role: Role::Query, text: &query.text()? };
                 let unknown = reader.check(&cypher)?;
                 reader.weight_column(&cypher)?;
@@ -28,6 +52,11 @@ impl Selection {
                 unknown
             }
         };
-        Ok(unknown.into_iter().map(|name| name.complaint).collect())
+        doubts.extend(unknown.into_iter().map(|name| name.complaint));
+        let complaint = |(flag, name): (&str, &String)| {
+            reader.catalog.complaint(NameKind::Property, name, flag)
+        };
+        doubts.extend(properties.into_iter().filter_map(complaint));
+        Ok(doubts)
     }
 }

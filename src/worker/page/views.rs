@@ -1,6 +1,5 @@
 //! The overview and the page of one schedule. The templates escape every text.
 
-use minijinja::Environment;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -190,18 +189,13 @@ fn grouped(number: usize) -> String {
 }
 
 fn render(template: &str, data: &Value) -> Result<String> {
-    let mut templates = Environment::new();
     let sources = [
         ("frame.html", include_str!("frame.html")),
         ("overview.html", include_str!("overview.html")),
         ("schedule.html", include_str!("schedule.html")),
         ("failure.html", include_str!("failure.html")),
     ];
-    sources
-        .into_iter()
-        .try_for_each(|(name, source)| templates.add_template(name, source))
-        .and_then(|()| templates.get_template(template)?.render(minijinja::value::Serde(data)))
-        .map_err(|cause| error!(Failed, "internal error in the page: {cause}"))
+    crate::report::fill_template(&sources, template, data)
 }
 
 #[test]

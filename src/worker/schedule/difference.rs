@@ -1,13 +1,15 @@
 //! What it takes to make the stored schedules match a folder. Nothing here does I/O.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::{Definition, Schedule};
 use crate::job::JobSpec;
+
+/// The key under which a schedule is shown to pass to another folder.
+const OWNER: &str = "owner";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -27,6 +29,13 @@ pub(crate) struct Step {
     pub changes: Vec<KeyChange>,
 }
 
+impl Step {
+    /// The other folder that the schedule is taken from.
+    pub fn former_owner(&self) -> Option<&str> {
+        self.changes.iter().find(|change| change.key == OWNER)?.from.as_str()
+    }
+}
+
 /// Null stands for a key that is not there.
 #[derive(Serialize)]
 pub(crate) struct KeyChange {
@@ -35,7 +44,7 @@ pub(crate) struct KeyChange {
     pub to: Value,
 }
 
-/// By name. `origin` is the folder's path.
+/// By name. `origin` is what the folder is known by.
 pub(super) fn steps(
     stored: &[Schedule],
     wanted: &[&Definition],
@@ -43,10 +52,7 @@ pub(super) fn steps(
     prune: bool,
 ) -> Vec<Step> {
     let wanted = BTreeMap::from_iter(wanted.iter().map(|&wanted| (&*wanted.name, wanted)));
-    let former = former_origin(stored, &wanted, origin);
-    let is_its_own = |schedule: &Schedule| {
-        schedule.applied_from.as_deref().is_some_and(|from| from == origin || Some(from) == former)
-    };
+    let is_its_own = |schedule: &Schedule| schedule.applied_from.as_deref() == Some(origin);
     let stored = BTreeMap::from_iter(stored.iter().map(|schedule| (&*schedule.name, schedule)));
     let step = |&name: &&str| {
         let (action, changes) = match (stored.get(name), wanted.get(name)) {
@@ -58,7 +64,7 @@ pub(super) fn steps(
             (Some(old), Some(wanted)) => {
                 let mut changes = differences(keys(&old.definition()), keys(wanted));
                 changes.extend((!is_its_own(old)).then(|| KeyChange {
-                    key: "folder".into(),
+                    key: OWNER.into(),
                     from: old.applied_from.clone().into(),
                     to: origin.into(),
                 }));
@@ -68,27 +74,6 @@ pub(super) fn steps(
         Some(Step { name: name.into(), action, changes })
     };
     BTreeSet::from_iter(stored.keys().chain(wanted.keys())).into_iter().filter_map(step).collect()
-}
-
-/// A checkout moves, as in CI. A path that has no schedule yet is taken for an earlier folder of its
-/// name if it has at least half of that folder's schedules.
-fn former_origin<'a>(
-    stored: &'a [Schedule],
-    wanted: &BTreeMap<&str, &Definition>,
-    origin: &str,
-) -> Option<&'a str> {
-    let mut counts = BTreeMap::<&str, [usize; 2]>::new();
-    for schedule in stored {
-        let Some(from) = &schedule.applied_from else { continue };
-        let [all, shared] = counts.entry(from).or_default();
-        *all += 1;
-        *shared += usize::from(wanted.contains_key(&*schedule.name));
-    }
-    let mut candidates = counts.iter().filter(|&(from, &[all, shared])| {
-        Path::new(from).file_name() == Path::new(origin).file_name() && 2 * shared >= all
-    });
-    let (only, _) = candidates.next().filter(|_| !counts.contains_key(origin))?;
-    candidates.next().is_none().then_some(only)
 }
 
 /// As a job file has them. The job is parsed, since an earlier release may have worded it otherwise.
@@ -138,12 +123,6 @@ mod tests {
         assert_eq!(pruning("a@/x/s b@/x/s", "/y/s", "c"), "c:Add");
         // One schedule moves over from another team's folder, and one that was added by hand.
         assert_eq!(pruning("a@/x/s b@/x/s c@/y/s d", "/y/s", "a c d"), "a:Change c:Same d:Change");
-    }
-
-    #[test]
-    fn a_folder_is_known_again_in_another_checkout() {
-        assert_eq!(pruning("a@/x/s b@/x/s c", "/y/s", "a"), "a:Same b:Remove");
-        assert_eq!(pruning("a@/x/s b@/x/s", "/x/t", "a"), "a:Change");
-        assert_eq!(pruning("a@/x/s b@/x/s c@/x/s", "/y/s", "a"), "a:Change");
+        assert_eq!(pruning("a@/x/s b@/x/s", "/y/s", "a"), "a:Change");
     }
 }

@@ -9,7 +9,7 @@ use crate::job::{JobFile, JobSpec};
 use crate::settings::DEFAULT_FILE;
 
 pub(crate) struct Folder {
-    /// Its canonical path, which each of its schedules keeps.
+    /// Its `--owner` or else its canonical path, which each of its schedules keeps.
     pub origin: String,
     /// By name.
     pub entries: Vec<Entry>,
@@ -22,10 +22,11 @@ pub(crate) struct Entry {
 }
 
 impl Folder {
-    pub fn read(folder: &Path) -> Result<Self> {
+    pub fn read(folder: &Path, owner: Option<&str>) -> Result<Self> {
         let place = folder.display();
         let unreadable = |cause| error!(Input, "cannot read the folder {place}: {cause}");
-        let origin = folder.canonicalize().map_err(unreadable)?.to_string_lossy().into_owned();
+        let path = folder.canonicalize().map_err(unreadable)?;
+        let origin = owner.map_or_else(|| path.to_string_lossy().into_owned(), str::to_owned);
         let listing = std::fs::read_dir(folder).map_err(unreadable)?;
         let paths = listing.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>();
         let mut paths = paths.map_err(unreadable)?;

@@ -91,19 +91,26 @@ impl Run {
 }
 
 impl ScheduleStatus {
+    /// Before its first job, the runs are those of a schedule that had its name.
+    fn last_run(&self) -> Option<&Run> {
+        self.runs
+            .first()
+            .filter(|_| self.schedule.last_job.is_some() || self.schedule.last_outcome.is_some())
+    }
+
     /// The schedule keeps it when its jobs are pruned, but not in a database of 0.1.0.
     pub fn last_outcome(&self) -> Option<State> {
-        self.schedule.last_outcome.or(self.runs.first().map(|run| run.state))
+        self.schedule.last_outcome.or(self.last_run().map(|run| run.state))
     }
 
     pub fn last_finished_at(&self) -> Option<i64> {
-        self.schedule.last_finished_at.or(self.runs.first().map(|run| run.finished_at))
+        self.schedule.last_finished_at.or(self.last_run().map(|run| run.finished_at))
     }
 
     pub fn last_milliseconds(&self) -> Option<i64> {
         let kept = self.schedule.last_success_millis;
         let kept = kept.filter(|_| self.last_outcome() == Some(State::Done));
-        self.runs.first().map_or(kept, Run::milliseconds)
+        self.last_run().map_or(kept, Run::milliseconds)
     }
 
     /// The median of the successes before the last run.
@@ -140,11 +147,7 @@ impl Queue {
             under_way.iter().filter_map(|job| Some((job.schedule.as_ref()?, job))),
         );
         let status_of = |schedule: Schedule| {
-            let mut runs = runs.remove(&schedule.name).unwrap_or_default();
-            // Those of a schedule that had this name before are not its own.
-            if schedule.last_job.is_none() {
-                runs.clear();
-            }
+            let runs = runs.remove(&schedule.name).unwrap_or_default();
             let under_way = open.get(&schedule.name).map(|&job| job.clone());
             ScheduleStatus { schedule, runs, under_way }
         };
