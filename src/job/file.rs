@@ -34,15 +34,7 @@ impl JobFile {
         let text = Text::read(path)?;
         let fields = match text.content.trim_start().starts_with('{') {
             true => parse_json(&text.content).map_err(|cause| cause.at(&text.name))?,
-            false => {
-                let fields = parse_toml(&text)?;
-                if let Some((key, _)) = fields.iter().find(|(_, value)| holds_null(value)) {
-                    return Err(
-                        error!(Input, "the key {key:?}: not a finite number").at(&text.name)
-                    );
-                }
-                fields
-            }
+            false => parse_finite_toml(&text)?,
         };
         let file = Self::from_fields(fields).map_err(|cause| cause.at(&text.name))?;
         Ok(Self { spec: JobSpec { origin: Some(path.to_owned()), ..file.spec }, ..file })
@@ -74,6 +66,14 @@ fn parse_json(text: &str) -> Result<Map<String, Value>> {
 }
 
 /// TOML has no null, so one stands for its `inf` or `nan`.
+fn parse_finite_toml(text: &Text) -> Result<Map<String, Value>> {
+    let fields = parse_toml(text)?;
+    match fields.iter().find(|(_, value)| holds_null(value)) {
+        Some((key, _)) => Err(error!(Input, "the key {key:?}: not a finite number").at(&text.name)),
+        None => Ok(fields),
+    }
+}
+
 fn holds_null(value: &Value) -> bool {
     match value {
         Value::Array(items) => items.iter().any(holds_null),

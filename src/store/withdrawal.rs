@@ -91,23 +91,15 @@ impl WrittenProperty {
 
     /// Returns how many were removed. One that has changed since it was found stays.
     pub fn remove(&self, database: &Database) -> Result<usize> {
-        let (mut removed, mut size) = (0, BATCH / 2);
+        let stage = format!("removing {}", self.name);
+        let mut removed = 0;
         for (scheme, holders) in &self.ours {
-            let mut done = 0;
-            while done < holders.len() {
-                let slice = &holders[done..holders.len().min(done + size)];
-                let removal = self.removal(scheme, slice)?.watched_as(Activity::Yielding);
-                match database
-                    .transaction(|transaction| transaction.first::<usize>(removal.clone()))
-                {
-                    Err(failure) if failure.fault.is_of_size() && size > 1 => size /= 2,
-                    outcome => {
-                        removed += outcome?.unwrap_or(0);
-                        done += slice.len();
-                    }
-                }
-                database.control.step(&format!("removing {}", self.name), done, holders.len())?;
-            }
+            let counts =
+                database.in_slices((&stage, holders.len()), BATCH / 2, |transaction, slice| {
+                    let removal = self.removal(scheme, &holders[slice])?;
+                    transaction.first::<usize>(removal.watched_as(Activity::Yielding))
+                })?;
+            removed += counts.into_iter().flatten().sum::<usize>();
         }
         Ok(removed)
     }

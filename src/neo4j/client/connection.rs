@@ -1,5 +1,6 @@
 //! A handle on the database, and the rules by which its transactions are tried again.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -185,6 +186,30 @@ impl Database {
             self.control.check()?;
             transaction.commit().map(|()| value)
         })
+    }
+
+    /// Works through `count` items in transactions of `size`, or as large as the server takes.
+    /// Returns what each gave.
+    pub fn in_slices<T>(
+        &self,
+        (stage, count): (&str, usize),
+        mut size: usize,
+        work: impl Fn(&mut Transaction, Range<usize>) -> Outcome<T>,
+    ) -> Result<Vec<T>> {
+        let mut results = Vec::new();
+        let mut done = 0;
+        while done < count {
+            let end = count.min(done + size);
+            match self.transaction(|transaction| work(transaction, done..end)) {
+                Err(failure) if failure.fault.is_of_size() && size > 1 => size /= 2,
+                outcome => {
+                    results.push(outcome?);
+                    done = end;
+                }
+            }
+            self.control.step(stage, done, count)?;
+        }
+        Ok(results)
     }
 
     /// Runs `work` in a transaction that is then rolled back.

@@ -121,25 +121,11 @@ impl<'a> Import<'a> {
         (stage, count): (&str, usize),
         statement: impl Fn(Range<usize>) -> Statement,
     ) -> Result<Vec<Id>> {
-        let mut ids = Vec::new();
-        let mut size = BATCH;
-        let mut done = 0;
-        while done < count {
-            let end = count.min(done + size);
-            let sent = database.transaction(|transaction| {
-                self.touch(transaction, generation)?;
-                transaction.first::<Vec<Id>>(statement(done..end))
-            });
-            match sent {
-                Err(failure) if failure.fault.is_of_size() && size > 1 => size /= 2,
-                outcome => {
-                    ids.extend(outcome?.into_iter().flatten());
-                    done = end;
-                }
-            }
-            database.control.step(stage, done, count)?;
-        }
-        Ok(ids)
+        let rows = database.in_slices((stage, count), BATCH, |transaction, slice| {
+            self.touch(transaction, generation)?;
+            transaction.first::<Vec<Id>>(statement(slice))
+        })?;
+        Ok(rows.into_iter().flatten().flatten().collect())
     }
 
     fn write_graph(&self, database: &Database, generation: &str) -> Result<()> {
