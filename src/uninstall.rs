@@ -6,6 +6,7 @@
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::neo4j::{Activity, BATCH, Database, Fault, Statement, cypher, gds, migrate, quoted};
+use crate::store::cluster_nodes::withdrawal::AllClusterNodes;
 use crate::store::records;
 use crate::store::withdrawal::{self, WrittenProperty};
 use crate::worker::presence;
@@ -29,6 +30,7 @@ pub(crate) struct Inventory {
     /// The labels that are in use, each with its number of nodes.
     pub nodes: Vec<(&'static str, u64)>,
     pub relationships: u64,
+    pub cluster_nodes: AllClusterNodes,
     pub constraints: Vec<String>,
     pub indexes: Vec<String>,
     pub projections: Vec<String>,
@@ -68,6 +70,7 @@ impl Inventory {
         Ok(Self {
             nodes,
             relationships: number(database, cypher!("uninstall/count_edges"))?,
+            cluster_nodes: AllClusterNodes::of(database)?,
             constraints,
             indexes,
             // Without GDS there are none.
@@ -76,7 +79,10 @@ impl Inventory {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty() && self.drops().next().is_none() && self.projections.is_empty()
+        self.nodes.is_empty()
+            && self.cluster_nodes.is_empty()
+            && self.drops().next().is_none()
+            && self.projections.is_empty()
     }
 
     fn drops(&self) -> impl Iterator<Item = Result<Statement>> {
@@ -115,6 +121,7 @@ impl Inventory {
         }
         delete_nodes(database, &WORK)?;
         let values = if results { remove_values(database)? } else { find_values(database)? };
+        self.cluster_nodes.release(database, results)?;
         delete_nodes(database, &RECORDS)?;
         delete_in_slices(database, "LINCHPIN_EDGE", &cypher!("uninstall/delete_edges"))?;
         delete_nodes(database, &REST)?;

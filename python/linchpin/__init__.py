@@ -5,20 +5,17 @@ from typing import TYPE_CHECKING
 
 from ._native import __version__
 
-__all__ = ["Clusters", "Graph", "Notice", "Scores", "__version__", "cluster", "rank", "rank_edges"]
+__all__ = ["Clusters", "Graph", "Notice", "Scores", "__version__", "cluster", "hierarchical_leiden", "rank", "rank_edges"]
 
 if TYPE_CHECKING:
-    from ._analysis import cluster, rank, rank_edges
-    from ._graph import Graph
-    from ._results import Clusters, Scores
-    from ._work import Notice
+    from ._api import Clusters, Graph, Notice, Scores, cluster, hierarchical_leiden, rank, rank_edges
 else:
 
     def __getattr__(name: str) -> object:
         # The command starts through this package too, and should not wait for NumPy.
         if name not in __all__:
             raise AttributeError(f"module 'linchpin' has no attribute {name!r}")
-        return getattr(import_module("._analysis", __name__), name)
+        return getattr(import_module("._api", __name__), name)
 
     def __dir__() -> list[str]:
         return __all__

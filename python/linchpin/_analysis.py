@@ -1,41 +1,17 @@
-"""`rank` and `cluster`, with the command's options as keywords."""
+"""`rank` and `rank_edges`, with the command's options as keywords."""
 
-import json
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
 import numpy
 
 from . import _native
-from ._graph import Graph, WeightAs
-from ._results import Clusters, Scores
-from ._work import Notice as Notice
+from ._clustering import SEED, Membership, as_partition, cluster, facts_of, labels_of
+from ._graph import WeightAs, as_graph
+from ._results import Scores
 from ._work import Progress, Work, as_json, warn
 
-SEED = 42
 BY_PATHS = {"betweenness", "closeness", "harmonic"}
-TAKE_SIGNS = {"gn-ppn", "components", "strong-components"}
-
-Membership = Clusters | Mapping[Any, Hashable]
-
-
-def _graph(source: Any, weight: Any, directed: bool | None) -> Graph:
-    if not isinstance(source, Graph):
-        return Graph(source, weight=weight, directed=directed)
-    if weight is not None or directed is not None:
-        raise ValueError("give `weight` and `directed` to Graph itself")
-    return source
-
-
-def _labels(graph: Graph, membership: Membership | None) -> bytes | None:
-    if membership is None:
-        return None
-    known = membership.to_dict() if isinstance(membership, Clusters) else membership
-    if missing := [node for node in graph.nodes if node not in known]:
-        raise ValueError(f"{len(missing)} nodes have no cluster, such as {missing[0]!r}")
-    numbers: dict[Hashable, int] = {}
-    labels = [numbers.setdefault(known[node], len(numbers)) for node in graph.nodes]
-    return numpy.array(labels, numpy.uint32).tobytes()
 
 
 def _only(applies: bool, place: str, **options: object) -> None:
@@ -63,6 +39,9 @@ def rank(
     top: int | None = None,
     confidence: float | None = None,
     clusters: Membership | None = None,
+    min_size: int | None = None,
+    sizes: bool = False,
+    top_per_cluster: int | None = None,
     seed: int = SEED,
     threads: int | None = None,
     progress: Progress = None,
@@ -72,18 +51,20 @@ def rank(
 
     Path measures take weights as lengths and the others as strengths, unless `weight_as` says which they are.
     `time_limit` is in seconds. `relative_error` holds for the `top` best scores, by default ten. The clustered method
-    takes `clusters`, or the keywords of `cluster`. `progress` is True, False, or a function of a step's name and its
-    share done; by default long work shows it in a terminal or notebook.
+    takes `clusters`, or the keywords of `cluster`, and so do `sizes` and `top_per_cluster` under any method.
+    `progress` is True, False, or a function of a step's name and its share done;
+    by default long work shows it in a terminal or notebook.
     """
-    graph = _graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed)
     if metric is None:
         metric = "betweenness" if method == "bounded" else "betweenness,closeness"
     metrics = list(dict.fromkeys(metric.split(",") if isinstance(metric, str) else metric))
     if not metrics:
         raise ValueError("`metric` names no measure")
-    if clustering and (method != "clustered" or clusters is not None):
+    needs_clusters = method == "clustered" or sizes or top_per_cluster is not None
+    if clustering and (not needs_clusters or clusters is not None):
         raise TypeError(f"unexpected keyword argument {next(iter(clustering))!r}")
-    _only(method == "clustered", 'method="clustered"', clusters=clusters)
+    _only(needs_clusters, 'method="clustered", `sizes` and `top_per_cluster`', clusters=clusters, min_size=min_size)
     _only(method == "sampled" and time_limit is None, 'method="sampled" without `time_limit`', samples=samples)
     _only(method in ("sampled", "bounded"), "the sampled and bounded methods", time_limit=time_limit)
     _only(method == "bounded", 'method="bounded"', error=error, relative_error=relative_error, confidence=confidence)
@@ -92,9 +73,11 @@ def rank(
     by_paths = [name for name in metrics if name in BY_PATHS]
     if method == "bounded" and by_paths != ["betweenness"]:
         raise ValueError('of the path measures, method="bounded" gives betweenness alone')
-    if method == "clustered" and clusters is None:
+    if needs_clusters and clusters is None:
         meaning = weight_as or ("length" if by_paths else "strength")
         clusters = cluster(graph, weight_as=meaning, seed=seed, threads=threads, progress=progress, **clustering)
+    labels = None if clusters is None else labels_of(graph, clusters, min_size)
+    within = as_partition(labels) if labels is not None and method == "clustered" else None
     groups: list[tuple[WeightAs, list[str], str]] = [
         ("length", by_paths, "exact" if method == "clustered" else method),
         ("strength", [name for name in metrics if name not in BY_PATHS], "exact"),
@@ -120,11 +103,12 @@ def rank(
                 "confidence": confidence,
                 "seed": seed,
             }
-            found, notices = _native.rank(engine, as_json(options), _labels(graph, clusters), work)
+            found, notices = _native.rank(engine, as_json(options), within, work)
             warn(notices)
             columns.update({name: numpy.frombuffer(values).copy() for name, values in found})
-    order = sorted(columns, key=lambda name: metrics.index(name.partition("_")[0]))
-    return Scores(graph.nodes, {name: columns[name] for name in order})
+        order = sorted(columns, key=lambda name: metrics.index(name.partition("_")[0]))
+        facts = {} if labels is None else facts_of(engine, labels, columns[order[0]], sizes, top_per_cluster, work)
+    return Scores(graph.nodes, {name: columns[name] for name in order} | facts)
 
 
 def rank_edges(
@@ -137,35 +121,8 @@ def rank_edges(
     progress: Progress = None,
 ) -> Scores:
     """The exact betweenness of every edge. The result's `nodes` are the pairs of ends."""
-    graph = _graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed)
     with Work(threads, progress) as work:
         ends, scores = _native.rank_edges(graph._engine(weight_as, work), work)
     named = map(graph.nodes.__getitem__, numpy.frombuffer(ends, numpy.uint32).tolist())
     return Scores(list(zip(named, named, strict=True)), {"betweenness": numpy.frombuffer(scores).copy()})
-
-
-def cluster(
-    graph: Any,
-    clusterer: str = "louvain",
-    *,
-    weight: Any = None,
-    weight_as: WeightAs = "strength",
-    directed: bool | None = None,
-    truth: Membership | None = None,
-    seed: int = SEED,
-    threads: int | None = None,
-    progress: Progress = None,
-    **options: Any,
-) -> Clusters:
-    """Finds the communities of a `Graph`, or of anything that makes one.
-
-    `options` are the clusterer's own, such as `resolution`, `count` or `inflation`. With `truth`, the quality
-    includes the NMI.
-    """
-    graph = _graph(graph, weight, directed)
-    with Work(threads, progress) as work:
-        engine = graph._engine(weight_as, work, signed=clusterer in TAKE_SIGNS)
-        keywords = as_json({"clusterer": clusterer, **options})
-        labels, quality, notices = _native.cluster(engine, keywords, seed, _labels(graph, truth), work)
-    warn(notices)
-    return Clusters(graph.nodes, numpy.frombuffer(labels, numpy.uint32).copy(), json.loads(quality))

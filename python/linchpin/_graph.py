@@ -53,6 +53,9 @@ class Graph:
             raise ValueError(f"the graph has no node {node!r}")
         return str(self._numbers[node] if self._path is None else node)
 
+    def _node(self, name: str) -> Hashable:
+        return self._nodes[int(name)] if self._path is None else name
+
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return {node: number for number, node in enumerate(self.nodes)}
@@ -84,6 +87,14 @@ class Graph:
                 f"{len(bad)} weights are missing or not positive, "
                 f"such as {self._weights[bad[0]]} from {source!r} to {target!r}"
             )
+
+
+def as_graph(source: Any, weight: Any, directed: bool | None) -> Graph:
+    if not isinstance(source, Graph):
+        return Graph(source, weight=weight, directed=directed)
+    if weight is not None or directed is not None:
+        raise ValueError("give `weight` and `directed` to Graph itself")
+    return source
 
 
 # The nodes, the numbers of each edge's ends, the weights, and whether the source is directed.

@@ -41,21 +41,43 @@ class Scores:
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """`labels` holds each node's cluster, the largest being 0. `quality` has the modularity and other figures."""
+    """`labels` holds each node's cluster; without previous ones the largest is 0, and with `min_size` -1 is none.
+
+    `deeper` has such an array for each further level of a hierarchy. `quality` has the modularity and other figures,
+    `facts` the columns `cluster_size` and `rank_in_cluster`, and `summary` a row for each cluster, where those were
+    asked for. No cluster has had an id from `next_id` on.
+    """
 
     nodes: Sequence[Hashable] = field(repr=False)
-    labels: NDArray[numpy.uint32]
+    labels: NDArray[numpy.uint32] | NDArray[numpy.int64]
     quality: dict[str, float]
+    deeper: Sequence[NDArray[numpy.int64]] = field(default=(), repr=False)
+    facts: dict[str, NDArray[numpy.float64]] = field(default_factory=dict, repr=False)
+    summary: list[dict[str, Any]] | None = field(default=None, repr=False)
+    next_id: int = 0
 
     def to_dict(self) -> dict[Any, int]:
-        return dict(zip(self.nodes, self.labels.tolist(), strict=True))
+        """The top cluster of each node that has one."""
+        return {node: label for node, label in zip(self.nodes, self.labels.tolist(), strict=True) if label >= 0}
+
+    def to_paths(self) -> dict[Any, list[int]]:
+        """Each node's clusters, from the top down."""
+        paths = zip(*(level.tolist() for level in [self.labels, *self.deeper]), strict=True)
+        return {node: [label for label in path if label >= 0] for node, path in zip(self.nodes, paths, strict=True)}
 
     def to_sets(self) -> list[set[Any]]:
-        """The members of each cluster."""
-        members: list[set[Any]] = [set() for _ in range(int(self.quality["count"]))]
+        """The members of each top cluster, by ascending id."""
+        members: dict[int, set[Any]] = {}
         for node, label in self.to_dict().items():
-            members[label].add(node)
-        return members
+            members.setdefault(label, set()).add(node)
+        return [members[label] for label in sorted(members)]
 
     def to_pandas(self) -> Any:
-        return _frame(self.nodes, {"cluster": self.labels.astype(numpy.int64)})
+        import pandas
+
+        def with_gaps(level: NDArray[Any]) -> Any:
+            ids = level.astype(numpy.int64)
+            return pandas.arrays.IntegerArray(ids, ids < 0) if (ids < 0).any() else ids
+
+        deeper = {f"cluster_{depth}": with_gaps(level) for depth, level in enumerate(self.deeper, 1)}
+        return _frame(self.nodes, {"cluster": with_gaps(self.labels), **deeper, **self.facts})

@@ -1,17 +1,17 @@
 //! The native part of the Python package. Arrays cross as bytes, and options as JSON.
 
+mod clusters;
 mod graph;
 mod options;
 mod work;
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 
 use linchpin::centrality::{self, Scores};
-use linchpin::cluster::{self, Partition};
 use pyo3::prelude::*;
 
-use self::graph::{Graph, from_bytes, to_bytes};
+use self::clusters::partition;
+use self::graph::{Graph, to_bytes};
 use self::options::{Method, Ranking, parse};
 use self::work::Work;
 
@@ -21,10 +21,6 @@ type Scored = (Vec<(String, Vec<u8>)>, Vec<String>);
 fn scored(scores: &Scores) -> Scored {
     let column = |(name, values): (String, &[f64])| (name, to_bytes(values, f64::to_ne_bytes));
     (scores.named().into_iter().map(column).collect(), scores.notices().to_vec())
-}
-
-fn partition(labels: &[u8]) -> Partition {
-    Partition::from_labels(from_bytes(labels, u32::from_ne_bytes))
 }
 
 /// With `clusters`, each node is scored within its own.
@@ -58,26 +54,6 @@ fn rank_edges(graph: &Graph, work: Work) -> PyResult<(Vec<u8>, Vec<u8>)> {
     })
 }
 
-/// Each node's cluster, the quality as JSON, and notices.
-#[pyfunction]
-#[pyo3(name = "cluster")]
-fn find_clusters(
-    graph: &Graph,
-    options: &str,
-    seed: u64,
-    truth: Option<&[u8]>,
-    work: Work,
-) -> PyResult<(Vec<u8>, String, Vec<String>)> {
-    let options = options::clustering(parse::<BTreeMap<_, _>>(options)?)?;
-    let (graph, truth) = (graph.shared(), truth.map(partition));
-    work.run(move |control| {
-        let found = cluster::detect(&graph, &options.method()?, seed, control)?;
-        let quality = cluster::evaluate(&graph, &found.partition, truth.as_ref())?;
-        let labels = to_bytes(found.partition.labels(), u32::to_ne_bytes);
-        Ok((labels, serde_json::json!(quality).to_string(), found.notices))
-    })
-}
-
 /// Runs the `linchpin` command, and returns its exit status.
 #[pyfunction]
 fn command(python: Python, arguments: Vec<OsString>) -> u8 {
@@ -90,6 +66,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Graph>()?;
     module.add_function(wrap_pyfunction!(rank, module)?)?;
     module.add_function(wrap_pyfunction!(rank_edges, module)?)?;
-    module.add_function(wrap_pyfunction!(find_clusters, module)?)?;
+    module.add_function(wrap_pyfunction!(clusters::find, module)?)?;
+    module.add_function(wrap_pyfunction!(clusters::ranks, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -14,7 +14,8 @@ use crate::job::phases::load;
 use crate::job::plan::Task;
 use crate::job::resume::shards::Shards;
 use crate::job::spec::{
-    Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source, Writing,
+    Communities, Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source,
+    Writing,
 };
 use crate::job::{Command, JobSpec, Log, OutputFormat, Plan};
 use crate::papers;
@@ -81,6 +82,23 @@ impl From<Groupings> for Comparing {
     }
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Clustering")]
+struct GivenClusters {
+    /// Take the clusters from this file, JSON or a table of node and cluster
+    #[arg(long, value_name = "FILE")]
+    clusters: Option<PathBuf>,
+    /// Take the clusters from this node property or attribute
+    #[arg(long, value_name = "PROPERTY")]
+    cluster_property: Option<String>,
+}
+
+impl From<GivenClusters> for Ranking {
+    fn from(GivenClusters { clusters, cluster_property }: GivenClusters) -> Self {
+        Self { clusters, cluster_property, ..Self::default() }
+    }
+}
+
 /// A command whose flags are these parts of a job.
 macro_rules! job_command {
     ($name:ident { $($part:ident: $kind:ty),* }) => {
@@ -106,6 +124,7 @@ job_command!(Rank {
     ranking: Ranking,
     scoring: Scoring,
     comparing: Groupings,
+    communities: Communities,
     output: Output,
     extras: Extras,
     writing: Writing,
@@ -117,6 +136,8 @@ job_command!(Rank {
 job_command!(Cluster {
     source: Source,
     clustering: cluster::Options,
+    ranking: GivenClusters,
+    communities: Communities,
     output: Output,
     extras: Extras,
     writing: Writing,

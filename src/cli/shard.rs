@@ -77,7 +77,7 @@ fn plan_shards(spec: &JobSpec, path: &Path) -> Result<Plan> {
             true
         }
         Task::RankEdges(_) => true,
-        Task::Cluster(_) => matches!(plan.task.clusterers(), [Method::Hybrid(_)]),
+        Task::Cluster(_) => matches!(plan.task.clusterers()[..], [Method::Hybrid(_)]),
         Task::Load | Task::Compare(_) => false,
     };
     ensure!(
@@ -112,9 +112,20 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     let log = &mut Log::new(context);
     let Input { graph, snapshot, .. } = load::read(&plan, None, context, log)?;
     make_folder(folder)?;
-    let JobSpec { command, scoring, clustering, ranking, comparing, .. } = spec;
-    let mut packed =
-        JobSpec { command, scoring, clustering, ranking, comparing, ..JobSpec::default() };
+    let asks_of_clusters = spec.asks_of_clusters();
+    let JobSpec { command, scoring, clustering, ranking, comparing, communities, .. } = spec;
+    let mut packed = JobSpec {
+        command,
+        scoring,
+        clustering,
+        ranking,
+        comparing,
+        communities,
+        ..JobSpec::default()
+    };
+    // In place of the outputs that are left behind, this asks for the clusters.
+    packed.communities.sizes = asks_of_clusters;
+    packed.communities.summary = None;
     packed.ranking.cluster_property = None;
     packed.running.seed = spec.running.seed;
     if graph.is_weighted() {
@@ -123,9 +134,9 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     }
     let file = packed.source.file.insert(Path::new("graph").with_extension(packed::EXTENSION));
     packed::write(&folder.join(file), &graph, &serde_json::json!(snapshot))?;
-    if let Some(partition) = priors::given(&plan.task, &graph, context, log)? {
+    if let Some(given) = priors::given(&plan.task, &graph, context, log)? {
         let file = packed.ranking.clusters.insert("clusters.json".into());
-        write_whole(&folder.join(file), |out| clusters::write(out, &graph, &partition))?;
+        write_whole(&folder.join(file), |out| clusters::write(out, &graph, &given))?;
     }
     write_whole(&folder.join("job.json"), |out| writeln!(out, "{:#}", packed.to_json()))
 }

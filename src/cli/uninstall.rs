@@ -12,7 +12,7 @@ use crate::uninstall::{Inventory, find_values};
 #[derive(clap::Args)]
 #[group(id = "uninstall")]
 pub(super) struct Arguments {
-    /// Also remove the values that Linchpin wrote on your nodes and relationships
+    /// Also remove the values that Linchpin wrote on your nodes and relationships, and cluster nodes
     #[arg(long)]
     results: bool,
     /// Remove what is listed; without it, nothing is changed
@@ -74,6 +74,16 @@ impl Arguments {
         };
         inventory.nodes.iter().for_each(|&(label, count)| add("nodes", label, count, goes));
         add("relationships", "LINCHPIN_EDGE", inventory.relationships, goes);
+        let result = if self.results { goes } else { "kept" };
+        let [plain, with_more] = inventory.cluster_nodes.node_counts();
+        add("nodes", "cluster nodes", plain, result);
+        add("nodes", "cluster nodes", with_more, "kept: you have added to them");
+        add(
+            "relationships",
+            "IN_COMMUNITY, PARENT_COMMUNITY",
+            inventory.cluster_nodes.link_count(),
+            result,
+        );
         for (kind, names) in [
             ("constraint", &inventory.constraints),
             ("index", &inventory.indexes),
@@ -86,12 +96,7 @@ impl Arguments {
                 Entity::Node => "values on nodes",
                 Entity::Relationship => "values on relationships",
             };
-            add(
-                kind,
-                &property.name,
-                property.ours() as u64,
-                if self.results { goes } else { "kept" },
-            );
+            add(kind, &property.name, property.ours() as u64, result);
             add(kind, &property.name, property.others as u64, "kept: not known as Linchpin's");
         }
         rows

@@ -8,7 +8,8 @@ use super::clustering::Clustering;
 use super::distance::{btd, k_means};
 use super::modularity::louvain;
 use super::{components, divisive, hybrid, markov};
-use crate::graph::Graph;
+use crate::error::error;
+use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
 
 macro_rules! clusterers {
@@ -124,6 +125,29 @@ impl Method {
             Self::Louvain(options) => options.levels.is_none().then_some(options.resolution),
             Self::Leiden(options) => Some(options.resolution),
             _ => None,
+        }
+    }
+
+    /// Whether it can make a hierarchy from the top down.
+    pub(crate) fn can_nest(&self) -> bool {
+        matches!(self, Self::Louvain(_) | Self::Leiden(_))
+    }
+
+    /// One step of such a hierarchy, numbered from 0.
+    pub(super) fn connected_clusters(
+        &self,
+        strengths: &Adjacency,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Vec<u32>> {
+        match self {
+            Self::Louvain(options) => {
+                Ok(strengths.within(&options.climb(strengths, seed, control)?).components())
+            }
+            Self::Leiden(options) => {
+                Ok(louvain::leiden(strengths, options.resolution, seed, control)?.labels().to_vec())
+            }
+            _ => Err(error!(Usage, "`hierarchy` needs `clusterer` leiden or louvain")),
         }
     }
 

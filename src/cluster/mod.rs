@@ -23,10 +23,12 @@ mod algorithm;
 #[cfg(test)]
 mod checker;
 mod clustering;
+pub(crate) mod communities;
 mod components;
 mod dendrogram;
 pub(crate) mod distance;
 mod divisive;
+mod hierarchy;
 mod hybrid;
 mod markov;
 mod method;
@@ -42,20 +44,27 @@ mod unit_of_weight_tests;
 pub use self::agglomerative::greedy::GreedyModularityOptions;
 pub use self::agglomerative::paris::ParisOptions;
 pub use self::clustering::Clustering;
+pub use self::communities::CommunityOptions;
+pub use self::communities::{Communities, Community};
 pub use self::components::{ComponentsOptions, StrongComponentsOptions};
 pub(crate) use self::dendrogram::Dendrogram;
 pub use self::distance::btd::{BtdLinkageOptions, Distance};
 pub use self::distance::k_means::{BtdKmeansOptions, Criterion};
 use self::divisive::signed;
 pub use self::divisive::{Baseline, Cut, GirvanNewmanOptions, GnPpnOptions, Weighting};
+use self::hierarchy::Nesting;
 pub use self::hybrid::{BetweennessLimit, HybridOptions};
 pub use self::markov::{Expansion, Inflation, MarkovOptions};
 pub use self::method::{Clusterer, Method};
+use self::modularity::level::Level;
 pub(crate) use self::modularity::louvain::louvain;
 pub use self::modularity::louvain::{LeidenOptions, LouvainOptions};
 pub use self::options::Options;
 pub use self::quality::Quality;
-use self::run_to_run::{previous, warm_start};
+use self::run_to_run::catching_up::{CatchingUp, Stake};
+pub use self::run_to_run::previous::Previous;
+pub use self::run_to_run::summary::{Status, SummaryRow};
+use self::run_to_run::warm_start;
 use crate::graph::Graph;
 pub use crate::graph::Partition;
 use crate::{Control, Result};
@@ -82,23 +91,108 @@ pub fn detect(graph: &Graph, method: &Method, seed: u64, control: &Control) -> R
 }
 
 /// [`detect`], from the `previous` clusters where the method can start from some.
-pub(crate) fn revise(
+fn revise(
     graph: &Graph,
     method: &Method,
-    previous: &previous::Previous,
+    previous: &Previous,
+    min_size: usize,
     seed: u64,
     control: &Control,
 ) -> Result<Clustering> {
     let Some(resolution) = method.warm_start_resolution() else {
         return detect(graph, method, seed, control);
     };
-    match warm_start::revise(&*graph.strengths()?, previous, resolution, seed, control)? {
-        Some(partition) => Ok(partition.into()),
+    let strengths = &*graph.strengths()?;
+    let quiet = &control.nested();
+    let (revised, fresh) = rayon::join(
+        || warm_start::revise(strengths, previous, resolution, seed, quiet),
+        || detect(graph, method, seed, control),
+    );
+    let mut fresh = fresh?;
+    if previous.are(&(&fresh.partition).into(), min_size) {
+        return Ok(fresh);
+    }
+    let level = &Level::base(strengths, resolution, quiet);
+    let catching_up = CatchingUp { level, fresh: fresh.partition.labels(), stake: Stake::Nodes };
+    let caught_up = |labels| catching_up.run(labels, 0.0);
+    if let Some(labels) = revised?.map(caught_up).transpose()?.flatten() {
+        return Ok(Partition::from_numbers(labels).into());
+    }
+    fresh.notices.push(warm_start::AFRESH.into());
+    Ok(fresh)
+}
+
+/// Finds clusters with ids, flat or nested. They take over the ids of the `previous` ones, and
+/// under Leiden and Louvain also their members, unless the graph clearly speaks against that.
+///
+/// A hierarchy takes about the time of one clustering for each level.
+///
+/// # Errors
+/// Those of [`detect`], and when the options do not suit the method.
+///
+/// ```
+/// use linchpin::cluster::{self, Clusterer, CommunityOptions};
+///
+/// let graph = linchpin::formats::read("examples/harbour.csv")?;
+/// let mut options = CommunityOptions::default();
+/// options.hierarchy = true;
+/// options.max_size = 3;
+/// let leiden = Clusterer::Leiden.into();
+/// let found = cluster::communities(&graph, &leiden, &options, None, 42, &Default::default())?;
+/// assert!(found.depth() > 1);
+/// for place in found.path(0) {
+///     println!("{} is in {}", graph.name(0), found.all()[place].id);
+/// }
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn communities(
+    graph: &Graph,
+    method: &Method,
+    options: &CommunityOptions,
+    previous: Option<&Previous>,
+    seed: u64,
+    control: &Control,
+) -> Result<Communities> {
+    method.validate()?;
+    options.validate(Some(method))?;
+    previous.map_or(Ok(()), |previous| previous.require_fit(graph))?;
+    let start = previous.filter(|previous| !previous.is_empty());
+    let (found, _) = find_unnamed(graph, method, options, start, seed, control)?;
+    Ok(with_ids(found, options.min_size, previous))
+}
+
+/// The clusters of all sizes, numbered from 0, and the dendrogram of a method that has one.
+pub(crate) fn find_unnamed(
+    graph: &Graph,
+    method: &Method,
+    options: &CommunityOptions,
+    start: Option<&Previous>,
+    seed: u64,
+    control: &Control,
+) -> Result<(Communities, Option<Dendrogram>)> {
+    if options.hierarchy {
+        let nesting = Nesting { method, options, seed, control };
+        return Ok((nesting.run(&*graph.strengths()?, start)?, None));
+    }
+    let Clustering { partition, notices, dendrogram } = match start {
+        Some(start) => revise(graph, method, start, options.min_size, seed, control)?,
+        None => detect(graph, method, seed, control)?,
+    };
+    Ok((Communities::from(&partition).with_notices(notices), dendrogram))
+}
+
+/// The clusters that are large enough, with inherited ids, or else numbered without gaps.
+pub(crate) fn with_ids(
+    found: Communities,
+    min_size: usize,
+    previous: Option<&Previous>,
+) -> Communities {
+    let kept = found.without_smaller_than(min_size);
+    match previous {
+        Some(previous) => previous.hand_down(kept),
         None => {
-            let mut found = detect(graph, method, seed, control)?;
-            let notice = "the previous clusters fit this graph poorly, so it was clustered afresh";
-            found.notices.push(notice.into());
-            Ok(found)
+            let numbers = (0..kept.all().len()).map(|number| number.to_string()).collect();
+            kept.with_ids(numbers)
         }
     }
 }

@@ -117,17 +117,29 @@ impl Quality {
             - (edges - inside);
         let densities: f64 =
             inner_edges.iter().zip(sizes).map(|(&edges, &size)| share(edges, pairs(size))).sum();
+        let uncounted = Self {
+            count: 0,
+            largest: 0,
+            median: 0,
+            smallest: 0,
+            modularity: modularity(graph, partition),
+            coverage: share(inside, edges),
+            performance: share(inside + absent_between, pairs(labels.len())),
+            density: share(densities, sizes.partition_point(|&size| size > 1) as f64),
+            nmi: truth.map(|truth| normalised_mutual_information(partition, truth)),
+        };
+        uncounted.counting(sizes)
+    }
+
+    /// Counts only the clusters of these `sizes`, largest first.
+    pub(crate) fn counting(self, sizes: &[usize]) -> Self {
         let size_at = |place: usize| sizes.get(place).copied().unwrap_or(0);
         Self {
             count: sizes.len(),
             largest: size_at(0),
             median: size_at(sizes.len() / 2),
             smallest: size_at(sizes.len().saturating_sub(1)),
-            modularity: modularity(graph, partition),
-            coverage: share(inside, edges),
-            performance: share(inside + absent_between, pairs(labels.len())),
-            density: share(densities, sizes.partition_point(|&size| size > 1) as f64),
-            nmi: truth.map(|truth| normalised_mutual_information(partition, truth)),
+            ..self
         }
     }
 }

@@ -13,9 +13,7 @@ use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
 use crate::job::phases::analyse::{self, Assignment};
 use crate::job::phases::forecast::exact_needs;
-use crate::job::plan::{
-    Clustering, Clusters, Comparing, EngineChoice, Ranking, Scoring, Start, Task,
-};
+use crate::job::plan::{Clustering, Comparing, EngineChoice, Ranking, Scoring, Task};
 use crate::job::resume::saved_work::SavedWork;
 use crate::job::{
     Analysis, Context, Engine, Findings, Input, Log, Method, Phase, Priors, seconds, word,
@@ -175,12 +173,7 @@ fn variants(
             add(Scoring::Sampled(plan.budget), "");
         }
         for method in &plan.clusterers {
-            let clusters = Clusters::Found {
-                method: method.clone(),
-                with_dendrogram: false,
-                start: Start::Fresh,
-            };
-            let clustering = Box::new(Clustering { clusters, truth: None });
+            let clustering = Box::new(Clustering::by(method.clone()));
             add(Scoring::Clustered { clustering, engine }, &format!(" ({})", method.clusterer()));
         }
     }

@@ -168,7 +168,7 @@ fn totals_and_fences_are_no_nodes() {
 mod containers {
     use std::io::{Cursor, Write};
 
-    use super::write::cells::Cells;
+    use super::write::cells::Values;
     use super::write::columnar;
     use super::*;
 
@@ -192,8 +192,9 @@ mod containers {
         tar.append_data(&mut header, "data/edges.csv", CSV).unwrap();
         let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
         bzip2.write_all(CSV).unwrap();
-        let names = Cells::Names(["a", "b", "b"].map(Into::into).into());
-        let columns = [("from".into(), names), ("to".into(), Cells::Integers(vec![1, 1, 2]))];
+        let names = Values::Names(["a", "b", "b"].map(Into::into).into()).into();
+        let columns =
+            [("from".into(), names), ("to".into(), Values::Integers(vec![1, 1, 2]).into())];
         let mut tables = [Vec::new(), Vec::new()];
         columnar::workbook(&mut tables[0], &columns, &std::env::temp_dir()).unwrap();
         columnar::parquet(&mut tables[1], &columns).unwrap();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{EdgeList, WeightKind, compact, inverse};
+use super::{EdgeList, Groups, WeightKind, compact, inverse};
 
 /// Each node's out-neighbours, sorted and distinct. An undirected edge is two arcs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -112,6 +112,25 @@ impl Adjacency {
             }
         }
         list.into_adjacency(nodes.len(), WeightKind::Length)
+    }
+
+    /// Gives the subgraph of each of the `groups` of these `labels`, numbered as [`Self::induced`] does.
+    pub fn subgraphs<'a>(
+        &'a self,
+        labels: &'a [u32],
+        groups: &'a Groups,
+    ) -> impl Fn(u32) -> Self + 'a {
+        let places = inverse(&Vec::from_iter(groups.iter().flatten().copied()));
+        move |label| {
+            let members = groups.get(label);
+            let mut inner = self.empty_like();
+            for &node in members {
+                let first = places[members[0] as usize];
+                let links = self.links(node).filter(|link| labels[link.0 as usize] == label);
+                inner.push_row(links.map(|(near, weight)| (places[near as usize] - first, weight)));
+            }
+            inner
+        }
     }
 
     /// The reverse graph under new numbers. Tails come in their new order, so rows come out sorted

@@ -17,8 +17,6 @@ use crate::error::ensure;
 pub struct Partition {
     labels: Vec<u32>,
     sizes: Vec<usize>,
-    /// What the user calls each cluster; empty when it is called by its number.
-    names: Vec<String>,
 }
 
 impl Partition {
@@ -40,39 +38,7 @@ impl Partition {
         by_size.sort_by_key(|&label| Reverse(sizes[label as usize]));
         let places = inverse(&by_size);
         labels.iter_mut().for_each(|label| *label = places[*label as usize]);
-        Self {
-            labels,
-            sizes: by_size.iter().map(|&label| sizes[label as usize]).collect(),
-            names: Vec::new(),
-        }
-    }
-
-    /// Keeps the labels as the clusters' names, so that outputs show the user's own.
-    pub(crate) fn from_named(labels: &[String]) -> Self {
-        let mut partition = Self::from_labels(labels);
-        partition.names =
-            partition.groups().iter().map(|members| labels[members[0] as usize].clone()).collect();
-        partition
-    }
-
-    /// `names` has one for each cluster.
-    pub(crate) fn with_names(self, names: Vec<String>) -> Self {
-        Self { names, ..self }
-    }
-
-    pub(crate) fn name(&self, cluster: u32) -> String {
-        self.names.get(cluster as usize).cloned().unwrap_or_else(|| cluster.to_string())
-    }
-
-    pub(crate) fn name_of(&self, node: u32) -> String {
-        self.name(self.labels[node as usize])
-    }
-
-    /// Whether every cluster's name is an integer.
-    pub(crate) fn is_numbered(&self) -> bool {
-        self.names
-            .iter()
-            .all(|name| name.parse::<i64>().is_ok_and(|number| number.to_string() == *name))
+        Self { labels, sizes: by_size.iter().map(|&label| sizes[label as usize]).collect() }
     }
 
     /// The cluster of each node.

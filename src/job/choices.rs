@@ -95,3 +95,22 @@ pub(crate) fn parse_memory_limit(text: &str) -> crate::Result<u64> {
         |_| crate::error::error!(Usage, "memory_limit {text:?} is not a size such as 8GB");
     Ok(text.parse::<bytesize::ByteSize>().map_err(refusal)?.0)
 }
+
+impl OutputFormat {
+    /// By its ending, and otherwise CSV.
+    pub fn of_file(path: &std::path::Path) -> Self {
+        Self::by_ending(&crate::formats::write::output::ending(path)).unwrap_or(Self::Csv)
+    }
+
+    pub fn by_ending(ending: &str) -> Option<Self> {
+        Some(match ending {
+            "" | "csv" => Self::Csv,
+            "tsv" | "tab" => Self::Tsv,
+            "json" => Self::Json,
+            "graphml" => Self::Graphml,
+            "xlsx" => Self::Xlsx,
+            "parquet" => Self::Parquet,
+            _ => return None,
+        })
+    }
+}

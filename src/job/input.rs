@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::context::Context;
 use crate::Control;
-use crate::cluster::run_to_run::previous::Previous;
+use crate::cluster::{Communities, Previous};
 use crate::graph::{Graph, Partition};
 use crate::neo4j::Snapshot;
 
@@ -36,8 +36,8 @@ impl Input {
 
 #[derive(Default)]
 pub(crate) struct Priors {
-    /// The user's clusters, within which nodes are scored.
-    pub given: Option<Partition>,
+    /// The user's clusters, as far as they are large enough.
+    pub given: Option<Communities>,
     /// Known clusters to compare with.
     pub truth: Option<Partition>,
     /// By the name of their column.

@@ -6,13 +6,16 @@
 use super::choices::OutputFormat;
 use super::context::Context;
 use super::meter::{self, PROGRAM_BYTES};
-use super::plan::{Plan, Task};
+use super::plan::{Clustering, Plan, Task};
 use crate::Result;
 use crate::centrality::Metric;
 use crate::cluster::Clusterer;
 use crate::cluster::distance::btd;
 use crate::formats::write::columnar::PARQUET_GROUP_ROWS;
 use crate::graph::Graph;
+
+/// Of a hierarchy.
+pub(super) const USUAL_LEVELS: usize = 6;
 
 /// What the estimates need to know of a graph, which may not have been read yet.
 #[derive(Clone, Copy)]
@@ -66,7 +69,7 @@ fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) 
     // The same search as for stranded nodes, and the set of the bridges, of which a tree has most.
     let bridges = metric_bytes(Metric::Stranded, size) + 40 * nodes;
     let scoring = scoring.chain(matches!(task, Task::RankEdges(_)).then_some(bridges));
-    let clusterers = task.clusterers().iter();
+    let clusterers = task.clusterers().into_iter();
     let clustering = clusterers.map(|method| clustering_bytes(method.clusterer(), size) + copies);
     let later = [
         step(scoring.fold(scoring_bytes, u64::max), "score the graph", None),
@@ -100,17 +103,28 @@ fn lasting_bytes(plan: &Plan, Size { nodes, edges }: Size, context: &Context) ->
         _ => 8 * column_count(plan) * nodes,
     };
     let dendrogram = plan.outputs.dendrogram.as_ref().map_or(0, |_| 24 * nodes);
-    PROGRAM_BYTES + context.meter.kept().max(least_graph) + results + dendrogram
+    let clusters: u64 =
+        plan.task.clusterings().iter().map(|clustering| community_bytes(clustering, nodes)).sum();
+    PROGRAM_BYTES + context.meter.kept().max(least_graph) + results + dendrogram + clusters
+}
+
+/// Each cluster with its id and its members, and its row of the summary.
+fn community_bytes(clustering: &Clustering, nodes: u64) -> u64 {
+    if clustering.options.hierarchy { 200 * nodes } else { 16 * nodes }
 }
 
 /// The columns of results, beside those of names.
 fn column_count(Plan { task, .. }: &Plan) -> u64 {
-    let clusters = usize::from(task.clustering().is_some());
+    let of_clusters = |Clustering { options, facts, .. }: &Clustering| {
+        let levels = if options.hierarchy { USUAL_LEVELS } else { 1 };
+        levels + usize::from(facts.sizes) + usize::from(facts.top_per_cluster.is_some())
+    };
+    let clusters: usize = task.clusterings().iter().map(of_clusters).sum();
     let others = match task {
         Task::Load | Task::Cluster(_) => 0,
         Task::Rank(ranking) => {
             let scores = task.metrics().iter().map(|&metric| 1 + ranking.companions(metric).len());
-            scores.sum::<usize>() + ranking.groupings.len()
+            scores.sum::<usize>()
         }
         Task::RankEdges(_) => 2,
         // The reference, and the scores that are set against it.
@@ -153,7 +167,10 @@ fn clustering_bytes(clusterer: Clusterer, Size { nodes, edges }: Size) -> u64 {
 fn writing_bytes(plan: &Plan, size: Size) -> u64 {
     let Some(write) = plan.write() else { return 0 };
     let written = write.targets.iter().filter(|target| target.is_written()).count() as u64;
-    entity_count(plan, size) * (500 + 350 * written)
+    let is_nested = plan.task.clusterings().iter().any(|clustering| clustering.options.hierarchy);
+    let paths = if is_nested { 150 * USUAL_LEVELS as u64 } else { 0 };
+    let links = write.cluster_nodes.as_ref().map_or(0, |_| 400);
+    entity_count(plan, size) * (500 + 350 * written + paths + links)
 }
 
 fn entity_count(plan: &Plan, size: Size) -> u64 {

@@ -9,6 +9,7 @@
 //! The re-exports are for other modules. Within this one, imports name their file and form no circle.
 
 mod choices;
+mod cluster_changes;
 mod context;
 mod file;
 mod input;

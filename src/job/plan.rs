@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use super::choices::{Method, OutputFormat};
 use crate::centrality::{self, Budget, Companion, Guarantee, Metric};
-use crate::cluster;
+use crate::cluster::{self, CommunityOptions};
 use crate::formats::ReadOptions;
 use crate::formats::clusters::ClusterFile;
 use crate::neo4j::{Database, Selection, Wanted, gds};
-use crate::store::{Policy, Target};
+use crate::store::{ClusterNodes, Policy, Target};
 
-/// The names of two results.
+/// The names of results.
 pub(crate) const CLUSTER: &str = "cluster";
+pub(crate) const CLUSTER_SIZE: &str = "cluster_size";
 pub(crate) const BRIDGE: &str = "bridge";
 /// The rows of a table for people, unless more are asked for.
 pub(crate) const TABLE_ROWS: usize = 10;
@@ -74,6 +75,7 @@ pub(crate) struct WriteBack {
     pub name: Option<String>,
     pub targets: Vec<Target>,
     pub policy: Policy,
+    pub cluster_nodes: Option<ClusterNodes>,
     /// The most nodes in one transaction.
     pub batch: Option<usize>,
 }
@@ -89,16 +91,39 @@ pub(crate) enum Task {
 
 #[derive(Clone)]
 pub(crate) struct Clustering {
+    /// The name of its column, and of its result.
+    pub column: String,
     pub clusters: Clusters,
+    pub options: CommunityOptions,
+    pub start: Start,
+    pub facts: Facts,
     /// Known clusters to compare with.
     pub truth: Option<ClusterFile>,
 }
 
+/// What is told of the clusters.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Facts {
+    pub sizes: bool,
+    pub top_per_cluster: Option<usize>,
+    pub summary: bool,
+}
+
 #[derive(Clone)]
 pub(crate) enum Clusters {
-    Found { method: cluster::Method, with_dendrogram: bool, start: Start },
-    File(ClusterFile),
-    Property(String),
+    Found {
+        method: cluster::Method,
+        with_dendrogram: bool,
+    },
+    /// With `has_gaps`, some nodes may have no cluster.
+    File {
+        file: ClusterFile,
+        has_gaps: bool,
+    },
+    Property {
+        property: String,
+        has_gaps: bool,
+    },
 }
 
 /// The earlier clusters from which new ones start and take their ids.
@@ -119,8 +144,7 @@ pub(crate) struct Ranking {
     pub options: centrality::Options,
     pub scoring: Scoring,
     /// Clusters that come as columns of their own, and have no bearing on the scores.
-    pub groupings: Vec<cluster::Method>,
-    pub start_of_groupings: Start,
+    pub groupings: Vec<Clustering>,
 }
 
 pub(crate) struct EdgeRanking {
@@ -170,6 +194,7 @@ pub(crate) struct Outputs {
     pub record: Option<PathBuf>,
     pub dendrogram: Option<PathBuf>,
     pub distances: Option<PathBuf>,
+    pub summary: Option<PathBuf>,
     pub notice: Option<String>,
 }
 
@@ -225,15 +250,12 @@ impl Plan {
 }
 
 impl Task {
-    /// Each column of clusters that the task finds, with where they start.
-    pub fn starts(&self) -> Vec<(String, &Start)> {
-        match (self, self.clustering().map(|clustering| &clustering.clusters)) {
-            (_, Some(Clusters::Found { start, .. })) => vec![(CLUSTER.into(), start)],
-            (Self::Rank(ranking), _) => {
-                let start = |method| (grouping_name(method), &ranking.start_of_groupings);
-                ranking.groupings.iter().map(start).collect()
-            }
-            _ => Vec::new(),
+    /// Each of its columns of clusters. What is told of clusters is told of the first.
+    pub fn clusterings(&self) -> &[Clustering] {
+        match (self, self.clustering()) {
+            (_, Some(clustering)) => std::slice::from_ref(clustering),
+            (Self::Rank(ranking), None) => &ranking.groupings,
+            _ => &[],
         }
     }
 
@@ -241,6 +263,7 @@ impl Task {
         self.clusterers().iter().find_map(|method| method.distance())
     }
 
+    /// The clusters that are the result, or within which scores are taken.
     pub fn clustering(&self) -> Option<&Clustering> {
         match self {
             Self::Cluster(clustering) => Some(clustering),
@@ -251,12 +274,10 @@ impl Task {
     }
 
     /// The methods by which the task finds clusters.
-    pub fn clusterers(&self) -> &[cluster::Method] {
-        match (self, self.clustering().map(|clustering| &clustering.clusters)) {
-            (Self::Compare(comparing), _) => &comparing.clusterers,
-            (_, Some(Clusters::Found { method, .. })) => std::slice::from_ref(method),
-            (Self::Rank(ranking), _) => &ranking.groupings,
-            _ => &[],
+    pub fn clusterers(&self) -> Vec<&cluster::Method> {
+        match self {
+            Self::Compare(comparing) => comparing.clusterers.iter().collect(),
+            _ => self.clusterings().iter().filter_map(Clustering::method).collect(),
         }
     }
 
@@ -267,6 +288,37 @@ impl Task {
                 &options.metrics
             }
             Self::RankEdges(_) => &[Metric::Betweenness],
+        }
+    }
+}
+
+impl Clustering {
+    /// The method's clusters as they come, with no past.
+    pub fn by(method: cluster::Method) -> Self {
+        Self {
+            column: CLUSTER.into(),
+            clusters: Clusters::Found { method, with_dendrogram: false },
+            options: CommunityOptions::default(),
+            start: Start::Fresh,
+            facts: Facts::default(),
+            truth: None,
+        }
+    }
+
+    /// `None` for given clusters.
+    pub fn method(&self) -> Option<&cluster::Method> {
+        match &self.clusters {
+            Clusters::Found { method, .. } => Some(method),
+            Clusters::File { .. } | Clusters::Property { .. } => None,
+        }
+    }
+
+    /// Where the clusters come from, for people.
+    pub fn origin(&self) -> String {
+        match &self.clusters {
+            Clusters::Found { method, .. } => method.clusterer().to_string(),
+            Clusters::File { file, .. } => file.path.display().to_string(),
+            Clusters::Property { property, .. } => format!("the property {property}"),
         }
     }
 }
@@ -284,7 +336,7 @@ impl Ranking {
     }
 
     pub fn of(options: centrality::Options, scoring: Scoring) -> Self {
-        Self { options, scoring, groupings: Vec::new(), start_of_groupings: Start::Fresh }
+        Self { options, scoring, groupings: Vec::new() }
     }
 }
 
@@ -320,7 +372,7 @@ impl Scoring {
 
 impl Outputs {
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.file, &self.report, &self.record, &self.dendrogram, &self.distances]
+        [&self.file, &self.report, &self.record, &self.dendrogram, &self.distances, &self.summary]
             .into_iter()
             .flatten()
     }

@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::choices::{Engine, Method, word};
+use super::cluster_changes::ClusterChanges;
 use super::input::Input;
 use super::trail::Phase;
 use crate::centrality::PlanSummary;
 use crate::cluster::quality::Quality;
-use crate::cluster::run_to_run::previous::Movement;
+use crate::cluster::run_to_run::inheritance::Movement;
 use crate::store::Written;
 
 /// What a node's score compares it with.
@@ -62,6 +63,8 @@ pub(crate) struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movement: Option<Movement>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub cluster_changes: Option<ClusterChanges>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub top_movement: Option<TopMovement>,
 }
 
@@ -114,6 +117,9 @@ pub(crate) struct Forecast {
     pub edges: usize,
     pub compute: String,
     pub properties: Vec<String>,
+    /// The label of the cluster nodes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cluster_nodes: Option<String>,
     /// Nodes outside the graph that would lose their values.
     pub cleared: usize,
     pub files: Vec<String>,
@@ -128,6 +134,9 @@ impl std::fmt::Display for Forecast {
         writeln!(out, "would compute {compute} on {nodes} nodes and {edges} edges")?;
         if !self.properties.is_empty() {
             writeln!(out, "would write {} where they differ", self.properties.join(", "))?;
+        }
+        if let Some(label) = &self.cluster_nodes {
+            writeln!(out, "would keep a {label} node for each cluster")?;
         }
         if *cleared > 0 {
             writeln!(out, "would clear {cleared} nodes that have left the graph")?;
@@ -152,6 +161,7 @@ pub(crate) struct Findings {
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
     pub movement: Option<Movement>,
+    pub cluster_changes: Option<ClusterChanges>,
     pub recommendation: Option<String>,
     pub skipped: bool,
 }
@@ -169,6 +179,7 @@ impl Record {
             clusterer,
             clusters,
             movement,
+            cluster_changes,
             recommendation,
             skipped,
         } = findings;
@@ -192,6 +203,7 @@ impl Record {
             recommendation,
             skipped,
             movement,
+            cluster_changes,
             ..Self::default()
         }
     }

@@ -1,9 +1,10 @@
 //! What a task gives, and the one list of columns on which every output and the write draw.
 
-use super::plan::{BRIDGE, CLUSTER};
+use super::plan::{BRIDGE, CLUSTER_SIZE};
 use super::record::Findings;
 use crate::centrality::{self, Metric, Scores};
-use crate::cluster::Dendrogram;
+use crate::cluster::{Communities, Dendrogram, SummaryRow};
+use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::graph::{Graph, Partition};
 
 pub(crate) struct Analysis {
@@ -22,52 +23,77 @@ pub(crate) struct NodeResults {
     pub partition: Option<Partition>,
     pub dendrogram: Option<Dendrogram>,
     pub scores: Option<Scores>,
-    /// Clusters that have no bearing on the scores, each with the name of its column.
-    pub groupings: Vec<(String, Partition)>,
+    /// One for each of the task's clusterings.
+    pub clusters: Vec<ClusterResults>,
 }
 
 /// In the order of the graph's edges.
 pub(crate) struct EdgeResults {
     /// The clusters within which edges were scored.
-    pub partition: Option<Partition>,
-    pub dendrogram: Option<Dendrogram>,
+    pub nodes: NodeResults,
     pub betweenness: Vec<f64>,
     pub bridges: Vec<bool>,
 }
 
 impl EdgeResults {
-    pub fn of(graph: &Graph, betweenness: Vec<f64>, clusters: NodeResults) -> Self {
-        let NodeResults { partition, dendrogram, .. } = clusters;
-        Self { partition, dendrogram, betweenness, bridges: centrality::bridges(&graph.adjacency) }
+    pub fn of(graph: &Graph, betweenness: Vec<f64>, nodes: NodeResults) -> Self {
+        Self { nodes, betweenness, bridges: centrality::bridges(&graph.adjacency) }
     }
+}
+
+/// A column of clusters, and what is told of them.
+pub(crate) struct ClusterResults {
+    pub column: String,
+    pub communities: Communities,
+    /// Set for a hierarchy, even if that has one level tonight.
+    pub is_nested: bool,
+    pub with_sizes: bool,
+    pub ranks: Option<Vec<Option<u32>>>,
+    /// Empty where nobody asks for it.
+    pub summary: Vec<SummaryRow>,
 }
 
 /// A value for each node, or for each edge.
 #[derive(Clone, Copy)]
 pub(crate) enum Column<'a> {
-    Clusters(&'a Partition),
+    /// Those of one level.
+    Clusters(&'a ClusterResults, usize),
+    Sizes(&'a Communities),
+    Ranks(&'a [Option<u32>]),
     Scores(&'a [f64]),
     Flags(&'a [bool]),
 }
 
 impl Results {
+    fn nodes(&self) -> &NodeResults {
+        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self;
+        nodes
+    }
+
+    pub fn nodes_mut(&mut self) -> &mut NodeResults {
+        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self;
+        nodes
+    }
+
     pub fn partition(&self) -> Option<&Partition> {
-        let (Self::Nodes(NodeResults { partition, .. })
-        | Self::Edges(EdgeResults { partition, .. })) = self;
-        partition.as_ref()
+        self.nodes().partition.as_ref()
+    }
+
+    pub fn clusters(&self) -> &[ClusterResults] {
+        &self.nodes().clusters
     }
 
     pub fn dendrogram(&self) -> Option<&Dendrogram> {
-        let (Self::Nodes(NodeResults { dendrogram, .. })
-        | Self::Edges(EdgeResults { dendrogram, .. })) = self;
-        dendrogram.as_ref()
+        self.nodes().dendrogram.as_ref()
     }
 
     pub fn scores(&self) -> Option<&Scores> {
-        match self {
-            Self::Nodes(nodes) => nodes.scores.as_ref(),
-            Self::Edges(_) => None,
-        }
+        self.nodes().scores.as_ref()
+    }
+
+    /// The scores by which nodes are ranked.
+    pub fn first_scores(&self) -> Option<&[f64]> {
+        Some(&self.scores()?.columns[0].values)
     }
 
     pub fn edges(&self) -> Option<&EdgeResults> {
@@ -79,17 +105,21 @@ impl Results {
 
     /// Clusters first, then the scores, then what goes with those.
     pub fn node_columns(&self) -> Vec<(String, Column<'_>)> {
-        let clusters =
-            self.partition().map(|partition| (CLUSTER.into(), Column::Clusters(partition)));
-        let mut columns = Vec::from_iter(clusters);
-        if let Self::Nodes(NodeResults { scores, groupings, .. }) = self {
+        let mut columns = Vec::new();
+        for clusters @ ClusterResults { column, communities, .. } in self.clusters() {
+            let name =
+                |level| if level == 0 { column.clone() } else { format!("{column}_{level}") };
             columns.extend(
-                groupings
-                    .iter()
-                    .map(|(name, partition)| (name.clone(), Column::Clusters(partition))),
+                (0..communities.depth())
+                    .map(|level| (name(level), Column::Clusters(clusters, level))),
             );
-            let scores = scores.iter().flat_map(Scores::named);
-            columns.extend(scores.map(|(name, scores)| (name, Column::Scores(scores))));
+        }
+        let scores = self.scores().into_iter().flat_map(Scores::named);
+        columns.extend(scores.map(|(name, scores)| (name, Column::Scores(scores))));
+        for ClusterResults { communities, with_sizes, ranks, .. } in self.clusters() {
+            columns.extend(with_sizes.then(|| (CLUSTER_SIZE.into(), Column::Sizes(communities))));
+            columns
+                .extend(ranks.iter().map(|ranks| (RANK_IN_CLUSTER.into(), Column::Ranks(ranks))));
         }
         columns
     }

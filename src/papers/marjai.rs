@@ -6,7 +6,7 @@ use super::rankings::{self, Clustered, LARGE, Setup};
 use super::{Experiments, joined};
 use crate::centrality::Metric;
 use crate::graph::Graph;
-use crate::job::plan::{Clustering, Clusters, EngineChoice, Ranking, Scoring, Start};
+use crate::job::plan::{Clustering, EngineChoice, Ranking, Scoring};
 use crate::job::{Input, Phase};
 use crate::neo4j::gds::Limits;
 use crate::random::DEFAULT_SEED;
@@ -54,8 +54,7 @@ fn time_gds(
         let mut variants = vec![("exact", Scoring::Exact { engine, only_top: None })];
         for Clustered { name, options, .. } in clusterings {
             let method = super::parse(options)?.method()?;
-            let clusters = Clusters::Found { method, with_dendrogram: false, start: Start::Fresh };
-            let clustering = Box::new(Clustering { clusters, truth: None });
+            let clustering = Box::new(Clustering::by(method));
             variants.push((name, Scoring::Clustered { clustering, engine }));
         }
         for (name, scoring) in variants {

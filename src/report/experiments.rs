@@ -21,7 +21,9 @@ impl Drawing {
         };
         let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
         let sizes = degrees(graph);
-        let picture = Painter::new(graph, edges, partition, &sizes, "degree").paint(control)?;
+        let leaders = crate::cluster::Communities::from(partition).leaders(graph, None)?;
+        let picture =
+            Painter::new(graph, edges, partition, &leaders, &sizes, "degree").paint(control)?;
         Ok(json!({ "caption": caption, "picture": picture }))
     }
 }

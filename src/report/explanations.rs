@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::clipped;
 use super::picture::Painter;
 use crate::centrality::{self, Column, Metric};
 use crate::graph::{Adjacency, Ball, Graph, Groups, Partition};
@@ -71,7 +70,7 @@ pub(super) fn roles(
         counted.sort_by_key(|run| std::cmp::Reverse(run.len()));
         let joins = counted
             .iter()
-            .map(|run| format!("{} ({} edges)", clipped(&partition.name(run[0])), run.len()));
+            .map(|run| format!("{} ({} edges)", painter.cluster_name(run[0]), run.len()));
         let cuts_off = match stranded[node as usize] {
             0.0 => "nothing".into(),
             _ => some_of(cut_off(edges, node).into_iter().map(|lost| painter.name(lost))),

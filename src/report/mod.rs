@@ -7,6 +7,8 @@ mod layout;
 mod picture;
 mod plot;
 
+use std::borrow::Cow;
+
 use minijinja::Environment;
 use serde_json::json;
 
@@ -14,13 +16,14 @@ use self::charts::{Bar, Bars};
 use self::picture::Painter;
 pub(crate) use self::{experiments::Drawing, plot::Plot};
 use crate::centrality::{Column, Metric};
+use crate::cluster::Community;
 use crate::compare::Comparison;
 use crate::error::error;
 use crate::formats::write::output::printable;
 use crate::graph::{Graph, WeightKind};
 use crate::job::output::text::{short, style_of};
 use crate::job::output::view::View;
-use crate::job::{Context, Record, results};
+use crate::job::{Context, Record};
 use crate::{Result, cluster};
 
 /// From Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart.
@@ -48,22 +51,20 @@ pub(crate) fn page(
     let graph = view.graph;
     let results = view.results;
     let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
-    let shown = results.node_columns().into_iter().find_map(|(_, column)| match column {
-        results::Column::Clusters(partition) => Some(partition),
-        results::Column::Scores(_) | results::Column::Flags(_) => None,
-    });
-    let partition = match shown {
-        Some(partition) => partition.clone(),
-        None => context
-            .threads
-            .install(|| cluster::louvain(&edges, 1.0, record.seed, &context.control))?,
+    let shown = results.clusters().first().map(|clusters| &clusters.communities);
+    let louvain = || cluster::louvain(&edges, 1.0, record.seed, &context.control);
+    let communities = match shown {
+        Some(communities) => Cow::Borrowed(communities),
+        None => Cow::Owned((&context.threads.install(louvain)?).into()),
     };
+    let partition = communities.partition();
+    let leaders = context.threads.install(|| communities.leaders(graph, results.first_scores()))?;
     let degrees = degrees(graph);
     let columns = results.scores().map_or(&[][..], |scores| &scores.columns);
     let scoped = |column: &Column| view.scoped_name(column.metric.name()).replace('_', " ");
     let size_name = columns.first().map_or_else(|| "degree".into(), scoped);
     let ranked_by = columns.first().unwrap_or(&degrees);
-    let painter = Painter::new(graph, edges.clone(), &partition, ranked_by, &size_name);
+    let painter = Painter::new(graph, edges.clone(), &partition, &leaders, ranked_by, &size_name);
     let roles =
         explanations::roles(graph, &edges, &partition, ranked_by, &painter, &context.control)?;
     let mut glossary: Vec<(&str, &str)> =
@@ -100,15 +101,15 @@ pub(crate) fn page(
             column.ranking(graph, BARS).into_iter().map(bar),
         )
     };
-    let size_bar = |(cluster, &size): (usize, &usize)| Bar {
-        name: format!("cluster {}", clipped(&partition.name(cluster as u32))),
-        text: size.to_string(),
-        parts: vec![(size as f64, painter.colours[cluster])],
+    let size_bar = |Community { members, .. }: &Community| Bar {
+        name: painter.cluster_name(partition.labels()[members[0] as usize]),
+        text: members.len().to_string(),
+        parts: vec![(members.len() as f64, painter.colour_of(members[0]))],
     };
     let origin = if shown.is_some() { "" } else { " (Louvain, for the picture)" };
     let sizes = Bars::new(
-        format!("Largest of {} clusters{origin}", partition.count()),
-        partition.sizes().iter().enumerate().take(BARS).map(size_bar),
+        format!("Largest of {} clusters{origin}", communities.top().len()),
+        communities.top().iter().take(BARS).map(size_bar),
     );
     let bars: Vec<Bars> = columns
         .iter()

@@ -61,20 +61,24 @@ fn disc([x, y]: Point, radius: f64, colour: &'static str, text: String) -> Disc 
 pub(super) struct Painter<'a> {
     graph: &'a Graph,
     partition: &'a Partition,
+    /// Of each cluster. A node that has no cluster is one without a leader.
+    leaders: Vec<Option<u32>>,
     sizes: &'a Column,
     size_name: &'a str,
     edges: Adjacency,
     /// The clusters as nodes, with the number of edges between them.
     quotient: Adjacency,
-    pub colours: Vec<&'static str>,
+    colours: Vec<&'static str>,
 }
 
 impl<'a> Painter<'a> {
-    /// `edges` is the graph without direction or weights.
+    /// `edges` is the graph without direction or weights. Of the `leaders`, the first in each
+    /// cluster counts.
     pub fn new(
         graph: &'a Graph,
         edges: Adjacency,
         partition: &'a Partition,
+        leaders: &[u32],
         sizes: &'a Column,
         size_name: &'a str,
     ) -> Self {
@@ -101,9 +105,14 @@ impl<'a> Painter<'a> {
                     .unwrap_or(0),
             );
         }
+        let mut leader_of = vec![None; partition.count()];
+        for &leader in leaders {
+            leader_of[partition.labels()[leader as usize] as usize].get_or_insert(leader);
+        }
         Self {
             graph,
             partition,
+            leaders: leader_of,
             sizes,
             size_name,
             edges,
@@ -118,6 +127,11 @@ impl<'a> Painter<'a> {
 
     pub fn name(&self, node: u32) -> String {
         clipped(self.graph.label(node).unwrap_or(self.graph.name(node)))
+    }
+
+    pub fn cluster_name(&self, cluster: u32) -> String {
+        let led_by = |leader| format!("cluster of {}", self.name(leader));
+        self.leaders[cluster as usize].map_or_else(|| "no cluster".into(), led_by)
     }
 
     pub fn paint(&self, control: &Control) -> Result<Picture> {
@@ -212,11 +226,7 @@ impl<'a> Painter<'a> {
             });
         }
         let text = |cluster: usize| {
-            format!(
-                "cluster {}: {} nodes",
-                clipped(&self.partition.name(cluster as u32)),
-                sizes[cluster]
-            )
+            format!("{}: {} nodes", self.cluster_name(cluster as u32), sizes[cluster])
         };
         picture.clusters = (0..count)
             .map(|cluster| {
@@ -268,10 +278,13 @@ impl<'a> Painter<'a> {
         let style = style_of(self.sizes.values.iter().copied());
         let text = |node| {
             format!(
-                "{}: {}, cluster {}",
+                "{}: {}, {}",
                 self.name(node),
                 style(score(node)),
-                clipped(&self.partition.name_of(node)).chars().take(12).collect::<String>()
+                self.cluster_name(self.partition.labels()[node as usize])
+                    .chars()
+                    .take(32)
+                    .collect::<String>()
             )
         };
         picture.nodes = placed

@@ -11,7 +11,6 @@ use crate::job::phases::analyse::Assignment;
 use crate::job::phases::check::Destination;
 use crate::job::phases::{priors, write};
 use crate::job::plan::TABLE_ROWS;
-use crate::job::results::Column;
 use crate::job::resume::used_ids;
 use crate::job::{Analysis, Context, Log, Plan, Record};
 use crate::{Error, Result, report};
@@ -96,18 +95,15 @@ impl Finished<'_> {
 
     /// Notes which cluster ids have been used, where the clusters go from run to run in files.
     fn keep_used_ids(&self, log: &mut Log) {
-        let columns = self.analysis.results.node_columns();
-        for (name, start) in self.plan.task.starts() {
-            let Some(earlier) = self.assignment.priors.earlier.get(&name) else { continue };
-            let Some(file) = priors::files_of_ids(self.plan, start).next() else { continue };
-            let Some((_, Column::Clusters(partition))) =
-                columns.iter().find(|column| column.0 == name)
-            else {
-                continue;
-            };
+        let Assignment { task, priors, .. } = self.assignment;
+        for (clustering, found) in task.clusterings().iter().zip(self.analysis.results.clusters()) {
+            let earlier =
+                priors.earlier.get(&clustering.column).filter(|_| clustering.method().is_some());
+            let file = priors::files_of_ids(self.plan, &clustering.start).next();
+            let Some((earlier, file)) = earlier.zip(file) else { continue };
             let next_id = earlier.clusters.next_id;
-            let mut ids = (0..partition.count() as u32)
-                .flat_map(|cluster| partition.name(cluster).parse::<i64>());
+            let mut ids =
+                found.communities.all().iter().flat_map(|cluster| cluster.id.parse::<i64>());
             let hides_used_ids = next_id > 0 && ids.all(|id| id < next_id - 1);
             let is_output = self.plan.outputs.file.is_some();
             if (is_output || hides_used_ids)
@@ -150,10 +146,11 @@ impl Finished<'_> {
             Some(comparison) => comparison.write(out, outputs.table, &record),
             None => view.write(out, &record),
         };
-        let files: [(_, Render); 5] = [
+        let files: [(_, Render); 6] = [
             (&outputs.file, result),
             (&outputs.report, &|out| out.write_all(made(&page)?.as_bytes())),
             (&outputs.record, &|out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?)),
+            (&outputs.summary, &|out| view.write_summary(out, outputs.summary.as_deref())),
             (&outputs.dendrogram, &|out| view.write_dendrogram(out)),
             (&outputs.distances, &|out| view.write_distances(out, made(&distances)?)),
         ];

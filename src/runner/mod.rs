@@ -5,12 +5,14 @@ mod delivery;
 use std::sync::Arc;
 
 use self::delivery::Finished;
+use crate::cluster::Communities;
 use crate::formats::write::output::write_whole;
 use crate::job::output::files::{self, Render};
 use crate::job::phases::analyse::{self, Assignment};
 use crate::job::phases::check::{self, Destination};
+use crate::job::phases::describe::describe;
 use crate::job::phases::{forecast, load, priors, recall, write};
-use crate::job::plan::Task;
+use crate::job::plan::{Clustering, Start, Task};
 use crate::job::resume::fingerprint::Fingerprint;
 use crate::job::resume::memo::Memo;
 use crate::job::resume::saved_work::SavedWork;
@@ -19,7 +21,8 @@ use crate::job::{Analysis, Context, Findings, Log, OutputFormat, Plan, Record};
 use crate::{Result, compare};
 
 const UNCHANGED: &str = "the graph and the options are unchanged, so nothing was computed";
-/// A dry run computes for this many seconds, if only the results can tell whether it may write.
+/// A dry run computes for this many seconds, if only the results can tell whether it may write,
+/// or what becomes of the cluster nodes.
 const SHORT_WORK: f64 = 20.0;
 
 /// Runs the job, or merges its `shards`. `show` gets the result if the job names no output file.
@@ -70,7 +73,9 @@ pub(crate) fn run(
     let memo = (running.if_changed && destination.is_none())
         .then(|| Memo::of(outputs, fingerprint.files()))
         .flatten();
-    if let Some(last) = memo.as_ref().and_then(Memo::recall) {
+    if let Some(last) =
+        memo.as_ref().and_then(Memo::recall).filter(|last| !has_old_news(plan, last))
+    {
         return repeat(plan, last, log);
     }
 
@@ -108,7 +113,7 @@ fn compute(
     Ok(match (recalled, task) {
         (Some(analysis), _) => {
             log.notice(UNCHANGED.into());
-            (analyse::described(assignment, analysis)?, None)
+            (describe(task, &input.graph, priors, analysis, log)?, None)
         }
         (None, Task::Compare(comparing)) => {
             let (reference, comparison) = compare::run(comparing, input, seed, context, log)?;
@@ -126,13 +131,22 @@ fn dry_run(
     log: &mut Log,
     show: impl FnOnce(Render) -> Result<()>,
 ) -> Result<Record> {
-    let (graph, given) = (&assignment.input.graph, assignment.priors.given.as_ref());
-    let forecast = forecast::forecast(plan, graph, given, destination, context, log)?;
+    let graph = &assignment.input.graph;
+    let given = assignment.priors.given.as_ref().filter(|_| plan.task.clustering().is_some());
+    let given = given.map(Communities::partition);
+    let forecast = forecast::forecast(plan, graph, given.as_ref(), destination, context, log)?;
     if let Some(Destination { site, before }) = destination {
         let mut decided = None;
-        if before.is_undecided() && forecast.estimated_seconds < SHORT_WORK {
+        let needs_results = before.is_undecided() || site.cluster_nodes.is_some();
+        if needs_results && forecast.estimated_seconds < SHORT_WORK {
             let results = analyse::analyse(assignment, context, log)?.results;
             decided = Some(site.preview_with(&write::columns(&results, site))?);
+            if let Some((place, clusters)) =
+                site.cluster_nodes.as_ref().zip(results.clusters().first())
+            {
+                let counts = site.preview_cluster_nodes(place, &clusters.communities)?;
+                log.notice(format!("a run would change these {}", counts.describe(&place.label)));
+            }
         }
         let remarks = decided.as_ref().unwrap_or(before).remarks(site.snapshot.entities());
         remarks.into_iter().for_each(|remark| log.notice(remark));
@@ -145,10 +159,20 @@ fn dry_run(
     Ok(log.enter_into(Record { dry_run: Some(forecast), ..record }))
 }
 
+/// Whether the summary tells of changes that the `last` run made, and that this one would not.
+fn has_old_news(plan: &Plan, last: &Record) -> bool {
+    let follows_itself =
+        |clustering: &Clustering| matches!(clustering.start, Start::File { is_output: true, .. });
+    plan.outputs.summary.is_some()
+        && plan.task.clusterings().iter().any(follows_itself)
+        && last.cluster_changes.as_ref().is_some_and(|changes| changes.has_news())
+}
+
 /// Ends a run whose files are those that the `last` one left.
 fn repeat(plan: &Plan, last: Record, log: &mut Log) -> Result<Record> {
     log.notice(UNCHANGED.into());
-    let record = log.enter_into(Record { skipped: true, movement: None, ..last });
+    let cluster_changes = last.cluster_changes.filter(|_| plan.outputs.summary.is_some());
+    let record = log.enter_into(Record { skipped: true, movement: None, cluster_changes, ..last });
     if let Some(path) = &plan.outputs.record {
         write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
     }

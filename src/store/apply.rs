@@ -5,6 +5,8 @@
 //! taken in the order of the ids, and a write that meets another's lock starts over rather than keep
 //! those waiting who need its own.
 
+use std::time::Duration;
+
 use super::bookkeeping::{Bookkeeper, Progress};
 use super::diff::Changes;
 use super::ledger::{Posting, storage};
@@ -17,10 +19,17 @@ use crate::error::error;
 use crate::neo4j::{Activity, BATCH, Failure, Fault, Outcome, Transaction, new_tag};
 
 /// After giving way this often, a transaction waits for its locks.
-const YIELDING_TRIES: u32 = 4;
+pub(super) const YIELDING_TRIES: u32 = 4;
 /// A commit of unknown outcome is safe to repeat.
 const COMMIT_TRIES: u32 = 4;
 const LARGEST_FORCED_SLICE: usize = 50_000;
+/// With their pauses these outlast another job's write of some minutes.
+pub(super) const MOST_RESTARTS: u32 = 20;
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+pub(super) fn pause_before(restart: u32) -> Duration {
+    LONGEST_PAUSE.min(Duration::from_millis(100 << restart))
+}
 
 /// What has been committed, over all rounds of a write.
 pub(super) struct Tally {
@@ -50,7 +59,7 @@ struct Commit {
     postings: Vec<Posting>,
 }
 
-fn overtaken(what: &str) -> Failure {
+pub(super) fn overtaken(what: &str) -> Failure {
     Failure::new(
         Fault::Overtaken,
         error!(Unavailable, "{what} kept changing during the write; try again"),

@@ -167,6 +167,7 @@ impl Bookkeeper {
 
 fn amendment(seen: &Observation, row: usize, new: &Value) -> Amendment {
     let row = &seen.rows[row];
-    let entry = |trace| Entry { id: row.id.clone(), check: shortened(row.check), trace };
+    let entry =
+        |trace| Entry { id: row.id.clone(), check: shortened(row.check), trace, is_stale: false };
     (row.id.clone(), new.trace().map(entry))
 }

@@ -9,7 +9,7 @@ use super::observation::{Observation, Stored};
 use super::ownership::{Owner, Ownership};
 use super::recognition::recognise;
 use super::target::Role;
-use super::value::Value;
+use super::value::{Trace, Value};
 use crate::neo4j::{Basis, Id};
 
 /// What the user allows.
@@ -41,7 +41,9 @@ pub(super) struct PropertyChanges {
     pub pruned: Vec<usize>,
     /// For each row of the graph: whether its value was ours, and the cluster that we gave it last.
     pub is_ours: Vec<bool>,
-    pub last_clusters: Vec<Option<String>>,
+    pub last_clusters: Vec<Option<Trace>>,
+    /// The rows of the graph that were outside it in the last run.
+    pub returned: Vec<usize>,
     pub counts: Counts,
 }
 
@@ -186,13 +188,14 @@ impl PropertyDiff<'_> {
         };
         changes.is_ours[row] = is_ours;
         if target.role == Role::Cluster && self.column.is_none() {
-            let remembered =
-                self.ownership.by_key[row].and_then(|entry| entry.trace.cluster_name());
+            let entry = self.ownership.by_key[row];
+            let remembered = entry.map(|entry| entry.trace.clone()).filter(Trace::names_clusters);
             changes.last_clusters.resize(self.seen.rows.len(), None);
             changes.last_clusters[row] = match owner {
-                Owner::User if is_ours => value.cluster_name(),
-                _ => remembered.or_else(|| value.cluster_name().filter(|_| is_ours)),
+                Owner::User if is_ours => value.trace(),
+                _ => remembered.or_else(|| value.trace().filter(|_| is_ours)),
             };
+            changes.returned.extend(entry.filter(|entry| entry.is_stale).map(|_| row));
         }
         let Some(column) = self.column.filter(|_| is_ours || target.is_written()) else {
             return is_ours;
@@ -218,22 +221,35 @@ impl PropertyDiff<'_> {
 
     fn entry_before_edits(&self, row: usize, is_claimed: bool) -> Option<Entry> {
         let seen = &self.seen.rows[row];
+        let new = self.column.zip(seen.place).and_then(|(column, place)| column.get(place));
+        let gets_none = new.is_some_and(|new| !new.is_present());
         let trace = match self.ownership.by_key[row] {
             _ if is_claimed => self.stored.value(row).trace()?,
             // A reloaded node keeps its cluster's id even if this run stops before it gets it back.
             Some(entry)
-                if entry.check.basis == Basis::Key && entry.trace.cluster_name().is_some() =>
+                if entry.check.basis == Basis::Key
+                    && entry.trace.names_clusters()
+                    && !gets_none =>
             {
                 entry.trace.clone()
             }
             _ => return None,
         };
-        Some(Entry { id: seen.id.clone(), check: shortened(seen.check), trace })
+        Some(Entry {
+            id: seen.id.clone(),
+            check: shortened(seen.check),
+            trace,
+            is_stale: seen.place.is_none(),
+        })
     }
 
     /// What turns this job's ledger into the `wanted` entries and those in doubt.
     fn tidying(&self, mut wanted: Vec<Entry>) -> Vec<Amendment> {
-        wanted.extend(self.ownership.in_doubt.iter().copied().cloned());
+        let in_doubt = |&entry: &&Entry| Entry {
+            is_stale: !self.seen.lost.contains(&entry.id),
+            ..entry.clone()
+        };
+        wanted.extend(self.ownership.in_doubt.iter().map(in_doubt));
         wanted.sort_by(|a, b| a.id.cmp(&b.id));
         wanted.dedup_by(|later, first| later.id == first.id);
         let mut present = self.stored.ledger.iter().flat_map(Ledger::entries).peekable();

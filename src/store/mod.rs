@@ -9,10 +9,14 @@
 //! 3. [`apply`] carries them out. Each transaction sets a value only if it is still the observed
 //!    one, and takes the ledger along, so a run may stop anywhere. If anything has moved meanwhile,
 //!    the run starts again at 1.
+//!
+//! [`cluster_nodes`] then follow in the same way.
 
 mod adoption;
 mod apply;
 mod bookkeeping;
+pub(crate) mod cluster_nodes;
+mod delivery;
 mod diff;
 mod identity;
 mod ledger;
@@ -35,6 +39,7 @@ pub(crate) mod withdrawal;
 mod write;
 
 pub(crate) use self::adoption::RecordKeeping;
+pub(crate) use self::delivery::Delivery;
 pub(crate) use self::diff::{Columns, Policy};
 pub(crate) use self::identity::JobId;
 pub(crate) use self::ledger::record::ResultRecord;
@@ -42,6 +47,5 @@ pub(crate) use self::ledger::storage::records;
 pub(crate) use self::outcome::{WriteStatus, Written};
 pub(crate) use self::preview::Preview;
 pub(crate) use self::site::Site;
-pub(crate) use self::target::{Role, Target};
+pub(crate) use self::target::{ClusterNodes, Role, Target};
 pub(crate) use self::value::Value;
-pub(crate) use self::write::Delivery;

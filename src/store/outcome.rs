@@ -21,6 +21,8 @@ pub(crate) struct Written {
     pub stale: usize,
     /// Nodes whose values had no record, and were taken for this job's.
     pub adopted: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cluster_nodes: Option<ClusterNodeCounts>,
 }
 
 /// How much of a run's results is in the database.
@@ -31,6 +33,8 @@ pub(super) enum Landed {
     Part(usize),
     /// A commit has been sent, and not answered.
     Unknown,
+    /// All but the cluster nodes.
+    Properties,
     All,
 }
 
@@ -68,7 +72,39 @@ impl WriteStatus {
                 "{ending}; a commit was under way, so Linchpin cannot know whether it was written; \
                  a new run puts that right"
             ),
+            Some(Landed::Properties) => format!(
+                "{ending}; the properties are written, and a new run completes the cluster nodes"
+            ),
             Some(Landed::All) => format!("{ending}; all results are written to Neo4j"),
         }
+    }
+}
+
+/// What a write does to the cluster nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ClusterNodeCounts {
+    pub created: usize,
+    pub updated: usize,
+    /// Newly marked so.
+    pub gone: usize,
+    pub deleted: usize,
+    /// Relationships.
+    pub linked: usize,
+    pub unlinked: usize,
+    /// Gone ones that `--clear-stale` leaves, since they have relationships that are not ours.
+    pub held: usize,
+}
+
+impl ClusterNodeCounts {
+    pub fn describe(self, label: &str) -> String {
+        let Self { created, updated, gone, deleted, linked, unlinked, held } = self;
+        let held = (held > 0)
+            .then(|| format!("; {held} gone ones stay, since they have relationships of yours"));
+        format!(
+            "{label} nodes: {created} created, {updated} updated, {gone} marked gone, {deleted} \
+             deleted; relationships: {linked} created, {unlinked} deleted{}",
+            held.unwrap_or_default()
+        )
     }
 }

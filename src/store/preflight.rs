@@ -17,13 +17,17 @@ impl Site<'_> {
     /// Tries, and takes back, all kinds of write that the run will need. Returns a notice if this
     /// user may write results but not keep records.
     pub fn rehearse(&mut self) -> Result<Option<String>> {
-        statements::rehearse(self)?;
+        if !self.written_properties().is_empty() {
+            statements::rehearse(self)?;
+        }
+        self.cluster_nodes.iter().try_for_each(|place| self.rehearse_cluster_nodes(place))?;
         let record = ResultRecord { key: new_tag(), ..ResultRecord::default() };
         let failure = match storage::rehearse(&self.database, record) {
             Ok(()) => return migrate::refuse_unknown_schema(&self.database).map(|()| None),
             Err(failure) => failure,
         };
         let Error::Failed(cause) = failure.error else { return Err(failure.error) };
+        ensure!(self.cluster_nodes.is_none(), Failed, "--cluster-nodes needs a ledger: {cause}");
         self.record_keeping = RecordKeeping::Forbidden;
         Ok(Some(format!(
             "the results get no record, which --if-changed and --clear-stale need, and which tells \
@@ -43,6 +47,7 @@ impl Site<'_> {
         }
         let preview = self.plan(seen, None)?;
         self.refuse_name_of_another_job(&preview)?;
+        self.cluster_nodes.iter().try_for_each(|place| self.find_roll(place).map(drop))?;
         Ok(preview)
     }
 

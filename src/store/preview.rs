@@ -6,7 +6,8 @@ use super::ledger::record::ResultRecord;
 use super::locate::Look;
 use super::observation::{Observation, Stored};
 use super::site::Site;
-use super::value::Value;
+use super::value::{Trace, Value};
+use crate::cluster::run_to_run::previous::Path;
 use crate::{Error, Result};
 
 /// Long enough for another job's commit to come into view.
@@ -23,9 +24,11 @@ pub(crate) struct Preview {
 
 /// The clusters that a job gave the graph's nodes last time.
 pub(crate) struct LastClusters {
-    pub labels: Vec<Option<String>>,
-    /// Every id of that run, with those of nodes that have gone since.
-    pub ids: Vec<String>,
+    pub paths: Vec<Path>,
+    /// Of the members that have gone since.
+    pub of_absent_nodes: Vec<Path>,
+    /// The nodes whose paths are of an older run, since they were not in the last one's graph.
+    pub returned: Vec<u32>,
 }
 
 impl Site<'_> {
@@ -83,29 +86,48 @@ impl Preview {
 
     /// The result's values, if this job wrote them from these `inputs` and all are still in place.
     pub fn values_in_place(&self, result: &str, inputs: &str) -> Option<Vec<&Value>> {
-        let (_, changes) = self.of_result(result)?;
+        let (stored, changes) = self.of_result(result)?;
         let Counts { adopted, undecided, overwritten, taken_over, .. } = &changes.counts;
         let is_untouched =
             adopted + undecided + overwritten + taken_over.iter().sum::<usize>() == 0;
-        let values = self
-            .our_values(result)
-            .filter(|values| is_untouched && values.iter().all(|value| value.is_present()));
+        // A result may leave entities without a value, so the ledger tells how many have one.
+        let written =
+            stored.ledger.iter().flat_map(Ledger::entries).filter(|entry| !entry.is_stale).count();
+        let are_all_there = |values: &Vec<&Value>| {
+            let present = values.iter().filter(|value| value.is_present()).count();
+            present == values.len() || present == written && stored.target.may_have_gaps()
+        };
+        let values = self.our_values(result).filter(|values| is_untouched && are_all_there(values));
         values.filter(|_| self.record(result).is_some_and(|record| record.inputs == inputs))
     }
 
     pub fn last_clusters(&self, result: &str) -> Option<LastClusters> {
         let (stored, changes) = self.of_result(result)?;
-        let mut labels = vec![None; self.size];
-        for (row, place) in self.seen.scored() {
-            labels[place] = changes.last_clusters.get(row).cloned().flatten();
+        // A job whose parameters move goes on from the last such job.
+        let others = stored.others.iter().zip(&changes.counts.taken_over);
+        let predecessor = others
+            .filter(|(other, count)| other.is_predecessor && **count > 0)
+            .map(|(other, _)| &other.ledger);
+        let ledger = stored.ledger.iter().chain(predecessor).next();
+        let mut absent = foldhash::HashMap::<&Trace, usize>::default();
+        for entry in ledger.into_iter().flat_map(Ledger::entries).filter(|entry| !entry.is_stale) {
+            *absent.entry(&entry.trace).or_default() += 1;
         }
-        let entries = stored.ledger.iter().flat_map(Ledger::entries);
-        let mut ids = Vec::from_iter(entries.map(|entry| &entry.trace));
-        ids.dedup();
-        Some(LastClusters {
-            labels,
-            ids: ids.into_iter().filter_map(|trace| trace.cluster_name()).collect(),
-        })
+        let mut paths = vec![Path::new(); self.size];
+        let mut returned = Vec::new();
+        for (row, place) in self.seen.scored() {
+            let Some(Some(trace)) = changes.last_clusters.get(row) else { continue };
+            paths[place] = trace.cluster_path().unwrap_or_default();
+            if changes.returned.binary_search(&row).is_ok() {
+                returned.push(place as u32);
+            } else if let Some(count) = absent.get_mut(trace) {
+                *count = count.saturating_sub(1);
+            }
+        }
+        let repeated = |(trace, count): (&Trace, usize)| Some(vec![trace.cluster_path()?; count]);
+        let mut of_absent_nodes = Vec::from_iter(absent.into_iter().filter_map(repeated).flatten());
+        of_absent_nodes.sort_unstable();
+        Some(LastClusters { paths, of_absent_nodes, returned })
     }
 
     /// No cluster of this job, or of one whose values it takes over, has had an id from here on.

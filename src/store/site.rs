@@ -3,6 +3,7 @@
 use super::adoption::{Evidence, RecordKeeping};
 use super::diff::Policy;
 use super::identity::JobId;
+use super::target::ClusterNodes;
 use super::target::Target;
 use crate::graph::Graph;
 use crate::neo4j::{Database, Selection, Snapshot};
@@ -16,6 +17,7 @@ pub(crate) struct Site<'a> {
     /// The digest of the selection without its parameters.
     pub template: String,
     pub targets: Vec<Target>,
+    pub cluster_nodes: Option<ClusterNodes>,
     pub policy: Policy,
     /// The best rows in the record of the schedule's last job.
     pub last_top: Vec<serde_json::Value>,

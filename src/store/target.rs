@@ -22,6 +22,8 @@ pub(crate) enum Role {
         ceiling: f64,
     },
     Flag,
+    /// A size or a rank. Any script gives such numbers, so they are never adopted.
+    Count,
     /// A column that came with this score under other options, such as its error. Ours are removed.
     Obsolete,
     /// The name that 0.1.0 gave the error of a renamed score. Ours are kept fresh where they stand.
@@ -33,9 +35,13 @@ impl Target {
         Self { result: result.to_owned(), property, role, leader: None, is_commonplace: false }
     }
 
-    /// Whether every scored entity gets a value.
+    /// Whether the run decides what every scored entity holds in it.
     pub fn is_written(&self) -> bool {
-        matches!(self.role, Role::Cluster | Role::Score { .. } | Role::Flag)
+        matches!(self.role, Role::Cluster | Role::Score { .. } | Role::Flag | Role::Count)
+    }
+
+    pub(super) fn may_have_gaps(&self) -> bool {
+        matches!(self.role, Role::Cluster | Role::Count)
     }
 
     pub(super) fn could_have_written(&self, value: &Value) -> bool {
@@ -50,4 +56,12 @@ impl Target {
             _ => false,
         }
     }
+}
+
+/// Where a job keeps its cluster nodes.
+#[derive(Clone)]
+pub(crate) struct ClusterNodes {
+    pub label: String,
+    /// The members' property with the same clusters, which tells two sets of one job apart.
+    pub property: String,
 }

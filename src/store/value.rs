@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::cluster::Communities;
+use crate::cluster::run_to_run::previous::{Path, listed_in};
 use crate::neo4j::Cell;
 
 /// A longer name of a cluster is kept as a digest.
@@ -16,6 +18,8 @@ pub(crate) enum Value {
     Float(f64),
     Text(String),
     Flag(bool),
+    /// Of integers or of texts.
+    List(Vec<Value>),
     /// The description of a value of a type that Linchpin never writes.
     Other(String),
 }
@@ -26,6 +30,8 @@ pub(super) enum Trace {
     Digest([u8; 3]),
     Integer(i64),
     Text(Box<str>),
+    /// A list, as JSON.
+    Path(Box<str>),
     Flag(bool),
 }
 
@@ -36,11 +42,20 @@ impl From<Cell> for Value {
             Cell::Integer(number) => Self::Integer(number),
             Cell::Float(number) => Self::Float(number),
             Cell::Text(text) => Self::Text(text),
+            Cell::List(ref items) if let [Cell::List(ids)] = &items[..] => {
+                Self::List(ids.iter().cloned().map(Self::from).collect())
+            }
             other @ Cell::List(_) => {
                 let description = other.to_string();
                 description.parse().map_or(Self::Other(description), Self::Flag)
             }
         }
+    }
+}
+
+impl From<Option<i64>> for Value {
+    fn from(number: Option<i64>) -> Self {
+        number.map_or(Self::Absent, Self::Integer)
     }
 }
 
@@ -57,8 +72,31 @@ impl Value {
         if let Self::Integer(number) = self { Some(*number) } else { None }
     }
 
-    pub fn cluster_name(&self) -> Option<String> {
-        self.trace()?.cluster_name()
+    /// The id of each cluster: integers if all are, and otherwise texts.
+    pub fn of_ids(communities: &Communities) -> Vec<Self> {
+        match communities.numbers() {
+            Some(numbers) => numbers.into_iter().map(Self::Integer).collect(),
+            None => {
+                communities.all().iter().map(|cluster| Self::Text(cluster.id.clone())).collect()
+            }
+        }
+    }
+
+    pub(super) fn cluster_id(&self) -> Option<String> {
+        match self {
+            Self::Integer(number) => Some(number.to_string()),
+            Self::Text(text) => Some(text.clone()),
+            _ => None,
+        }
+    }
+
+    /// Those of a list, or else the value itself.
+    pub fn items(&self) -> &[Self] {
+        if let Self::List(items) = self { items } else { std::slice::from_ref(self) }
+    }
+
+    pub fn cluster_path(&self) -> Option<Path> {
+        self.trace()?.cluster_path()
     }
 
     /// Sums in another order, as in GDS or after a renumbering, differ in their last digits.
@@ -88,6 +126,10 @@ impl Value {
             Self::Text(text) if text.len() > LONGEST_KEPT_NAME => digest(text.as_bytes()),
             Self::Text(text) => Trace::Text(text.as_str().into()),
             Self::Flag(flag) => Trace::Flag(*flag),
+            Self::List(items) => match serde_json::to_string(items).ok()? {
+                text if text.len() > LONGEST_KEPT_NAME => digest(text.as_bytes()),
+                text => Trace::Path(text.into()),
+            },
         })
     }
 }
@@ -97,10 +139,15 @@ impl Trace {
         value.trace().as_ref() == Some(self)
     }
 
-    pub fn cluster_name(&self) -> Option<String> {
+    pub fn names_clusters(&self) -> bool {
+        matches!(self, Self::Integer(_) | Self::Text(_) | Self::Path(_))
+    }
+
+    pub fn cluster_path(&self) -> Option<Path> {
         match self {
-            Self::Integer(number) => Some(number.to_string()),
-            Self::Text(text) => Some(text.to_string()),
+            Self::Integer(number) => Some(vec![number.to_string()]),
+            Self::Text(text) => Some(vec![text.to_string()]),
+            Self::Path(list) => Some(listed_in(list)),
             Self::Digest(_) | Self::Flag(_) => None,
         }
     }
@@ -114,6 +161,10 @@ impl std::fmt::Display for Value {
             Self::Float(number) => write!(out, "{number:?}"),
             Self::Text(text) => write!(out, "{:?}", crate::formats::excerpt(text)),
             Self::Flag(flag) => write!(out, "{flag}"),
+            Self::List(items) => {
+                let shown = Vec::from_iter(items.iter().take(4).map(Self::to_string));
+                write!(out, "[{}{}]", shown.join(", "), if items.len() > 4 { ", ..." } else { "" })
+            }
             Self::Other(description) => out.write_str(description),
         }
     }

@@ -1,13 +1,12 @@
 //! A write from start to end: observe, diff and apply, and again while the database moves.
 
-use std::time::Duration;
-
-use super::apply::{Applying, Tally};
+use super::apply::{Applying, MOST_RESTARTS, Tally, pause_before};
 use super::bookkeeping::Bookkeeper;
-use super::diff::{Columns, Counts};
+use super::delivery::Delivery;
+use super::diff::Counts;
 use super::ledger::record::ResultRecord;
 use super::locate::Look;
-use super::outcome::{Landed, WriteStatus, Written};
+use super::outcome::{Landed, Written};
 use super::preview::Preview;
 use super::site::Site;
 use super::statements;
@@ -16,23 +15,8 @@ use crate::error::ensure;
 use crate::neo4j::{Entity, Fault, migrate};
 use crate::{Error, Result};
 
-/// With their pauses these outlast another job's write of some minutes.
-const MOST_RESTARTS: u32 = 20;
-const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// For entities that changed in the moments between the look and the edit.
 const MOST_REPEATS: u32 = 2;
-
-/// What a job hands over to be written.
-pub(crate) struct Delivery<'a> {
-    pub results: &'a Columns,
-    /// Set when the results are the stored values, which have only just been read.
-    pub are_as_read: bool,
-    /// The record of a target, as far as the job knows it.
-    pub describe: &'a dyn Fn(&Target) -> ResultRecord,
-    /// The most entities in one transaction.
-    pub slice_size: usize,
-    pub status: &'a WriteStatus,
-}
 
 impl Site<'_> {
     pub fn write(&self, delivery: &Delivery, notify: &mut dyn FnMut(String)) -> Result<Written> {
@@ -89,9 +73,7 @@ impl Site<'_> {
                 }
                 Ok(_) => repeats += 1,
                 Err(failure) if failure.fault == Fault::Overtaken && restarts < MOST_RESTARTS => {
-                    self.database
-                        .control
-                        .sleep(LONGEST_PAUSE.min(Duration::from_millis(100 << restarts)))?;
+                    self.database.control.sleep(pause_before(restarts))?;
                     restarts += 1;
                 }
                 Err(failure) => return Err(failure.into()),
@@ -110,14 +92,24 @@ impl Site<'_> {
             Unavailable,
             "the {entities} kept changing during the write; run the job again"
         );
+        let [stale, mut transactions] = [most(&preview, |counts| counts.stale), tally.transactions];
+        drop(preview);
+        let mut cluster_nodes = None;
+        if let Some((place, clusters)) = self.cluster_nodes.as_ref().zip(delivery.clusters) {
+            delivery.status.set(Landed::Properties);
+            let (counts, more) = self.write_cluster_nodes(place, clusters, delivery)?;
+            cluster_nodes = Some(counts);
+            transactions += more;
+        }
         delivery.status.set(Landed::All);
         Ok(Written {
-            atomic: tally.transactions <= 1,
-            transactions: tally.transactions,
+            atomic: transactions <= 1,
+            transactions,
+            cluster_nodes,
             updated: tally.updated,
             cleared: tally.cleared,
             gone,
-            stale: most(&preview, |counts| counts.stale),
+            stale,
             adopted,
         })
     }

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod communities;
 mod engine;
 mod inputs;
 mod layers;

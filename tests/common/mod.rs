@@ -1,5 +1,6 @@
 //! Runs the real binary in a folder of its own, with none of the user's settings.
 
+pub mod nights;
 pub mod released;
 
 use std::collections::BTreeMap;

@@ -1,6 +1,7 @@
 //! Against the throwaway server in the folder that `LINCHPIN_TEST_NEO4J` names.
 
 mod applying;
+mod cluster_nodes;
 mod clusters;
 #[path = "../common/mod.rs"]
 mod common;

@@ -54,8 +54,11 @@ pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
     if source.import.is_some() {
         import(database)?;
     }
-    if source.write.is_some() {
+    if !source.written_properties().is_empty() {
         write(database, source)?;
+    }
+    if let Some(place) = source.write.as_ref().and_then(|write| write.cluster_nodes.as_ref()) {
+        attempt(database, crate::store::cluster_nodes::rehearsal(&place.label)?)?;
     }
     Ok(doubts)
 }

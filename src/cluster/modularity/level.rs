@@ -65,6 +65,24 @@ impl<'a> Level<'a> {
         totals
     }
 
+    /// The mean strength of an edge.
+    pub fn usual_edge(&self) -> f64 {
+        self.volumes.iter().sum::<f64>() / self.graph.heads.len().max(1) as f64
+    }
+
+    /// At this level's resolution. Edges within its nodes do not count.
+    pub fn modularity(&self, communities: &[u32]) -> f64 {
+        let inside = |node: u32| {
+            let is_inner =
+                |link: &(u32, f64)| communities[link.0 as usize] == communities[node as usize];
+            self.graph.links(node).filter(is_inner).map(|link| link.1).sum::<f64>()
+        };
+        let expected: f64 =
+            self.totals(communities).iter().map(|total| self.penalty * total * total).sum();
+        let whole = self.volumes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        (self.graph.nodes().map(inside).sum::<f64>() - expected) / whole
+    }
+
     /// A node's row, its neighbours' labels and their sums each lie behind the one before, and on a
     /// large graph each misses the cache. So each is asked for a few nodes earlier than the next.
     #[inline]

@@ -2,12 +2,32 @@
 
 use std::collections::VecDeque;
 
-use super::level::{ENOUGH, Level, RUN};
+use super::level::{ENOUGH, LEAST_INERTIA, Level, RUN};
 use super::parallel_moves::LEAST_NODES;
 use crate::Result;
 use crate::cluster::accumulator::Accumulator;
 use crate::graph::compact;
 use crate::random::Random;
+
+/// A node's move between two communities, and its gain as a strength.
+#[derive(Clone, Copy)]
+pub(crate) struct Move {
+    pub node: u32,
+    pub from: u32,
+    pub to: u32,
+    pub gain: f64,
+}
+
+/// What a move must gain to be made.
+pub(crate) trait Tariff {
+    /// Whether a node may also leave for a community of its own.
+    const ALLOWS_SPLITS: bool;
+
+    /// At least 0.
+    fn price(&self, step: Move) -> f64;
+    /// Is told of each move that is made.
+    fn note(&mut self, step: Move);
+}
 
 impl Level<'_> {
     /// Louvain from this level on.
@@ -38,6 +58,49 @@ impl Level<'_> {
             level.move_nodes(&mut communities, random)?;
         }
         Ok(communities)
+    }
+
+    /// Makes the moves that gain more than the `tariff` asks, in the order of the nodes.
+    pub fn shift<T: Tariff>(&self, communities: &mut [u32], tariff: &mut T) -> Result<()> {
+        let mut totals = self.totals(communities);
+        let first_unused = communities.iter().max().map_or(0, |last| last + 1);
+        let mut unused =
+            (first_unused..communities.len() as u32).filter(|_| T::ALLOWS_SPLITS).peekable();
+        let mut links = Accumulator::new(communities.len());
+        let mut queue = VecDeque::from_iter(self.graph.nodes());
+        let mut is_queued = vec![true; communities.len()];
+        while let Some(node) = queue.pop_front() {
+            self.control.check()?;
+            is_queued[node as usize] = false;
+            let (from, volume) = (communities[node as usize], self.volumes[node as usize]);
+            links.add_links(&self.graph, node, |near| communities[near as usize]);
+            let cost = volume * self.penalty;
+            let staying = links.get(from) - cost * (totals[from as usize] - volume);
+            let (mut best, mut best_profit) = (None, LEAST_INERTIA * volume);
+            for (to, weight) in links
+                .drain()
+                .filter(|link| link.0 != from)
+                .chain(unused.peek().map(|&to| (to, 0.0)))
+            {
+                let step =
+                    Move { node, from, to, gain: weight - cost * totals[to as usize] - staying };
+                if step.gain > best_profit && step.gain - tariff.price(step) > best_profit {
+                    (best, best_profit) = (Some(step), step.gain - tariff.price(step));
+                }
+            }
+            let Some(step) = best else { continue };
+            unused.next_if_eq(&step.to);
+            totals[from as usize] -= volume;
+            totals[step.to as usize] += volume;
+            communities[node as usize] = step.to;
+            tariff.note(step);
+            for &near in self.graph.neighbours(node) {
+                if !std::mem::replace(&mut is_queued[near as usize], true) {
+                    queue.push_back(near);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Moves nodes to the neighbouring community that gains most, until little is gained.

@@ -30,6 +30,17 @@ impl Default for LouvainOptions {
     }
 }
 
+impl LouvainOptions {
+    pub(crate) fn climb(
+        &self,
+        graph: &Adjacency,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Vec<u32>> {
+        Level::base(graph, self.resolution, control).climb_to(self.levels, &mut seeded(seed))
+    }
+}
+
 impl Algorithm for LouvainOptions {
     fn validate(&self) -> Result<()> {
         crate::error::ensure!(self.levels != Some(0), Usage, "`levels` must be at least 1");
@@ -37,10 +48,7 @@ impl Algorithm for LouvainOptions {
     }
 
     fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
-        let strengths = graph.strengths()?;
-        let base = Level::base(&strengths, self.resolution, control);
-        let communities = base.climb_to(self.levels, &mut seeded(seed))?;
-        Ok(Partition::from_numbers(communities).into())
+        Ok(Partition::from_numbers(self.climb(&*graph.strengths()?, seed, control)?).into())
     }
 }
 

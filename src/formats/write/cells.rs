@@ -2,41 +2,69 @@
 
 use std::borrow::Cow;
 
-pub(crate) enum Cells<'a> {
+pub(crate) enum Values<'a> {
     Names(Vec<Cow<'a, str>>),
     Integers(Vec<i64>),
     Numbers(Vec<f64>),
     Flags(Vec<bool>),
 }
 
+pub(crate) struct Cells<'a> {
+    /// With a filler in each gap.
+    pub values: Values<'a>,
+    /// `None` for a column that can have no gaps.
+    pub is_filled: Option<Vec<bool>>,
+}
+
 /// Of equal lengths.
 pub(crate) type Columns<'a> = Vec<(String, Cells<'a>)>;
 
 pub(crate) fn row_count(columns: &[(String, Cells)]) -> usize {
-    match &columns[0].1 {
-        Cells::Names(cells) => cells.len(),
-        Cells::Integers(cells) => cells.len(),
-        Cells::Numbers(cells) => cells.len(),
-        Cells::Flags(cells) => cells.len(),
+    match &columns[0].1.values {
+        Values::Names(values) => values.len(),
+        Values::Integers(values) => values.len(),
+        Values::Numbers(values) => values.len(),
+        Values::Flags(values) => values.len(),
     }
 }
 
-impl Cells<'_> {
+impl<'a> From<Values<'a>> for Cells<'a> {
+    fn from(values: Values<'a>) -> Self {
+        Self { values, is_filled: None }
+    }
+}
+
+impl<'a> Cells<'a> {
+    pub fn with_gaps<T: Default>(
+        kind: fn(Vec<T>) -> Values<'a>,
+        values: impl Iterator<Item = Option<T>>,
+    ) -> Self {
+        let cell = |value: Option<T>| (value.is_some(), value.unwrap_or_default());
+        let (is_filled, values) = values.map(cell).unzip();
+        Self { values: kind(values), is_filled: Some(is_filled) }
+    }
+
+    pub fn has_value(&self, row: usize) -> bool {
+        self.is_filled.as_ref().is_none_or(|is_filled| is_filled[row])
+    }
+
     pub fn text(&self, row: usize) -> Cow<'_, str> {
-        match self {
-            Self::Names(names) => Cow::Borrowed(&names[row]),
-            Self::Integers(numbers) => numbers[row].to_string().into(),
-            Self::Numbers(numbers) => numbers[row].to_string().into(),
-            Self::Flags(flags) => flags[row].to_string().into(),
+        match &self.values {
+            _ if !self.has_value(row) => Cow::Borrowed(""),
+            Values::Names(names) => Cow::Borrowed(&names[row]),
+            Values::Integers(numbers) => numbers[row].to_string().into(),
+            Values::Numbers(numbers) => numbers[row].to_string().into(),
+            Values::Flags(flags) => flags[row].to_string().into(),
         }
     }
 
     pub fn json(&self, row: usize) -> serde_json::Value {
-        match self {
-            Self::Names(names) => names[row].as_ref().into(),
-            Self::Integers(numbers) => numbers[row].into(),
-            Self::Numbers(numbers) => numbers[row].into(),
-            Self::Flags(flags) => flags[row].into(),
+        match &self.values {
+            _ if !self.has_value(row) => serde_json::Value::Null,
+            Values::Names(names) => names[row].as_ref().into(),
+            Values::Integers(numbers) => numbers[row].into(),
+            Values::Numbers(numbers) => numbers[row].into(),
+            Values::Flags(flags) => flags[row].into(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{Error, Result, Write};
 use std::path::Path;
 
-use super::cells::{Cells, row_count};
+use super::cells::{Cells, Values, row_count};
 use super::output::spreadsheet_safe;
 
 /// Below its heading.
@@ -29,9 +29,9 @@ pub(crate) fn delimited(
     csv.write_record(columns.iter().map(|column| &column.0)).map_err(unwrap_io)?;
     for row in 0..row_count(columns) {
         for (_, cells) in columns {
-            let text = match cells {
-                Cells::Names(names) if !raw_names => spreadsheet_safe(&names[row]),
-                cells => cells.text(row),
+            let text = match &cells.values {
+                Values::Names(names) if !raw_names => spreadsheet_safe(&names[row]),
+                _ => cells.text(row),
             };
             csv.write_field(text.as_bytes()).map_err(unwrap_io)?;
         }
@@ -77,12 +77,13 @@ fn fill_sheet(
 ) -> std::result::Result<(), rust_xlsxwriter::XlsxError> {
     sheet.write_row(0, 0, columns.iter().map(|column| &column.0))?;
     for (at, row) in (0..row_count(columns)).zip(1..) {
-        for (column, (_, cells)) in (0..).zip(columns) {
-            match cells {
-                Cells::Names(names) => sheet.write_string(row, column, &*names[at]),
-                Cells::Integers(numbers) => sheet.write_number(row, column, numbers[at] as f64),
-                Cells::Numbers(numbers) => sheet.write_number(row, column, numbers[at]),
-                Cells::Flags(flags) => sheet.write_boolean(row, column, flags[at]),
+        for (column, (_, cells)) in (0..).zip(columns).filter(|(_, column)| column.1.has_value(at))
+        {
+            match &cells.values {
+                Values::Names(names) => sheet.write_string(row, column, &*names[at]),
+                Values::Integers(numbers) => sheet.write_number(row, column, numbers[at] as f64),
+                Values::Numbers(numbers) => sheet.write_number(row, column, numbers[at]),
+                Values::Flags(flags) => sheet.write_boolean(row, column, flags[at]),
             }?;
         }
     }
@@ -96,11 +97,14 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Resul
     use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int64Type};
     use parquet::file::{properties::WriterProperties, writer::SerializedFileWriter};
 
-    let field = |(name, cells): &(String, Cells)| match cells {
-        Cells::Names(_) => format!("required binary {name} (STRING);"),
-        Cells::Integers(_) => format!("required int64 {name};"),
-        Cells::Numbers(_) => format!("required double {name};"),
-        Cells::Flags(_) => format!("required boolean {name};"),
+    let field = |(name, cells): &(String, Cells)| {
+        let presence = if cells.is_filled.is_some() { "optional" } else { "required" };
+        match cells.values {
+            Values::Names(_) => format!("{presence} binary {name} (STRING);"),
+            Values::Integers(_) => format!("{presence} int64 {name};"),
+            Values::Numbers(_) => format!("{presence} double {name};"),
+            Values::Flags(_) => format!("{presence} boolean {name};"),
+        }
     };
     let schema = format!("message results {{ {} }}", columns.iter().map(field).collect::<String>());
     let schema = Arc::new(parquet::schema::parser::parse_message_type(&schema)?);
@@ -110,25 +114,33 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Resul
     let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build()))?;
     let count = row_count(columns);
     for start in (0..count).step_by(PARQUET_GROUP_ROWS) {
-        let rows = || start..count.min(start + PARQUET_GROUP_ROWS);
+        let rows = Vec::from_iter(start..count.min(start + PARQUET_GROUP_ROWS));
         let mut group = file.next_row_group()?;
         for (_, cells) in columns {
             let Some(mut column) = group.next_column()? else { break };
-            match cells {
-                Cells::Names(names) => names[rows()].chunks(1024).try_fold(0, |_, names| {
-                    let names = Vec::from_iter(names.iter().map(|name| ByteArray::from(&**name)));
-                    column.typed::<ByteArrayType>().write_batch(&names, None, None)
-                }),
-                Cells::Integers(numbers) => {
-                    column.typed::<Int64Type>().write_batch(&numbers[rows()], None, None)
+            for rows in rows.chunks(1024) {
+                let filled = rows.iter().copied().filter(|&row| cells.has_value(row));
+                let levels =
+                    Vec::from_iter(rows.iter().map(|&row| i16::from(cells.has_value(row))));
+                let levels = cells.is_filled.as_ref().map(|_| &levels[..]);
+                macro_rules! write_as {
+                    ($kind:ty, $value:expr) => {
+                        column.typed::<$kind>().write_batch(
+                            &Vec::from_iter(filled.map($value)),
+                            levels,
+                            None,
+                        )?
+                    };
                 }
-                Cells::Numbers(numbers) => {
-                    column.typed::<DoubleType>().write_batch(&numbers[rows()], None, None)
-                }
-                Cells::Flags(flags) => {
-                    column.typed::<BoolType>().write_batch(&flags[rows()], None, None)
-                }
-            }?;
+                match &cells.values {
+                    Values::Names(names) => {
+                        write_as!(ByteArrayType, |row| ByteArray::from(&*names[row]))
+                    }
+                    Values::Integers(numbers) => write_as!(Int64Type, |row| numbers[row]),
+                    Values::Numbers(numbers) => write_as!(DoubleType, |row| numbers[row]),
+                    Values::Flags(flags) => write_as!(BoolType, |row| flags[row]),
+                };
+            }
             column.close()?;
         }
         group.close()?;

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use super::cells::Cells;
+use super::cells::{Cells, Values};
 use super::output::printable;
 use crate::graph::{Attributes, Edge, Graph, LABEL};
 
@@ -26,8 +26,12 @@ struct Key<'a> {
 }
 
 impl<'a> Key<'a> {
-    fn result(name: &'a str, kind: &'static str, value: impl Fn(usize) -> String + 'a) -> Self {
-        Self { id: name.into(), name, kind, value: Box::new(move |at| Some(value(at))) }
+    fn result(
+        name: &'a str,
+        kind: &'static str,
+        value: impl Fn(usize) -> Option<String> + 'a,
+    ) -> Self {
+        Self { id: name.into(), name, kind, value: Box::new(value) }
     }
 }
 
@@ -67,13 +71,13 @@ fn data(out: &mut dyn Write, keys: &[Key], number: usize) -> Result<()> {
 }
 
 fn result_key<'a>((name, cells): &'a (String, Cells)) -> Key<'a> {
-    let kind = match cells {
-        Cells::Names(_) => "string",
-        Cells::Integers(_) => "long",
-        Cells::Numbers(_) => "double",
-        Cells::Flags(_) => "boolean",
+    let kind = match cells.values {
+        Values::Names(_) => "string",
+        Values::Integers(_) => "long",
+        Values::Numbers(_) => "double",
+        Values::Flags(_) => "boolean",
     };
-    Key::result(name, kind, |row| cells.text(row).into_owned())
+    Key::result(name, kind, |row| cells.has_value(row).then(|| cells.text(row).into_owned()))
 }
 
 /// The results of the nodes and of the edges are in the graph's order, and go beside its attributes.
@@ -84,7 +88,7 @@ pub(crate) fn graphml(
     edge_results: &[(String, Cells)],
 ) -> Result<()> {
     let edges: Vec<Edge> = graph.edges().collect();
-    let weight = || Key::result("weight", "double", |edge| edges[edge].weight.to_string());
+    let weight = || Key::result("weight", "double", |edge| Some(edges[edge].weight.to_string()));
     let of_nodes = node_results.iter().map(result_key).collect();
     let of_edges = graph
         .is_weighted()

@@ -1,10 +1,12 @@
 //! The one table of columns from which every format is written.
 
 use crate::centrality::TopVerdict;
+use crate::cluster::SummaryRow;
+use crate::cluster::communities::as_number;
 use crate::compute::rounded;
-use crate::formats::write::cells::{Cells, Columns};
+use crate::formats::write::cells::{Cells, Columns, Values};
 use crate::graph::{Graph, compare_names};
-use crate::job::results::{Column, EdgeResults, Results};
+use crate::job::results::{ClusterResults, Column, EdgeResults, Results};
 
 pub(super) const LABEL: &str = "label";
 
@@ -12,31 +14,80 @@ pub(super) const LABEL: &str = "label";
 pub(super) fn cells(column: Column, rows: &[usize]) -> Cells<'static> {
     let rows = rows.iter().copied();
     match column {
-        Column::Scores(scores) => Cells::Numbers(rows.map(|row| scores[row]).collect()),
-        Column::Flags(flags) => Cells::Flags(rows.map(|row| flags[row]).collect()),
-        Column::Clusters(partition) => {
-            let names = rows.map(|node| partition.name_of(node as u32));
-            match partition.is_numbered() {
-                true => Cells::Integers(names.flat_map(|name| name.parse()).collect()),
-                false => Cells::Names(names.map(Into::into).collect()),
+        Column::Scores(scores) => Values::Numbers(rows.map(|row| scores[row]).collect()).into(),
+        Column::Flags(flags) => Values::Flags(rows.map(|row| flags[row]).collect()).into(),
+        Column::Ranks(ranks) => {
+            Cells::with_gaps(Values::Integers, rows.map(|row| ranks[row].map(i64::from)))
+        }
+        Column::Sizes(communities) => {
+            let size = |node| Some(communities.cluster_at(0, node)?.members.len() as i64);
+            Cells::with_gaps(Values::Integers, rows.map(size))
+        }
+        Column::Clusters(ClusterResults { communities, .. }, level) => {
+            let labels = &communities.levels()[level];
+            let places = rows.map(|node| labels[node].map(|place| place as usize));
+            let id = |place: usize| communities.all()[place].id.clone().into();
+            let cells = match communities.numbers() {
+                Some(numbers) => {
+                    Cells::with_gaps(Values::Integers, places.map(|place| Some(numbers[place?])))
+                }
+                None => Cells::with_gaps(Values::Names, places.map(|place| place.map(id))),
+            };
+            if level == 0 && labels.iter().all(Option::is_some) {
+                cells.values.into()
+            } else {
+                cells
             }
         }
     }
 }
 
-/// The first `count` nodes: by the first metric, or else by cluster.
+/// The first `count` nodes: the best of each cluster, or by the first metric, or else by cluster.
 fn first_nodes(graph: &Graph, results: &Results, count: usize) -> Vec<u32> {
-    if let Some(scores) = results.scores() {
+    let clusters = results.clusters().first();
+    let ranks = clusters.and_then(|clusters| clusters.ranks.as_ref());
+    if let (Some(scores), None) = (results.scores(), ranks) {
         return scores.columns[0].ranking(graph, count);
     }
-    let cluster =
-        |node: u32| results.partition().map(|partition| partition.labels()[node as usize]);
-    let mut nodes: Vec<u32> = graph.adjacency.nodes().collect();
+    let rank = |node: u32| ranks.map(|ranks| ranks[node as usize]);
+    let levels = clusters.map_or(&[][..], |clusters| clusters.communities.levels());
+    let levels = if ranks.is_some() { &levels[..1] } else { levels };
+    let path =
+        |node: u32| levels.iter().map(move |labels| labels[node as usize].unwrap_or(u32::MAX));
+    let mut nodes =
+        Vec::from_iter(graph.adjacency.nodes().filter(|&node| rank(node) != Some(None)));
     nodes.sort_by(|&a, &b| {
-        cluster(a).cmp(&cluster(b)).then_with(|| compare_names(graph.name(a), graph.name(b)))
+        let by_cluster = path(a).cmp(path(b)).then_with(|| rank(a).cmp(&rank(b)));
+        by_cluster.then_with(|| compare_names(graph.name(a), graph.name(b)))
     });
     nodes.truncate(count);
     nodes
+}
+
+/// The columns of `--summary`.
+pub(super) fn summary<'a>(rows: &'a [SummaryRow]) -> Columns<'a> {
+    let is_numbered = rows.iter().all(|row| as_number(&row.cluster).is_some());
+    let names = |name: fn(&'a SummaryRow) -> Option<&'a str>| {
+        Cells::with_gaps(Values::Names, rows.iter().map(|row| name(row).map(Into::into)))
+    };
+    let ids = |id: fn(&'a SummaryRow) -> Option<&'a str>| match is_numbered {
+        true => Cells::with_gaps(Values::Integers, rows.iter().map(|row| as_number(id(row)?))),
+        false => names(id),
+    };
+    let counts = |count: fn(&SummaryRow) -> usize| {
+        Values::Integers(rows.iter().map(|row| count(row) as i64).collect()).into()
+    };
+    let columns = [
+        ("cluster", ids(|row| Some(&row.cluster))),
+        ("level", counts(|row| row.level)),
+        ("parent", ids(|row| row.parent.as_deref())),
+        ("size", counts(|row| row.size)),
+        ("leader", names(|row| row.leader.as_deref())),
+        ("status", names(|row| Some(row.status.name()))),
+        ("joined", counts(|row| row.joined)),
+        ("left", counts(|row| row.left)),
+    ];
+    columns.map(|(name, cells)| (name.to_owned(), cells)).into()
 }
 
 /// The best `count` edges, each with its place and the names of its ends. Ties go by name.
@@ -65,7 +116,8 @@ pub(super) fn table<'a>(
 ) -> Columns<'a> {
     if let Some(edges) = results.edges() {
         let (rows, ends): (Vec<_>, Vec<_>) = best_edges(graph, edges, count).into_iter().unzip();
-        let end = |end: usize| Cells::Names(ends.iter().map(|names| names[end].into()).collect());
+        let end =
+            |end: usize| Values::Names(ends.iter().map(|names| names[end].into()).collect()).into();
         let mut table = vec![("source".into(), end(0)), ("target".into(), end(1))];
         table.extend(
             results.edge_columns().into_iter().map(|(name, column)| (name, cells(column, &rows))),
@@ -75,7 +127,7 @@ pub(super) fn table<'a>(
     let nodes = first_nodes(graph, results, count);
     let rows = Vec::from_iter(nodes.iter().map(|&node| node as usize));
     let names = |name: &dyn Fn(u32) -> &'a str| {
-        Cells::Names(nodes.iter().map(|&node| name(node).into()).collect())
+        Cells::from(Values::Names(nodes.iter().map(|&node| name(node).into()).collect()))
     };
     let mut table = vec![("node".into(), names(&|node| graph.name(node)))];
     table.extend(

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::table::{LABEL, best_edges, cells, table};
+use super::table::{self, LABEL, best_edges, cells, table};
 use super::text::table_of;
 use crate::centrality::TopVerdict;
 use crate::cluster::Dendrogram;
@@ -13,11 +13,11 @@ use crate::formats::clusters;
 use crate::formats::write::cells::{Columns, row_count};
 use crate::formats::write::output::scratch_folder;
 use crate::formats::write::{columnar, write_graph};
-use crate::graph::{Graph, Partition};
+use crate::graph::Graph;
 use crate::job::choices::OutputFormat;
 use crate::job::plan::Table;
 use crate::job::record::Record;
-use crate::job::results::{Column, EdgeResults, NodeResults, Results};
+use crate::job::results::{ClusterResults, Column, EdgeResults, NodeResults, Results};
 
 pub(crate) struct View<'a> {
     pub table: Table,
@@ -41,6 +41,15 @@ fn json_rows(mut table: Columns) -> impl Iterator<Item = Value> {
     })
 }
 
+/// Row by row, so that a million of them never stand in memory as JSON values.
+fn write_json_list(out: &mut dyn Write, table: Columns) -> Result<()> {
+    write!(out, "[")?;
+    for (at, row) in json_rows(table).enumerate() {
+        write!(out, "{}\n  {row}", if at == 0 { "" } else { "," })?;
+    }
+    write!(out, "\n]")
+}
+
 impl<'a> View<'a> {
     /// Scores within clusters get names of their own, so that they are never taken for global ones.
     pub fn scoped_name(&self, score: &str) -> String {
@@ -56,21 +65,24 @@ impl<'a> View<'a> {
     }
 
     /// The clusters, if they are the whole result.
-    fn only_clusters(&self) -> Option<&Partition> {
+    fn only_clusters(&self) -> Option<&ClusterResults> {
         match self.results {
-            Results::Nodes(NodeResults { scores: None, partition, .. }) => partition.as_ref(),
+            Results::Nodes(NodeResults { scores: None, clusters, .. }) => {
+                clusters.first().filter(|clusters| clusters.ranks.is_none())
+            }
             Results::Nodes(_) | Results::Edges(_) => None,
         }
     }
 
     /// The best nodes or edges, or the largest clusters, as JSON objects.
     pub fn summary(&self, count: usize) -> Vec<Value> {
-        let Some(partition) = self.only_clusters() else {
+        let Some(clusters) = self.only_clusters() else {
             return json_rows(self.rows(count)).collect();
         };
-        let groups = partition.groups();
-        let leaders = Vec::from_iter(groups.iter().take(count).map(|members| members[0] as usize));
-        let ids = cells(Column::Clusters(partition), &leaders);
+        let groups =
+            clusters.communities.top().iter().take(count).map(|cluster| &cluster.members[..]);
+        let firsts = Vec::from_iter(groups.clone().map(|members| members[0] as usize));
+        let ids = cells(Column::Clusters(clusters, 0), &firsts);
         let row = |(row, members): (usize, &[u32])| {
             let mut hubs = members.to_vec();
             hubs.sort_by_key(|&node| std::cmp::Reverse(self.graph.adjacency.degree(node)));
@@ -80,7 +92,7 @@ impl<'a> View<'a> {
                 .map(|&node| self.graph.label(node).unwrap_or(self.graph.name(node)));
             json!({ "cluster": ids.json(row), "size": members.len(), "hubs": Vec::from_iter(names).join(", ") })
         };
-        groups.iter().take(count).enumerate().map(row).collect()
+        groups.enumerate().map(row).collect()
     }
 
     pub fn write(&self, out: &mut dyn Write, record: &Record) -> Result<()> {
@@ -94,16 +106,13 @@ impl<'a> View<'a> {
             (OutputFormat::Table, _) => {
                 write!(out, "{}\n{}", record.caption(), table_of(&self.summary(count)))
             }
-            (OutputFormat::Csv, _) => {
-                columnar::delimited(out, &plain(), b',', self.table.raw_names)
-            }
-            (OutputFormat::Tsv, _) => {
-                columnar::delimited(out, &plain(), b'\t', self.table.raw_names)
-            }
-            (OutputFormat::Xlsx, _) => {
-                columnar::workbook(out, &plain(), &scratch_folder(self.file))
-            }
-            (OutputFormat::Parquet, _) => columnar::parquet(out, &plain()),
+            (
+                format @ (OutputFormat::Csv
+                | OutputFormat::Tsv
+                | OutputFormat::Xlsx
+                | OutputFormat::Parquet),
+                _,
+            ) => self.write_columns(out, &plain(), format, self.file),
             (OutputFormat::Graphml, _) => {
                 let nodes =
                     self.in_graph_order(self.results.node_columns(), self.graph.node_count());
@@ -111,18 +120,43 @@ impl<'a> View<'a> {
                     self.in_graph_order(self.results.edge_columns(), self.graph.edge_count());
                 write_graph::graphml(out, self.graph, &nodes, &edges)
             }
-            (OutputFormat::Json, Some(partition)) => clusters::write(out, self.graph, partition),
-            (OutputFormat::Json, None) => {
+            (OutputFormat::Json, Some(ClusterResults { communities, with_sizes: false, .. })) => {
+                clusters::write(out, self.graph, communities)
+            }
+            (OutputFormat::Json, _) => {
                 let kind = if self.results.edges().is_some() { "edges" } else { "nodes" };
                 let run =
                     serde_json::to_string_pretty(&Record { top: Vec::new(), ..record.clone() })?;
-                write!(out, "{{\n\"run\": {run},\n\"{kind}\": [")?;
-                // Row by row, so that a million of them never stand in memory as JSON values.
-                for (at, row) in json_rows(self.rows(count)).enumerate() {
-                    write!(out, "{}\n  {row}", if at == 0 { "" } else { "," })?;
-                }
-                writeln!(out, "\n]}}")
+                write!(out, "{{\n\"run\": {run},\n\"{kind}\": ")?;
+                write_json_list(out, self.rows(count))?;
+                writeln!(out, "}}")
             }
+        }
+    }
+
+    fn write_columns(
+        &self,
+        out: &mut dyn Write,
+        columns: &Columns,
+        format: OutputFormat,
+        file: Option<&Path>,
+    ) -> Result<()> {
+        match format {
+            OutputFormat::Xlsx => columnar::workbook(out, columns, &scratch_folder(file)),
+            OutputFormat::Parquet => columnar::parquet(out, columns),
+            OutputFormat::Tsv => columnar::delimited(out, columns, b'\t', self.table.raw_names),
+            _ => columnar::delimited(out, columns, b',', self.table.raw_names),
+        }
+    }
+
+    /// In the format of the `file`.
+    pub fn write_summary(&self, out: &mut dyn Write, file: Option<&Path>) -> Result<()> {
+        let rows = self.results.clusters().first().map_or(&[][..], |clusters| &clusters.summary);
+        match file.map_or(OutputFormat::Csv, OutputFormat::of_file) {
+            OutputFormat::Json => {
+                write_json_list(out, table::summary(rows)).and_then(|()| writeln!(out))
+            }
+            format => self.write_columns(out, &table::summary(rows), format, file),
         }
     }
 
@@ -139,8 +173,14 @@ impl<'a> View<'a> {
     pub fn omission(&self) -> Option<String> {
         let (all, rows) = match (self.results, self.only_clusters()) {
             (Results::Edges(_), _) => (self.graph.edge_count(), "edges"),
-            (Results::Nodes(_), Some(partition)) => (partition.count(), "clusters"),
-            (Results::Nodes(_), None) => (self.graph.node_count(), "nodes"),
+            (Results::Nodes(_), Some(clusters)) => (clusters.communities.top().len(), "clusters"),
+            (Results::Nodes(NodeResults { clusters, .. }), None) => {
+                let ranks = clusters.first().and_then(|clusters| clusters.ranks.as_ref());
+                (
+                    ranks.map_or(self.graph.node_count(), |ranks| ranks.iter().flatten().count()),
+                    "nodes",
+                )
+            }
         };
         let shown = self
             .table

@@ -1,13 +1,13 @@
 //! The computing phases of a job, in their order: clustering and scoring.
 
+use super::describe::describe;
 use super::{cluster, score};
-use crate::job::choices::Method;
 use crate::job::context::Context;
 use crate::job::input::{Input, Priors};
 use crate::job::log::Log;
-use crate::job::plan::{CLUSTER, Clusters, Ranking, Task, grouping_name};
-use crate::job::record::{Findings, Scope};
-use crate::job::results::{Analysis, EdgeResults, NodeResults, Results};
+use crate::job::plan::{Clustering, Clusters, Task};
+use crate::job::record::Findings;
+use crate::job::results::{Analysis, ClusterResults, EdgeResults, NodeResults, Results};
 use crate::job::resume::fingerprint::Digests;
 use crate::job::resume::saved_work::SavedWork;
 use crate::{Result, centrality};
@@ -33,19 +33,10 @@ pub(crate) fn analyse(
     let graph = &input.graph;
     let context = &context.under(saved.attached_to(&input.budgeted(context)));
     let mut findings = Findings::default();
-    let mut nodes = NodeResults { partition: priors.given.clone(), ..NodeResults::default() };
-    if let Some(Clusters::Found { method, with_dendrogram, .. }) =
-        task.clustering().map(|clustering| &clustering.clusters)
-    {
-        let request = cluster::Request {
-            with_dendrogram: *with_dendrogram,
-            stage: "clustering",
-            ..request(assignment, method, CLUSTER)
-        };
-        let (found, movement) =
-            log.timed("cluster", context, |log| cluster::find(graph, request, context, log))?;
-        (nodes.partition, nodes.dendrogram, findings.movement) =
-            (Some(found.partition), found.dendrogram, movement);
+    let mut nodes = NodeResults::default();
+    if let Some(clustering) = task.clustering() {
+        add_clusters(assignment, clustering, ["cluster", "clustering"], &mut nodes, context, log)?;
+        nodes.partition = nodes.clusters.first().map(|clusters| clusters.communities.partition());
     }
     let partition = nodes.partition.as_ref();
     let results = match task {
@@ -54,10 +45,20 @@ pub(crate) fn analyse(
                 score::Request { ranking, partition, seed, is_sharded: saved.is_sharded() };
             let (scores, scoring) =
                 log.timed("score", context, |log| score::score(graph, request, context, log))?;
-            findings = Findings { movement: findings.movement, ..scoring };
+            findings = scoring;
             nodes.scores = Some(scores);
-            if !context.control.is_shard() {
-                add_groupings(assignment, ranking, (&mut nodes, &mut findings), context, log)?;
+            for grouping in ranking.groupings.iter().filter(|_| !context.control.is_shard()) {
+                let name = grouping.column.as_str();
+                let is_the_only_one = ranking.groupings.len() == 1;
+                let control = saved.attached_for_grouping(&context.control, name, is_the_only_one);
+                add_clusters(
+                    assignment,
+                    grouping,
+                    [name; 2],
+                    &mut nodes,
+                    &context.under(control),
+                    log,
+                )?;
             }
             Results::Nodes(nodes)
         }
@@ -72,71 +73,39 @@ pub(crate) fn analyse(
         }
         Task::Load | Task::Cluster(_) | Task::Compare(_) => Results::Nodes(nodes),
     };
-    described(assignment, Analysis { results, findings })
+    describe(task, graph, priors, Analysis { results, findings }, log)
 }
 
-fn request<'a>(
-    assignment: &Assignment<'a>,
-    method: &'a crate::cluster::Method,
-    column: &'a str,
-) -> cluster::Request<'a> {
-    cluster::Request {
-        method,
-        seed: assignment.seed,
-        stage: column,
-        with_dendrogram: false,
-        earlier: assignment.priors.earlier.get(column),
-        // Shards cannot know the earlier clusters, so a merge takes only their ids.
-        may_start_from_earlier: !assignment.saved.is_sharded(),
-        graph_and_options: assignment.digests.map(|digests| &digests.graph_and_options),
-    }
-}
-
-fn add_groupings(
+/// The work is timed as the `phase`, and saved as the `stage`.
+fn add_clusters(
     assignment: &Assignment,
-    ranking: &Ranking,
-    (nodes, findings): (&mut NodeResults, &mut Findings),
+    clustering: &Clustering,
+    [phase, stage]: [&str; 2],
+    nodes: &mut NodeResults,
     context: &Context,
     log: &mut Log,
 ) -> Result<()> {
-    for method in &ranking.groupings {
-        let name = grouping_name(method);
-        let control = assignment.saved.attached_for_grouping(
-            &context.control,
-            &name,
-            ranking.groupings.len() == 1,
-        );
-        let context = &context.under(control);
-        let find = |log: &mut Log| {
-            cluster::find(&assignment.input.graph, request(assignment, method, &name), context, log)
-        };
-        let (found, movement) = log.timed(&name, context, find)?;
-        findings.movement = findings.movement.take().or(movement);
-        nodes.groupings.push((name, found.partition));
-    }
-    Ok(())
-}
-
-/// Adds what kind of results these are, and how good their clusters.
-pub(crate) fn described(
-    assignment: &Assignment,
-    Analysis { results, findings }: Analysis,
-) -> Result<Analysis> {
-    let Assignment { task, input, priors, .. } = assignment;
-    let partition = results.partition();
-    let method = match task {
-        Task::Rank(ranking) => Some(ranking.scoring.method()),
-        Task::RankEdges(_) => Some(partition.map_or(Method::Exact, |_| Method::Clustered)),
-        Task::Load | Task::Cluster(_) | Task::Compare(_) => None,
+    let Assignment { input, priors, seed, saved, digests, .. } = *assignment;
+    let Clusters::Found { ref method, with_dendrogram } = clustering.clusters else {
+        nodes
+            .clusters
+            .extend(priors.given.clone().map(|given| ClusterResults::new(clustering, given)));
+        return Ok(());
     };
-    let scope = method.map(|_| partition.map_or(Scope::WholeGraph, |_| Scope::WithinCluster));
-    let clusterer = task.clustering().map(|clustering| match &clustering.clusters {
-        Clusters::Found { method, .. } => method.clusterer().to_string(),
-        Clusters::File(file) => file.path.display().to_string(),
-        Clusters::Property(property) => format!("the property {property}"),
-    });
-    let judge =
-        |partition| crate::cluster::evaluate(&input.graph, partition, priors.truth.as_ref());
-    let clusters = partition.map(judge).transpose()?;
-    Ok(Analysis { findings: Findings { method, scope, clusterer, clusters, ..findings }, results })
+    let request = cluster::Request {
+        method,
+        options: &clustering.options,
+        seed,
+        stage,
+        with_dendrogram,
+        earlier: priors.earlier.get(&clustering.column),
+        // Shards cannot know the earlier clusters, so a merge takes only their ids.
+        may_start_from_earlier: !saved.is_sharded(),
+        graph_and_options: digests.map(|digests| &digests.graph_and_options),
+    };
+    let (found, dendrogram) =
+        log.timed(phase, context, |log| cluster::find(&input.graph, request, context, log))?;
+    nodes.dendrogram = dendrogram.filter(|_| with_dendrogram);
+    nodes.clusters.push(ClusterResults::new(clustering, found));
+    Ok(())
 }

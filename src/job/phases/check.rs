@@ -45,6 +45,7 @@ pub(crate) fn destination<'a>(
             },
             template: selection.template()?,
             targets: write.targets.iter().map(on_this_graph).collect(),
+            cluster_nodes: write.cluster_nodes.clone(),
             policy: write.policy,
             last_top: Vec::new(),
             record_keeping: RecordKeeping::Established,

@@ -1,9 +1,8 @@
 //! The phase that finds clusters, and hands the ids of earlier ones down to them.
 
 use crate::Result;
-use crate::cluster::run_to_run::previous::Movement;
-use crate::cluster::{self, Clustering, Method};
-use crate::graph::Graph;
+use crate::cluster::{self, Communities, Dendrogram, Method};
+use crate::graph::{Graph, Partition};
 use crate::job::context::Context;
 use crate::job::input::EarlierClusters;
 use crate::job::log::Log;
@@ -12,6 +11,7 @@ use crate::wording::with_flags;
 
 pub(super) struct Request<'a> {
     pub method: &'a Method,
+    pub options: &'a cluster::CommunityOptions,
     pub seed: u64,
     /// The name under which the finished clusters are saved.
     pub stage: &'a str,
@@ -28,30 +28,37 @@ pub(super) fn find(
     request: Request,
     context: &Context,
     log: &mut Log,
-) -> Result<(Clustering, Option<Movement>)> {
-    let Request { method, seed, stage, earlier, .. } = request;
+) -> Result<(Communities, Option<Dendrogram>)> {
+    let Request { method, options, seed, stage, earlier, .. } = request;
     let start = earlier.filter(|earlier| earlier.is_a_start && request.may_start_from_earlier);
     // A method that builds on earlier clusters would go on changing them from night to night.
     let is_settled = |start: &&EarlierClusters| {
         let then_and_now = start.found_in.as_ref().zip(request.graph_and_options);
         method.warm_start_resolution().is_some()
             && then_and_now.is_some_and(|(then, now)| now.is(then))
+            && start.clusters.is_of_the_same_nodes()
+            && (options.min_size > 1 || start.clusters.levels[0].iter().all(Option::is_some))
     };
-    let finished = || {
-        let settled = start.filter(is_settled).and_then(|start| start.clusters.whole());
-        settled.or_else(|| context.control.restore(stage))
+    if let Some(start) = start.filter(is_settled) {
+        return Ok((start.clusters.communities(), None));
+    }
+    // A checkpoint holds one level.
+    let is_saved = !options.hierarchy;
+    let saved =
+        (is_saved && !request.with_dendrogram).then(|| context.control.restore::<Partition>(stage));
+    let (found, dendrogram) = match saved.flatten() {
+        Some(partition) => ((&partition).into(), None),
+        None => {
+            let start = start.map(|start| &start.clusters);
+            context.compute(|control| {
+                cluster::find_unnamed(graph, method, options, start, seed, control)
+            })?
+        }
     };
-    let mut found = match ((!request.with_dendrogram).then(finished).flatten(), start) {
-        (Some(partition), _) => partition.into(),
-        (None, Some(start)) => context
-            .compute(|control| cluster::revise(graph, method, &start.clusters, seed, control))?,
-        (None, None) => context.compute(|control| cluster::detect(graph, method, seed, control))?,
-    };
-    found.notices.iter().for_each(|notice| log.notice(with_flags(notice)));
-    context.control.keep(stage, &found.partition);
-    let Some(earlier) = earlier else { return Ok((found, None)) };
-    let (partition, movement) = earlier.clusters.hand_down(found.partition);
-    log.notice(format!("{}: {movement}", method.clusterer()));
-    found.partition = partition;
-    Ok((found, Some(movement)))
+    found.notices().iter().for_each(|notice| log.notice(with_flags(notice)));
+    if is_saved {
+        context.control.keep(stage, &found.partition());
+    }
+    let earlier = earlier.map(|earlier| &earlier.clusters);
+    Ok((cluster::with_ids(found, options.min_size, earlier), dendrogram))
 }

@@ -62,10 +62,12 @@ fn task_needs(
     seed: u64,
     control: &Control,
 ) -> Result<Needs> {
-    let methods = task.clusterers().iter();
+    let methods = task.clusterers().into_iter();
     let clustering: f64 = methods
         .map(|method| clustering_seconds(graph, method, seed, control))
         .sum::<Result<_>>()?;
+    let is_nested = task.clusterings().iter().any(|clustering| clustering.options.hierarchy);
+    let clustering = clustering * if is_nested { memory::USUAL_LEVELS as f64 } else { 1.0 };
     // Louvain's clusters are quickly found, and stand in for those of any clusterer.
     let stand_in = || cluster::detect(graph, &cluster::Clusterer::Louvain.into(), seed, control);
     let scores_clusters =
@@ -102,7 +104,7 @@ pub(crate) fn forecast(
         context.compute(|control| task_needs(task, graph, given, running.seed, control))
     };
     let needs = log.timed("estimate", context, estimate)?;
-    let clusterers = task.clusterers().iter();
+    let clusterers = task.clusterers().into_iter();
     let mut steps: Vec<_> =
         clusterers.map(|method| format!("{} clusters", method.clusterer())).collect();
     match task {
@@ -124,6 +126,9 @@ pub(crate) fn forecast(
         edges,
         compute: steps.join(", "),
         properties: properties.map(str::to_owned).collect(),
+        cluster_nodes: plan
+            .write()
+            .and_then(|write| Some(write.cluster_nodes.as_ref()?.label.clone())),
         cleared: destination.map_or(0, |destination| destination.before.cleared()),
         files: outputs.files().map(|path| path.display().to_string()).collect(),
         estimated_seconds: needs.seconds,

@@ -3,6 +3,7 @@
 pub(crate) mod analyse;
 pub(crate) mod check;
 mod cluster;
+pub(crate) mod describe;
 pub(crate) mod forecast;
 pub(crate) mod load;
 pub(crate) mod priors;

@@ -2,43 +2,41 @@
 
 use super::check::Destination;
 use crate::centrality::{Column, Metric, Scores};
-use crate::graph::Partition;
-use crate::job::plan::{CLUSTER, Clusters, Task, grouping_name};
+use crate::cluster::{Communities, Previous};
+use crate::job::plan::{Clusters, Task};
 use crate::job::record::Findings;
-use crate::job::results::{Analysis, EdgeResults, NodeResults, Results};
+use crate::job::results::{Analysis, ClusterResults, EdgeResults, NodeResults, Results};
 
 /// `None` unless they are of these `inputs`, and all still in place.
 pub(crate) fn results_in_place(
     task: &Task,
-    given: Option<&Partition>,
+    given: Option<&Communities>,
     destination: &Destination,
     inputs: &str,
 ) -> Option<Analysis> {
     let Destination { site, before } = destination;
-    let mut written = site.targets.iter().filter(|target| target.is_written());
+    let mut written = site.targets.iter().filter(|target| target.is_written()).peekable();
+    written.peek()?;
     written.all(|target| before.values_in_place(&target.result, inputs).is_some()).then_some(())?;
     let numbers = |result: &str| {
         before.our_values(result)?.iter().map(|value| value.float()).collect::<Option<Vec<_>>>()
     };
-    let partition = |result: &str| {
-        let names = before
-            .our_values(result)?
-            .iter()
-            .map(|value| value.cluster_name())
-            .collect::<Option<Vec<_>>>();
-        Some(Partition::from_named(&names?))
-    };
-    let mut nodes = NodeResults { partition: given.cloned(), ..NodeResults::default() };
-    match task.clustering().map(|clustering| &clustering.clusters) {
-        Some(Clusters::Found { with_dendrogram: true, .. }) => return None,
-        Some(Clusters::Found { .. }) => nodes.partition = Some(partition(CLUSTER)?),
-        Some(Clusters::File(_) | Clusters::Property(_)) | None => {}
+    let mut nodes = NodeResults::default();
+    for clustering in task.clusterings() {
+        let communities = match clustering.clusters {
+            Clusters::Found { with_dendrogram: true, .. } => return None,
+            Clusters::Found { .. } => {
+                let values = before.our_values(&clustering.column)?;
+                let paths = values.iter().map(|value| value.cluster_path().unwrap_or_default());
+                Previous::of_paths(&Vec::from_iter(paths), &[]).communities()
+            }
+            Clusters::File { .. } | Clusters::Property { .. } => given?.clone(),
+        };
+        nodes.partition = task.clustering().map(|_| communities.partition());
+        nodes.clusters.push(ClusterResults::new(clustering, communities));
     }
     let mut findings = Findings { skipped: true, ..Findings::default() };
     if let Task::Rank(ranking) = task {
-        for name in ranking.groupings.iter().map(grouping_name) {
-            nodes.groupings.push((name.clone(), partition(&name)?));
-        }
         let column = |&metric: &Metric| {
             let name = metric.name();
             let companions = ranking.companions(metric).iter();

@@ -3,13 +3,13 @@
 use super::check::Destination;
 use crate::Result;
 use crate::centrality::Column as ScoreColumn;
-use crate::graph::{Graph, Partition};
+use crate::graph::Graph;
 use crate::job::choices::word;
 use crate::job::context::Context;
 use crate::job::log::Log;
 use crate::job::plan::Plan;
 use crate::job::record::{Record, TopMovement};
-use crate::job::results::{Column, Results};
+use crate::job::results::{ClusterResults, Column, Results};
 use crate::job::resume::fingerprint::Digests;
 use crate::store::{Columns, Delivery, ResultRecord, Role, Site, Target, Value, Written};
 
@@ -25,7 +25,15 @@ pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
             (
                 name,
                 match column {
-                    Column::Clusters(partition) => cluster_ids(partition),
+                    Column::Clusters(clusters, _) => cluster_ids(clusters),
+                    Column::Sizes(communities) => {
+                        let size =
+                            |node| Some(communities.cluster_at(0, node)?.members.len() as i64);
+                        (0..site.graph.node_count()).map(|node| size(node).into()).collect()
+                    }
+                    Column::Ranks(ranks) => {
+                        ranks.iter().map(|rank| rank.map(i64::from).into()).collect()
+                    }
                     Column::Scores(scores) => scores.iter().copied().map(Value::Float).collect(),
                     Column::Flags(flags) => flags.iter().copied().map(Value::Flag).collect(),
                 },
@@ -38,21 +46,26 @@ pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
         let value = |share: &Option<(usize, f64)>| match (column, *share) {
             (Column::Scores(scores), Some((edge, share))) => Value::Float(scores[edge] * share),
             (Column::Flags(flags), Some((edge, _))) => Value::Flag(flags[edge]),
-            (Column::Clusters(_), _) | (_, None) => Value::Absent,
+            (Column::Clusters(..) | Column::Sizes(_) | Column::Ranks(_), _) | (_, None) => {
+                Value::Absent
+            }
         };
         (name, shares.iter().map(value).collect())
     };
     results.edge_columns().into_iter().filter(is_wanted).map(values).collect()
 }
 
-fn cluster_ids(partition: &Partition) -> Vec<Value> {
-    let is_numbered = partition.is_numbered();
-    let id = |cluster| {
-        let name = partition.name(cluster);
-        name.parse().ok().filter(|_| is_numbered).map_or(Value::Text(name), Value::Integer)
+/// Each node's cluster, or in a hierarchy its path.
+fn cluster_ids(ClusterResults { communities, is_nested, .. }: &ClusterResults) -> Vec<Value> {
+    let ids = Value::of_ids(communities);
+    let value = |node: u32| {
+        let mut path = communities.path(node).map(|place| ids[place].clone()).peekable();
+        match is_nested {
+            true if path.peek().is_some() => Value::List(path.collect()),
+            _ => path.next().unwrap_or_default(),
+        }
     };
-    let ids: Vec<Value> = (0..partition.count() as u32).map(id).collect();
-    partition.labels().iter().map(|&cluster| ids[cluster as usize].clone()).collect()
+    (0..communities.levels()[0].len() as u32).map(value).collect()
 }
 
 fn best_names(column: &ScoreColumn, graph: &Graph, count: usize) -> Vec<String> {
@@ -121,6 +134,7 @@ pub(crate) fn write(
                     .map(|scores| best_names(scores, site.graph, KEPT_TOP))
                     .unwrap_or_default(),
                 next_id: values
+                    .flat_map(Value::items)
                     .filter_map(|value| value.integer()?.checked_add(1))
                     .max()
                     .unwrap_or(0),
@@ -134,13 +148,19 @@ pub(crate) fn write(
             .unwrap_or(context.atomic_write_limit);
         let delivery = Delivery {
             results,
+            clusters: request.results.clusters().first().map(|clusters| &clusters.communities),
             are_as_read: request.record.skipped,
             describe,
             slice_size,
             status: &context.write_status,
         };
         let written = site.write(&delivery, &mut |notice| log.notice(notice))?;
-        log.notice(announcement(site, &written));
+        if !site.written_properties().is_empty() {
+            log.notice(announcement(site, &written));
+        }
+        if let Some((place, counts)) = site.cluster_nodes.as_ref().zip(written.cluster_nodes) {
+            log.notice(counts.describe(&place.label));
+        }
         Ok(written)
     })
 }
@@ -170,7 +190,7 @@ fn announcement(site: &Site, written: &Written) -> String {
     let entities = site.snapshot.entities();
     let mut notice =
         format!("wrote {} on {updated} {entities}", site.written_properties().join(", "));
-    if transactions > 1 {
+    if transactions > 1 && written.cluster_nodes.is_none() {
         notice += &format!(", in several transactions ({transactions})");
     }
     let lost = match site.snapshot.scheme.keys.is_empty() {

@@ -2,6 +2,7 @@
 //! would be ignored are refused here.
 
 mod applicable;
+mod clustering;
 mod dates;
 mod nightly;
 mod outputs;

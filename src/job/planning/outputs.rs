@@ -44,15 +44,21 @@ impl JobSpec {
         self.check_paths(&[], &[])?;
         let is_binary = matches!(format, OutputFormat::Xlsx | OutputFormat::Parquet);
         ensure!(!is_binary || output.is_some(), Usage, "a workbook or Parquet needs an --output");
-        let unknown = output
-            .as_deref()
-            .map(ending)
-            .filter(|ending| self.output.format.is_none() && by_ending(ending).is_none());
+        let unknown = output.as_deref().map(ending).filter(|ending| {
+            self.output.format.is_none() && OutputFormat::by_ending(ending).is_none()
+        });
         let notice =
             unknown.map(|ending| format!("no format ends in .{ending}, so the output holds CSV"));
         let file = output.filter(|path| is_binary || !is_standard_stream(path));
         let table = Table { format, rows: self.shown_rows(), raw_names };
-        Ok(Outputs { table, file, report, record, dendrogram, distances, notice })
+        let summary = self.communities.summary.clone();
+        let is_a_table = |path: &PathBuf| OutputFormat::of_file(path) != OutputFormat::Graphml;
+        ensure!(
+            summary.iter().all(is_a_table),
+            Usage,
+            "--summary is a table: CSV, TSV, JSON, a workbook or Parquet"
+        );
+        Ok(Outputs { table, file, report, record, dendrogram, distances, summary, notice })
     }
 
     /// Refuses outputs that would replace any of the job's files, or of these others.
@@ -70,27 +76,13 @@ impl JobSpec {
     }
 
     pub(super) fn format(&self) -> OutputFormat {
-        let implied = self
-            .output
-            .output
-            .as_deref()
-            .map(|path| by_ending(&ending(path)).unwrap_or(OutputFormat::Csv));
+        let implied = self.output.output.as_deref().map(OutputFormat::of_file);
         self.output.format.or(implied).unwrap_or(OutputFormat::Table)
     }
 
     pub(super) fn shown_rows(&self) -> Option<usize> {
-        self.output.top.or((self.format() == OutputFormat::Table).then_some(TABLE_ROWS))
+        let is_cut_short =
+            self.format() == OutputFormat::Table && self.communities.top_per_cluster.is_none();
+        self.output.top.or(is_cut_short.then_some(TABLE_ROWS))
     }
-}
-
-fn by_ending(ending: &str) -> Option<OutputFormat> {
-    Some(match ending {
-        "" | "csv" => OutputFormat::Csv,
-        "tsv" | "tab" => OutputFormat::Tsv,
-        "json" => OutputFormat::Json,
-        "graphml" => OutputFormat::Graphml,
-        "xlsx" => OutputFormat::Xlsx,
-        "parquet" => OutputFormat::Parquet,
-        _ => return None,
-    })
 }

@@ -9,11 +9,14 @@ use crate::Result;
 use crate::centrality::{Companion, Metric};
 use crate::cluster::Method;
 use crate::error::ensure;
+use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::formats::{MissingWeight, ReadOptions};
 use crate::graph::fold::SHARED;
 use crate::graph::{LABEL, WeightKind, is_usable_weight};
 use crate::job::choices::{Command, OutputFormat};
-use crate::job::plan::{self, FileSource, Import, Neo4jSource, Task, WriteBack};
+use crate::job::plan::{
+    self, CLUSTER, CLUSTER_SIZE, FileSource, Import, Neo4jSource, Task, WriteBack,
+};
 use crate::job::spec::{JobSpec, Source};
 use crate::neo4j::{Wanted, Writes};
 
@@ -50,9 +53,10 @@ impl JobSpec {
         let takes = |kind| task.metrics().iter().any(|metric| metric.weight_kind() == Some(kind));
         let (usual_kind, signed_weights) = match task {
             Task::Load => (WeightKind::Length, true),
-            Task::Cluster(_) => {
-                (WeightKind::Strength, task.clusterers()[0].clusterer().takes_signs())
-            }
+            Task::Cluster(_) => (
+                WeightKind::Strength,
+                task.clusterers().iter().all(|method| method.clusterer().takes_signs()),
+            ),
             Task::Rank(_) | Task::RankEdges(_) | Task::Compare(_) if !takes(WeightKind::Length) => {
                 (WeightKind::Strength, false)
             }
@@ -161,7 +165,8 @@ impl JobSpec {
     fn wanted(&self, task: &Task, options: ReadOptions, write: Option<&WriteBack>) -> Wanted {
         let attributes = &self.clustering.attributes;
         let is_hybrid = |method: &Method| matches!(method, Method::Hybrid(_));
-        let guesses_attributes = attributes.is_empty() && task.clusterers().iter().any(is_hybrid);
+        let guesses_attributes =
+            attributes.is_empty() && task.clusterers().into_iter().any(is_hybrid);
         let needs_all = guesses_attributes || self.format() == OutputFormat::Graphml;
         let clusters = [
             ("--cluster-property", &self.ranking.cluster_property),
@@ -169,13 +174,14 @@ impl JobSpec {
         ];
         let mut required: Vec<_> =
             clusters.iter().filter_map(|(flag, name)| Some((*flag, (*name).clone()?))).collect();
+        let lists = required.iter().map(|pair| pair.1.clone()).collect();
         let mut named = [LABEL, "name", "Name"].map(str::to_owned).to_vec();
         named.extend(attributes.iter().chain(required.iter().map(|pair| &pair.1)).cloned());
 
         let written = Vec::from_iter(
             write.iter().flat_map(|write| &write.targets).map(|target| target.property.clone()),
         );
-        let mut results = vec!["cluster".to_owned()];
+        let mut results = [CLUSTER, CLUSTER_SIZE, RANK_IN_CLUSTER].map(str::to_owned).to_vec();
         for &metric in Metric::value_variants() {
             let name = metric.name();
             // A user's own `degree` or `core` is an attribute like any other.
@@ -184,7 +190,7 @@ impl JobSpec {
             results
                 .extend(Companion::possible_for(metric).iter().map(|companion| companion.of(name)));
         }
-        results.extend(task.clusterers().iter().map(plan::grouping_name));
+        results.extend(task.clusterers().into_iter().map(plan::grouping_name));
         results.extend(written.clone());
         let mut ignored = results.clone();
         ignored.extend(self.source.keys().properties().cloned());
@@ -199,6 +205,7 @@ impl JobSpec {
         Wanted {
             options,
             properties: (!needs_all).then_some(named),
+            lists,
             required,
             ignored,
             results,

@@ -1,6 +1,5 @@
 //! From the flags to the part of the plan that says what to compute.
 
-use std::path::Path;
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -9,10 +8,9 @@ use super::applicable::only_when;
 use crate::Result;
 use crate::centrality::{self, Budget, Guarantee, Metric};
 use crate::error::{ensure, error};
-use crate::formats::clusters::ClusterFile;
 use crate::job::choices::{Command, Engine, Method, OutputFormat};
-use crate::job::plan::{self, Clustering, Clusters, EngineChoice, Start, Task};
-use crate::job::spec::{Comparing, Extras, JobSpec, Ranking, Scoring};
+use crate::job::plan::{self, EngineChoice, Task};
+use crate::job::spec::{Communities, Comparing, JobSpec, Ranking, Scoring};
 use crate::neo4j::gds;
 use crate::wording::error_with_flags;
 
@@ -20,7 +18,13 @@ impl JobSpec {
     pub(super) fn plan_task(&self) -> Result<Task> {
         let command = self.command;
         let scores = matches!(command, Command::Rank | Command::Compare);
-        only_when(&self.ranking, command == Command::Rank, "rank")?;
+        let ranking = Ranking { clusters: None, cluster_property: None, ..self.ranking.clone() };
+        only_when(&ranking, command == Command::Rank, "rank")?;
+        only_when(
+            &self.ranking,
+            matches!(command, Command::Rank | Command::Cluster),
+            "rank and cluster",
+        )?;
         only_when(&self.scoring, scores, "rank and compare")?;
         let comparing = Comparing { clusterers: Vec::new(), ..self.comparing.clone() };
         only_when(&comparing, command == Command::Compare, "compare")?;
@@ -39,29 +43,7 @@ impl JobSpec {
             Command::Rank => Task::Rank(self.plan_ranking()?),
             Command::Compare => Task::Compare(self.plan_comparing()?),
         };
-        only_when(
-            &self.clustering,
-            !task.clusterers().is_empty(),
-            "runs that find clusters: cluster, compare, and rank --method clustered without \
-             given clusters",
-        )?;
-        only_when(
-            &self.nightly.of_clusters(),
-            !task.clusterers().is_empty(),
-            "runs that find clusters",
-        )?;
-        let files = [&self.extras.truth, &self.ranking.clusters, &self.nightly.previous];
-        ensure!(
-            files.iter().any(|file| file.is_some())
-                || (self.extras.cluster_column.is_none() && self.extras.cluster_sheet.is_none()),
-            Usage,
-            "--cluster-column and --cluster-sheet need --clusters, --truth or --previous"
-        );
-        ensure!(
-            self.extras.truth.is_none() || task.clustering().is_some(),
-            Usage,
-            "--truth needs --method clustered"
-        );
+        self.check_clustering(&task)?;
         Ok(task)
     }
 
@@ -69,10 +51,12 @@ impl JobSpec {
         let Scoring { metric, samples, time_limit, .. } = &self.scoring;
         let method = self.method();
         ensure!(
-            method == Method::Clustered
-                || (self.ranking.clusters.is_none() && self.ranking.cluster_property.is_none()),
+            !self.has_given_clusters()
+                || method == Method::Clustered
+                || self.command == Command::Cluster
+                || self.asks_of_clusters(),
             Usage,
-            "--clusters and --cluster-property need --method clustered"
+            "--clusters and --cluster-property need --method clustered, or a flag such as --top-per-cluster"
         );
         let may_sample = method == Method::Sampled || self.command == Command::Compare;
         ensure!(
@@ -140,30 +124,6 @@ impl JobSpec {
         Ok(())
     }
 
-    fn plan_clustering(&self) -> Result<Clustering> {
-        let clusters = match (&self.ranking.clusters, &self.ranking.cluster_property) {
-            (Some(_), Some(_)) => {
-                return Err(error!(Usage, "give either --clusters or --cluster-property"));
-            }
-            (Some(path), None) => Clusters::File(self.cluster_file(path)),
-            (None, Some(property)) => Clusters::Property(property.clone()),
-            (None, None) => Clusters::Found {
-                method: self.clustering.method().map_err(error_with_flags)?,
-                with_dendrogram: self.extras.dendrogram.is_some(),
-                start: self.plan_start()?,
-            },
-        };
-        Ok(Clustering {
-            clusters,
-            truth: self.extras.truth.as_ref().map(|path| self.cluster_file(path)),
-        })
-    }
-
-    pub(super) fn cluster_file(&self, path: &Path) -> ClusterFile {
-        let Extras { cluster_column, cluster_sheet, .. } = self.extras.clone();
-        ClusterFile { path: path.to_owned(), column: cluster_column, sheet: cluster_sheet }
-    }
-
     fn plan_ranking(&self) -> Result<plan::Ranking> {
         let method = self.method();
         let engine = match self.scoring.engine.unwrap_or_default() {
@@ -175,6 +135,7 @@ impl JobSpec {
         };
         let shows_all = self.extras.write
             || self.output.report.is_some()
+            || self.asks_of_clusters()
             || self.format() == OutputFormat::Graphml;
         let scoring = match method {
             Method::Exact => {
@@ -186,27 +147,9 @@ impl JobSpec {
                 plan::Scoring::Clustered { clustering: Box::new(self.plan_clustering()?), engine }
             }
         };
-        let mut ranking = plan::Ranking::of(self.centrality(), scoring);
-        let clusterers = &self.comparing.clusterers;
-        if !clusterers.is_empty() {
-            let is_repeated =
-                (1..clusterers.len()).any(|at| clusterers[..at].contains(&clusterers[at]));
-            ensure!(
-                !is_repeated && self.clustering.clusterer.is_none(),
-                Usage,
-                "name each clusterer once, in --clusterers"
-            );
-            ensure!(self.extras.dendrogram.is_none(), Usage, "--dendrogram needs one --clusterer");
-            ranking.groupings = self.clustering.methods(clusterers).map_err(error_with_flags)?;
-            ranking.start_of_groupings = self.plan_start()?;
-            ensure!(
-                clusterers.len() == 1
-                    || matches!(ranking.start_of_groupings, Start::Fresh | Start::LastWritten),
-                Usage,
-                "previous clusters belong to one clusterer; with several, --write keeps the ids"
-            );
-        }
-        Ok(ranking)
+        let groupings =
+            if method == Method::Clustered { Vec::new() } else { self.plan_groupings()? };
+        Ok(plan::Ranking { options: self.centrality(), scoring, groupings })
     }
 
     fn guarantee(&self) -> Result<Guarantee> {
@@ -318,6 +261,8 @@ impl JobSpec {
         ];
         parts.extend((later != json!([null, null, false, null, [], []])).then_some(later));
         parts.extend(self.ranking.relative_error.map(|share| json!([share, self.shown_rows()])));
+        let Communities { min_size, hierarchy, .. } = self.communities;
+        parts.extend((hierarchy || min_size > Some(1)).then(|| json!("communities")));
         parts.into()
     }
 }

@@ -4,18 +4,21 @@ use super::applicable::only_when;
 use crate::Result;
 use crate::centrality::{Companion, Metric};
 use crate::error::ensure;
+use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::job::plan::{
-    BRIDGE, CLUSTER, Clusters, Ranking, Scoring, Task, WriteBack, grouping_name,
+    BRIDGE, CLUSTER, CLUSTER_SIZE, Clustering, Clusters, Ranking, Scoring, Task, WriteBack,
 };
 use crate::job::spec::{JobSpec, Writing};
 use crate::neo4j::quoted;
-use crate::store::{Policy, Role, Target};
+use crate::neo4j::survey::catalog::is_ours;
+use crate::store::{ClusterNodes, Policy, Role, Target};
 
 const ANY_SCORE: Role = Role::Score { ceiling: f64::INFINITY };
 
 impl JobSpec {
     pub(super) fn plan_write(&self, task: &Task) -> Result<Option<WriteBack>> {
-        let Writing { name, overwrite, clear_stale, write_batch } = self.writing.clone();
+        let Writing { name, overwrite, clear_stale, cluster_nodes, write_batch } =
+            self.writing.clone();
         only_when(&self.writing, self.extras.write, "a run with --write")?;
         if !self.extras.write {
             ensure!(self.extras.write_as.is_empty(), Usage, "--write-as needs --write");
@@ -27,7 +30,13 @@ impl JobSpec {
             Usage,
             "--name must have 1 to 200 bytes"
         );
+        cluster_nodes.iter().try_for_each(|label| self.check_cluster_label(label))?;
         let mut targets = self.targets(task);
+        ensure!(
+            !targets.is_empty() || cluster_nodes.is_some(),
+            Usage,
+            "the clusters are stored already; --write needs --sizes, --top-per-cluster or --cluster-nodes"
+        );
         for pair in &self.extras.write_as {
             let (result, _) = pair.split_once('=').unwrap_or_default();
             let results = targets
@@ -59,12 +68,31 @@ impl JobSpec {
             taken.push(target.property.clone());
             target.is_written() || is_free
         });
+        let of_ids = targets.iter().find(|target| target.role == Role::Cluster);
+        let property =
+            of_ids.map(|target| &target.property).or(self.ranking.cluster_property.as_ref());
+        let cluster_nodes = cluster_nodes
+            .zip(property.cloned())
+            .map(|(label, property)| ClusterNodes { label, property });
         Ok(Some(WriteBack {
             name,
             targets,
             policy: Policy { overwrite, clear_stale },
+            cluster_nodes,
             batch: write_batch,
         }))
+    }
+
+    fn check_cluster_label(&self, label: &String) -> Result<()> {
+        quoted(label)?;
+        ensure!(
+            !is_ours(label)
+                && !self.source.label.contains(label)
+                && !self.source.via.contains(label),
+            Usage,
+            "--cluster-nodes needs a label of its own, such as Community; {label:?} is taken"
+        );
+        Ok(())
     }
 
     fn renamed(&self, result: &str) -> Option<String> {
@@ -81,18 +109,26 @@ impl JobSpec {
             leader: self.renamed(&target.result).is_none().then(|| leader.to_owned()),
             ..target
         };
+        let is_new = |clusters: &Clusters| !matches!(clusters, Clusters::Property { .. });
         let clusters = task.clustering().map(|clustering| &clustering.clusters);
-        let has_new_clusters = matches!(clusters, Some(Clusters::Found { .. } | Clusters::File(_)));
+        let has_new_clusters = clusters.is_some_and(is_new);
         let ending = if clusters.is_some() { "_in_cluster" } else { "" };
         if let Task::RankEdges(_) = task {
             let betweenness = target("betweenness", format!("betweenness{ending}"), ANY_SCORE);
             let bridge = target(BRIDGE, BRIDGE.into(), Role::Flag);
             return vec![betweenness, Target { is_commonplace: true, ..bridge }];
         }
-        let cluster = |name: String| target(&name, name.clone(), Role::Cluster);
-        let mut targets = Vec::from_iter(has_new_clusters.then(|| cluster(CLUSTER.into())));
+        let mut targets = Vec::new();
+        for Clustering { column, clusters, facts, .. } in task.clusterings() {
+            let results = [
+                (column.as_str(), Role::Cluster, is_new(clusters)),
+                (CLUSTER_SIZE, Role::Count, facts.sizes),
+                (RANK_IN_CLUSTER, Role::Count, facts.top_per_cluster.is_some()),
+            ];
+            let asked = results.into_iter().filter(|&(.., is_asked)| is_asked);
+            targets.extend(asked.map(|(result, role, _)| target(result, result.into(), role)));
+        }
         let Task::Rank(ranking) = task else { return targets };
-        targets.extend(ranking.groupings.iter().map(grouping_name).map(cluster));
         for &metric in &ranking.options.metrics {
             let name = metric.name();
             let role = Role::Score { ceiling: self.ceiling(ranking, metric) };

@@ -5,13 +5,13 @@
 
 use serde_json::{Value, json};
 
-use crate::cluster::{Clusterer, Method};
+use crate::cluster::{Clusterer, Communities, Method};
 use crate::digest::digest;
 use crate::graph::{Graph, Partition};
 use crate::job::input::Priors;
 use crate::job::plan::{
-    Clustering, Clusters, Comparing, EdgeRanking, EngineChoice, Outputs, Plan, Ranking, Running,
-    Scoring, Start, Table, Task,
+    Clustering, Clusters, Comparing, EdgeRanking, EngineChoice, Facts, Outputs, Plan, Ranking,
+    Running, Scoring, Start, Table, Task,
 };
 use crate::neo4j::Snapshot;
 
@@ -85,7 +85,7 @@ fn printed(options: &impl std::fmt::Debug) -> Value {
     format!("{options:?}").into()
 }
 
-fn of_ranking(Ranking { options, scoring, groupings, start_of_groupings }: &Ranking) -> [Value; 2] {
+fn of_ranking(Ranking { options, scoring, groupings }: &Ranking) -> [Value; 2] {
     let of_engine = |engine: &EngineChoice| match engine {
         EngineChoice::Memory => "memory",
         EngineChoice::PreferGds(_) => "auto",
@@ -102,18 +102,23 @@ fn of_ranking(Ranking { options, scoring, groupings, start_of_groupings }: &Rank
             [work, json!([means, of_engine(engine)])]
         }
     };
-    [
-        json!([printed(options), work, printed(groupings)]),
-        json!([means, of_start(start_of_groupings)]),
-    ]
+    let (found, starts): (Vec<_>, Vec<_>) =
+        groupings.iter().map(|grouping| of_clustering(grouping).into()).unzip();
+    let columns = Vec::from_iter(groupings.iter().map(|grouping| &grouping.column));
+    [json!([printed(options), work, found]), json!([means, starts, columns])]
 }
 
 /// Clusters that are read count by their labels, wherever those come from.
-fn of_clustering(Clustering { clusters, truth: _ }: &Clustering) -> [Value; 2] {
-    match clusters {
-        Clusters::Found { method, with_dendrogram: _, start } => [printed(method), of_start(start)],
-        Clusters::File(_) | Clusters::Property(_) => [json!("given"), Value::Null],
-    }
+fn of_clustering(clustering: &Clustering) -> [Value; 2] {
+    let Clustering { column: _, clusters, options, start, facts, truth: _ } = clustering;
+    let Facts { sizes, top_per_cluster, summary: _ } = facts;
+    let work = match clusters {
+        Clusters::Found { method, with_dendrogram: _ } => {
+            json!([printed(method), printed(options)])
+        }
+        Clusters::File { .. } | Clusters::Property { .. } => json!("given"),
+    };
+    [work, json!([of_start(start), sizes, top_per_cluster])]
 }
 
 fn of_start(start: &Start) -> Value {
@@ -125,11 +130,8 @@ fn of_start(start: &Start) -> Value {
     }
 }
 
-fn with_names(partition: &Partition) -> Value {
-    json!([
-        partition.labels(),
-        Vec::from_iter((0..partition.count() as u32).map(|cluster| partition.name(cluster)))
-    ])
+fn with_ids(clusters: &Communities) -> Value {
+    json!([clusters.levels(), Vec::from_iter(clusters.all().iter().map(|cluster| &cluster.id))])
 }
 
 /// Clusters that were found under other options than these are no start for new ones.
@@ -157,7 +159,7 @@ impl<'a> Fingerprint<'a> {
     fn of_graph(&self) -> &(String, Option<String>) {
         self.of_graph.get_or_init(|| {
             let is_hybrid = |method: &Method| method.clusterer() == Clusterer::Hybrid;
-            let reads_attributes = self.plan.task.clusterers().iter().any(is_hybrid);
+            let reads_attributes = self.plan.task.clusterers().into_iter().any(is_hybrid);
             (
                 self.graph.fingerprint(),
                 reads_attributes.then(|| self.graph.attributes.fingerprint()),
@@ -174,15 +176,16 @@ impl<'a> Fingerprint<'a> {
                 write.targets.iter().any(|target| target.property == *property)
             })
         };
-        let is_from_elsewhere = |(_, start): &(String, &Start)| match start {
+        let is_from_elsewhere = |clustering: &&Clustering| match &clustering.start {
             Start::Fresh | Start::LastWritten => false,
             Start::File { is_output, .. } => !is_output || self.plan.write().is_some(),
             Start::Property(property) => !writes_to(property),
         };
-        let starts = self.plan.task.starts().into_iter().filter(is_from_elsewhere);
-        let earlier =
-            starts.map(|(name, _)| Some(self.priors.earlier.get(&name)?.clusters.contents()));
-        let given = self.priors.given.as_ref().map(with_names);
+        let starts = self.plan.task.clusterings().iter().filter(is_from_elsewhere);
+        let earlier = starts.map(|clustering| {
+            Some(self.priors.earlier.get(&clustering.column)?.clusters.contents())
+        });
+        let given = self.priors.given.as_ref().map(with_ids);
         digest(&(
             env!("CARGO_PKG_VERSION"),
             work,
@@ -212,9 +215,10 @@ impl<'a> Fingerprint<'a> {
     /// Of the inputs, and all else that decides what the output files hold.
     pub fn files(&self) -> String {
         let outputs = Parts::of(self.plan).outputs;
-        let Outputs { table, file, report, record: _, dendrogram, distances, notice: _ } = outputs;
+        let Outputs { table, file, report, record: _, dendrogram, distances, summary, notice: _ } =
+            outputs;
         let Table { format, rows, raw_names } = table;
-        let files = [file, report, dendrogram, distances]
+        let files = [file, report, dendrogram, distances, summary]
             .map(|path| path.as_ref().map(|path| path.to_string_lossy()));
         let attributes = [&self.graph.attributes, &self.graph.edge_attributes]
             .map(|attributes| attributes.fingerprint());
@@ -225,7 +229,7 @@ impl<'a> Fingerprint<'a> {
             raw_names,
             files,
             attributes,
-            self.priors.truth.as_ref().map(with_names),
+            self.priors.truth.as_ref().map(Partition::labels),
         ))
     }
 
@@ -235,23 +239,24 @@ impl<'a> Fingerprint<'a> {
         let task = &self.plan.task;
         let is_markov = |method: &Method| method.clusterer() == Clusterer::Markov;
         self.graph.is_weighted()
-            && task.clusterers().iter().any(is_markov)
+            && task.clusterers().into_iter().any(is_markov)
             && (!is_sharded || task.clustering().is_some())
     }
 
     /// Of all that decides the saved sums and clusters. Shards know nothing of earlier clusters.
     pub fn work(&self, is_sharded: bool) -> Key {
         let (graph, attributes) = self.of_graph();
-        let given = self.priors.given.as_ref().map(Partition::labels);
+        let given = self.priors.given.as_ref().map(Communities::partition);
+        let given = given.as_ref().map(Partition::labels);
         let earlier = Vec::from_iter(self.priors.earlier.iter().filter(|_| !is_sharded));
         let starts = earlier
             .iter()
-            .map(|(name, earlier)| (name, earlier.is_a_start, &earlier.clusters.labels));
+            .map(|(name, earlier)| (name, earlier.is_a_start, earlier.clusters.contents()));
         let released_labels = match (self.plan.task.clustering(), &earlier[..]) {
             (_, []) => json!(given),
-            (Some(_), [(_, earlier), ..]) => json!(earlier.clusters.labels),
+            (Some(_), [(_, earlier), ..]) => json!(earlier.clusters.levels[0]),
             (None, _) => {
-                earlier.iter().map(|(_, earlier)| json!(earlier.clusters.labels)).collect()
+                earlier.iter().map(|(_, earlier)| json!(earlier.clusters.levels[0])).collect()
             }
         };
         Key {

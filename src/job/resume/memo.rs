@@ -35,8 +35,8 @@ impl<'a> Memo<'a> {
     }
 
     fn files(&self) -> Vec<Option<String>> {
-        let Outputs { file, report, dendrogram, distances, .. } = self.outputs;
-        [file, report, dendrogram, distances]
+        let Outputs { file, report, dendrogram, distances, summary, .. } = self.outputs;
+        [file, report, dendrogram, distances, summary]
             .into_iter()
             .flatten()
             .map(|path| digest_of_file(path))

@@ -1,5 +1,6 @@
 //! A job as people give it. Flags, job files and the queue all come down to one flat [`JobSpec`].
 
+mod communities;
 mod nightly;
 mod outputs;
 mod reading;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 pub(crate) use self::{
+    communities::Communities,
     nightly::Nightly,
     outputs::{Extras, Output},
     reading::Reading,
@@ -43,6 +45,8 @@ pub(crate) struct JobSpec {
     pub scoring: Scoring,
     #[serde(flatten)]
     pub clustering: cluster::Options,
+    #[serde(flatten)]
+    pub communities: Communities,
     #[serde(flatten)]
     pub comparing: Comparing,
     #[serde(flatten)]
@@ -84,6 +88,7 @@ impl JobSpec {
             &mut self.output.record,
             &mut self.extras.dendrogram,
             &mut self.extras.distances,
+            &mut self.communities.summary,
         ]
         .into_iter()
         .flatten()

@@ -64,10 +64,10 @@ pub(crate) struct Ranking {
     /// Score the edges by betweenness, and mark the bridges
     #[arg(long)]
     pub edges: bool,
-    /// Clustered: take the clusters from this file, JSON or a table of node and cluster
+    /// Take the clusters from this file, JSON or a table of node and cluster
     #[arg(long, value_name = "FILE")]
     pub clusters: Option<PathBuf>,
-    /// Clustered: take the clusters from this node property or attribute
+    /// Take the clusters from this node property or attribute
     #[arg(long, value_name = "PROPERTY")]
     pub cluster_property: Option<String>,
 }

@@ -13,9 +13,12 @@ pub(crate) struct Writing {
     /// Replace values that Linchpin has no record of writing
     #[arg(long)]
     pub overwrite: bool,
-    /// Remove this job's values from nodes that have left its graph
+    /// Remove this job's values from nodes that have left its graph, and delete its gone cluster nodes
     #[arg(long)]
     pub clear_stale: bool,
+    /// Keep a node with this label for each cluster, linked to its members and its parent
+    #[arg(long, value_name = "LABEL")]
+    pub cluster_nodes: Option<String>,
     /// Write this many nodes a transaction, which keeps locks short [default: all that fit]
     #[arg(long, value_name = "N")]
     pub write_batch: Option<usize>,

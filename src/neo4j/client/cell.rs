@@ -6,6 +6,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use crate::Result;
 use crate::neo4j::quoted;
 
+/// Longer than any path of clusters. The rest of a list stays on the server.
+const LONGEST_LIST: usize = 64;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(untagged)]
 pub(crate) enum Cell {
@@ -19,11 +22,14 @@ pub(crate) enum Cell {
 }
 
 impl Cell {
-    /// The expression that gives `n`'s property as a cell, whatever its type.
+    /// The expression that gives `n`'s property as a cell, whatever its type. A list of ids
+    /// comes within another list.
     pub(crate) fn of_property(property: &str) -> Result<String> {
         let value = format!("n.{}", quoted(property)?);
         Ok(format!(
             "CASE WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} \
+             WHEN {value} IS :: LIST<INTEGER NOT NULL> | LIST<STRING NOT NULL> \
+             THEN [{value}[..{LONGEST_LIST}]] \
              ELSE [coalesce(toStringOrNull({value}), valueType({value}))] END"
         ))
     }

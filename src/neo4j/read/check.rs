@@ -150,11 +150,12 @@ impl Scheme {
         self.likely_keys.iter().map(|key| as_text(key)).collect()
     }
 
-    /// A list with the ids of the first relationship and its far end.
+    /// A list with the ids of the first relationship and its far end. Our own do not count.
     fn first_link(&self) -> String {
         let id = self.id.name();
         format!(
             "COLLECT {{ MATCH (n)-[link]-(other) \
+             WHERE CASE WHEN link:IN_COMMUNITY THEN link.linchpinLink IS NULL ELSE true END \
              RETURN toString({id}(link)) + ' ' + toString({id}(other)) ORDER BY {id}(link) LIMIT 1 }}"
         )
     }

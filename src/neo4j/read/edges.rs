@@ -149,7 +149,11 @@ impl Reader<'_> {
         let ends = Ends::of(ids);
         let mut expressions = ends.expressions(self.id);
         expressions.extend(is_directed.then(|| "toInteger(endNode(r) = linchpinNear)".into()));
-        let filter = format!("linchpinFar:{}", any_of(&via.labels)?);
+        let filter = format!(
+            "linchpinFar:{} AND {}",
+            any_of(&via.labels)?,
+            self.is_no_cluster("linchpinFar")
+        );
         let reading =
             Reading { query: self.relationships_query(labelled, "", &filter)?, expressions };
         let mut columns = reading.whole(&self.database, ids, "reading relationships")?;

@@ -168,7 +168,10 @@ impl Reader<'_> {
 
     fn scan_query(&self, labelled: &Labelled, limit: &str) -> Result<Statement> {
         let generation = self.dataset.as_ref().map(|dataset| &dataset.generation);
-        let filter = generation.map_or("true", |_| "n.linchpinId STARTS WITH $linchpinGeneration");
+        let filter = &generation.map_or_else(
+            || self.is_no_cluster("n"),
+            |_| "n.linchpinId STARTS WITH $linchpinGeneration".into(),
+        );
         let scan = cypher!("graph/scan", { "linchpinGeneration": generation }).fill(&[
             ("labels", &any_of(&labelled.labels)?),
             ("filter", filter),

@@ -29,6 +29,9 @@ use crate::formats::{Direction, Loaded, ReadOptions};
 use crate::graph::{GraphBuilder, WeightKind};
 use crate::wording::{error_with_flags, with_flags};
 
+/// The property by which cluster nodes are known. They are never part of a graph.
+pub(crate) const CLUSTER_MARK: &str = "linchpinLedger";
+
 /// What to read beyond the edges.
 #[derive(Default)]
 pub(crate) struct Wanted {
@@ -36,6 +39,8 @@ pub(crate) struct Wanted {
     pub options: ReadOptions,
     /// Node properties; `None` for all.
     pub properties: Option<Vec<String>>,
+    /// Properties of clusters, whose lists are read as JSON.
+    pub lists: Vec<String>,
     /// Properties that must exist, each with the flag that names it.
     pub required: Vec<(&'static str, String)>,
     /// Results and keys, which are no attributes.
@@ -146,6 +151,14 @@ impl<'a> Reader<'a> {
             relationships_read: 0,
             relationships: Vec::new(),
         })
+    }
+
+    /// The condition that the `node` is no cluster node, which costs nothing where there are none.
+    fn is_no_cluster(&self, node: &str) -> String {
+        match self.catalog.has(NameKind::Property, CLUSTER_MARK) {
+            true => format!("{node}.{CLUSTER_MARK} IS NULL"),
+            false => "true".into(),
+        }
     }
 
     /// A sign that this is not the graph that was meant.

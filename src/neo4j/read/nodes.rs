@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::check::{Check, Scheme};
 use super::naming::{Keys, Naming, as_text};
-use super::{Reader, Writes};
+use super::{Reader, Wanted, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::{LABEL, compare_names};
@@ -219,23 +219,38 @@ impl Reader<'_> {
         &self,
         expressions: &mut Expressions,
     ) -> Result<Vec<(Option<String>, usize)>> {
-        let Some(properties) = &self.wanted.properties else {
-            let pairs = "[key IN keys(n) | [key, toStringOrNull(n[key])]]";
-            return Ok(vec![(None, expressions.add(pairs.into()))]);
-        };
+        let Wanted { properties, lists, ignored, .. } = self.wanted;
+        let pairs = "[key IN keys(n) | [key, toStringOrNull(n[key])]]";
+        let all = properties.is_none().then(|| Ok((None, expressions.add(pairs.into()))));
         let is_useful = |property: &&String| {
             self.catalog.has(NameKind::Property, property)
-                && !self.wanted.ignored.contains(property)
+                && !ignored.contains(property)
                 && quoted(property).is_ok()
         };
-        let column =
-            |property: &String| Ok((Some(property.clone()), expressions.add(as_text(property)?)));
-        properties.iter().filter(is_useful).map(column).collect()
+        let column = |property: &String| {
+            let mut text = as_text(property)?;
+            if lists.contains(property) {
+                let value = format!("n.{}", quoted(property)?);
+                text = format!(
+                    "CASE WHEN {value} IS :: LIST<ANY> NOT NULL THEN toStringList({value}) ELSE {text} END"
+                );
+            }
+            Ok((Some(property.clone()), expressions.add(text)))
+        };
+        all.into_iter()
+            .chain(properties.as_ref().unwrap_or(lists).iter().filter(is_useful).map(column))
+            .collect()
     }
 
     fn set_attributes(&mut self, node: u32, property: Option<&str>, cell: &Cell) {
-        if let Some((property, value)) = property.zip(cell.text()) {
-            self.builder.attributes.set(node, property, value);
+        match (property, cell) {
+            (Some(property), Cell::Text(value)) => {
+                self.builder.attributes.set(node, property, value)
+            }
+            (Some(property), Cell::List(ids)) => {
+                self.builder.attributes.set(node, property, &serde_json::json!(ids).to_string())
+            }
+            _ => {}
         }
         for pair in cell.items() {
             if let [Cell::Text(property), Cell::Text(value)] = pair.items()

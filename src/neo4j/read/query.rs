@@ -83,7 +83,14 @@ impl Reader<'_> {
 
     fn reading(&self, text: &str, weight: Option<&str>, prefix: &str) -> Result<Reading> {
         let column = weight.map_or(Ok("null".into()), quoted)?;
-        let slots = [("prefix", prefix), ("query", text), ("weight", &column)];
+        let is_no_cluster = |end: &str| {
+            format!(
+                "CASE WHEN edge.{end} IS :: NODE THEN {} ELSE true END",
+                self.is_no_cluster(&format!("edge.{end}"))
+            )
+        };
+        let filter = ["source", "target"].map(is_no_cluster).join(" AND ");
+        let slots = [("prefix", prefix), ("query", text), ("weight", &column), ("filter", &filter)];
         let query = cypher!("graph/query").with_all(self.parameters).fill(&slots);
         let end = |end: &str| {
             format!(

@@ -5,6 +5,7 @@
 
 use std::io::{Read, Write};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::neo4j::{Basis, Check, Id};
@@ -17,6 +18,8 @@ pub(in crate::store) struct Entry {
     /// Always [`shortened`].
     pub check: Check,
     pub trace: Trace,
+    /// Set when the value stands on an entity that was not in the last run's graph.
+    pub is_stale: bool,
 }
 
 /// The check in 32 bits. That is enough beside an id and a value that must match as well.
@@ -37,12 +40,15 @@ enum TraceKind {
     Text,
     False,
     True,
+    Path,
 }
 
 /// Released, so a change takes a new variant.
 #[derive(Serialize, Deserialize)]
 enum Packed {
     First(Columns),
+    /// With the places of the stale entries.
+    Second(Columns, Vec<u32>),
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -61,7 +67,8 @@ impl Entry {
     /// An upper bound on its packed size.
     pub fn bytes(&self) -> usize {
         let id = if let Id::Element(id) = &self.id { id.len() } else { 0 };
-        let name = if let Trace::Text(name) = &self.trace { name.len() } else { 0 };
+        let name =
+            if let Trace::Text(name) | Trace::Path(name) = &self.trace { name.len() } else { 0 };
         28 + id + name
     }
 }
@@ -70,7 +77,7 @@ impl Entry {
 pub(in crate::store) fn pack(entries: &[Entry]) -> std::io::Result<Vec<i64>> {
     let mut columns = Columns::default();
     let mut last_id = 0;
-    for Entry { id, check, trace } in entries {
+    for Entry { id, check, trace, .. } in entries {
         match id {
             Id::Number(id) => columns.id_steps.push(id - std::mem::replace(&mut last_id, *id)),
             Id::Element(id) => columns.element_ids.push(id.clone()),
@@ -88,13 +95,22 @@ pub(in crate::store) fn pack(entries: &[Entry]) -> std::io::Result<Vec<i64>> {
                 columns.texts.push(text.clone());
                 TraceKind::Text
             }
+            Trace::Path(list) => {
+                columns.texts.push(list.clone());
+                TraceKind::Path
+            }
             Trace::Flag(false) => TraceKind::False,
             Trace::Flag(true) => TraceKind::True,
         };
         columns.kinds.push((check.basis, check.label, kind));
         columns.checks.push((check.link << 16 | check.content).to_le_bytes());
     }
-    let plain = postcard::to_allocvec(&Packed::First(columns)).map_err(std::io::Error::other)?;
+    let stale = (0..).zip(entries).filter(|(_, entry)| entry.is_stale).map(|(place, _)| place);
+    deflated(&Packed::Second(columns, stale.collect()))
+}
+
+pub(in crate::store) fn deflated(value: &impl Serialize) -> std::io::Result<Vec<i64>> {
+    let plain = postcard::to_allocvec(value).map_err(std::io::Error::other)?;
     let mut deflating = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(4));
     deflating.write_all(&plain)?;
     let mut bytes = deflating.finish()?;
@@ -103,11 +119,19 @@ pub(in crate::store) fn pack(entries: &[Entry]) -> std::io::Result<Vec<i64>> {
 }
 
 /// `None` if the words are damaged.
-pub(in crate::store) fn unpack(words: &[i64]) -> Option<Vec<Entry>> {
+pub(in crate::store) fn inflated<T: DeserializeOwned>(words: &[i64]) -> Option<T> {
     let bytes = Vec::from_iter(words.iter().flat_map(|word| word.to_le_bytes()));
     let mut plain = Vec::new();
     flate2::read::ZlibDecoder::new(&bytes[..]).read_to_end(&mut plain).ok()?;
-    let Packed::First(columns) = postcard::from_bytes(&plain).ok()?;
+    postcard::from_bytes(&plain).ok()
+}
+
+/// `None` if the words are damaged.
+pub(in crate::store) fn unpack(words: &[i64]) -> Option<Vec<Entry>> {
+    let (columns, stale) = match inflated(words)? {
+        Packed::First(columns) => (columns, Vec::new()),
+        Packed::Second(columns, stale) => (columns, stale),
+    };
     let numbers = columns.id_steps.iter().scan(0_i64, |id, step| {
         *id = id.wrapping_add(*step);
         Some(Id::Number(*id))
@@ -124,10 +148,21 @@ pub(in crate::store) fn unpack(words: &[i64]) -> Option<Vec<Entry>> {
             TraceKind::Digest => Trace::Digest(digests.next()?),
             TraceKind::Integer => Trace::Integer(integers.next()?),
             TraceKind::Text => Trace::Text(texts.next()?),
+            TraceKind::Path => Trace::Path(texts.next()?),
             TraceKind::False => Trace::Flag(false),
             TraceKind::True => Trace::Flag(true),
         };
-        Some(Entry { id: ids.next()?, check: Check { basis, content, link, label }, trace })
+        Some(Entry {
+            id: ids.next()?,
+            check: Check { basis, content, link, label },
+            trace,
+            is_stale: false,
+        })
     };
-    columns.kinds.into_iter().zip(columns.checks).map(entry).collect()
+    let entries = columns.kinds.into_iter().zip(columns.checks).map(entry);
+    let mut entries = entries.collect::<Option<Vec<_>>>()?;
+    for place in stale {
+        entries.get_mut(place as usize)?.is_stale = true;
+    }
+    Some(entries)
 }

@@ -8,8 +8,10 @@ use crate::neo4j::{Entity, Scheme};
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct ResultRecord {
     pub key: String,
+    /// For cluster nodes, a colon and their label.
     pub property: String,
-    /// What the property holds, such as `betweenness` or `cluster`.
+    /// What the property holds, such as `betweenness` or `cluster`. For cluster nodes, the property
+    /// that has the same clusters.
     pub result: String,
     /// The job's `--name`.
     pub name: Option<String>,

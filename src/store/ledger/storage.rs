@@ -36,7 +36,7 @@ impl StoredPart {
             Some(ids) => {
                 let entry = |((id, halves), value): ((Id, i64), Cell)| {
                     let check = shortened(Check::of_halves(halves));
-                    Some(Entry { id, check, trace: Value::from(value).trace()? })
+                    Some(Entry { id, check, trace: Value::from(value).trace()?, is_stale: false })
                 };
                 ids.into_iter().zip(self.marks?).zip(self.values?).filter_map(entry).collect()
             }
@@ -119,9 +119,49 @@ pub(in crate::store) fn post(transaction: &mut Transaction, postings: &[Posting]
     transaction.run(cypher!("ledger/store_records", { "records": records }))
 }
 
+/// The parts of a ledger that has entries of its own kind, ascending by number.
+pub(in crate::store) fn packed_parts(
+    database: &Database,
+    key: &str,
+) -> Result<Vec<(u32, Vec<i64>)>> {
+    let parts = database.read::<StoredPart>(cypher!("ledger/parts", { "keys": [key] }))?;
+    let mut parts =
+        Vec::from_iter(parts.into_iter().map(|part| (part.part, part.entries.unwrap_or_default())));
+    parts.sort_by_key(|part| part.0);
+    Ok(parts)
+}
+
+/// Stores the record with some such parts. One without words is deleted.
+pub(in crate::store) fn post_packed(
+    transaction: &mut Transaction,
+    record: &ResultRecord,
+    parts: &[(u32, Option<Vec<i64>>)],
+) -> Outcome<()> {
+    let emptied = Vec::from_iter(parts.iter().filter(|part| part.1.is_none()).map(|part| part.0));
+    if !emptied.is_empty() {
+        let deletion = json!({ "key": record.key, "parts": emptied, "withRecord": false });
+        transaction.run(cypher!("ledger/delete", { "deletions": [deletion] }))?;
+    }
+    for parts in parts.chunks(PARTS_A_STATEMENT) {
+        let stored = |(number, words): &(u32, Option<Vec<i64>>)| {
+            Some(json!({ "result": record.key, "part": number, "entries": words.as_ref()? }))
+        };
+        transaction.run(
+            cypher!("ledger/store_parts")
+                .with_list("parts", parts.iter().filter_map(stored).collect()),
+        )?;
+    }
+    transaction.run(cypher!("ledger/store_records", { "records": [record] }))
+}
+
 /// Finds out whether this user may keep ledgers, by a transaction that is rolled back.
 pub(in crate::store) fn rehearse(database: &Database, record: ResultRecord) -> Outcome<()> {
-    let entry = Entry { id: Id::Number(0), check: Check::of_key(""), trace: Trace::Flag(true) };
+    let entry = Entry {
+        id: Id::Number(0),
+        check: Check::of_key(""),
+        trace: Trace::Flag(true),
+        is_stale: false,
+    };
     let parts = vec![Part { number: 0, entries: vec![entry] }];
     let postings = [Posting { record, is_closed: false, is_whole: true, parts }];
     database.rehearse(|transaction| {

@@ -12,7 +12,12 @@ use crate::store::ledger::{Amendment, Ledger};
 use crate::store::{ResultRecord, Value};
 
 fn entered(id: i64, value: Value) -> Amendment {
-    let entry = |trace| Entry { id: Id::Number(id), check: Check::of_key(&id.to_string()), trace };
+    let entry = |trace| Entry {
+        id: Id::Number(id),
+        check: Check::of_key(&id.to_string()),
+        trace,
+        is_stale: id % 1000 == 999,
+    };
     (Id::Number(id), value.trace().map(entry))
 }
 
@@ -93,6 +98,7 @@ fn any_entry() -> impl Strategy<Value = Entry> {
         |(id, value, basis, (content, link, label))| {
             let link = if basis == Basis::Key { 0 } else { link };
             Entry {
+                is_stale: false,
                 id,
                 check: shortened(Check { basis, content, link, label }),
                 trace: value.trace().unwrap(),

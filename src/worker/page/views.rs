@@ -156,6 +156,7 @@ impl<'a> RunView<'a> {
             "phases": record.phase_times(),
             "notices": record.notices,
             "top": record.top_movement,
+            "clusters": record.cluster_changes.as_ref().map(|changes| json!({ "counts": changes.counts(), "named": changes.named() })),
         })
     }
 }

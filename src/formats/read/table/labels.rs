@@ -8,16 +8,26 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::{ReadOptions, Text};
 
+pub(crate) const RANK_IN_CLUSTER: &str = "rank_in_cluster";
 const USUAL_NAMES: [&str; 2] = ["cluster", "community"];
 
-/// Calls `assign` with the node and the label of each row, and returns a notice if it had to guess.
+/// What a table says besides its clusters.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    /// Where the column had to be guessed.
+    pub notice: Option<String>,
+    /// Set when it lists only the best nodes of each cluster.
+    pub has_ranks: bool,
+}
+
+/// Calls `assign` with the node of each row and its clusters, from the top level down.
 /// `is_node` tells a header from data, and the column of nodes from the others.
 pub(crate) fn read(
     text: &Text,
     asked: Option<&str>,
     is_node: impl Fn(&str) -> bool,
-    mut assign: impl FnMut(&str, &str) -> Result<()>,
-) -> Result<Option<String>> {
+    mut assign: impl FnMut(&str, Vec<String>) -> Result<()>,
+) -> Result<Remarks> {
     let all = dialect::rows(text, &ReadOptions::default())?.peek(usize::MAX)?;
     let top = all.iter().take(MAX_TITLE_ROWS).take_while(|row| row.cells.len() < 2).count();
     let is_header = |row: &&Row| {
@@ -79,19 +89,25 @@ pub(crate) fn read(
             name(label)
         )));
     }
+    let deeper = |level: usize| columns::named(header?, &format!("{}_{level}", name(label)));
+    let levels = Vec::from_iter([label].into_iter().chain((1..).map_while(deeper)));
     for row in body {
-        let assigned = if row.cell(label).is_empty() {
+        let path = levels.iter().map(|&column| row.cell(column)).take_while(|id| !id.is_empty());
+        // Only under a heading is an empty cell a node without a cluster.
+        let assigned = if row.cell(label).is_empty() && header.is_none() {
             Err(error!(Input, "the row needs a node and its cluster"))
         } else {
-            assign(row.cell(node), row.cell(label))
+            assign(row.cell(node), path.map(str::to_owned).collect())
         };
         assigned.map_err(|cause| text.at_offset(row.offset, cause))?;
     }
-    Ok(other.map(|other| {
+    let notice = other.map(|other| {
         format!(
             "{}: the clusters were read from column {}; `cluster_column = {other}` picks another",
             text.name,
             name(label)
         )
-    }))
+    });
+    let has_ranks = header.is_some_and(|header| columns::named(header, RANK_IN_CLUSTER).is_some());
+    Ok(Remarks { notice, has_ranks })
 }

@@ -1,0 +1,2 @@
+MATCH (n:<<label>>) WHERE n.linchpinLedger = $ledger
+RETURN <<id>>(n) AS row

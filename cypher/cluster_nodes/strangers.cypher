@@ -1,0 +1,2 @@
+MATCH (n:<<label>>) WHERE n.linchpinLedger IS NULL
+RETURN count(n) AS row

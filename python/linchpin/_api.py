@@ -1,0 +1,10 @@
+"""All that the package exports, gathered so that it can be loaded on first use."""
+
+from ._analysis import rank, rank_edges
+from ._clustering import cluster
+from ._graph import Graph
+from ._graspologic import hierarchical_leiden
+from ._results import Clusters, Scores
+from ._work import Notice
+
+__all__ = ["Clusters", "Graph", "Notice", "Scores", "cluster", "hierarchical_leiden", "rank", "rank_edges"]
