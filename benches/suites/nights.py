@@ -12,9 +12,9 @@ NIGHTS = 10
 DRIFT = 0.005
 
 
-def drift(edges: list[tuple[int, int]], generator: random.Random) -> list[tuple[int, int]]:
+def drift(edges: list[tuple[int, int]], generator: random.Random, share: float = DRIFT) -> list[tuple[int, int]]:
     """Drops some edges, and adds as many between nodes two steps apart."""
-    kept = generator.sample(edges, round((1 - DRIFT) * len(edges)))
+    kept = generator.sample(edges, round((1 - share) * len(edges)))
     neighbours = defaultdict(list)
     for a, b in kept:
         neighbours[a].append(b)
@@ -53,6 +53,6 @@ def ten_nights(bench: Bench, path: Path, clusterer: str) -> None:
 
 
 def nights(bench: Bench) -> None:
-    for name in filter(bench.wants, SOCIAL):
+    for name in filter(bench.wants, [*SOCIAL, "fb-pages-food.edges", "fb-pages-politician.edges"]):
         for clusterer in ["louvain", "leiden"]:
             ten_nights(bench, bench.data / name, clusterer)

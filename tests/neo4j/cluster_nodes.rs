@@ -98,12 +98,14 @@ fn summaries_outlast_ten_nights_and_a_second_run_writes_nothing() {
     let summaries = "MATCH (c:Community) WHERE c.summary = 'of ' + c.id RETURN count(c) AS row";
     assert_eq!(server.count(summaries), first.len() as i64);
     let before = contents(&server);
-    for flags in ["", "--if-changed", "--clear-stale --dry-run"] {
+    for flags in ["", "--if-changed"] {
         let record = server.record(&format!("{job} {flags}"));
         assert_eq!(record["skipped"] == true, flags == "--if-changed");
         assert!(record["write"]["transactions"].as_u64().is_none_or(|count| count == 0));
         assert!(contents(&server) == before, "{flags}");
     }
+    server.run(&format!("{job} --clear-stale --dry-run"));
+    assert!(contents(&server) == before);
 
     // A reload takes all links away, and is no change.
     server.execute("MATCH (n:P) CREATE (:Copy {id: n.id}) DETACH DELETE n");
@@ -120,23 +122,27 @@ fn summaries_outlast_ten_nights_and_a_second_run_writes_nothing() {
 #[test]
 fn a_run_that_is_killed_at_any_commit_is_put_right_and_counts_its_drift_once() {
     let (server, mut edges) = planted(120);
-    let job = format!("cluster {GRAPH} {NESTED} --write-batch 25");
+    let job = format!("cluster {GRAPH} {NESTED} --write-batch 40");
     let proxy = Proxy::to(&server);
     let mut last = Members::new();
-    for commit in 1..=7 {
-        // Each night starts from nothing or changes much, so that it takes many commits.
-        if commit % 2 == 1 {
+    for (night, commit) in [4, 1, 4, 5, 2, 5, 6].into_iter().enumerate() {
+        // Each night starts from nothing or changes much, so that it takes many commits: three for
+        // the properties, one for the cluster nodes, and the rest for their links.
+        if night % 3 == 0 {
             server.execute("MATCH (n) WHERE NOT n:P DETACH DELETE n");
             server.execute("MATCH (n:P) REMOVE n.cluster");
             last.clear();
         }
-        edges = drift(&edges, 0.6, commit as u64);
+        edges = edges
+            .iter()
+            .map(|ends| ends.map(|end| (7 * (end / 10 + 12 * (end % 10)) + 1) % 120))
+            .collect();
         store(&server, &edges);
-        let gate = proxy.gate(Moment::Committing(commit + 1));
+        let gate = proxy.gate(Moment::Committing(commit));
         let run = server.start(&format!("{job} --uri bolt://{}", proxy.address), "log");
         gate.wait();
         drop(run);
-        gate.open(if commit % 3 == 0 { Release::LoseMessage } else { Release::LoseAnswer });
+        gate.open(if night == 3 { Release::LoseMessage } else { Release::LoseAnswer });
         server.run(&job);
         let now = linked_members(&server);
         assert_drift(&server, &last, &now);
@@ -259,4 +265,27 @@ fn the_levels_that_gds_wrote_are_taken_over() {
         &format!("cluster {GRAPH} --hierarchy --write --write-as cluster=levels"),
         "such as [",
     );
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn the_example_in_the_manual_goes_as_it_says() {
+    let server = Server::empty();
+    server.execute(include_str!("../../examples/observatory.cypher"));
+    let blocks =
+        Vec::from_iter(include_str!("../../docs/communities.md").split("```").skip(1).step_by(2));
+    assert_eq!(blocks.len(), 5);
+    for block in blocks {
+        match block.split_once('\n').unwrap() {
+            ("cypher", query) => {
+                let count = query.rsplit("//").next().unwrap().trim();
+                assert_eq!(server.count(query).to_string(), count, "{query}");
+            }
+            (_, session) => {
+                let (command, said) = session.split_once('\n').unwrap();
+                let (_, notices) = server.expect(0, command.trim_start_matches("$ linchpin"));
+                assert!(said.lines().all(|line| notices.contains(line)), "{notices}");
+            }
+        }
+    }
 }

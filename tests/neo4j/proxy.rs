@@ -106,7 +106,7 @@ fn relay(mut client: TcpStream, mut server: TcpStream, faults: &Faults) {
             drop(client.write_all(&failure("Neo.ClientError.Security.Forbidden")));
             break;
         }
-        has_edits |= holds("$proofs");
+        has_edits |= holds("$proofs") || holds("UNWIND $nodes AS node\n") && holds("$ledger");
         let is_commit = buffer[..count] == COMMIT && std::mem::take(&mut has_edits);
         let has_come = |hold: &mut Hold| {
             let (is_match, number) = match hold.moment {

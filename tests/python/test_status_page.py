@@ -36,7 +36,7 @@ def test_the_page_tells_the_nights_keeps_text_as_text_and_refreshes(linchpin, tm
     query(
         "UNWIND range(0, 29) AS i MERGE (a:P {id: toString(i)}) MERGE (b:P {id: toString(i + 1)}) CREATE (a)-[:R]->(b)"
     )
-    job = "label = 'P'\nrelationship = 'R'\nkey = 'id'\nwrite = true\ncron = '0 0 1 1 *'"
+    job = "label = 'P'\nrelationship = 'R'\nkey = 'id'\nwrite = true\nmin-size = 2\ncron = '0 0 1 1 *'"
     (tmp_path / "job.toml").write_text(job)
     linchpin("schedule", "add", NASTY, "job.toml")
     linchpin("schedule", "run", NASTY, "--wait")
@@ -68,6 +68,8 @@ def test_the_page_tells_the_nights_keeps_text_as_text_and_refreshes(linchpin, tm
     assert page.locator(".run b.failed").count() == 1
     assert NASTY in page.locator(".entered").inner_text()
     assert page.locator(".left").count() == 1
+    told = page.locator(".clusters").all_inner_texts()
+    assert told[0].startswith("Clusters: ") and any(line.startswith("Changed: ") and "<script>" in line for line in told)
     assert "31 nodes" in page.locator(".notices").last.inner_text()
     charts = page.locator(".charts .bars").all()
     heights = [[bar.bounding_box()["height"] for bar in chart.locator("i").all()] for chart in charts]
