@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING
 
 from ._native import __version__
 
-__all__ = ["Clusters", "Graph", "Notice", "Scores", "__version__", "cluster", "hierarchical_leiden", "rank", "rank_edges"]
+__all__ = [
+    "Clusters",
+    "Graph",
+    "Notice",
+    "Scores",
+    "__version__",
+    "cluster",
+    "hierarchical_leiden",
+    "rank",
+    "rank_edges",
+]
 
 if TYPE_CHECKING:
     from ._api import Clusters, Graph, Notice, Scores, cluster, hierarchical_leiden, rank, rank_edges

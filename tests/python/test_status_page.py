@@ -69,7 +69,9 @@ def test_the_page_tells_the_nights_keeps_text_as_text_and_refreshes(linchpin, tm
     assert NASTY in page.locator(".entered").inner_text()
     assert page.locator(".left").count() == 1
     told = page.locator(".clusters").all_inner_texts()
-    assert told[0].startswith("Clusters: ") and any(line.startswith("Changed: ") and "<script>" in line for line in told)
+    assert told[0].startswith("Clusters: ") and any(
+        line.startswith("Changed: ") and "<script>" in line for line in told
+    )
     assert "31 nodes" in page.locator(".notices").last.inner_text()
     charts = page.locator(".charts .bars").all()
     heights = [[bar.bounding_box()["height"] for bar in chart.locator("i").all()] for chart in charts]
