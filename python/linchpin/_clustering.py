@@ -124,8 +124,9 @@ def cluster(
         top, *deeper = numpy.frombuffer(ids, numpy.int64).reshape(rest["depth"], len(graph.nodes)).copy()
         facts = facts_of(engine, top, None, sizes, top_per_cluster, work)
     warn(rest["notices"])
-    for row in rest["summary"] or []:
+    rows = rest["summary"] or []
+    for row in rows:
         row.update({key: int(row[key]) for key in ["cluster", "parent"] if row[key] is not None})
         row["leader"] = None if row["leader"] is None else graph._node(row["leader"])
     labels = top.astype(numpy.uint32) if min_size is None else top
-    return Clusters(graph.nodes, labels, rest["quality"], deeper, facts, rest["summary"], rest["next_id"])
+    return Clusters(graph.nodes, labels, rest["quality"], deeper, facts, rows, rest["next_id"])

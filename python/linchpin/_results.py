@@ -53,7 +53,7 @@ class Clusters:
     quality: dict[str, float]
     deeper: Sequence[NDArray[numpy.int64]] = field(default=(), repr=False)
     facts: dict[str, NDArray[numpy.float64]] = field(default_factory=dict, repr=False)
-    summary: list[dict[str, Any]] | None = field(default=None, repr=False)
+    summary: list[dict[str, Any]] = field(default_factory=list, repr=False)
     next_id: int = 0
 
     def to_dict(self) -> dict[Any, int]:

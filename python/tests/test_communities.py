@@ -45,10 +45,11 @@ def test_the_rows_follow_the_rules_of_graspologic():
 def test_a_second_night_keeps_the_ids_and_tells_what_changed():
     graph = caves()
     first = linchpin.cluster(graph, "leiden", hierarchy=True)
-    graph.add_edges_from(("newcomer", f"n{node}") for node in [2, 3, 4])
+    host, path = next((node, path) for node, path in first.to_paths().items() if len(path) == 2)
+    friends = [node for node in graph[host] if first.to_paths()[node] == path]
+    graph.add_edges_from(("newcomer", friend) for friend in friends)
     second = linchpin.cluster(graph, "leiden", hierarchy=True, previous=first, summary=True)
-    path = first.to_paths()["n2"]
-    assert second.to_paths() == first.to_paths() | {"newcomer": path} and len(path) == 2
+    assert second.to_paths() == first.to_paths() | {"newcomer": path}
     news = [(row["cluster"], row["status"], row["joined"]) for row in second.summary if row["status"] != "same"]
     assert news == [(label, "changed", 1) for label in path]
     assert all(row["leader"] in graph for row in second.summary)

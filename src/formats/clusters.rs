@@ -10,8 +10,8 @@ use super::allowance::Allowance;
 use super::container::Part;
 use super::container::text::{Opening, Text};
 use super::read::nested::json::{self, plain_text};
-pub(crate) use super::read::table::labels::RANK_IN_CLUSTER;
 use super::read::table::labels::{self, Remarks};
+pub(crate) use super::read::table::labels::{RANK_IN_CLUSTER, level_column};
 use crate::Result;
 use crate::cluster::Communities;
 use crate::cluster::run_to_run::previous::Path;
@@ -126,7 +126,7 @@ fn read_json(
                     place()
                 ));
             };
-            let deeper = (1..).map_while(|level| row.get(format!("{column}_{level}")));
+            let deeper = (1..).map_while(|level| row.get(level_column(column, level)));
             let path = [top].into_iter().chain(deeper).take_while(|id| !id.is_null());
             assign(node, path.cloned().map(plain_text).collect())
                 .map_err(|cause| cause.at(&place()))?;

@@ -5,6 +5,7 @@ use super::record::Findings;
 use crate::centrality::{self, Metric, Scores};
 use crate::cluster::{Communities, Dendrogram, SummaryRow};
 use crate::formats::clusters::RANK_IN_CLUSTER;
+use crate::formats::clusters::level_column;
 use crate::graph::{Graph, Partition};
 
 pub(crate) struct Analysis {
@@ -107,8 +108,7 @@ impl Results {
     pub fn node_columns(&self) -> Vec<(String, Column<'_>)> {
         let mut columns = Vec::new();
         for clusters @ ClusterResults { column, communities, .. } in self.clusters() {
-            let name =
-                |level| if level == 0 { column.clone() } else { format!("{column}_{level}") };
+            let name = |level| level_column(column, level);
             columns.extend(
                 (0..communities.depth())
                     .map(|level| (name(level), Column::Clusters(clusters, level))),

@@ -45,9 +45,12 @@ impl Site<'_> {
         if seen.properties.iter().any(is_new) {
             self.gather_evidence()?;
         }
-        let preview = self.plan(seen, None)?;
+        let mut preview = self.plan(seen, None)?;
         self.refuse_name_of_another_job(&preview)?;
-        self.cluster_nodes.iter().try_for_each(|place| self.find_roll(place).map(drop))?;
+        if let Some(place) = &self.cluster_nodes {
+            self.find_roll(place)?;
+            preview.next_cluster_node_id = self.next_cluster_node_id(place)?;
+        }
         Ok(preview)
     }
 

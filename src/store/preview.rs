@@ -20,6 +20,8 @@ pub(crate) struct Preview {
     pub(super) changes: Changes,
     /// How many entities were scored.
     size: usize,
+    /// Cluster nodes may outlast the ledger of their members' ids, or be another job's.
+    pub(super) next_cluster_node_id: i64,
 }
 
 /// The clusters that a job gave the graph's nodes last time.
@@ -42,7 +44,8 @@ impl Site<'_> {
         let mut refusals = Vec::new();
         loop {
             let changes = diff(&seen, results, self.policy, self.evidence());
-            let preview = Preview { seen, changes, size: self.snapshot.entity_count() };
+            let size = self.snapshot.entity_count();
+            let preview = Preview { seen, changes, size, next_cluster_node_id: 0 };
             let Some(refusal) = preview.refusal(self) else { return Ok(preview) };
             let state = (preview.changes.refused_count(), preview.seen.versions);
             if refusals.last() == Some(&state) || refusals.len() == MOST_LOOKS {
@@ -136,7 +139,7 @@ impl Preview {
         let others =
             stored.others.iter().zip(&changes.counts.taken_over).filter(|(_, count)| **count > 0);
         let ledgers = stored.ledger.iter().chain(others.map(|(other, _)| &other.ledger));
-        ledgers.map(|ledger| ledger.record.next_id).max().unwrap_or(0)
+        ledgers.map(|ledger| ledger.record.next_id).fold(self.next_cluster_node_id, i64::max)
     }
 
     /// Whether some values can be told from the user's only by the new results.

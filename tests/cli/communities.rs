@@ -140,6 +140,12 @@ fn a_hierarchy_with_gaps_comes_back_from_every_format() {
             "{ending}"
         );
     }
+    sandbox.run(&format!("{job} --output out.graphml"));
+    sandbox.run(
+        "cluster out.graphml --hierarchy --min-size 3 --previous-property cluster --summary s.csv",
+    );
+    let statuses = table(&sandbox.read("s.csv")).into_iter().map(|row| row["status"].clone());
+    assert_eq!(Vec::from_iter(statuses), vec!["same"; members_in(&expected).len()]);
     assert!(
         sandbox
             .read("summary.csv")

@@ -190,7 +190,10 @@ fn labels_in_use_are_guarded_and_cluster_nodes_are_no_part_of_any_graph() {
     server.import_generated("grid", "grid --nodes 100 --width 10");
     server.run(&format!("cluster --dataset grid {NESTED}"));
     server.execute("MATCH (:P {id: 0})-[:IN_COMMUNITY]->(c) SET c.summary = 'ours'");
+    server.execute("MATCH (:P {id: 0})-[link:IN_COMMUNITY]->() SET link.checked = true");
     server.run("uninstall --results --yes");
+    let checked = "MATCH ()-[link {checked: true}]->() DELETE link RETURN count(*) AS row";
+    assert_eq!(server.count(checked), 1);
     let kept: Vec<Vec<String>> =
         server.query("MATCH (c:Community) WITH c, keys(c) AS row DELETE c RETURN row");
     assert_eq!(
@@ -198,6 +201,51 @@ fn labels_in_use_are_guarded_and_cluster_nodes_are_no_part_of_any_graph() {
         [["id", "summary"].map(String::from).into()]
     );
     assert!(server.snapshot() == untouched);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn an_edited_job_keeps_its_clusters_and_a_flat_one_leaves_the_levels_alone() {
+    let (server, edges) = planted(600);
+    let job = format!("cluster {GRAPH} {NESTED}");
+    server.run(&job);
+    store(&server, &drift(&edges, 0.05, 0));
+    server.run(&job);
+    let clusters = linked_members(&server);
+    server.run(&format!("rank {GRAPH} --metric degree {NESTED} --top-per-cluster 1"));
+    assert_eq!(linked_members(&server), clusters);
+    let flat = format!("cluster {GRAPH} --clusterer leiden --write");
+    server.refuses(1, &flat, "would replace the hierarchy in \"cluster\"");
+
+    // An id, and what the team has put on its node, never passes to strangers.
+    server.refuses(0, &format!("{job} --seed 7"), "found afresh");
+    let clusters = linked_members(&server);
+    server.run(&format!("{job} --fresh"));
+    for (id, members) in linked_members(&server) {
+        assert!(clusters.get(&id).is_none_or(|had| !had.is_disjoint(&members)), "{id}");
+    }
+    assert_eq!(server.record(&format!("{job} --fresh"))["changed"], 0);
+    server.run(&format!("{flat} --overwrite"));
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn jobs_that_share_a_label_share_neither_ids_nor_nodes() {
+    let (server, _) = planted(120);
+    let job = |part: &str| format!("cluster {GRAPH} --where n.id{part} {NESTED}");
+    server.run(&job("<60"));
+    server.refuses(1, &job("<50"), "choose another label");
+    server.run(&job(">=60"));
+    linked_members(&server);
+    let (on_dataset, mut created) = (format!("cluster --dataset grid {NESTED}"), Vec::new());
+    for _ in 0..2 {
+        server.import_generated("grid", "grid --nodes 100 --width 10");
+        created.push(server.record(&on_dataset)["write"]["cluster_nodes"]["created"].clone());
+        server.run("dataset drop grid");
+    }
+    assert_eq!(created[0], created[1]);
+    let repeated = "MATCH (c:Community) RETURN count(c) - count(DISTINCT c.id) AS row";
+    assert_eq!(server.count(repeated), 0);
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]

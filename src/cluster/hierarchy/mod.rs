@@ -47,9 +47,11 @@ impl Nesting<'_> {
         let level = &Level::base(graph, resolution, self.control);
         let mut found = self.revise(level, &fresh, previous, UPKEEP)?;
         // So that another run on the same graph changes nothing.
+        let kept = |found: &Communities| found.clone().without_smaller_than(self.options.min_size);
         for _ in 1..MOST_PASSES {
-            let again = self.revise(level, &fresh, &Previous::of(&found), 0.0)?;
-            if again.levels() == found.levels() {
+            let remembered = kept(&found);
+            let again = self.revise(level, &fresh, &Previous::of(&remembered), 0.0)?;
+            if kept(&again).levels() == remembered.levels() {
                 break;
             }
             found = again.with_notices(found.notices().to_vec());

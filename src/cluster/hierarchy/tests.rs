@@ -66,6 +66,8 @@ proptest! {
         let now = find(&second, options, Some(&previous));
         check_shape(&second, &now, options);
         prop_assert_eq!(&on_threads(3, || find(&second, options, Some(&previous))), &now);
+        let again = find(&second, options, Some(&carried(&second, &now, &second)));
+        prop_assert_eq!(again.all(), now.all());
         let [old, new] = [members(&first, &before), members(&second, &now)];
         let rows = now.summary(&second, None, Some(&previous)).unwrap();
         let told = BTreeSet::from_iter(rows.iter().map(|row| &row.cluster));
@@ -139,7 +141,7 @@ fn lists_of_gds_are_turned_round_and_our_own_are_not() {
     };
     assert_eq!(read(&["117", "117", "227", "448", ""]), ["71", "71", "72", "8", ""]);
     assert_eq!(read(&["33", "55"]), ["3", "5"]);
-    for ours in [&["02", "03", "14", "15"][..], &["02", "03", "1"]] {
+    for ours in [&["02", "03", "14", "15"][..], &["02", "03", "1"], &["02", "13"]] {
         assert_eq!(read(ours), ours);
     }
 }

@@ -1,5 +1,7 @@
 //! The clusters of an earlier run.
 
+use std::cmp::Ordering;
+
 use foldhash::{HashMap, HashSet};
 
 use crate::Result;
@@ -233,7 +235,17 @@ pub(crate) fn from_the_top(lists: &mut [Path]) {
     let listed = || lists.iter().filter(|list| !list.is_empty());
     let Some(depth) = listed().map(Vec::len).next().filter(|&depth| depth > 1) else { return };
     let distinct = |level: usize| HashSet::from_iter(listed().map(|list| &list[level])).len();
-    if listed().any(|list| list.len() != depth) || distinct(0) < distinct(depth - 1) {
+    if listed().any(|list| list.len() != depth) {
+        return;
+    }
+    let ends_at_the_top = match distinct(0).cmp(&distinct(depth - 1)) {
+        // Only GDS uses an id at two levels.
+        Ordering::Equal => {
+            HashSet::from_iter(listed().flatten()).len() < (0..depth).map(distinct).sum()
+        }
+        order => order.is_gt(),
+    };
+    if !ends_at_the_top {
         return;
     }
     lists.iter_mut().for_each(|list| list.reverse());

@@ -2,11 +2,12 @@
 
 use crate::Result;
 use crate::centrality::{Companion, Metric};
+use crate::error::ensure;
 use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
-use crate::job::plan::{Neo4jSource, Plan};
-use crate::store::{JobId, Preview, RecordKeeping, Role, Site, Target};
+use crate::job::plan::{Clustering, Neo4jSource, Plan};
+use crate::store::{JobId, Preview, RecordKeeping, Role, Site, Target, Value};
 
 /// Where the results will go, and how it looked before they were computed.
 pub(crate) struct Destination<'a> {
@@ -54,6 +55,24 @@ pub(crate) fn destination<'a>(
             site.rehearse()?.into_iter().for_each(|notice| log.notice(notice));
         }
         let before = site.preview()?;
+        refuse_flattening(plan, &site, &before)?;
         Ok(Some(Destination { site, before }))
     })
+}
+
+/// Two commands on one graph count as one job, and the flat one would lose the other's levels.
+fn refuse_flattening(plan: &Plan, site: &Site, before: &Preview) -> Result<()> {
+    for Clustering { column, options, .. } in plan.task.clusterings() {
+        let holds_paths =
+            || before.our_values(column).into_iter().flatten().any(|v| matches!(v, Value::List(_)));
+        ensure!(
+            options.hierarchy || site.policy.overwrite || !holds_paths(),
+            Input,
+            "--write would replace the hierarchy in {:?} with flat clusters; add --hierarchy, use \
+             its top level with --cluster-property, choose another property with --write-as \
+             {column}=NAME, or give --overwrite",
+            before.record(column).map_or(column, |record| &record.property)
+        );
+    }
+    Ok(())
 }

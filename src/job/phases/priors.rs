@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::check::Destination;
 use crate::Result;
-use crate::cluster::Communities;
 use crate::cluster::run_to_run::previous::{self, Previous};
+use crate::cluster::{Communities, CommunityOptions};
 use crate::error::{ensure, error};
-use crate::formats::clusters::{self, ClusterFile, Purpose, SomeClusters};
+use crate::formats::clusters::{self, ClusterFile, Purpose, SomeClusters, level_column};
 use crate::graph::Graph;
 use crate::job::context::Context;
 use crate::job::input::{EarlierClusters, Priors};
@@ -35,15 +35,21 @@ pub(crate) fn read(
     let mut priors =
         Priors { given: given(&plan.task, graph, context, log)?, truth, ..Priors::default() };
     let before = destination.map(|destination| &destination.before);
-    for Clustering { column: name, start, options, .. } in plan.task.clusterings() {
+    // Cluster nodes carry the team's properties, so even fresh clusters must find their own.
+    let has_cluster_nodes = plan.write().is_some_and(|write| write.cluster_nodes.is_some());
+    for Clustering { column: name, start, options, clusters: origin, .. } in plan.task.clusterings()
+    {
+        let is_found = matches!(origin, Clusters::Found { .. });
+        let last_written = || {
+            let last = before?.last_clusters(name)?;
+            Some(
+                Previous::of_paths(&last.paths, &last.of_absent_nodes).with_returned(last.returned),
+            )
+        };
         let mut clusters = match start {
-            Start::LastWritten => {
-                before.and_then(|before| before.last_clusters(name)).map(|last| {
-                    Previous::of_paths(&last.paths, &last.of_absent_nodes)
-                        .with_returned(last.returned)
-                })
-            }
-            start => named_by_the_user(start, options.min_size > 1, graph, context, log)?,
+            Start::LastWritten => last_written(),
+            Start::Fresh if has_cluster_nodes && is_found => last_written(),
+            start => named_by_the_user(start, options, graph, context, log)?,
         };
         // Even if no node is left of them, their ids stay used.
         if let Some(clusters) = &mut clusters {
@@ -62,7 +68,15 @@ pub(crate) fn read(
             before.and_then(|before| before.record(name)).filter(|_| *start == Start::LastWritten);
         let has_same_options =
             record.is_none_or(|record| fingerprint::of_options(plan, graph).is(&record.options));
-        let is_a_start = has_same_options && !clusters.is_empty();
+        let could_be_a_start = *start != Start::Fresh && !clusters.is_empty();
+        let builds_on_them = matches!(origin, Clusters::Found { method, .. } if method.warm_start_resolution().is_some());
+        if could_be_a_start && builds_on_them && !has_same_options {
+            log.notice(format!(
+                "{name:?} was written with other options, so the clusters are found afresh and \
+                 take over only its ids"
+            ));
+        }
+        let is_a_start = could_be_a_start && has_same_options;
         let found_in = record.map(|record| record.found_in().to_owned());
         priors.earlier.insert(name.clone(), EarlierClusters { clusters, is_a_start, found_in });
     }
@@ -83,7 +97,7 @@ pub(crate) fn files_of_ids<'a>(plan: &'a Plan, start: &'a Start) -> impl Iterato
 
 fn named_by_the_user(
     start: &Start,
-    has_gaps: bool,
+    options: &CommunityOptions,
     graph: &Graph,
     context: &Context,
     log: &mut Log,
@@ -96,7 +110,7 @@ fn named_by_the_user(
             let listed = paths.iter().flatten().count();
             // With --min-size, a mapping names no node if there was no cluster, or none is left.
             ensure!(
-                listed > 0 || has_gaps,
+                listed > 0 || options.min_size > 1,
                 Input,
                 "--previous: {path} names no node of this graph"
             );
@@ -112,7 +126,11 @@ fn named_by_the_user(
             Ok(Some(Previous::of_paths(&paths, &of_absent_nodes)))
         }
         Start::Property(property) => {
-            let clusters = Previous::of_paths(&paths_in(graph, property), &[]);
+            let mut paths = paths_in(graph, property);
+            if options.hierarchy {
+                add_levels_below(&mut paths, graph, property);
+            }
+            let clusters = Previous::of_paths(&paths, &[]);
             if clusters.is_empty() {
                 log.notice(format!("no node has {property:?}, so the clusters start afresh"));
             }
@@ -213,4 +231,14 @@ fn paths_in(graph: &Graph, property: &str) -> Vec<previous::Path> {
         Vec::from_iter(graph.adjacency.nodes().map(|node| list(node).unwrap_or_default()));
     previous::from_the_top(&mut lists);
     lists
+}
+
+/// A graph file has an attribute for each level, as a table has a column.
+fn add_levels_below(paths: &mut [previous::Path], graph: &Graph, property: &str) {
+    let names =
+        Vec::from_iter((1..previous::MOST_LEVELS).map(|level| level_column(property, level)));
+    for (node, path) in (0..).zip(paths).filter(|(_, path)| path.len() == 1) {
+        let ids = names.iter().map_while(|name| graph.attributes.get(node, name));
+        path.extend(ids.map(String::from));
+    }
 }

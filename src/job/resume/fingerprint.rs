@@ -137,8 +137,9 @@ fn with_ids(clusters: &Communities) -> Value {
 /// Clusters that were found under other options than these are no start for new ones.
 pub(crate) fn of_options(plan: &Plan, graph: &Graph) -> Key {
     let weights = graph.is_weighted().then_some(graph.weight_kind);
+    let methods = Vec::from_iter(plan.task.clusterers().into_iter().map(printed));
     Key {
-        current: digest(&json!([Parts::of(plan).work, weights])),
+        current: digest(&json!([methods, plan.running.seed, weights])),
         released: digest(&json!([plan.running.released_identity, weights])),
     }
 }
@@ -201,8 +202,12 @@ impl<'a> Fingerprint<'a> {
         let options = of_options(self.plan, self.graph);
         let with_graph =
             |options: &str| digest(&(options, graph, attributes, [Value::Null, Value::Null]));
-        let graph_and_options =
-            Key { current: with_graph(&options.current), released: with_graph(&options.released) };
+        let clusterings = self.plan.task.clusterings().iter();
+        let shapes = Vec::from_iter(clusterings.map(|clustering| printed(&clustering.options)));
+        let graph_and_options = Key {
+            current: with_graph(&digest(&(&options.current, shapes))),
+            released: with_graph(&options.released),
+        };
         // Parallel relationships are one edge of the graph, and share its score.
         let length = |place: usize| snapshot.lengths.get(place).map(|length| length.to_bits());
         let places = 0..snapshot.ends.len();

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::Result;
-use crate::cluster::Communities;
+use crate::cluster::{Communities, Community};
 use crate::error::ensure;
 use crate::neo4j::{
     Activity, Cell, Entity, Fault, Reading, Statement, Transaction, cypher, new_tag, quoted,
@@ -64,12 +64,14 @@ impl Site<'_> {
             // It is this very job under other parameters, if it has much the same nodes.
             let is_predecessor = other.is_unnamed()
                 && (&other.source, &other.result) == (&self.snapshot.title, &place.property)
+                && other.template == self.template
                 && 2 * members > other.nodes;
             ensure!(
                 is_predecessor || self.policy.overwrite,
                 Input,
                 "--cluster-nodes {label}: {members} of these nodes are in {label} clusters of {}; \
-                 choose another label, or give --overwrite once to take all its cluster nodes over",
+                 choose another label, or give --overwrite once to take all its cluster nodes over, \
+                 as after editing a job that has no --name",
                 other.owner()
             );
             return Ok(other.clone());
@@ -85,6 +87,12 @@ impl Site<'_> {
         let taken = Vec::from_iter(records.into_iter().map(|record| record.key));
         let key = self.job.new_key(Entity::Node, &format!("{subject} {}", place.property), &taken);
         Ok(ResultRecord { key, ..ResultRecord::default() })
+    }
+
+    /// No cluster node with this label has had an id from here on, whichever job made it.
+    pub(in crate::store) fn next_cluster_node_id(&self, place: &ClusterNodes) -> Result<i64> {
+        let records = storage::records(&self.database, Some(&[&place.subject()]))?;
+        Ok(records.iter().map(|record| record.next_id).max().unwrap_or(0))
     }
 
     fn has_other_ground_than(&self, record: &ResultRecord) -> bool {
@@ -142,8 +150,9 @@ impl Site<'_> {
         delivery: &Delivery,
     ) -> ResultRecord {
         let target = Target::new("", place.subject(), Role::Flag);
-        let ResultRecord { job, source, labels, edges, written_by, .. } =
+        let ResultRecord { job, source, labels, edges, written_by, template, .. } =
             (delivery.describe)(&target);
+        let after = |cluster: &Community| cluster.id.parse::<i64>().ok()?.checked_add(1);
         ResultRecord {
             key: last.key.clone(),
             property: target.property,
@@ -153,6 +162,8 @@ impl Site<'_> {
             selection: self.job.selection.clone(),
             nodes: clusters.top().iter().map(|cluster| cluster.members.len()).sum(),
             runs: last.runs + 1,
+            next_id: clusters.all().iter().filter_map(after).fold(last.next_id, i64::max),
+            template,
             job,
             source,
             labels,

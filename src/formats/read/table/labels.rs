@@ -11,6 +11,11 @@ use crate::formats::{ReadOptions, Text};
 pub(crate) const RANK_IN_CLUSTER: &str = "rank_in_cluster";
 const USUAL_NAMES: [&str; 2] = ["cluster", "community"];
 
+/// The heading of a hierarchy's level, counted from 0 at the top.
+pub(crate) fn level_column(top: &str, level: usize) -> String {
+    if level == 0 { top.to_owned() } else { format!("{top}_{level}") }
+}
+
 /// What a table says besides its clusters.
 #[derive(Default)]
 pub(crate) struct Remarks {
@@ -89,7 +94,7 @@ pub(crate) fn read(
             name(label)
         )));
     }
-    let deeper = |level: usize| columns::named(header?, &format!("{}_{level}", name(label)));
+    let deeper = |level: usize| columns::named(header?, &level_column(&name(label), level));
     let levels = Vec::from_iter([label].into_iter().chain((1..).map_while(deeper)));
     for row in body {
         let path = levels.iter().map(|&column| row.cell(column)).take_while(|id| !id.is_empty());
