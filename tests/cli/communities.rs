@@ -69,7 +69,7 @@ fn a_skipped_run_leaves_no_old_news_in_the_summary() {
 fn the_best_of_each_cluster_are_shown_by_any_scores_and_for_any_clusters() {
     let sandbox = Sandbox::new();
     sandbox.write("g.csv", &clients("a3,bob\n"));
-    sandbox.run("cluster g.csv --min-size 3 --output given.csv");
+    sandbox.run("cluster g.csv --min-size 3 --raw-names --output given.csv");
     let best = |line: &str| {
         let rows = table(
             &sandbox.run(&format!("{line} --min-size 3 --sizes --top-per-cluster 2 --format csv")),

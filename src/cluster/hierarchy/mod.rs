@@ -22,7 +22,9 @@ use crate::{Control, Result};
 /// A pass may leave a change that is worth making only after those that it made.
 const MOST_PASSES: usize = 4;
 /// The share of the clusters that may change in one run to gain on a fresh one.
-const UPKEEP: f64 = 0.01;
+const UPKEEP: f64 = 0.02;
+/// And the most for each node that the graph itself has displaced, so a quiet night stays quiet.
+const UPKEEP_PER_DISPLACED: usize = 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Nesting<'a> {
@@ -70,9 +72,8 @@ impl Nesting<'_> {
         let members = &Vec::from_iter(level.graph.nodes());
         let top = Regrouping { level, members, depth: 0, previous, max_size, seed }
             .run(|| Ok(fresh.to_vec()))?;
-        // An unchanged graph allows no change.
-        let allowance =
-            (previous.displaced_by(&top) as f64).min(upkeep * previous.clusters.len() as f64);
+        let earned = UPKEEP_PER_DISPLACED * previous.displaced_by(&top);
+        let allowance = (earned as f64).min(upkeep * previous.clusters.len() as f64);
         let top =
             CatchingUp { level, fresh, stake: Stake::Clusters(previous) }.run(top, allowance)?;
         let notices = Vec::from_iter(top.is_none().then(|| AFRESH.to_owned()));

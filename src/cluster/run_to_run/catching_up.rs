@@ -18,7 +18,7 @@ const FEW_EDGES: f64 = 2.0;
 const LEAD: f64 = 0.01;
 /// The gain that is asked for each unit of change, in edges. It is halved from round to round.
 const FIRST_PRICE: f64 = 4.0;
-const CHEAP_ROUNDS: i32 = 5;
+const CHEAP_ROUNDS: i32 = 6;
 const ROUNDS: i32 = 12;
 
 /// What counts as a unit of change.
