@@ -129,7 +129,7 @@ fn read_json(
             let deeper = (1..).map_while(|level| row.get(level_column(column, level)));
             let path = [top].into_iter().chain(deeper).take_while(|id| !id.is_null());
             assign(node, path.cloned().map(plain_text).collect())
-                .map_err(|cause| cause.at(&place()))?;
+                .map_err(|cause| cause.at(place()))?;
         }
         let has_ranks = rows.iter().any(|row| row.get(RANK_IN_CLUSTER).is_some());
         return Ok(Remarks { has_ranks, notice: None });
