@@ -297,17 +297,19 @@ fn sizes_and_ranks_follow_the_clusters_and_a_ring_that_left_is_gone_once() {
 #[test]
 fn the_levels_that_gds_wrote_are_taken_over() {
     let (server, _) = planted(600);
+    // GDS's Louvain follows the order of the nodes, and that of the store depends on earlier tests.
     server.execute(
-        "MATCH (a:P)-[:R]->(b) WITH gds.graph.project('levels', a, b, {}, {undirectedRelationshipTypes: ['*']}) AS g
-         CALL gds.louvain.write('levels', {writeProperty: 'levels', includeIntermediateCommunities: true, concurrency: 1})
-         YIELD ranLevels CALL gds.graph.drop('levels') YIELD graphName FINISH",
+        "MATCH (a:P)-[:R]->(b) WITH a.id AS a, b.id AS b ORDER BY a, b
+         WITH gds.graph.project('levels', a, b, {}, {undirectedRelationshipTypes: ['*'], readConcurrency: 1}) AS g
+         CALL gds.louvain.stream('levels', {includeIntermediateCommunities: true, concurrency: 1})
+         YIELD nodeId, intermediateCommunityIds MATCH (n:P {id: nodeId}) SET n.levels = intermediateCommunityIds",
     );
+    server.execute("CALL gds.graph.drop('levels') YIELD graphName FINISH");
     assert!(server.count("MATCH (n:P) RETURN max(size(n.levels)) AS row") > 1);
     server.run(&format!("cluster {GRAPH} {NESTED} --previous-property levels"));
     linked_members(&server);
-    assert!(
-        server.count("MATCH (n:P) WHERE n.cluster[0] = n.levels[-1] RETURN count(n) AS row") > 540
-    );
+    let kept = server.count("MATCH (n:P) WHERE n.cluster[0] = n.levels[-1] RETURN count(n) AS row");
+    assert!(kept > 540, "{kept}");
     server.refuses(
         1,
         &format!("cluster {GRAPH} --hierarchy --write --write-as cluster=levels"),
