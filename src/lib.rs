@@ -1,7 +1,7 @@
 //! Linchpin finds the nodes that hold a network together, and the communities around them.
 //!
 //! The library is the in-process engine: build a [`graph::Graph`] or read one with [`formats`],
-//! then call [`centrality`] or [`cluster`].
+//! then call [`centrality`], [`cluster`] or [`similarity`].
 //!
 //! ```
 //! use linchpin::centrality::{self, Metric};
@@ -28,6 +28,7 @@ mod error;
 pub mod formats;
 pub mod graph;
 mod random;
+pub mod similarity;
 
 #[cfg(feature = "service")]
 mod cli;

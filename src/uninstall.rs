@@ -7,6 +7,7 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::neo4j::{Activity, BATCH, Database, Fault, Statement, cypher, gds, migrate, quoted};
 use crate::store::cluster_nodes::withdrawal::AllClusterNodes;
+use crate::store::pair_links::withdrawal::LinksOfType;
 use crate::store::records;
 use crate::store::withdrawal::{self, WrittenProperty};
 use crate::worker::presence;
@@ -31,6 +32,7 @@ pub(crate) struct Inventory {
     pub nodes: Vec<(&'static str, u64)>,
     pub relationships: u64,
     pub cluster_nodes: AllClusterNodes,
+    pub pair_links: Vec<LinksOfType>,
     pub constraints: Vec<String>,
     pub indexes: Vec<String>,
     pub projections: Vec<String>,
@@ -71,6 +73,7 @@ impl Inventory {
             nodes,
             relationships: number(database, cypher!("uninstall/count_edges"))?,
             cluster_nodes: AllClusterNodes::of(database)?,
+            pair_links: LinksOfType::all(database)?,
             constraints,
             indexes,
             // Without GDS there are none.
@@ -121,6 +124,10 @@ impl Inventory {
         }
         delete_nodes(database, &WORK)?;
         let values = if results { remove_values(database)? } else { find_values(database)? };
+        // Found anew, since our values on them have only now gone.
+        LinksOfType::all(database)?
+            .iter()
+            .try_for_each(|links| links.release(database, results))?;
         self.cluster_nodes.release(database, results)?;
         delete_nodes(database, &RECORDS)?;
         delete_in_slices(database, "LINCHPIN_EDGE", &cypher!("uninstall/delete_edges"))?;

@@ -19,6 +19,7 @@ from . import (
     nights,
     own_graph,
     scale,
+    similarity,
     status,
 )
 from .harness import Bench
@@ -34,6 +35,10 @@ SUITES = {
     "nights": nights.nights,
     "hierarchy": hierarchy.speed,
     "hierarchy-nights": hierarchy.nights,
+    "similar": similarity.sets,
+    "vectors": similarity.vectors,
+    "similar-nights": similarity.nights,
+    "embeddings": similarity.embeddings,
     "top": centrality.top_closeness,
     "clustering": clustering.peers,
     "papers": clustering.paper_runs,

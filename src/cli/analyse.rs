@@ -1,5 +1,5 @@
-//! `rank`, `cluster`, `compare` and `import`: each turns its flags into a job. Also `inspect` and
-//! `reproduce`.
+//! `rank`, `cluster`, `similar`, `embed`, `compare` and `import`: each turns its flags into a job.
+//! Also `inspect` and `reproduce`.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,8 +14,8 @@ use crate::job::phases::load;
 use crate::job::plan::Task;
 use crate::job::resume::shards::Shards;
 use crate::job::spec::{
-    Communities, Comparing, Extras, Nightly, Output, Ranking, Reading, Running, Scoring, Source,
-    Writing,
+    Communities, Comparing, Embedding, Extras, Linking, Nightly, Output, Ranking, Reading, Running,
+    Scoring, Similarity, Source, Writing,
 };
 use crate::job::{Command, JobSpec, Log, OutputFormat, Plan};
 use crate::papers;
@@ -59,7 +59,7 @@ pub(super) fn run_here(plan: &Plan, shards: Option<&Arc<Shards>>, session: &Sess
         return Ok(());
     }
     record.clusters.iter().for_each(|quality| session.console.notice(&quality.to_string()));
-    if matches!(plan.task, Task::Rank(_) | Task::RankEdges(_))
+    if matches!(plan.task, Task::Rank(_) | Task::RankEdges(_) | Task::Similar(_))
         && plan.outputs.table.format != OutputFormat::Table
     {
         session.console.notice(&record.caption());
@@ -96,6 +96,37 @@ struct GivenClusters {
 impl From<GivenClusters> for Ranking {
     fn from(GivenClusters { clusters, cluster_property }: GivenClusters) -> Self {
         Self { clusters, cluster_property, ..Self::default() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing")]
+struct Storing {
+    /// Store the result in Neo4j
+    #[arg(long)]
+    write: bool,
+    /// Another name for the stored property, such as similarity=score or embedding=fastrp
+    #[arg(long, value_name = "RESULT=PROPERTY", value_delimiter = ',')]
+    write_as: Vec<String>,
+}
+
+impl From<Storing> for Extras {
+    fn from(Storing { write, write_as }: Storing) -> Self {
+        Self { write, write_as, ..Self::default() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "From run to run")]
+struct Skipping {
+    /// Compute nothing if the graph and the options are the last run's, and its results in place
+    #[arg(long)]
+    if_changed: bool,
+}
+
+impl From<Skipping> for Nightly {
+    fn from(Skipping { if_changed }: Skipping) -> Self {
+        Self { if_changed, ..Self::default() }
     }
 }
 
@@ -145,10 +176,33 @@ job_command!(Cluster {
     reading: Reading,
     running: Running
 });
+job_command!(Similar {
+    source: Source,
+    similarity: Similarity,
+    output: Output,
+    extras: Storing,
+    linking: Linking,
+    writing: Writing,
+    nightly: Skipping,
+    reading: Reading,
+    running: Running
+});
+job_command!(Embed {
+    source: Source,
+    embedding: Embedding,
+    output: Output,
+    extras: Storing,
+    writing: Writing,
+    nightly: Skipping,
+    reading: Reading,
+    running: Running
+});
 job_command!(Compare {
     source: Source,
     comparing: Comparing,
     scoring: Scoring,
+    similarity: Similarity,
+    embedding: Embedding,
     output: Output,
     reading: Reading,
     clustering: cluster::Options,

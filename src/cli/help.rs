@@ -4,10 +4,14 @@ use clap::{Arg, Command};
 
 const COMMON_FLAGS: &str = "label relationship via key dataset query method metric clusterer count \
     directed weight output top report write dry-run runs format quiet once files listen notify-url \
-    uri credentials";
+    uri credentials by vector top-per-node dimensions";
 
 /// The commands with more flags than fit a screen.
-const CROWDED: [&str; 6] = ["rank", "cluster", "compare", "import", "inspect", "worker"];
+const CROWDED: [&str; 8] =
+    ["rank", "cluster", "similar", "embed", "compare", "import", "inspect", "worker"];
+
+/// These come with their groups of flags, and do nothing for similar nodes and embeddings.
+const NOT_FOR_SIMILARITY: [&str; 3] = ["report", "cluster_nodes", "checkpoint"];
 
 fn examples(command: &str) -> &'static [&'static str] {
     match command {
@@ -21,7 +25,18 @@ fn examples(command: &str) -> &'static [&'static str] {
             "cluster edges.csv --clusterer leiden --output clusters.csv",
             "cluster --label Person --relationship KNOWS --key id --write",
         ],
-        "compare" => &["compare edges.csv --report page.html"],
+        "similar" => &[
+            "similar purchases.csv --via product --output pairs.csv",
+            "similar documents.parquet --vector embedding --top-per-node 5",
+            "similar --label Customer --relationship BOUGHT --via Product --key id --write",
+        ],
+        "embed" => &[
+            "embed edges.csv --output embeddings.parquet",
+            "embed --label Person --relationship KNOWS --key id --write",
+        ],
+        "compare" => {
+            &["compare edges.csv --report page.html", "compare --label Person --by jaccard"]
+        }
         "import" => &["import edges.csv --dataset friends"],
         "inspect" => &["inspect", "inspect edges.csv"],
         "generate" => &["generate planted-partition --nodes 1000 --output edges.csv"],
@@ -60,6 +75,16 @@ fn shown_if_common(argument: Arg) -> Arg {
 pub(super) fn shortened(program: Command) -> Command {
     with_examples(program.mut_args(shown_if_common)).mut_subcommands(|command| {
         let is_crowded = CROWDED.contains(&command.get_name());
+        let foreign = if ["similar", "embed"].contains(&command.get_name()) {
+            &NOT_FOR_SIMILARITY[..]
+        } else {
+            &[]
+        };
+        let command =
+            command.mut_args(|argument| match foreign.contains(&argument.get_id().as_str()) {
+                true => argument.hide(true),
+                false => argument,
+            });
         with_examples(if is_crowded { command.mut_args(shown_if_common) } else { command })
     })
 }

@@ -48,7 +48,11 @@ enum Command {
     Rank(Box<analyse::Rank>),
     /// Find communities
     Cluster(Box<analyse::Cluster>),
-    /// Show what each short cut costs and saves on a graph
+    /// Find each node's most similar nodes, by what they share or by their vectors
+    Similar(Box<analyse::Similar>),
+    /// Give each node a vector that is near to those of the nodes around it
+    Embed(Box<analyse::Embed>),
+    /// Show what each short cut costs and saves on a graph, and time GDS beside Linchpin
     Compare(Box<analyse::Compare>),
     /// Load a graph file into Neo4j as a data set
     Import(Box<analyse::Import>),
@@ -135,6 +139,8 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
     match cli.command {
         Command::Rank(arguments) => arguments.run(session),
         Command::Cluster(arguments) => arguments.run(session),
+        Command::Similar(arguments) => arguments.run(session),
+        Command::Embed(arguments) => arguments.run(session),
         Command::Compare(arguments) => arguments.run(session),
         Command::Import(arguments) => arguments.run(session),
         Command::Inspect(arguments) => arguments.run(session),

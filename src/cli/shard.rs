@@ -78,7 +78,7 @@ fn plan_shards(spec: &JobSpec, path: &Path) -> Result<Plan> {
         }
         Task::RankEdges(_) => true,
         Task::Cluster(_) => matches!(plan.task.clusterers()[..], [Method::Hybrid(_)]),
-        Task::Load | Task::Compare(_) => false,
+        Task::Load | Task::Similar(_) | Task::Embed(_) | Task::Compare(_) | Task::Time(_) => false,
     };
     ensure!(
         has_sweeps && plan.source.neo4j().is_none_or(|source| source.import.is_none()),

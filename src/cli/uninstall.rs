@@ -12,7 +12,7 @@ use crate::uninstall::{Inventory, find_values};
 #[derive(clap::Args)]
 #[group(id = "uninstall")]
 pub(super) struct Arguments {
-    /// Also remove the values that Linchpin wrote on your nodes and relationships, and cluster nodes
+    /// Also remove the values that Linchpin wrote on your nodes and relationships, cluster nodes, and similar pairs
     #[arg(long)]
     results: bool,
     /// Remove what is listed; without it, nothing is changed
@@ -84,6 +84,11 @@ impl Arguments {
             inventory.cluster_nodes.link_count(),
             result,
         );
+        for links in &inventory.pair_links {
+            let [plain, with_more] = links.counts();
+            add("relationships", &links.kind, plain, result);
+            add("relationships", &links.kind, with_more, "kept: you have changed them");
+        }
         for (kind, names) in [
             ("constraint", &inventory.constraints),
             ("index", &inventory.indexes),

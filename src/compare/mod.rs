@@ -3,17 +3,19 @@
 mod output;
 
 pub(crate) mod statistics;
+pub(crate) mod timing;
 
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::statistics::{Ranked, mean};
+use self::statistics::{Ranked, Spread, mean};
+use self::timing::Timings;
 use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
 use crate::job::phases::analyse::{self, Assignment};
 use crate::job::phases::forecast::exact_needs;
-use crate::job::plan::{Clustering, Comparing, EngineChoice, Ranking, Scoring, Task};
+use crate::job::plan::{Clustering, Comparing, EngineChoice, Ranking, Scoring, Task, Trials};
 use crate::job::resume::saved_work::SavedWork;
 use crate::job::{
     Analysis, Context, Engine, Findings, Input, Log, Method, Phase, Priors, seconds, word,
@@ -23,6 +25,12 @@ use crate::{Error, Result};
 
 /// The overlap curve goes this far, and the headline accuracy is its last point.
 const TOP: usize = 100;
+
+/// What `compare` gives.
+pub(crate) enum Compared {
+    Scores(Comparison),
+    Times(Timings),
+}
 
 #[derive(Serialize)]
 pub(crate) struct Comparison {
@@ -54,13 +62,6 @@ pub(crate) struct Variant {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Spread {
-    pub min: f64,
-    pub mean: f64,
-    pub max: f64,
-}
-
-#[derive(Serialize)]
 pub(crate) struct Accuracy {
     pub metric: Metric,
     pub overlap: f64,
@@ -81,7 +82,7 @@ pub(crate) fn run(
 ) -> Result<(Analysis, Comparison)> {
     let graph = &input.graph;
     crate::error::ensure!(graph.node_count() > 0, Input, "the graph has no nodes to compare");
-    let Comparing { runs, exact_limit: limit, .. } = *plan;
+    let Trials { runs, exact_limit: limit, .. } = plan.trials;
     let context = Context { notify: Arc::new(|_| {}), ..context.clone() };
     let estimate = log.timed("estimate", &context, |_| {
         context.compute(|control| Ok(exact_needs(graph, &plan.options, control)?.seconds))
@@ -154,7 +155,7 @@ fn variants(
     skipped: &mut Vec<String>,
 ) -> Vec<(String, Ranking)> {
     let mut engines = vec![(EngineChoice::Memory, "")];
-    if let Some((database, limits)) = context.database.as_ref().zip(plan.gds) {
+    if let Some((database, limits)) = context.database.as_ref().zip(plan.trials.gds) {
         match gds::version(database) {
             Ok(_) => engines.push((EngineChoice::Gds(limits), " on GDS")),
             Err(reason) => skipped.push(format!("GDS: {reason}")),
@@ -228,11 +229,7 @@ fn measure(
         samples: findings.samples,
         clusters: findings.clusters.as_ref().map(|quality| quality.count),
         modularity: findings.clusters.as_ref().map(|quality| quality.modularity),
-        seconds: Spread {
-            min: totals.iter().copied().fold(f64::INFINITY, f64::min),
-            mean: mean(&totals),
-            max: totals.iter().copied().fold(0.0, f64::max),
-        },
+        seconds: Spread::of(&totals),
         phases: phases.iter().enumerate().map(mean_phase).collect(),
         peak_memory_bytes: has_peak.then(peak_memory).flatten(),
         accuracy: Vec::new(),

@@ -157,30 +157,7 @@ impl Comparison {
             OutputFormat::Json => {
                 writeln!(out, "{:#}", json!({ "run": record, "comparison": self }))
             }
-            // No cell holds a comma or a node's name, so none needs quoting.
-            OutputFormat::Csv | OutputFormat::Tsv => {
-                let delimiter = if table.format == OutputFormat::Csv { "," } else { "\t" };
-                self.rows().iter().filter_map(Value::as_object).enumerate().try_for_each(
-                    |(at, row)| {
-                        if at == 0 {
-                            writeln!(
-                                out,
-                                "{}",
-                                row.keys().cloned().collect::<Vec<_>>().join(delimiter)
-                            )?;
-                        }
-                        writeln!(
-                            out,
-                            "{}",
-                            row.values()
-                                .cloned()
-                                .map(plain_text)
-                                .collect::<Vec<_>>()
-                                .join(delimiter)
-                        )
-                    },
-                )
-            }
+            OutputFormat::Csv | OutputFormat::Tsv => delimited(out, &self.rows(), table.format),
             OutputFormat::Table
             | OutputFormat::Graphml
             | OutputFormat::Xlsx
@@ -227,4 +204,17 @@ impl Comparison {
             }
         }
     }
+}
+
+/// No cell holds a comma or a node's name, so none needs quoting.
+pub(super) fn delimited(
+    out: &mut dyn Write,
+    rows: &[Value],
+    format: OutputFormat,
+) -> std::io::Result<()> {
+    let delimiter = if format == OutputFormat::Csv { "," } else { "\t" };
+    let rows = || rows.iter().filter_map(Value::as_object);
+    let header = rows().take(1).map(|row| Vec::from_iter(row.keys().cloned()));
+    let lines = rows().map(|row| row.values().cloned().map(plain_text).collect());
+    header.chain(lines).try_for_each(|cells| writeln!(out, "{}", cells.join(delimiter)))
 }

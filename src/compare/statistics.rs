@@ -93,6 +93,23 @@ impl Ranked {
     }
 }
 
+#[derive(serde::Serialize)]
+pub(crate) struct Spread {
+    pub min: f64,
+    pub mean: f64,
+    pub max: f64,
+}
+
+impl Spread {
+    pub fn of(times: &[f64]) -> Self {
+        Self {
+            min: times.iter().copied().fold(f64::INFINITY, f64::min),
+            mean: mean(times),
+            max: times.iter().copied().fold(0.0, f64::max),
+        }
+    }
+}
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }

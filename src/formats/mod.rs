@@ -28,7 +28,7 @@ pub(crate) use self::read::nested::json::plain_text;
 pub use self::read::options::{Direction, ReadOptions, Spelling};
 pub use self::read::weights::MissingWeight;
 pub(crate) use self::read::weights::{Weigher, WeightRule};
-use self::read::{doubts, format, table, two_mode};
+use self::read::{doubts, format, table, two_mode, vectors};
 use crate::Result;
 use crate::error::ensure;
 use crate::graph::{Graph, GraphBuilder};
@@ -98,6 +98,8 @@ impl Loaded {
 
 pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) -> Result<Loaded> {
     if path.extension().is_some_and(|extension| extension == packed::EXTENSION) {
+        let has_only_edges = options.vector.is_none() && !options.keep_hubs;
+        ensure!(has_only_edges, Usage, "a packed graph has neither vectors nor hubs");
         let mut loaded = packed::read(path, allowance)?;
         loaded.builder.weight_kind = options.weight_as;
         return Ok(loaded);
@@ -106,7 +108,8 @@ pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) ->
     let opening = Opening {
         encoding: options.encoding.as_deref(),
         part,
-        rows: table::SAMPLE_ROWS,
+        rows: if is_of_nodes_alone(options) { usize::MAX } else { table::SAMPLE_ROWS },
+        lists: options.vector.as_deref(),
         allowance,
     };
     allowance.unless_refused(Text::open(path, opening).and_then(|text| load_text(&text, options)))
@@ -117,6 +120,7 @@ pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
     let opening = Opening {
         encoding: options.encoding.as_deref(),
         part,
+        lists: options.vector.as_deref(),
         allowance: &text.allowance,
         ..Opening::default()
     };
@@ -124,13 +128,51 @@ pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
     parse(text, &tables.collect::<Result<Vec<_>>>()?, options)
 }
 
+/// Whether a table must itself have the vectors, and so is one of nodes.
+fn is_of_nodes_alone(options: &ReadOptions) -> bool {
+    options.vector.is_some()
+        && options.nodes.is_empty()
+        && options.input_format.is_none_or(|format| format == Format::EdgeList)
+}
+
 fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loaded> {
     let of_memberships =
         options.via.as_ref().map(|_| two_mode::of_memberships(options)).transpose()?;
     let mut out = Collector::new(of_memberships.as_ref().unwrap_or(options), &text.allowance);
     out.notices.extend(node_tables.iter().chain([text]).filter_map(|text| text.notice.clone()));
+    let title = match options.vector.as_deref().filter(|_| is_of_nodes_alone(options)) {
+        Some(name) if !format::is_signed(text) => read_vector_table(text, name, &mut out)?,
+        _ => read_graph(text, node_tables, options, &mut out)?,
+    };
+    if let Some(name) = &options.vector {
+        vectors::gather(&mut out, name).map_err(|cause| cause.at(&text.name))?;
+    }
+    out.builder.keeps_sums = options.is_also_strength;
+    Ok(Loaded::new(out.builder, format!("{} as {title}", text.name), out.notices))
+}
+
+fn read_vector_table(text: &Text, name: &str, out: &mut Collector) -> Result<&'static str> {
+    text.check_line_lengths()?;
+    ensure!(
+        table::dialect::rows_with_column(text, out.options, name).is_some(),
+        Input,
+        "{}: `vector`: no column {name:?} stands in the first row, {:?}; for an edge list, `nodes` \
+         adds a table with the vectors",
+        text.name,
+        excerpt(text.first_lines().next().unwrap_or_default())
+    );
+    table::nodes::read(text, out).and(Ok("a table of nodes"))
+}
+
+/// Returns what to call the file's form.
+fn read_graph(
+    text: &Text,
+    node_tables: &[Text],
+    options: &ReadOptions,
+    out: &mut Collector,
+) -> Result<&'static str> {
     let format = format::choose(text, options)?;
-    let title = format.read(text, &mut out)?;
+    let title = format.read(text, out)?;
     let has_columns =
         options.source_column.is_some() || options.target_column.is_some() || options.two_mode;
     ensure!(
@@ -139,20 +181,20 @@ fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loa
         "{} is {title}, which has no columns to choose",
         text.name
     );
-    if options.via.is_some() {
+    if options.via.is_some() && !options.keep_hubs {
         out.weight_names.clear();
     }
     out.finish().map_err(|cause| match out.first_gap {
         Some(offset) => text.at_offset(offset, cause),
         None => cause.at(&text.name),
     })?;
-    doubts::review(&mut out, format).map_err(|cause| cause.at(&text.name))?;
+    doubts::review(out, format).map_err(|cause| cause.at(&text.name))?;
     if let Some(via) = &options.via {
-        two_mode::fold(&mut out, via, options).map_err(|cause| cause.at(&text.name))?;
+        two_mode::separate(out, via, options).map_err(|cause| cause.at(&text.name))?;
     }
     for table in node_tables {
         table.check_line_lengths()?;
-        table::nodes::read(table, &mut out)?;
+        table::nodes::read(table, out)?;
     }
     ensure!(
         format != Format::EdgeList || out.builder.node_count() > 0,
@@ -160,6 +202,5 @@ fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loa
         "{} holds no edges",
         text.name
     );
-    out.builder.keeps_sums = options.is_also_strength;
-    Ok(Loaded::new(out.builder, format!("{} as {title}", text.name), out.notices))
+    Ok(title)
 }

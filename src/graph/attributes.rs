@@ -33,6 +33,10 @@ impl Attributes {
         self.columns.get(column)?.get(&node).map(AsRef::as_ref)
     }
 
+    pub fn take(&mut self, column: &str) -> Option<BTreeMap<u32, Box<str>>> {
+        self.columns.remove(column)
+    }
+
     pub fn display_name(&self, node: u32) -> Option<&str> {
         [LABEL, "name", "Name"].iter().find_map(|column| self.get(node, column))
     }

@@ -1,6 +1,6 @@
 //! Collects nodes and edges as a source lists them, and turns them into a [`Graph`].
 
-use super::{Attributes, EdgeList, Graph, NameIndex, WeightKind};
+use super::{Attributes, EdgeList, Given, Graph, HubList, NameIndex, Vectors, WeightKind};
 use crate::Result;
 use crate::error::ensure;
 
@@ -34,6 +34,8 @@ pub struct GraphBuilder {
     /// Asks for [`Graph::sums`], or gives them ready made.
     pub(crate) keeps_sums: bool,
     pub(crate) sums: Option<Vec<f64>>,
+    pub(crate) hubs: Option<HubList>,
+    pub(crate) vectors: Option<Vectors>,
     loops: usize,
 }
 
@@ -100,6 +102,24 @@ impl GraphBuilder {
         self.attributes.set(node, attribute, value);
     }
 
+    /// Adds the node to a hub, as a customer to a product. A hub is no node, and only
+    /// [`similar`](crate::similarity::similar) sees it. Weights follow the rules of the edges'.
+    pub fn add_membership(&mut self, node: &str, hub: &str, weight: f64) {
+        let node = self.add_node(node);
+        let HubList { memberships, index } = self.hubs.get_or_insert_default();
+        if weight != 1.0 || self.edges.weights.is_some() {
+            memberships.weights.get_or_insert_with(|| vec![1.0; memberships.ends.len()]);
+        }
+        memberships.push(node, index.intern(hub), weight);
+    }
+
+    /// Gives the node a vector by which [`similar`](crate::similarity::similar) compares it, adding
+    /// the node if need be.
+    pub fn set_vector(&mut self, node: &str, vector: &[f64]) {
+        let node = self.add_node(node);
+        self.vectors.get_or_insert_default().set(node, Given::Numbers(vector));
+    }
+
     #[inline]
     pub(crate) fn link(&mut self, from: u32, to: u32, weight: f64) {
         if from == to {
@@ -136,6 +156,11 @@ impl GraphBuilder {
         self.index.names.len()
     }
 
+    /// Repeats included.
+    pub(crate) fn membership_count(&self) -> usize {
+        self.hubs.as_ref().map_or(0, |hubs| hubs.memberships.ends.len())
+    }
+
     /// Edges as they were given, loops and parallel ones included.
     pub(crate) fn row_count(&self) -> usize {
         self.edges.ends.len() + self.loops
@@ -150,7 +175,9 @@ impl GraphBuilder {
             (Some(_), true) => 28 * arcs + 16 * edges,
         };
         let values = self.edge_values.iter().map(|(_, _, value)| 110 + value.len());
-        8 * self.node_count() + rows + values.sum::<usize>()
+        let memberships =
+            self.membership_count() * if self.edges.weights.is_some() { 28 } else { 4 };
+        8 * self.node_count() + rows + memberships + values.sum::<usize>()
     }
 
     /// Finishes the graph, in time proportional to its edges times the log of the largest degree.
@@ -159,10 +186,11 @@ impl GraphBuilder {
     /// When there are 2³¹ edges or more, or a weight is not finite.
     pub fn build(self) -> Result<Graph> {
         let rows = self.edges.ends.len();
+        let most = rows.max(self.membership_count());
         ensure!(
-            rows <= MAX_EDGE_ROWS,
+            most <= MAX_EDGE_ROWS,
             Input,
-            "{rows} edges are more than the limit of {MAX_EDGE_ROWS}"
+            "{most} edges are more than the limit of {MAX_EDGE_ROWS}"
         );
         let NameIndex { names, .. } = self.index;
         let summed =
@@ -173,6 +201,8 @@ impl GraphBuilder {
         let mut graph = Graph {
             edge_attributes: Attributes::default(),
             adjacency,
+            hubs: self.hubs.map(|hubs| hubs.build(names.len(), self.weight_kind)),
+            vectors: self.vectors,
             names,
             sums,
             lookup: Default::default(),

@@ -8,10 +8,12 @@ mod convert;
 mod edge_list;
 pub(crate) mod fold;
 pub(crate) mod generate;
+pub(crate) mod hubs;
 mod labels;
 mod names;
 mod partition;
 mod strong;
+pub(crate) mod vectors;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -27,8 +29,10 @@ pub(crate) use {
     attributes::{Attributes, LABEL},
     ball::Ball,
     edge_list::EdgeList,
+    hubs::{HubList, Hubs},
     labels::{Groups, compact, inverse},
     names::{NameIndex, NameLookup, Names, compare_names},
+    vectors::{Given, Vectors},
 };
 
 use crate::Result;
@@ -71,6 +75,9 @@ pub struct Graph {
     pub(crate) weight_kind: WeightKind,
     /// Each arc's weights added up, for a job that takes one column as lengths and as strengths.
     pub(crate) sums: Option<Vec<f64>>,
+    /// What similar nodes are found by, where that is not the edges.
+    pub(crate) hubs: Option<Hubs>,
+    pub(crate) vectors: Option<Vectors>,
     pub(crate) dropped_loops: usize,
     pub(crate) merged_edges: usize,
 }
@@ -84,6 +91,11 @@ impl Graph {
     /// The number of edges; an undirected one counts once.
     pub fn edge_count(&self) -> usize {
         self.adjacency.edge_count()
+    }
+
+    /// The edges and the memberships in hubs together.
+    pub(crate) fn link_count(&self) -> usize {
+        self.edge_count() + self.hubs.as_ref().map_or(0, |hubs| hubs.rows.heads.len())
     }
 
     /// Whether edges have a direction.
@@ -145,13 +157,27 @@ impl Graph {
             let number = names.push(self.name(node));
             self.attributes.of(node).for_each(|(name, value)| attributes.set(number, name, value));
         }
-        let adjacency = self.adjacency.induced(nodes);
+        self.with_parts(self.adjacency.induced(nodes), names, attributes)
+    }
+
+    /// The same nodes with other edges.
+    pub(crate) fn with_edges(&self, edges: EdgeList, weight_kind: WeightKind) -> Self {
+        let adjacency = edges.into_adjacency(self.node_count(), weight_kind);
+        Self {
+            weight_kind,
+            ..self.with_parts(adjacency, self.names.clone(), self.attributes.clone())
+        }
+    }
+
+    fn with_parts(&self, adjacency: Adjacency, names: Names, attributes: Attributes) -> Self {
         Self {
             adjacency,
             names,
             attributes,
             lookup: OnceLock::new(),
             sums: None,
+            hubs: None,
+            vectors: None,
             edge_attributes: Attributes::default(),
             ..*self
         }
@@ -175,6 +201,27 @@ impl Graph {
             }
             None => self.weights_as(WeightKind::Strength),
         })
+    }
+
+    /// Each node's hubs, if it has any apart from its edges.
+    pub(crate) fn hub_strengths(&self) -> Result<Option<Cow<'_, Adjacency>>> {
+        let Some(Hubs { rows, names }) = &self.hubs else { return Ok(None) };
+        if let Some(Edge { from, to, weight }) =
+            rows.edges().find(|edge| !is_usable_weight(edge.weight))
+        {
+            return Err(error!(
+                Input,
+                "{:?} belongs to {:?} with weight {weight}: similarity needs positive weights between 1e-100 and 1e100",
+                self.name(from),
+                names.get(to)
+            ));
+        }
+        let is_of_lengths = rows.weights.is_some() && self.weight_kind == WeightKind::Length;
+        Ok(Some(if is_of_lengths {
+            Cow::Owned(rows.map_weights(f64::recip))
+        } else {
+            Cow::Borrowed(rows)
+        }))
     }
 
     /// The graph as clustering sees it: undirected, with reciprocal strengths added up.
@@ -219,7 +266,7 @@ impl Graph {
         }
     }
 
-    /// A digest of the names, edges and weights, in hexadecimal.
+    /// A digest of the names, edges, weights, hubs and vectors, in hexadecimal.
     pub(crate) fn fingerprint(&self) -> String {
         let mut digest = Sha256::new();
         digest.update(format!(
@@ -241,6 +288,14 @@ impl Graph {
             digest.update(&row);
         }
         self.sums.iter().flatten().for_each(|sum| digest.update(sum.to_le_bytes()));
+        if let Some(Hubs { rows, .. }) = &self.hubs {
+            digest.update(format!("hubs {:?}", rows.weights.as_ref().map(|_| self.weight_kind)));
+            digest.update(Vec::from_iter(
+                rows.offsets.iter().chain(&rows.heads).flat_map(|word| word.to_le_bytes()),
+            ));
+            rows.weights.iter().flatten().for_each(|weight| digest.update(weight.to_le_bytes()));
+        }
+        self.vectors.iter().for_each(|vectors| vectors.add_to(&mut digest));
         hex::encode(digest.finalize())
     }
 }

@@ -45,6 +45,15 @@ pub(crate) enum Command {
     Cluster,
     Compare,
     Import,
+    Similar,
+    Embed,
+}
+
+impl Command {
+    /// Whether it has results that can be stored.
+    pub fn has_results(self) -> bool {
+        !matches!(self, Self::Compare | Self::Import)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]

@@ -21,12 +21,16 @@ pub(super) const USUAL_LEVELS: usize = 6;
 #[derive(Clone, Copy)]
 pub(crate) struct Size {
     pub nodes: u64,
+    /// With the memberships in hubs.
     pub edges: u64,
+    /// In the nodes' vectors.
+    pub numbers: u64,
 }
 
 impl From<&Graph> for Size {
     fn from(graph: &Graph) -> Self {
-        Self { nodes: graph.node_count() as u64, edges: graph.edge_count() as u64 }
+        let numbers = graph.vectors.as_ref().map_or(0, |vectors| vectors.number_count() as u64);
+        Self { nodes: graph.node_count() as u64, edges: graph.link_count() as u64, numbers }
     }
 }
 
@@ -59,7 +63,7 @@ pub(crate) fn scratch_budget(plan: &Plan, size: Size, context: &Context) -> Opti
 }
 
 fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) -> Step {
-    let Size { nodes, edges } = size;
+    let Size { nodes, edges, numbers } = size;
     let Plan { source, task, outputs, .. } = plan;
     let lasting = lasting_bytes(plan, size, context);
     let step = |bytes, purpose, remedy| Step { bytes: lasting + bytes, purpose, remedy };
@@ -74,6 +78,7 @@ fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) 
     let later = [
         step(scoring.fold(scoring_bytes, u64::max), "score the graph", None),
         step(clustering.max().unwrap_or(0), "find the clusters", Some("try another --clusterer")),
+        step(similarity_bytes(plan, size), "compare the nodes", None),
         step(writing_bytes(plan, size), "write to Neo4j", None),
         step(table_bytes(plan, size), "write the results", None),
         step(
@@ -88,18 +93,26 @@ fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) 
         ),
     ];
     // The columns as they come from Neo4j, beside the graph that is made of them.
-    let from_neo4j = source.neo4j().map_or(0, |_| PROGRAM_BYTES + 700 * nodes + 120 * edges);
+    let from_neo4j =
+        source.neo4j().map_or(0, |_| PROGRAM_BYTES + 700 * nodes + 120 * edges + 16 * numbers);
     let bytes = context.allowance.peak().max(from_neo4j).max(lasting);
     let reading = Step { bytes, purpose: "read the graph", remedy: None };
     later.into_iter().fold(reading, |most, next| if next.bytes > most.bytes { next } else { most })
 }
 
 /// The program, the graph and the results.
-fn lasting_bytes(plan: &Plan, Size { nodes, edges }: Size, context: &Context) -> u64 {
+fn lasting_bytes(
+    plan: &Plan,
+    size @ Size { nodes, edges, numbers }: Size,
+    context: &Context,
+) -> u64 {
     // Names and attributes have any length, so a graph that has been read is measured.
-    let least_graph = 16 * nodes + if plan.source.is_weighted() { 12 } else { 4 } * edges;
-    let results = match plan.task {
+    let least_graph =
+        16 * nodes + if plan.source.is_weighted() { 12 } else { 4 } * edges + 8 * numbers;
+    let results = match plan.task.subject() {
         Task::RankEdges(_) => 9 * edges,
+        Task::Similar(_) => 16 * entity_count(plan, size),
+        Task::Embed(_) => 4 * dimensions(plan) * nodes,
         _ => 8 * column_count(plan) * nodes,
     };
     let dendrogram = plan.outputs.dendrogram.as_ref().map_or(0, |_| 24 * nodes);
@@ -127,18 +140,37 @@ fn column_count(Plan { task, .. }: &Plan) -> u64 {
             scores.sum::<usize>()
         }
         Task::RankEdges(_) => 2,
+        Task::Similar(_) | Task::Embed(_) | Task::Time(_) => 1,
         // The reference, and the scores that are set against it.
         Task::Compare(_) => 3 * task.metrics().len(),
     };
     (clusters + others) as u64
 }
 
+/// Of the embeddings, if there are any.
+fn dimensions(plan: &Plan) -> u64 {
+    if let Task::Embed(options) = plan.task.subject() { options.dimensions as u64 } else { 0 }
+}
+
+fn similarity_bytes(plan: &Plan, size @ Size { nodes, edges, numbers }: Size) -> u64 {
+    let pairs = entity_count(plan, size);
+    match plan.task.subject() {
+        // The vectors in single precision, and the shortlists.
+        Task::Similar(_) if numbers > 0 => 4 * numbers + 300 * nodes + 56 * pairs + 10_000_000,
+        // The sets in both directions, and the pairs as the threads hand them in.
+        Task::Similar(_) => {
+            80 * nodes + if plan.source.is_weighted() { 48 } else { 16 } * edges + 8 * pairs
+        }
+        _ => 8 * dimensions(plan) * nodes + copy_bytes(plan, size),
+    }
+}
+
 /// The graph without direction, or with its weights in their other meaning.
-fn copy_bytes(plan: &Plan, Size { nodes, edges }: Size) -> u64 {
+fn copy_bytes(plan: &Plan, Size { nodes, edges, .. }: Size) -> u64 {
     if plan.source.is_weighted() { 4 * nodes + 24 * edges } else { 0 }
 }
 
-fn metric_bytes(metric: Metric, Size { nodes, edges }: Size) -> u64 {
+fn metric_bytes(metric: Metric, Size { nodes, edges, .. }: Size) -> u64 {
     match metric {
         // Only the pieces and their numbering, which are made before any kernel is chosen.
         Metric::Betweenness | Metric::Closeness | Metric::Harmonic => 100 * nodes + 20 * edges,
@@ -151,7 +183,7 @@ fn metric_bytes(metric: Metric, Size { nodes, edges }: Size) -> u64 {
     }
 }
 
-fn clustering_bytes(clusterer: Clusterer, Size { nodes, edges }: Size) -> u64 {
+fn clustering_bytes(clusterer: Clusterer, Size { nodes, edges, .. }: Size) -> u64 {
     match clusterer {
         Clusterer::Components | Clusterer::StrongComponents => 60 * nodes + 16 * edges,
         // The levels of a graph without clusters keep most edges, unless it is dense.
@@ -170,11 +202,23 @@ fn writing_bytes(plan: &Plan, size: Size) -> u64 {
     let is_nested = plan.task.clusterings().iter().any(|clustering| clustering.options.hierarchy);
     let paths = if is_nested { 150 * USUAL_LEVELS as u64 } else { 0 };
     let links = write.cluster_nodes.as_ref().map_or(0, |_| 400);
-    entity_count(plan, size) * (500 + 350 * written + paths + links)
+    if write.pair_links.is_some() {
+        return 500 * size.nodes + 300 * entity_count(plan, size) + 30_000_000;
+    }
+    let vectors =
+        if dimensions(plan) > 0 { 32 * dimensions(plan) * size.nodes + 60_000_000 } else { 0 };
+    entity_count(plan, size) * (500 + 350 * written + paths + links) + vectors
 }
 
 fn entity_count(plan: &Plan, size: Size) -> u64 {
-    if let Task::RankEdges(_) = plan.task { size.edges } else { size.nodes }
+    match plan.task.subject() {
+        Task::RankEdges(_) => size.edges,
+        // There may be far fewer, and a count that no memory could hold must not overflow.
+        Task::Similar(options) => {
+            (size.nodes * size.nodes.min(options.top_per_node as u64)).min(1 << 50)
+        }
+        _ => size.nodes,
+    }
 }
 
 fn table_bytes(plan: &Plan, size: Size) -> u64 {
@@ -185,6 +229,10 @@ fn table_bytes(plan: &Plan, size: Size) -> u64 {
     let sorting = match plan.task {
         Task::Load => return 0,
         Task::RankEdges(_) => 40 * all,
+        Task::Similar(_) if table.format == OutputFormat::Graphml => 60 * all,
+        Task::Similar(_) => 0,
+        // A group of rows, or the whole of a table for people.
+        Task::Embed(_) => 24 * all + 30 * dimensions(plan) * rows.min(4000),
         _ => 24 * all,
     };
     let cells = rows * (60 + 8 * columns);
@@ -201,7 +249,7 @@ fn table_bytes(plan: &Plan, size: Size) -> u64 {
 }
 
 /// Copies of the graph, the clusters for the picture, and a page that shows a bounded part.
-fn report_bytes(size @ Size { nodes, edges }: Size) -> u64 {
+fn report_bytes(size @ Size { nodes, edges, .. }: Size) -> u64 {
     let clusters = clustering_bytes(Clusterer::Louvain, size);
     let edges_between_clusters = 72 * edges;
     let page = 1_500_000 + 2000 * nodes.min(6000);

@@ -9,12 +9,15 @@ use crate::cluster::{self, CommunityOptions};
 use crate::formats::ReadOptions;
 use crate::formats::clusters::ClusterFile;
 use crate::neo4j::{Database, Selection, Wanted, gds};
-use crate::store::{ClusterNodes, Policy, Target};
+use crate::similarity::{self, EmbeddingOptions};
+use crate::store::{ClusterNodes, PairLinks, Policy, Target};
 
 /// The names of results.
 pub(crate) const CLUSTER: &str = "cluster";
 pub(crate) const CLUSTER_SIZE: &str = "cluster_size";
 pub(crate) const BRIDGE: &str = "bridge";
+pub(crate) const SIMILARITY: &str = "similarity";
+pub(crate) const EMBEDDING: &str = "embedding";
 /// The rows of a table for people, unless more are asked for.
 pub(crate) const TABLE_ROWS: usize = 10;
 
@@ -76,7 +79,8 @@ pub(crate) struct WriteBack {
     pub targets: Vec<Target>,
     pub policy: Policy,
     pub cluster_nodes: Option<ClusterNodes>,
-    /// The most nodes in one transaction.
+    pub pair_links: Option<PairLinks>,
+    /// The most nodes or relationships in one transaction.
     pub batch: Option<usize>,
 }
 
@@ -86,7 +90,10 @@ pub(crate) enum Task {
     Cluster(Clustering),
     Rank(Ranking),
     RankEdges(EdgeRanking),
+    Similar(similarity::Options),
+    Embed(EmbeddingOptions),
     Compare(Comparing),
+    Time(Timing),
 }
 
 #[derive(Clone)]
@@ -180,6 +187,17 @@ pub(crate) struct Comparing {
     pub options: centrality::Options,
     pub budget: Budget,
     pub clusterers: Vec<cluster::Method>,
+    pub trials: Trials,
+}
+
+/// Times a search for similar nodes, or an embedding.
+pub(crate) struct Timing {
+    pub task: Box<Task>,
+    pub trials: Trials,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Trials {
     pub runs: usize,
     pub exact_limit: Duration,
     /// Present when GDS is to be timed too.
@@ -250,6 +268,15 @@ impl Plan {
 }
 
 impl Task {
+    /// The task that is timed, or else this one.
+    pub fn subject(&self) -> &Self {
+        if let Self::Time(timing) = self { &timing.task } else { self }
+    }
+
+    pub fn finds_pairs(&self) -> bool {
+        matches!(self.subject(), Self::Similar(_))
+    }
+
     /// Each of its columns of clusters. What is told of clusters is told of the first.
     pub fn clusterings(&self) -> &[Clustering] {
         match (self, self.clustering()) {
@@ -269,7 +296,9 @@ impl Task {
             Self::Cluster(clustering) => Some(clustering),
             Self::Rank(ranking) => ranking.scoring.clustering(),
             Self::RankEdges(ranking) => ranking.clustering.as_ref(),
-            Self::Load | Self::Compare(_) => None,
+            Self::Load | Self::Similar(_) | Self::Embed(_) | Self::Compare(_) | Self::Time(_) => {
+                None
+            }
         }
     }
 
@@ -283,7 +312,9 @@ impl Task {
 
     pub fn metrics(&self) -> &[Metric] {
         match self {
-            Self::Load | Self::Cluster(_) => &[],
+            Self::Load | Self::Cluster(_) | Self::Similar(_) | Self::Embed(_) | Self::Time(_) => {
+                &[]
+            }
             Self::Rank(Ranking { options, .. }) | Self::Compare(Comparing { options, .. }) => {
                 &options.metrics
             }

@@ -10,6 +10,7 @@ use super::trail::Phase;
 use crate::centrality::PlanSummary;
 use crate::cluster::quality::Quality;
 use crate::cluster::run_to_run::inheritance::Movement;
+use crate::similarity::Measure;
 use crate::store::Written;
 
 /// What a node's score compares it with.
@@ -44,6 +45,11 @@ pub(crate) struct Record {
     pub plan: Vec<PlanSummary>,
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub similarity: Option<PairFacts>,
+    /// Of the embeddings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dimensions: Option<usize>,
     pub phases: Vec<Phase>,
     pub notices: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -66,6 +72,18 @@ pub(crate) struct Record {
     pub cluster_changes: Option<ClusterChanges>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub top_movement: Option<TopMovement>,
+}
+
+/// What a search for similar nodes compared, and found.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PairFacts {
+    pub by: Measure,
+    /// Hubs, neighbours or vectors.
+    pub of: String,
+    pub top_per_node: usize,
+    pub pairs: usize,
+    /// The nodes that list any.
+    pub sources: usize,
 }
 
 /// The guarantee that a bounded run reached.
@@ -120,6 +138,9 @@ pub(crate) struct Forecast {
     /// The label of the cluster nodes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cluster_nodes: Option<String>,
+    /// The type of the relationships that hold the pairs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relationships: Option<String>,
     /// Nodes outside the graph that would lose their values.
     pub cleared: usize,
     pub files: Vec<String>,
@@ -137,6 +158,9 @@ impl std::fmt::Display for Forecast {
         }
         if let Some(label) = &self.cluster_nodes {
             writeln!(out, "would keep a {label} node for each cluster")?;
+        }
+        if let Some(kind) = &self.relationships {
+            writeln!(out, "would keep a {kind} relationship for each pair")?;
         }
         if *cleared > 0 {
             writeln!(out, "would clear {cleared} nodes that have left the graph")?;
@@ -160,6 +184,8 @@ pub(crate) struct Findings {
     pub plan: Vec<PlanSummary>,
     pub clusterer: Option<String>,
     pub clusters: Option<Quality>,
+    pub similarity: Option<PairFacts>,
+    pub dimensions: Option<usize>,
     pub movement: Option<Movement>,
     pub cluster_changes: Option<ClusterChanges>,
     pub recommendation: Option<String>,
@@ -178,6 +204,8 @@ impl Record {
             plan,
             clusterer,
             clusters,
+            similarity,
+            dimensions,
             movement,
             cluster_changes,
             recommendation,
@@ -187,7 +215,7 @@ impl Record {
         Self {
             source: input.origin.clone(),
             nodes: graph.node_count(),
-            edges: graph.edge_count(),
+            edges: graph.link_count(),
             directed: graph.is_directed(),
             weighted: graph.is_weighted(),
             seed,
@@ -200,6 +228,8 @@ impl Record {
             plan,
             clusterer,
             clusters,
+            similarity,
+            dimensions,
             recommendation,
             skipped,
             movement,
@@ -210,6 +240,14 @@ impl Record {
 
     /// Says which quantity the result holds.
     pub fn caption(&self) -> String {
+        if let Some(PairFacts { by, of, top_per_node, pairs, sources }) = &self.similarity {
+            return format!(
+                "{pairs} pairs: up to {top_per_node} for each of {sources} nodes, by the {} of their {of}",
+                word(by)
+            );
+        } else if let Some(dimensions) = self.dimensions {
+            return format!("FastRP embeddings of {dimensions} numbers");
+        }
         let clusters = format!(
             "{} clusters from {}",
             self.clusters.as_ref().map_or(0, |quality| quality.count),

@@ -1,12 +1,13 @@
 //! What a task gives, and the one list of columns on which every output and the write draw.
 
-use super::plan::{BRIDGE, CLUSTER_SIZE};
+use super::plan::{BRIDGE, CLUSTER_SIZE, EMBEDDING};
 use super::record::Findings;
 use crate::centrality::{self, Metric, Scores};
 use crate::cluster::{Communities, Dendrogram, SummaryRow};
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::formats::clusters::level_column;
 use crate::graph::{Graph, Partition};
+use crate::similarity::{Embeddings, Pairs};
 
 pub(crate) struct Analysis {
     pub results: Results,
@@ -16,6 +17,7 @@ pub(crate) struct Analysis {
 pub(crate) enum Results {
     Nodes(NodeResults),
     Edges(EdgeResults),
+    Pairs(Pairs),
 }
 
 #[derive(Default)]
@@ -24,6 +26,7 @@ pub(crate) struct NodeResults {
     pub partition: Option<Partition>,
     pub dendrogram: Option<Dendrogram>,
     pub scores: Option<Scores>,
+    pub embeddings: Option<Embeddings>,
     /// One for each of the task's clusterings.
     pub clusters: Vec<ClusterResults>,
 }
@@ -63,33 +66,46 @@ pub(crate) enum Column<'a> {
     Ranks(&'a [Option<u32>]),
     Scores(&'a [f64]),
     Flags(&'a [bool]),
+    Embeddings(&'a Embeddings),
 }
 
 impl Results {
-    fn nodes(&self) -> &NodeResults {
-        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self;
-        nodes
+    fn nodes(&self) -> Option<&NodeResults> {
+        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self else {
+            return None;
+        };
+        Some(nodes)
     }
 
-    pub fn nodes_mut(&mut self) -> &mut NodeResults {
-        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self;
-        nodes
+    pub fn nodes_mut(&mut self) -> Option<&mut NodeResults> {
+        let (Self::Nodes(nodes) | Self::Edges(EdgeResults { nodes, .. })) = self else {
+            return None;
+        };
+        Some(nodes)
+    }
+
+    pub fn pairs(&self) -> Option<&Pairs> {
+        if let Self::Pairs(pairs) = self { Some(pairs) } else { None }
+    }
+
+    pub fn embeddings(&self) -> Option<&Embeddings> {
+        self.nodes()?.embeddings.as_ref()
     }
 
     pub fn partition(&self) -> Option<&Partition> {
-        self.nodes().partition.as_ref()
+        self.nodes()?.partition.as_ref()
     }
 
     pub fn clusters(&self) -> &[ClusterResults] {
-        &self.nodes().clusters
+        self.nodes().map_or(&[], |nodes| &nodes.clusters)
     }
 
     pub fn dendrogram(&self) -> Option<&Dendrogram> {
-        self.nodes().dendrogram.as_ref()
+        self.nodes()?.dendrogram.as_ref()
     }
 
     pub fn scores(&self) -> Option<&Scores> {
-        self.nodes().scores.as_ref()
+        self.nodes()?.scores.as_ref()
     }
 
     /// The scores by which nodes are ranked.
@@ -99,7 +115,7 @@ impl Results {
 
     pub fn edges(&self) -> Option<&EdgeResults> {
         match self {
-            Self::Nodes(_) => None,
+            Self::Nodes(_) | Self::Pairs(_) => None,
             Self::Edges(edges) => Some(edges),
         }
     }
@@ -121,6 +137,9 @@ impl Results {
             columns
                 .extend(ranks.iter().map(|ranks| (RANK_IN_CLUSTER.into(), Column::Ranks(ranks))));
         }
+        columns.extend(
+            self.embeddings().map(|embeddings| (EMBEDDING.into(), Column::Embeddings(embeddings))),
+        );
         columns
     }
 

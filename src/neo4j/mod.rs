@@ -7,7 +7,7 @@ pub(crate) mod migrate;
 pub(crate) mod read;
 pub(crate) mod survey;
 
-pub(crate) use self::client::cell::{Cell, Id};
+pub(crate) use self::client::cell::{Cell, Id, serialize_vector};
 pub(crate) use self::client::columns::{Columns, Entity, IdFunction, Reading};
 pub(crate) use self::client::connection::{Database, Fence, new_tag};
 pub(crate) use self::client::fault::{Failure, Fault, Outcome};
@@ -19,7 +19,7 @@ pub(crate) use self::read::check::{Basis, Check, Likeness, Scheme};
 pub(crate) use self::read::naming::Keys;
 pub(crate) use self::read::selection::Selection;
 pub(crate) use self::read::snapshot::Snapshot;
-pub(crate) use self::read::{CLUSTER_MARK, Wanted, Writes};
+pub(crate) use self::read::{CLUSTER_MARK, LINK_MARK, Wanted, Writes};
 
 /// Nodes in one statement. The server's memory for it stays at a few megabytes.
 pub(crate) const BATCH: usize = 20_000;

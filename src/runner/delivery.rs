@@ -3,7 +3,7 @@
 
 use std::io::Error as IoError;
 
-use crate::compare::Comparison;
+use crate::compare::Compared;
 use crate::job::output::files::{self, Render};
 use crate::job::output::top;
 use crate::job::output::view::View;
@@ -19,7 +19,7 @@ pub(super) struct Finished<'a> {
     pub plan: &'a Plan,
     pub assignment: &'a Assignment<'a>,
     pub analysis: Analysis,
-    pub comparison: Option<Comparison>,
+    pub comparison: Option<Compared>,
 }
 
 impl Finished<'_> {
@@ -40,7 +40,7 @@ impl Finished<'_> {
         record.top_movement =
             write::top_movement(results, destination, view.table.rows.unwrap_or(TABLE_ROWS), log);
         let request = write::Request { plan: self.plan, results, record: &record, digests };
-        match write::write(&request, &destination.site, context, log) {
+        match write::write(&request, destination, context, log) {
             Ok(written) => {
                 if context.control.is_cancelled() {
                     log.notice(
@@ -126,7 +126,10 @@ impl Finished<'_> {
         show: impl FnOnce(Render) -> Result<()>,
     ) -> Result<Record> {
         let Plan { source, task, outputs, .. } = self.plan;
-        let comparison = self.comparison.as_ref();
+        let comparison = match &self.comparison {
+            Some(Compared::Scores(comparison)) => Some(comparison),
+            Some(Compared::Times(_)) | None => None,
+        };
         let page = outputs.report.as_ref().map(|_| {
             let record = log.enter_into(record.clone());
             log.timed("report", context, |_| {
@@ -142,8 +145,9 @@ impl Finished<'_> {
         context.control.check()?;
         self.keep_used_ids(log);
         let record = log.enter_into(record);
-        let result: Render = &|out| match comparison {
-            Some(comparison) => comparison.write(out, outputs.table, &record),
+        let result: Render = &|out| match &self.comparison {
+            Some(Compared::Scores(comparison)) => comparison.write(out, outputs.table, &record),
+            Some(Compared::Times(timings)) => timings.write(out, outputs.table.format, &record),
             None => view.write(out, &record),
         };
         let files: [(_, Render); 6] = [

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use self::delivery::Finished;
 use crate::cluster::Communities;
+use crate::compare::Compared;
 use crate::formats::write::output::write_whole;
 use crate::job::output::files::{self, Render};
 use crate::job::phases::analyse::{self, Assignment};
@@ -22,7 +23,7 @@ use crate::{Result, compare};
 
 const UNCHANGED: &str = "the graph and the options are unchanged, so nothing was computed";
 /// A dry run computes for this many seconds, if only the results can tell whether it may write,
-/// or what becomes of the cluster nodes.
+/// or what becomes of the cluster nodes or the relationships.
 const SHORT_WORK: f64 = 20.0;
 
 /// Runs the job, or merges its `shards`. `show` gets the result if the job names no output file.
@@ -80,7 +81,7 @@ pub(crate) fn run(
     }
 
     let saved = &match task {
-        Task::Compare(_) => SavedWork::None,
+        Task::Similar(_) | Task::Embed(_) | Task::Compare(_) | Task::Time(_) => SavedWork::None,
         _ => SavedWork::open(running, shards, &fingerprint, context)?,
     };
     let assignment = &Assignment { saved, ..assignment };
@@ -105,7 +106,7 @@ fn compute(
     in_place: Option<&Destination>,
     context: &Context,
     log: &mut Log,
-) -> Result<(Analysis, Option<compare::Comparison>)> {
+) -> Result<(Analysis, Option<Compared>)> {
     let Assignment { task, input, priors, seed, digests, .. } = *assignment;
     let recalled = in_place.zip(digests).and_then(|(destination, digests)| {
         recall::results_in_place(task, priors.given.as_ref(), destination, &digests.inputs)
@@ -117,7 +118,11 @@ fn compute(
         }
         (None, Task::Compare(comparing)) => {
             let (reference, comparison) = compare::run(comparing, input, seed, context, log)?;
-            (reference, Some(comparison))
+            (reference, Some(Compared::Scores(comparison)))
+        }
+        (None, Task::Time(timing)) => {
+            let (ours, timings) = compare::timing::run(timing, input, seed, context, log)?;
+            (ours, Some(Compared::Times(timings)))
         }
         (None, _) => (analyse::analyse(assignment, context, log)?, None),
     })
@@ -135,9 +140,10 @@ fn dry_run(
     let given = assignment.priors.given.as_ref().filter(|_| plan.task.clustering().is_some());
     let given = given.map(Communities::partition);
     let forecast = forecast::forecast(plan, graph, given.as_ref(), destination, context, log)?;
-    if let Some(Destination { site, before }) = destination {
+    if let Some(Destination { site, before, links }) = destination {
         let mut decided = None;
-        let needs_results = before.is_undecided() || site.cluster_nodes.is_some();
+        let needs_results =
+            before.is_undecided() || site.cluster_nodes.is_some() || links.is_some();
         if needs_results && forecast.estimated_seconds < SHORT_WORK {
             let results = analyse::analyse(assignment, context, log)?.results;
             decided = Some(site.preview_with(&write::columns(&results, site))?);
@@ -146,6 +152,12 @@ fn dry_run(
             {
                 let counts = site.preview_cluster_nodes(place, &clusters.communities)?;
                 log.notice(format!("a run would change these {}", counts.describe(&place.label)));
+            }
+            if let Some((links, pairs)) = links.as_ref().zip(results.pairs()) {
+                log.notice(format!(
+                    "a run would change these {}",
+                    links.preview(pairs).describe(links.kind())
+                ));
             }
         }
         let remarks = decided.as_ref().unwrap_or(before).remarks(site.snapshot.entities());

@@ -22,7 +22,8 @@ use crate::neo4j::{Activity, BATCH, Failure, Fault, Outcome, Transaction, new_ta
 pub(super) const YIELDING_TRIES: u32 = 4;
 /// A commit of unknown outcome is safe to repeat.
 const COMMIT_TRIES: u32 = 4;
-const LARGEST_FORCED_SLICE: usize = 50_000;
+const NUMBERS_LIKE_A_VALUE: usize = 8;
+pub(super) const LARGEST_FORCED_SLICE: usize = 50_000;
 /// With their pauses these outlast another job's write of some minutes.
 pub(super) const MOST_RESTARTS: u32 = 20;
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
@@ -124,6 +125,7 @@ impl Applying<'_> {
         let database = &self.site.database;
         let version = new_tag();
         let before = self.status.get().unwrap_or(Landed::Nothing);
+        let batch_size = self.batch_size(slice);
         let mut tries = 0;
         let mut unknown_commits = 0;
         let mut sent: Option<Commit> = None;
@@ -141,9 +143,9 @@ impl Applying<'_> {
                 let activity =
                     if tries <= YIELDING_TRIES { Activity::Yielding } else { Activity::Steady };
                 let mut rows = Vec::with_capacity(slice.len());
-                for (number, batch) in slice.chunks(BATCH).enumerate() {
+                for (number, batch) in slice.chunks(batch_size).enumerate() {
                     rows.extend(self.edit(transaction, batch, activity)?);
-                    progress(number * BATCH + batch.len())?;
+                    progress(number * batch_size + batch.len())?;
                 }
                 let changed = tally.updated + tally.cleared + rows.len();
                 let progress = Progress {
@@ -174,6 +176,17 @@ impl Applying<'_> {
                 }
             }
         }
+    }
+
+    /// Fewer rows go in a statement where they hold vectors.
+    fn batch_size(&self, slice: &[usize]) -> usize {
+        let edits = self
+            .changes
+            .properties
+            .iter()
+            .flat_map(|changes| slice.iter().flat_map(|&row| &changes.edits[row]));
+        let longest = edits.filter_map(|value| Some(value.vector()?.len())).max();
+        BATCH / longest.unwrap_or(1).div_ceil(NUMBERS_LIKE_A_VALUE).max(1)
     }
 
     /// Returns whether they have the `new` version already, from a commit whose answer was lost.

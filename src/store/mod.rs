@@ -10,7 +10,7 @@
 //!    one, and takes the ledger along, so a run may stop anywhere. If anything has moved meanwhile,
 //!    the run starts again at 1.
 //!
-//! [`cluster_nodes`] then follow in the same way.
+//! [`cluster_nodes`] then follow in the same way, and so are the [`pair_links`] kept.
 
 mod adoption;
 mod apply;
@@ -25,6 +25,7 @@ mod observation;
 mod observe;
 mod outcome;
 mod ownership;
+pub(crate) mod pair_links;
 mod preflight;
 mod preview;
 mod recognition;
@@ -45,7 +46,8 @@ pub(crate) use self::identity::JobId;
 pub(crate) use self::ledger::record::ResultRecord;
 pub(crate) use self::ledger::storage::records;
 pub(crate) use self::outcome::{WriteStatus, Written};
+pub(crate) use self::pair_links::StoredPairs;
 pub(crate) use self::preview::Preview;
 pub(crate) use self::site::Site;
-pub(crate) use self::target::{ClusterNodes, Role, Target};
+pub(crate) use self::target::{ClusterNodes, PairLinks, Role, Target};
 pub(crate) use self::value::Value;

@@ -23,6 +23,9 @@ pub(crate) struct Written {
     pub adopted: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cluster_nodes: Option<ClusterNodeCounts>,
+    /// Those of similar pairs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relationships: Option<LinkCounts>,
 }
 
 /// How much of a run's results is in the database.
@@ -106,5 +109,38 @@ impl ClusterNodeCounts {
              deleted; relationships: {linked} created, {unlinked} deleted{}",
             held.unwrap_or_default()
         )
+    }
+}
+
+/// What a write does to the relationships of similar pairs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct LinkCounts {
+    pub created: usize,
+    pub updated: usize,
+    pub deleted: usize,
+    /// Those of former pairs that stay, since somebody has added a property to them.
+    pub held: usize,
+    /// Changes that were not made, since their nodes or relationships are gone or keep changing.
+    pub missed: usize,
+}
+
+impl LinkCounts {
+    pub(super) fn changes(self) -> usize {
+        self.created + self.updated + self.deleted
+    }
+
+    pub fn describe(self, kind: &str) -> String {
+        let Self { created, updated, deleted, held, missed } = self;
+        let mut notice = format!(
+            "{kind} relationships: {created} created, {updated} updated, {deleted} deleted"
+        );
+        for (count, what) in [
+            (held, "of former pairs stay, since they have properties of yours"),
+            (missed, "are left to the next run, since their nodes have gone or changed meanwhile"),
+        ] {
+            notice.extend((count > 0).then(|| format!("; {count} {what}")));
+        }
+        notice
     }
 }

@@ -21,6 +21,7 @@ impl Site<'_> {
             statements::rehearse(self)?;
         }
         self.cluster_nodes.iter().try_for_each(|place| self.rehearse_cluster_nodes(place))?;
+        self.pair_links.iter().try_for_each(|place| self.try_out(place.rehearsal()?, "--write"))?;
         let record = ResultRecord { key: new_tag(), ..ResultRecord::default() };
         let failure = match storage::rehearse(&self.database, record) {
             Ok(()) => return migrate::refuse_unknown_schema(&self.database).map(|()| None),
@@ -28,6 +29,11 @@ impl Site<'_> {
         };
         let Error::Failed(cause) = failure.error else { return Err(failure.error) };
         ensure!(self.cluster_nodes.is_none(), Failed, "--cluster-nodes needs a ledger: {cause}");
+        ensure!(
+            self.pair_links.is_none(),
+            Failed,
+            "relationships need a record of whose they are: {cause}"
+        );
         self.record_keeping = RecordKeeping::Forbidden;
         Ok(Some(format!(
             "the results get no record, which --if-changed and --clear-stale need, and which tells \
@@ -74,7 +80,10 @@ impl Site<'_> {
         if doubts.is_empty() || self.policy.overwrite {
             return Ok(());
         }
-        let records = storage::records(&self.database, Some(&self.written_properties()))?;
+        let of_links = self.pair_links.as_ref().map(|place| place.subject());
+        let subjects =
+            Vec::from_iter(self.written_properties().into_iter().chain(of_links.as_deref()));
+        let records = storage::records(&self.database, Some(&subjects))?;
         let has_written = |record: &ResultRecord| {
             record.template == self.template || record.selection == self.job.selection
         };

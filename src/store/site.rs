@@ -3,10 +3,11 @@
 use super::adoption::{Evidence, RecordKeeping};
 use super::diff::Policy;
 use super::identity::JobId;
-use super::target::ClusterNodes;
-use super::target::Target;
+use super::ledger::record::ResultRecord;
+use super::target::{ClusterNodes, PairLinks, Target};
+use crate::Result;
 use crate::graph::Graph;
-use crate::neo4j::{Database, Selection, Snapshot};
+use crate::neo4j::{Database, Selection, Snapshot, Statement};
 
 pub(crate) struct Site<'a> {
     pub database: Database,
@@ -18,6 +19,7 @@ pub(crate) struct Site<'a> {
     pub template: String,
     pub targets: Vec<Target>,
     pub cluster_nodes: Option<ClusterNodes>,
+    pub pair_links: Option<PairLinks>,
     pub policy: Policy,
     /// The best rows in the record of the schedule's last job.
     pub last_top: Vec<serde_json::Value>,
@@ -34,8 +36,21 @@ impl Site<'_> {
         }
     }
 
+    /// Finds out whether the write that the `flag` asks for is allowed, by one that is rolled back.
+    pub(super) fn try_out(&self, write: Statement, flag: &str) -> Result<()> {
+        let refused = |cause| format!("{flag} would fail, so nothing was computed: {cause}");
+        self.database.try_out(write).map_err(|failure| failure.error.reworded(refused))
+    }
+
     pub(super) fn keeps_records(&self) -> bool {
         self.record_keeping != RecordKeeping::Forbidden
+    }
+
+    pub(super) fn has_other_ground_than(&self, record: &ResultRecord) -> bool {
+        let labels = &self.snapshot.labels;
+        let shares_a_label = record.labels.iter().any(|label| labels.contains(label));
+        !labels.is_empty() && !record.labels.is_empty() && !shares_a_label
+            || self.snapshot.dataset.is_some() && record.source != self.snapshot.title
     }
 
     pub fn written_properties(&self) -> Vec<&str> {

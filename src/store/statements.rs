@@ -7,7 +7,7 @@ use super::diff::Changes;
 use super::observation::Observation;
 use super::site::Site;
 use crate::Result;
-use crate::neo4j::{Activity, Basis, Fault, Statement, Transaction, cypher, quoted};
+use crate::neo4j::{Basis, Statement, cypher, quoted};
 
 /// The nodes that a search of the whole database looks at, which takes some seconds.
 const LARGEST_SEARCH: usize = 5_000_000;
@@ -101,14 +101,7 @@ pub(super) fn rehearse(site: &Site) -> Result<()> {
             ("id", scheme.id.name()),
             ("assignments", &assignments.join(", ")),
         ]);
-    let statement = statement.watched_as(Activity::Yielding);
-    let rehearsal = |transaction: &mut Transaction| match transaction.run(statement.clone()) {
-        // Only who may write is kept waiting for a lock. A constraint on types is no refusal either.
-        Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
-        outcome => outcome,
-    };
-    let refused = |cause| format!("--write would fail, so nothing was computed: {cause}");
-    site.database.rehearse(rehearsal).map_err(|failure| failure.error.reworded(refused))
+    site.try_out(statement, "--write")
 }
 
 /// Whether more than the `known` number of nodes may have the property.

@@ -24,6 +24,8 @@ pub(crate) enum Role {
     Flag,
     /// A size or a rank. Any script gives such numbers, so they are never adopted.
     Count,
+    /// Never adopted either.
+    Embedding,
     /// A column that came with this score under other options, such as its error. Ours are removed.
     Obsolete,
     /// The name that 0.1.0 gave the error of a renamed score. Ours are kept fresh where they stand.
@@ -37,7 +39,10 @@ impl Target {
 
     /// Whether the run decides what every scored entity holds in it.
     pub fn is_written(&self) -> bool {
-        matches!(self.role, Role::Cluster | Role::Score { .. } | Role::Flag | Role::Count)
+        matches!(
+            self.role,
+            Role::Cluster | Role::Score { .. } | Role::Flag | Role::Count | Role::Embedding
+        )
     }
 
     pub(super) fn may_have_gaps(&self) -> bool {
@@ -63,5 +68,12 @@ impl Target {
 pub(crate) struct ClusterNodes {
     pub label: String,
     /// The members' property with the same clusters, which tells two sets of one job apart.
+    pub property: String,
+}
+
+/// The relationships in which a job keeps its similar pairs.
+#[derive(Clone)]
+pub(crate) struct PairLinks {
+    pub kind: String,
     pub property: String,
 }

@@ -1,10 +1,12 @@
 //! A property's value, and what a ledger keeps of it.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use crate::cluster::Communities;
 use crate::cluster::run_to_run::previous::{Path, listed_in};
-use crate::neo4j::Cell;
+use crate::neo4j::{Cell, serialize_vector};
 
 /// A longer name of a cluster is kept as a digest.
 const LONGEST_KEPT_NAME: usize = 1000;
@@ -20,6 +22,8 @@ pub(crate) enum Value {
     Flag(bool),
     /// Of integers or of texts.
     List(Vec<Value>),
+    #[serde(serialize_with = "serialize_vector")]
+    Vector(Arc<[f64]>),
     /// The description of a value of a type that Linchpin never writes.
     Other(String),
 }
@@ -42,6 +46,7 @@ impl From<Cell> for Value {
             Cell::Integer(number) => Self::Integer(number),
             Cell::Float(number) => Self::Float(number),
             Cell::Text(text) => Self::Text(text),
+            Cell::Vector(numbers) => Self::Vector(numbers),
             Cell::List(ref items) if let [Cell::List(ids)] = &items[..] => {
                 Self::List(ids.iter().cloned().map(Self::from).collect())
             }
@@ -66,6 +71,10 @@ impl Value {
 
     pub fn float(&self) -> Option<f64> {
         if let Self::Float(number) = self { Some(*number) } else { None }
+    }
+
+    pub fn vector(&self) -> Option<&[f64]> {
+        if let Self::Vector(numbers) = self { Some(numbers) } else { None }
     }
 
     pub fn integer(&self) -> Option<i64> {
@@ -109,7 +118,8 @@ impl Value {
 
     /// Whether it has more digits than people type, so that it does not recur by chance.
     pub(super) fn is_distinctive(&self) -> bool {
-        self.float().is_some_and(|number| format!("{number:.9e}").parse() != Ok(number))
+        let mut numbers = self.vector().into_iter().flatten().copied().chain(self.float());
+        numbers.any(|number| format!("{number:.9e}").parse() != Ok(number))
     }
 
     pub(super) fn trace(&self) -> Option<Trace> {
@@ -123,6 +133,9 @@ impl Value {
             Self::Absent | Self::Other(_) => return None,
             Self::Integer(number) => Trace::Integer(*number),
             Self::Float(number) => digest(&number.to_le_bytes()),
+            Self::Vector(numbers) => {
+                digest(&Vec::from_iter(numbers.iter().flat_map(|number| number.to_le_bytes())))
+            }
             Self::Text(text) if text.len() > LONGEST_KEPT_NAME => digest(text.as_bytes()),
             Self::Text(text) => Trace::Text(text.as_str().into()),
             Self::Flag(flag) => Trace::Flag(*flag),
@@ -165,6 +178,7 @@ impl std::fmt::Display for Value {
                 let shown = Vec::from_iter(items.iter().take(4).map(Self::to_string));
                 write!(out, "[{}{}]", shown.join(", "), if items.len() > 4 { ", ..." } else { "" })
             }
+            Self::Vector(numbers) => write!(out, "a list of {} numbers", numbers.len()),
             Self::Other(description) => out.write_str(description),
         }
     }

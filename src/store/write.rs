@@ -16,7 +16,7 @@ use crate::neo4j::{Entity, Fault, migrate};
 use crate::{Error, Result};
 
 /// For entities that changed in the moments between the look and the edit.
-const MOST_REPEATS: u32 = 2;
+pub(super) const MOST_REPEATS: u32 = 2;
 
 impl Site<'_> {
     pub fn write(&self, delivery: &Delivery, notify: &mut dyn FnMut(String)) -> Result<Written> {
@@ -106,6 +106,7 @@ impl Site<'_> {
             atomic: transactions <= 1,
             transactions,
             cluster_nodes,
+            relationships: None,
             updated: tally.updated,
             cleared: tally.cleared,
             gone,
@@ -115,7 +116,7 @@ impl Site<'_> {
     }
 
     /// The schema's constraints guard the ledger, but a user who may not make them can do without.
-    fn prepare_schema(&self, notify: &mut dyn FnMut(String)) -> Result<()> {
+    pub(super) fn prepare_schema(&self, notify: &mut dyn FnMut(String)) -> Result<()> {
         match self.keeps_records().then(|| migrate::apply_with_notice(&self.database, notify)) {
             None | Some(Ok(()) | Err(Error::Failed(_))) => Ok(()),
             Some(Err(cause)) => Err(cause),

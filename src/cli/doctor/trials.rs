@@ -5,9 +5,7 @@ use std::time::Duration;
 use crate::Result;
 use crate::job::plan::{EngineChoice, Neo4jSource, Plan, Task};
 use crate::neo4j::read::selection::Kind;
-use crate::neo4j::{
-    Activity, Database, Fault, Statement, Writes, any_of, cypher, gds, new_tag, quoted,
-};
+use crate::neo4j::{Database, Statement, Writes, any_of, cypher, gds, new_tag, quoted};
 
 /// Each label with a property that it always has.
 const QUEUE: [(&str, &str); 3] =
@@ -15,12 +13,7 @@ const QUEUE: [(&str, &str); 3] =
 const LEDGERS: [(&str, &str); 2] = [("LinchpinResult", "key"), ("LinchpinReceipt", "result")];
 
 fn attempt(database: &Database, statement: Statement) -> Result<()> {
-    let statement = statement.watched_as(Activity::Yielding);
-    Ok(database.rehearse(|transaction| match transaction.run(statement.clone()) {
-        // Only who may write is kept waiting for a lock, or stopped by a constraint.
-        Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
-        outcome => outcome,
-    })?)
+    Ok(database.try_out(statement)?)
 }
 
 fn keep_nodes(database: &Database, kinds: &[(&str, &str)]) -> Result<()> {
@@ -60,13 +53,16 @@ pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
     if let Some(place) = source.write.as_ref().and_then(|write| write.cluster_nodes.as_ref()) {
         attempt(database, crate::store::cluster_nodes::rehearsal(&place.label)?)?;
     }
+    if let Some(place) = source.write.as_ref().and_then(|write| write.pair_links.as_ref()) {
+        attempt(database, place.rehearsal()?)?;
+    }
     Ok(doubts)
 }
 
 /// On one entity of the job's labels or types; for a query, on any.
 fn write(database: &Database, source: &Neo4jSource) -> Result<()> {
     let [labels, types] = match &source.selection.kind {
-        Kind::Labelled(labelled) => [any_of(&labelled.labels)?, any_of(&labelled.types)?],
+        Kind::Labelled(labelled) => [any_of(&labelled.labels)?, labelled.any_type()?],
         Kind::Dataset { .. } => ["LinchpinNode", "LINCHPIN_EDGE"].map(String::from),
         Kind::Query { .. } => ["%", "%"].map(String::from),
     };

@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::contained;
 use super::limits::{check_columns, check_expansion};
-use super::typed::{Column, Table, Values};
+use super::typed::{Column, Lists, Table, Values};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::allowance::Allowance;
@@ -26,7 +26,12 @@ fn broken(cause: ParquetError) -> crate::Error {
     error!(Input, "the Parquet data is damaged, cut short or of a kind that is not read: {cause}")
 }
 
-pub(crate) fn read(bytes: Vec<u8>, limit: u64, allowance: &Allowance) -> Result<Table> {
+pub(crate) fn read(
+    bytes: Vec<u8>,
+    limit: u64,
+    lists: Option<&str>,
+    allowance: &Allowance,
+) -> Result<Table> {
     let file = contained("Parquet", || File::new(bytes.into()).map_err(broken))?;
     let metadata = file.metadata().file_metadata();
     let width = metadata.schema_descr().num_columns();
@@ -38,8 +43,16 @@ pub(crate) fn read(bytes: Vec<u8>, limit: u64, allowance: &Allowance) -> Result<
         chunks.fold(0u64, |size, chunk| size.saturating_add(chunk.uncompressed_size() as u64));
     check_expansion("Parquet", size, limit)?;
     allowance.take(8 * width * rows as usize, PURPOSE)?;
-    let one =
-        |number| contained("Parquet", || column(&file, number, rows as usize, limit, allowance));
+    let one = |number| {
+        let description = metadata.schema_descr().column(number);
+        let name = &description.path().parts()[0];
+        let is_wanted = description.max_rep_level() == 1
+            && lists.is_some_and(|wanted| wanted.eq_ignore_ascii_case(name));
+        contained("Parquet", || match is_wanted {
+            true => column_of_lists(&file, number, rows as usize, limit, allowance),
+            false => column(&file, number, rows as usize, limit, allowance),
+        })
+    };
     let mut columns: Vec<Column> = (0..width).into_par_iter().map(one).collect::<Result<_>>()?;
     columns.retain(|column| !column.name.starts_with("__index_level_"));
     ensure!(!columns.is_empty(), Input, "the Parquet file has no columns");
@@ -94,6 +107,91 @@ fn decode<T: DataType>(
     }
     ensure!(done == rows, Input, "the Parquet data holds fewer rows than it declares");
     Ok(is_null)
+}
+
+/// A null within a list becomes NaN, and a null list an empty one.
+fn decode_lists<T: DataType<T: Copy>>(
+    file: &File,
+    number: usize,
+    limit: u64,
+    allowance: &Allowance,
+    convert: impl Fn(T::T) -> f64,
+) -> Result<Lists> {
+    const LISTS_A_BATCH: usize = 64;
+    let description = file.metadata().file_metadata().schema_descr().column(number);
+    let present = description.max_def_level();
+    let listed = present - i16::from(description.self_type().is_optional());
+    let mut lists = Lists::default();
+    for group in 0..file.num_row_groups() {
+        let chunk = file.metadata().row_group(group).column(number);
+        let count = u64::try_from(chunk.num_values()).unwrap_or(u64::MAX);
+        check_expansion(
+            "Parquet",
+            count.saturating_add(lists.numbers.len() as u64).saturating_mul(4),
+            limit,
+        )?;
+        allowance.take(chunk.uncompressed_size() as usize + 8 * count as usize, PURPOSE)?;
+        lists.numbers.reserve(count as usize);
+        let reader = file.get_row_group(group).and_then(|group| group.get_column_reader(number));
+        let mut reader = get_typed_column_reader::<T>(reader.map_err(broken)?);
+        let (mut depths, mut repeats, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        while reader
+            .read_records(LISTS_A_BATCH, Some(&mut depths), Some(&mut repeats), &mut values)
+            .map_err(broken)?
+            .2
+            > 0
+        {
+            let mut values = values.drain(..).map(&convert);
+            for (depth, repeat) in depths.drain(..).zip(repeats.drain(..)) {
+                if repeat == 0 {
+                    lists.starts.push(lists.numbers.len());
+                }
+                if depth >= listed {
+                    let value = if depth == present { values.next() } else { None };
+                    lists.numbers.push(value.unwrap_or(f64::NAN));
+                }
+            }
+            check_expansion("Parquet", 4 * lists.numbers.len() as u64, limit)?;
+        }
+    }
+    Ok(lists)
+}
+
+fn column_of_lists(
+    file: &File,
+    number: usize,
+    rows: usize,
+    limit: u64,
+    allowance: &Allowance,
+) -> Result<Column> {
+    let description = file.metadata().file_metadata().schema_descr().column(number);
+    let name = description.path().parts()[0].clone();
+    let lists = match description.physical_type() {
+        Type::FLOAT => {
+            decode_lists::<data_type::FloatType>(file, number, limit, allowance, f64::from)
+        }
+        Type::DOUBLE => {
+            decode_lists::<data_type::DoubleType>(file, number, limit, allowance, f64::from)
+        }
+        Type::INT32 if description.converted_type() != ConvertedType::UINT_32 => {
+            decode_lists::<data_type::Int32Type>(file, number, limit, allowance, f64::from)
+        }
+        Type::INT64 if description.converted_type() != ConvertedType::UINT_64 => {
+            decode_lists::<data_type::Int64Type>(file, number, limit, allowance, |whole| {
+                whole as f64
+            })
+        }
+        _ => Err(error!(
+            Input,
+            "the lists in {name:?} are of a type that is not read; save them as float32 or float64"
+        )),
+    }?;
+    ensure!(
+        lists.starts.len() == rows,
+        Input,
+        "the Parquet data holds another number of rows than it declares"
+    );
+    Ok(Column { name, values: Values::Lists(lists), is_null: Vec::new() })
 }
 
 fn column(

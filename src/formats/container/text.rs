@@ -40,6 +40,8 @@ pub(crate) struct Opening<'a> {
     pub part: Part<'a>,
     /// How many rows of a typed table become text.
     pub rows: usize,
+    /// The one column of lists that is read of it.
+    pub lists: Option<&'a str>,
     pub allowance: &'a Allowance,
 }
 
@@ -49,6 +51,7 @@ impl Default for Opening<'_> {
             encoding: None,
             part: Part { name: None, option: "sheet" },
             rows: usize::MAX,
+            lists: None,
             allowance: &UNLIMITED,
         }
     }
@@ -78,8 +81,12 @@ fn content(unpacked: Unpacked, opening: Opening) -> Result<Content> {
         }
         #[cfg(feature = "parquet")]
         Kind::Parquet => {
-            let mut table =
-                super::parquet::read(unpacked.bytes, unpacked.limit, opening.allowance)?;
+            let mut table = super::parquet::read(
+                unpacked.bytes,
+                unpacked.limit,
+                opening.lists,
+                opening.allowance,
+            )?;
             Ok((table.take_text(opening.rows, opening.allowance)?, None, None, Some(table)))
         }
         #[cfg(not(all(feature = "excel", feature = "parquet")))]

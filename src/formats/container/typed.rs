@@ -11,8 +11,29 @@ pub(crate) enum Values {
     Integers(Vec<i64>),
     Numbers(Vec<f64>),
     Texts(crate::graph::Names),
-    /// Lists and the like, which are passed over.
+    Lists(Lists),
+    /// Lists that nobody asked for and the like, which are passed over.
     Other,
+}
+
+/// A list of numbers for each row. In a row's text its place stands for it, as `[7]`.
+#[derive(Default)]
+pub(crate) struct Lists {
+    pub numbers: Vec<f64>,
+    /// Where each row's begin.
+    pub starts: Vec<usize>,
+}
+
+impl Lists {
+    pub fn named_by(&self, cell: &str) -> &[f64] {
+        let list = |row: usize| {
+            self.numbers.get(
+                *self.starts.get(row)?
+                    ..self.starts.get(row + 1).copied().unwrap_or(self.numbers.len()),
+            )
+        };
+        cell.trim_matches(['[', ']']).parse().ok().and_then(list).unwrap_or_default()
+    }
 }
 
 pub(crate) struct Column {
@@ -45,8 +66,13 @@ impl Column {
             Values::Integers(numbers) => numbers[row].to_string().into(),
             Values::Numbers(numbers) => numbers[row].to_string().into(),
             Values::Texts(texts) => texts.get(row as u32).trim().into(),
+            Values::Lists(_) => format!("[{row}]").into(),
             Values::Other => "".into(),
         }
+    }
+
+    pub fn lists(&self) -> Option<&Lists> {
+        if let Values::Lists(lists) = &self.values { Some(lists) } else { None }
     }
 
     /// The integers, if every row has one that fits a node's number.

@@ -41,6 +41,8 @@ pub(crate) struct Collector<'a> {
     pub unclear_directions: Sightings,
     /// The names of the two columns, unless those say that both hold nodes of one kind.
     pub end_names: Option<[String; 2]>,
+    /// Room for a name with its prefix.
+    pub prefixed: String,
 }
 
 impl<'a> Collector<'a> {
@@ -66,6 +68,7 @@ impl<'a> Collector<'a> {
             zeros: Sightings::default(),
             unclear_directions: Sightings::default(),
             end_names: None,
+            prefixed: String::new(),
         }
     }
 
@@ -77,6 +80,10 @@ impl<'a> Collector<'a> {
 
     pub fn is_weight(&self, name: &str) -> bool {
         self.options.weight.as_deref().is_some_and(|asked| asked.eq_ignore_ascii_case(name))
+    }
+
+    pub fn is_vector(&self, name: &str) -> bool {
+        self.options.vector.as_deref() == Some(name)
     }
 
     /// Notes an edge's attribute, and returns whether it is the weight that was asked for.
@@ -213,7 +220,9 @@ impl<'a> Collector<'a> {
                 undirected, and `direction = directed` keeps their direction"
             ));
         }
-        if let (None, Some(first)) = (&self.options.weight, self.weight_names.first()) {
+        if let (None, None, Some(first)) =
+            (&self.options.weight, &self.options.vector, self.weight_names.first())
+        {
             self.notices.push(format!(
                 "edges carry values that are not used; `weight = {first}` would use them as weights"
             ));

@@ -121,8 +121,7 @@ pub(crate) fn choose(text: &Text, options: &ReadOptions) -> Result<Format> {
         );
         return Ok(format);
     }
-    let content = text.content.trim_start();
-    let head = content[..content.floor_char_boundary(4096)].to_ascii_lowercase();
+    let (content, head) = content_and_head(text);
     let by_ending = [("g6", "graph6"), ("s6", "sparse6"), ("cypher", "a Cypher script")];
     let by_ending = by_ending.iter().find(|foreign| foreign.0 == text.extension);
     if let Some((_, name)) =
@@ -164,6 +163,17 @@ pub(crate) fn choose(text: &Text, options: &ReadOptions) -> Result<Format> {
     } else {
         Format::EdgeList
     })
+}
+
+fn content_and_head(text: &Text) -> (&str, String) {
+    let content = text.content.trim_start();
+    (content, content[..content.floor_char_boundary(4096)].to_ascii_lowercase())
+}
+
+/// Whether its start shows a format, which a plain table's does not.
+pub(crate) fn is_signed(text: &Text) -> bool {
+    let (content, head) = content_and_head(text);
+    text.kind == Kind::Text && by_signature(text, content, &head).is_some()
 }
 
 fn by_signature(text: &Text, content: &str, head: &str) -> Option<Format> {

@@ -8,4 +8,5 @@ pub(super) mod nested;
 pub(super) mod options;
 pub(super) mod table;
 pub(super) mod two_mode;
+pub(super) mod vectors;
 pub(super) mod weights;

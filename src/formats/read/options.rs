@@ -50,6 +50,12 @@ pub struct ReadOptions {
     pub via: Option<String>,
     /// Leaves out hubs with more members than this.
     pub max_hub: Option<usize>,
+    /// With `via`, keeps each node's hubs and joins no nodes, as [`similar`](crate::similarity::similar)
+    /// needs. `weight` then names the weights of the memberships.
+    pub keep_hubs: bool,
+    /// The column or attribute that holds each node's list of numbers, for
+    /// [`similar`](crate::similarity::similar). The file may then be a table of nodes alone.
+    pub vector: Option<String>,
     /// Node tables, with attributes, display names and isolated nodes.
     pub nodes: Vec<PathBuf>,
     /// The file's format.

@@ -4,8 +4,8 @@ use super::collector::Collector;
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::{Direction, ReadOptions};
-use crate::graph::GraphBuilder;
 use crate::graph::fold::{Memberships, SHARED};
+use crate::graph::{GraphBuilder, HubList};
 
 /// Keeps a hub apart from a member of the same name. No text file holds it.
 pub(crate) const HUB_PREFIX: &str = "\0";
@@ -18,7 +18,12 @@ pub(crate) fn end_named(via: &str) -> Option<usize> {
 /// The options by which the memberships themselves are read.
 pub(crate) fn of_memberships(options: &ReadOptions) -> Result<ReadOptions> {
     ensure!(
-        options.weight.as_deref().is_none_or(|weight| weight == SHARED),
+        !options.keep_hubs || options.max_hub.is_none(),
+        Usage,
+        "where the hubs are kept, `max_hub` is an option of the search for similar nodes"
+    );
+    ensure!(
+        options.keep_hubs || options.weight.as_deref().is_none_or(|weight| weight == SHARED),
         Usage,
         "with `via` the only weight is `weight = {SHARED}`, the number of shared hubs"
     );
@@ -27,11 +32,12 @@ pub(crate) fn of_memberships(options: &ReadOptions) -> Result<ReadOptions> {
         Usage,
         "a file's members share a hub without direction; leave out `direction = directed`"
     );
-    Ok(ReadOptions { weight: None, direction: Some(Direction::Undirected), ..options.clone() })
+    let weight = options.weight.clone().filter(|_| options.keep_hubs);
+    Ok(ReadOptions { weight, direction: Some(Direction::Undirected), ..options.clone() })
 }
 
-/// Replaces what `out` has read by its folding.
-pub(crate) fn fold(out: &mut Collector, via: &str, options: &ReadOptions) -> Result<()> {
+/// Replaces what `out` has read by the members, with their hubs or joined by them.
+pub(crate) fn separate(out: &mut Collector, via: &str, options: &ReadOptions) -> Result<()> {
     let unnamed =
         || error!(Usage, "this format has no columns; give `via = source` or `via = target`");
     let hub_end = out.hub_end.or(end_named(via)).ok_or_else(unnamed)?;
@@ -55,13 +61,29 @@ pub(crate) fn fold(out: &mut Collector, via: &str, options: &ReadOptions) -> Res
     }
     let bytes = 24 * (read.edges.ends.len() + read.node_count());
     out.allowance.take(bytes, "sort the memberships")?;
-    let mut memberships = Memberships::new(false);
-    for ends in &read.edges.ends {
+    let rows = read.edges.ends.iter().map(|ends| {
         let member = ends[1 - hub_end];
         let both = || error!(Input, "`via`: {:?} is both a hub and a member", name(member));
-        memberships.add(numbers[member as usize].ok_or_else(both)?, ends[hub_end], false);
+        Ok([numbers[member as usize].ok_or_else(both)?, ends[hub_end]])
+    });
+    let bare_name = |hub| name(hub).trim_start_matches(HUB_PREFIX);
+    if options.keep_hubs {
+        let mut hubs = HubList::default();
+        hubs.memberships.ends = rows.collect::<Result<_>>()?;
+        hubs.memberships.weights = read.edges.weights.clone();
+        for node in 0..read.node_count() as u32 {
+            hubs.index.names.push(if is_hub[node as usize] { bare_name(node) } else { "" });
+        }
+        members.hubs = Some(hubs);
+        out.builder = members;
+        return Ok(());
     }
-    let hub_name = |hub| format!("{:?}", name(hub).trim_start_matches(HUB_PREFIX));
+    let mut memberships = Memberships::new(false);
+    for row in rows {
+        let [member, hub] = row?;
+        memberships.add(member, hub, false);
+    }
+    let hub_name = |hub| format!("{:?}", bare_name(hub));
     let mut like_members = members.without_nodes();
     like_members.keeps_sums = options.is_also_strength;
     let reserve = |edges: u64| {

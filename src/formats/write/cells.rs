@@ -7,6 +7,7 @@ pub(crate) enum Values<'a> {
     Integers(Vec<i64>),
     Numbers(Vec<f64>),
     Flags(Vec<bool>),
+    Vectors(Vec<&'a [f32]>),
 }
 
 pub(crate) struct Cells<'a> {
@@ -25,6 +26,7 @@ pub(crate) fn row_count(columns: &[(String, Cells)]) -> usize {
         Values::Integers(values) => values.len(),
         Values::Numbers(values) => values.len(),
         Values::Flags(values) => values.len(),
+        Values::Vectors(values) => values.len(),
     }
 }
 
@@ -55,6 +57,9 @@ impl<'a> Cells<'a> {
             Values::Integers(numbers) => numbers[row].to_string().into(),
             Values::Numbers(numbers) => numbers[row].to_string().into(),
             Values::Flags(flags) => flags[row].to_string().into(),
+            Values::Vectors(vectors) => {
+                serde_json::to_string(vectors[row]).unwrap_or_default().into()
+            }
         }
     }
 
@@ -65,6 +70,8 @@ impl<'a> Cells<'a> {
             Values::Integers(numbers) => numbers[row].into(),
             Values::Numbers(numbers) => numbers[row].into(),
             Values::Flags(flags) => flags[row].into(),
+            // By way of the text, which has no more digits than single precision needs.
+            Values::Vectors(_) => serde_json::from_str(&self.text(row)).unwrap_or_default(),
         }
     }
 }

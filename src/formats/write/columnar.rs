@@ -49,8 +49,14 @@ pub(crate) fn workbook(
 ) -> Result<()> {
     use std::io::Seek;
 
+    let rows = row_count(columns);
+    if rows > WORKBOOK_ROWS {
+        return Err(Error::other(format!(
+            "the result has {rows} rows, and a workbook holds {WORKBOOK_ROWS}; give --top, or save it as .csv or .parquet"
+        )));
+    }
     let mut workbook = rust_xlsxwriter::Workbook::new();
-    if row_count(columns) * columns.len() <= WORKBOOK_CELLS_IN_MEMORY {
+    if rows * columns.len() <= WORKBOOK_CELLS_IN_MEMORY {
         fill_sheet(workbook.add_worksheet(), columns).map_err(Error::other)?;
         return out.write_all(&workbook.save_to_buffer().map_err(Error::other)?);
     }
@@ -84,6 +90,7 @@ fn fill_sheet(
                 Values::Integers(numbers) => sheet.write_number(row, column, numbers[at] as f64),
                 Values::Numbers(numbers) => sheet.write_number(row, column, numbers[at]),
                 Values::Flags(flags) => sheet.write_boolean(row, column, flags[at]),
+                Values::Vectors(_) => sheet.write_string(row, column, cells.text(at)),
             }?;
         }
     }
@@ -94,7 +101,9 @@ fn fill_sheet(
 pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Result<()> {
     use std::sync::Arc;
 
-    use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int64Type};
+    use parquet::data_type::{
+        BoolType, ByteArray, ByteArrayType, DoubleType, FloatType, Int64Type,
+    };
     use parquet::file::{properties::WriterProperties, writer::SerializedFileWriter};
 
     let field = |(name, cells): &(String, Cells)| {
@@ -104,17 +113,33 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Resul
             Values::Integers(_) => format!("{presence} int64 {name};"),
             Values::Numbers(_) => format!("{presence} double {name};"),
             Values::Flags(_) => format!("{presence} boolean {name};"),
+            Values::Vectors(_) => {
+                format!(
+                    "required group {name} (LIST) {{ repeated group list {{ required float element; }} }}"
+                )
+            }
         }
     };
     let schema = format!("message results {{ {} }}", columns.iter().map(field).collect::<String>());
     let schema = Arc::new(parquet::schema::parser::parse_message_type(&schema)?);
-    let properties =
+    let mut properties =
         WriterProperties::builder().set_compression(parquet::basic::Compression::SNAPPY);
+    // The numbers of vectors never repeat.
+    for (name, _) in columns.iter().filter(|(_, cells)| matches!(cells.values, Values::Vectors(_)))
+    {
+        let path = [name.as_str(), "list", "element"].map(String::from).to_vec();
+        properties = properties.set_column_dictionary_enabled(path.into(), false);
+    }
     // The writer wants a stream that may change threads, so each group goes through a buffer.
     let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build()))?;
     let count = row_count(columns);
-    for start in (0..count).step_by(PARQUET_GROUP_ROWS) {
-        let rows = Vec::from_iter(start..count.min(start + PARQUET_GROUP_ROWS));
+    let length = |(_, cells): &(String, Cells)| match &cells.values {
+        Values::Vectors(vectors) => Some(vectors.first()?.len()),
+        _ => None,
+    };
+    let group_rows = PARQUET_GROUP_ROWS / columns.iter().find_map(length).unwrap_or(1).div_ceil(16);
+    for start in (0..count).step_by(group_rows) {
+        let rows = Vec::from_iter(start..count.min(start + group_rows));
         let mut group = file.next_row_group()?;
         for (_, cells) in columns {
             let Some(mut column) = group.next_column()? else { break };
@@ -139,6 +164,19 @@ pub(crate) fn parquet(out: &mut dyn Write, columns: &[(String, Cells)]) -> Resul
                     Values::Integers(numbers) => write_as!(Int64Type, |row| numbers[row]),
                     Values::Numbers(numbers) => write_as!(DoubleType, |row| numbers[row]),
                     Values::Flags(flags) => write_as!(BoolType, |row| flags[row]),
+                    Values::Vectors(vectors) => {
+                        let lists = Vec::from_iter(filled.map(|row| vectors[row]));
+                        let repeats = lists
+                            .iter()
+                            .flat_map(|list| (0..list.len()).map(|at| i16::from(at > 0)));
+                        let repeats = Vec::from_iter(repeats);
+                        let depths = vec![1; repeats.len()];
+                        column.typed::<FloatType>().write_batch(
+                            &lists.concat(),
+                            Some(&depths),
+                            Some(&repeats),
+                        )?
+                    }
                 };
             }
             column.close()?;

@@ -72,7 +72,7 @@ fn data(out: &mut dyn Write, keys: &[Key], number: usize) -> Result<()> {
 
 fn result_key<'a>((name, cells): &'a (String, Cells)) -> Key<'a> {
     let kind = match cells.values {
-        Values::Names(_) => "string",
+        Values::Names(_) | Values::Vectors(_) => "string",
         Values::Integers(_) => "long",
         Values::Numbers(_) => "double",
         Values::Flags(_) => "boolean",

@@ -12,6 +12,9 @@ use crate::job::context::Context;
 use crate::job::plan::{Outputs, Plan, Task};
 use crate::{Control, Error, Result};
 
+/// In single precision, with its comma.
+const LONGEST_NUMBER: usize = 16;
+
 /// Writes one output.
 pub(crate) type Render<'a> = &'a dyn Fn(&mut dyn Write) -> std::io::Result<()>;
 
@@ -25,8 +28,17 @@ pub(crate) fn check_room(plan: &Plan, graph: &Graph) -> Result<()> {
     if table.format != OutputFormat::Xlsx {
         return Ok(());
     }
-    let all =
-        if let Task::RankEdges(_) = plan.task { graph.edge_count() } else { graph.node_count() };
+    let all = match &plan.task {
+        Task::RankEdges(_) => graph.edge_count(),
+        // Their number is known only once they are found.
+        Task::Similar(_) => 0,
+        _ => graph.node_count(),
+    };
+    ensure!(
+        !matches!(&plan.task, Task::Embed(options) if LONGEST_NUMBER * options.dimensions > WORKBOOK_CELL_LETTERS),
+        Input,
+        "so long an embedding does not fit a workbook's cell; give an --output that ends in .csv or .parquet"
+    );
     let rows = table.rows.map_or(all, |rows| rows.min(all));
     ensure!(
         rows <= WORKBOOK_ROWS,

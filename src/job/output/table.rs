@@ -6,16 +6,21 @@ use crate::cluster::communities::as_number;
 use crate::compute::rounded;
 use crate::formats::write::cells::{Cells, Columns, Values};
 use crate::graph::{Graph, compare_names};
+use crate::job::plan::SIMILARITY;
 use crate::job::results::{ClusterResults, Column, EdgeResults, Results};
+use crate::similarity::Pair;
 
 pub(super) const LABEL: &str = "label";
 
 /// The cells of these nodes or edges.
-pub(super) fn cells(column: Column, rows: &[usize]) -> Cells<'static> {
+pub(super) fn cells<'a>(column: Column<'a>, rows: &[usize]) -> Cells<'a> {
     let rows = rows.iter().copied();
     match column {
         Column::Scores(scores) => Values::Numbers(rows.map(|row| scores[row]).collect()).into(),
         Column::Flags(flags) => Values::Flags(rows.map(|row| flags[row]).collect()).into(),
+        Column::Embeddings(embeddings) => {
+            Values::Vectors(rows.map(|row| embeddings.of(row as u32)).collect()).into()
+        }
         Column::Ranks(ranks) => {
             Cells::with_gaps(Values::Integers, rows.map(|row| ranks[row].map(i64::from)))
         }
@@ -110,10 +115,24 @@ pub(super) fn best_edges<'a>(
 /// The first `count` rows. Later releases add columns at the end, so that the others keep their places.
 pub(super) fn table<'a>(
     graph: &'a Graph,
-    results: &Results,
+    results: &'a Results,
     verdict: Option<&TopVerdict>,
     count: usize,
 ) -> Columns<'a> {
+    if let Some(pairs) = results.pairs() {
+        let rows = || pairs.all().iter().take(count);
+        let end = |end: fn(&Pair) -> u32| {
+            Values::Names(rows().map(|pair| graph.name(end(pair)).into()).collect()).into()
+        };
+        return vec![
+            ("source".into(), end(|pair| pair.source)),
+            ("target".into(), end(|pair| pair.target)),
+            (
+                SIMILARITY.into(),
+                Values::Numbers(rows().map(|pair| pair.similarity).collect()).into(),
+            ),
+        ];
+    }
     if let Some(edges) = results.edges() {
         let (rows, ends): (Vec<_>, Vec<_>) = best_edges(graph, edges, count).into_iter().unzip();
         let end =

@@ -10,14 +10,16 @@ use super::text::table_of;
 use crate::centrality::TopVerdict;
 use crate::cluster::Dendrogram;
 use crate::formats::clusters;
-use crate::formats::write::cells::{Columns, row_count};
+use crate::formats::write::cells::{Columns, Values, row_count};
 use crate::formats::write::output::scratch_folder;
 use crate::formats::write::{columnar, write_graph};
 use crate::graph::Graph;
 use crate::job::choices::OutputFormat;
-use crate::job::plan::Table;
+use crate::job::plan::{EMBEDDING, SIMILARITY, Table};
 use crate::job::record::Record;
 use crate::job::results::{ClusterResults, Column, EdgeResults, NodeResults, Results};
+
+const SHOWN_NUMBERS: usize = 5;
 
 pub(crate) struct View<'a> {
     pub table: Table,
@@ -39,6 +41,20 @@ fn json_rows(mut table: Columns) -> impl Iterator<Item = Value> {
         let cells = table.iter().map(|(name, cells)| (name.clone(), cells.json(row)));
         Map::from_iter(cells.filter(|(name, cell)| name != LABEL || cell != "")).into()
     })
+}
+
+/// Its first numbers stand for it.
+fn with_short_embedding(mut row: Value) -> Value {
+    if let Some(numbers) = row[EMBEDDING].as_array() {
+        let shown = numbers
+            .iter()
+            .take(SHOWN_NUMBERS)
+            .filter_map(Value::as_f64)
+            .map(|number| format!("{number:.4}"));
+        let more = (numbers.len() > SHOWN_NUMBERS).then(|| "...".into());
+        row[EMBEDDING] = format!("[{}]", Vec::from_iter(shown.chain(more)).join(", ")).into();
+    }
+    row
 }
 
 /// Row by row, so that a million of them never stand in memory as JSON values.
@@ -70,14 +86,14 @@ impl<'a> View<'a> {
             Results::Nodes(NodeResults { scores: None, clusters, .. }) => {
                 clusters.first().filter(|clusters| clusters.ranks.is_none())
             }
-            Results::Nodes(_) | Results::Edges(_) => None,
+            Results::Nodes(_) | Results::Edges(_) | Results::Pairs(_) => None,
         }
     }
 
     /// The best nodes or edges, or the largest clusters, as JSON objects.
     pub fn summary(&self, count: usize) -> Vec<Value> {
         let Some(clusters) = self.only_clusters() else {
-            return json_rows(self.rows(count)).collect();
+            return json_rows(self.rows(count)).map(with_short_embedding).collect();
         };
         let groups =
             clusters.communities.top().iter().take(count).map(|cluster| &cluster.members[..]);
@@ -113,6 +129,11 @@ impl<'a> View<'a> {
                 | OutputFormat::Parquet),
                 _,
             ) => self.write_columns(out, &plain(), format, self.file),
+            (OutputFormat::Graphml, _) if let Some(pairs) = self.results.pairs() => {
+                let graph = pairs.as_graph(self.graph);
+                let similarities = Values::Numbers(graph.edges().map(|edge| edge.weight).collect());
+                write_graph::graphml(out, &graph, &[], &[(SIMILARITY.into(), similarities.into())])
+            }
             (OutputFormat::Graphml, _) => {
                 let nodes =
                     self.in_graph_order(self.results.node_columns(), self.graph.node_count());
@@ -124,7 +145,10 @@ impl<'a> View<'a> {
                 clusters::write(out, self.graph, communities)
             }
             (OutputFormat::Json, _) => {
-                let kind = if self.results.edges().is_some() { "edges" } else { "nodes" };
+                let kind = match self.results {
+                    Results::Nodes(_) => "nodes",
+                    Results::Edges(_) | Results::Pairs(_) => "edges",
+                };
                 let run =
                     serde_json::to_string_pretty(&Record { top: Vec::new(), ..record.clone() })?;
                 write!(out, "{{\n\"run\": {run},\n\"{kind}\": ")?;
@@ -160,9 +184,9 @@ impl<'a> View<'a> {
         }
     }
 
-    fn in_graph_order(&self, columns: Vec<(String, Column)>, count: usize) -> Columns<'static> {
+    fn in_graph_order(&self, columns: Vec<(String, Column<'a>)>, count: usize) -> Columns<'a> {
         let rows = Vec::from_iter(0..count);
-        let named = |(name, column): (String, Column)| {
+        let named = |(name, column): (String, Column<'a>)| {
             let name = if let Column::Scores(_) = column { self.scoped_name(&name) } else { name };
             (name, cells(column, &rows))
         };
@@ -173,6 +197,7 @@ impl<'a> View<'a> {
     pub fn omission(&self) -> Option<String> {
         let (all, rows) = match (self.results, self.only_clusters()) {
             (Results::Edges(_), _) => (self.graph.edge_count(), "edges"),
+            (Results::Pairs(pairs), _) => (pairs.all().len(), "pairs"),
             (Results::Nodes(_), Some(clusters)) => (clusters.communities.top().len(), "clusters"),
             (Results::Nodes(NodeResults { clusters, .. }), None) => {
                 let ranks = clusters.first().and_then(|clusters| clusters.ranks.as_ref());

@@ -1,7 +1,7 @@
 //! The computing phases of a job, in their order: clustering and scoring.
 
 use super::describe::describe;
-use super::{cluster, score};
+use super::{cluster, score, similarity};
 use crate::job::context::Context;
 use crate::job::input::{Input, Priors};
 use crate::job::log::Log;
@@ -71,7 +71,9 @@ pub(crate) fn analyse(
             findings.plan = vec![scores.plan];
             Results::Edges(EdgeResults::of(graph, scores.values, nodes))
         }
-        Task::Load | Task::Cluster(_) | Task::Compare(_) => Results::Nodes(nodes),
+        Task::Similar(options) => return similarity::similar(graph, options, context, log),
+        Task::Embed(options) => return similarity::embed(graph, options, seed, context, log),
+        Task::Load | Task::Cluster(_) | Task::Compare(_) | Task::Time(_) => Results::Nodes(nodes),
     };
     describe(task, graph, priors, Analysis { results, findings }, log)
 }

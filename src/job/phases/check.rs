@@ -7,12 +7,14 @@ use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
 use crate::job::plan::{Clustering, Neo4jSource, Plan};
-use crate::store::{JobId, Preview, RecordKeeping, Role, Site, Target, Value};
+use crate::store::{JobId, Preview, RecordKeeping, Role, Site, StoredPairs, Target, Value};
 
 /// Where the results will go, and how it looked before they were computed.
 pub(crate) struct Destination<'a> {
     pub site: Site<'a>,
     pub before: Preview,
+    /// For a job that keeps pairs as relationships.
+    pub links: Option<StoredPairs>,
 }
 
 /// `None` for a job that does not write.
@@ -47,6 +49,7 @@ pub(crate) fn destination<'a>(
             template: selection.template()?,
             targets: write.targets.iter().map(on_this_graph).collect(),
             cluster_nodes: write.cluster_nodes.clone(),
+            pair_links: write.pair_links.clone(),
             policy: write.policy,
             last_top: Vec::new(),
             record_keeping: RecordKeeping::Established,
@@ -56,7 +59,9 @@ pub(crate) fn destination<'a>(
         }
         let before = site.preview()?;
         refuse_flattening(plan, &site, &before)?;
-        Ok(Some(Destination { site, before }))
+        let links = site.pair_links.as_ref().map(|place| site.stored_pairs(place)).transpose()?;
+        links.iter().flat_map(StoredPairs::remarks).for_each(|remark| log.notice(remark));
+        Ok(Some(Destination { site, before, links }))
     })
 }
 

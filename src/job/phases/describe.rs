@@ -33,11 +33,13 @@ pub(crate) fn describe(
     Analysis { mut results, mut findings }: Analysis,
     log: &mut Log,
 ) -> Result<Analysis> {
-    let NodeResults { partition, scores, clusters, .. } = results.nodes_mut();
+    let Some(NodeResults { partition, scores, clusters, .. }) = results.nodes_mut() else {
+        return Ok(Analysis { results, findings });
+    };
     findings.method = match task {
         Task::Rank(ranking) => Some(ranking.scoring.method()),
         Task::RankEdges(_) => Some(partition.as_ref().map_or(Method::Exact, |_| Method::Clustered)),
-        Task::Load | Task::Cluster(_) | Task::Compare(_) => None,
+        _ => None,
     };
     let scope = if partition.is_some() { Scope::WithinCluster } else { Scope::WholeGraph };
     findings.scope = findings.method.map(|_| scope);

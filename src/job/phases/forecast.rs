@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::check::Destination;
 use super::score;
+use super::similarity::measure_and_basis;
 use crate::centrality;
 use crate::cluster::{self, Method};
 use crate::compute::rehearsal::Needs;
@@ -14,10 +15,11 @@ use crate::job::log::Log;
 use crate::job::memory;
 use crate::job::plan::{Plan, Task};
 use crate::job::record::Forecast;
-use crate::{Control, Result};
+use crate::{Control, Result, similarity};
 
 /// A clusterer is timed on ever larger parts of the graph until one takes this many seconds.
 const PROBE_SECONDS: f64 = 0.3;
+const PROBE_DIMENSIONS: usize = 64;
 
 pub(crate) fn exact_needs(
     graph: &Graph,
@@ -76,10 +78,29 @@ fn task_needs(
     let partition = given.or(found.as_ref().map(|found| &found.partition));
     let scoring = match task {
         Task::Load | Task::Cluster(_) => Needs::default(),
+        Task::Similar(options) => {
+            control.rehearse(|control| similarity::similar(graph, options, control))?
+        }
+        Task::Embed(options) => {
+            // The time is in proportion to the dimensions.
+            let fewer = similarity::EmbeddingOptions {
+                dimensions: options.dimensions.min(PROBE_DIMENSIONS),
+            };
+            let needs =
+                control.rehearse(|control| similarity::embed(graph, &fewer, seed, control))?;
+            Needs {
+                seconds: needs.seconds * options.dimensions as f64 / fewer.dimensions as f64,
+                ..needs
+            }
+        }
+        Task::Time(timing) => {
+            let once = task_needs(&timing.task, graph, None, seed, control)?;
+            Needs { seconds: (timing.trials.runs + 2) as f64 * once.seconds, ..once }
+        }
         Task::Compare(comparing) => {
             let exact = exact_needs(graph, &comparing.options, control)?;
-            let once = clustering + exact.seconds.min(comparing.exact_limit.as_secs_f64());
-            return Ok(Needs { seconds: (comparing.runs + 1) as f64 * once, ..exact });
+            let once = clustering + exact.seconds.min(comparing.trials.exact_limit.as_secs_f64());
+            return Ok(Needs { seconds: (comparing.trials.runs + 1) as f64 * once, ..exact });
         }
         Task::RankEdges(_) => control
             .rehearse(|control| centrality::edges_within(graph, partition, false, control))?,
@@ -115,12 +136,21 @@ pub(crate) fn forecast(
             );
         }
         Task::RankEdges(_) => steps.push("edge betweenness".into()),
-        Task::Compare(_) => steps.push("a comparison of the methods".into()),
+        Task::Similar(options) => {
+            let (by, of) = measure_and_basis(graph, options);
+            steps.push(format!(
+                "each node's best {} by the {} of their {of}",
+                options.top_per_node,
+                word(&by)
+            ));
+        }
+        Task::Embed(options) => steps.push(format!("embeddings of {} numbers", options.dimensions)),
+        Task::Compare(_) | Task::Time(_) => steps.push("a comparison of the methods".into()),
         Task::Load | Task::Cluster(_) => {}
     }
     let properties =
         destination.into_iter().flat_map(|destination| destination.site.written_properties());
-    let [nodes, edges] = [graph.node_count(), graph.edge_count()];
+    let [nodes, edges] = [graph.node_count(), graph.link_count()];
     Ok(Forecast {
         nodes,
         edges,
@@ -129,6 +159,7 @@ pub(crate) fn forecast(
         cluster_nodes: plan
             .write()
             .and_then(|write| Some(write.cluster_nodes.as_ref()?.label.clone())),
+        relationships: plan.write().and_then(|write| Some(write.pair_links.as_ref()?.kind.clone())),
         cleared: destination.map_or(0, |destination| destination.before.cleared()),
         files: outputs.files().map(|path| path.display().to_string()).collect(),
         estimated_seconds: needs.seconds,

@@ -61,9 +61,9 @@ pub(crate) fn read(
             (Source::File(file), _) => with_snapshot(read_file(file, context)?),
             (Source::Neo4j(source), Some(carried)) => as_carried(source, carried)?,
             (Source::Neo4j(source), None) => {
-                let reserve = |nodes, edges| {
+                let reserve = |nodes, edges, numbers| {
                     log.graph_size(nodes as usize, Some(edges as usize).filter(|&count| count > 0));
-                    memory::require(plan, Size { nodes, edges }, context)
+                    memory::require(plan, Size { nodes, edges, numbers }, context)
                 };
                 let read = || source.selection.read(context.database()?, &source.wanted, &reserve);
                 let (loaded, snapshot) = context.threads.install(read)?;
@@ -72,7 +72,7 @@ pub(crate) fn read(
         };
         make_room_to_build(&builder, context)?;
         let graph = context.compute(|_| builder.build())?;
-        log.graph_size(graph.node_count(), Some(graph.edge_count()));
+        log.graph_size(graph.node_count(), Some(graph.link_count()));
         context.meter.settle();
         memory::require(plan, (&graph).into(), context)?;
         let scratch_budget = memory::scratch_budget(plan, (&graph).into(), context);
@@ -84,7 +84,15 @@ pub(crate) fn read(
 
 /// One line that says how the graph was read, and then the reader's notices.
 fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
-    log.notice(format!(
+    let nodes = graph.node_count();
+    log.notice(match (&graph.vectors, &graph.hubs) {
+        (Some(_), _) => format!("read {origin}: {nodes} nodes, to be compared by their vectors"),
+        (_, Some(hubs)) => format!(
+            "read {origin}: {nodes} nodes, {} {}memberships in hubs",
+            graph.link_count(),
+            if hubs.rows.weights.is_some() { "weighted " } else { "" }
+        ),
+        (None, None) => format!(
         "read {origin}: {}directed{}, {} nodes, {} edges; {} loops dropped, {} parallel edges merged",
         if graph.is_directed() { "" } else { "un" },
         if graph.is_weighted() { ", weighted" } else { "" },
@@ -92,7 +100,7 @@ fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
         graph.edge_count(),
         graph.dropped_loops,
         graph.merged_edges
-    ));
+    )});
     notices.into_iter().for_each(|notice| log.notice(notice));
 }
 

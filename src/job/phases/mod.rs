@@ -9,4 +9,5 @@ pub(crate) mod load;
 pub(crate) mod priors;
 pub(crate) mod recall;
 mod score;
+pub(crate) mod similarity;
 pub(crate) mod write;

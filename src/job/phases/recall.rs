@@ -1,11 +1,13 @@
 //! For `--if-changed`: the last run's results, read back from Neo4j in place of computing them.
 
 use super::check::Destination;
+use super::similarity::{of_embeddings, of_pairs};
 use crate::centrality::{Column, Metric, Scores};
 use crate::cluster::{Communities, Previous};
-use crate::job::plan::{Clusters, Task};
+use crate::job::plan::{Clusters, EMBEDDING, Task};
 use crate::job::record::Findings;
 use crate::job::results::{Analysis, ClusterResults, EdgeResults, NodeResults, Results};
+use crate::similarity::Embeddings;
 
 /// `None` unless they are of these `inputs`, and all still in place.
 pub(crate) fn results_in_place(
@@ -14,10 +16,30 @@ pub(crate) fn results_in_place(
     destination: &Destination,
     inputs: &str,
 ) -> Option<Analysis> {
-    let Destination { site, before } = destination;
+    let Destination { site, before, links } = destination;
+    let skipped = |Analysis { results, findings }| Analysis {
+        results,
+        findings: Findings { skipped: true, ..findings },
+    };
+    if let Task::Similar(options) = task {
+        return Some(skipped(of_pairs(
+            site.graph,
+            options,
+            links.as_ref()?.in_place(site.graph, inputs)?,
+        )));
+    }
     let mut written = site.targets.iter().filter(|target| target.is_written()).peekable();
     written.peek()?;
     written.all(|target| before.values_in_place(&target.result, inputs).is_some()).then_some(())?;
+    if let Task::Embed(options) = task {
+        let vectors = before.our_values(EMBEDDING)?.into_iter().map(|value| value.vector());
+        let numbers =
+            vectors.collect::<Option<Vec<_>>>()?.into_iter().flatten().map(|&part| part as f32);
+        return Some(skipped(of_embeddings(Embeddings {
+            dimensions: options.dimensions,
+            numbers: numbers.collect(),
+        })));
+    }
     let numbers = |result: &str| {
         before.our_values(result)?.iter().map(|value| value.float()).collect::<Option<Vec<_>>>()
     };

@@ -87,7 +87,7 @@ fn warn_of_small_components(scores: &Scores, graph: &Graph, log: &mut Log) {
 }
 
 /// Says once how long a long exact pass will take, judging by its start.
-fn announcing_long_passes(context: &Context) -> Control {
+pub(super) fn announcing_long_passes(context: &Context) -> Control {
     let notify = context.notify.clone();
     let first = Mutex::new(None::<(String, Instant, f64)>);
     let is_told = std::sync::Once::new();
@@ -102,6 +102,8 @@ fn announcing_long_passes(context: &Context) -> Control {
         let remedy = match stage.split(' ').next() {
             Some("betweenness") => "--method bounded gives estimates with a guarantee",
             Some("closeness") => "--method sampled gives estimates",
+            Some("similar") => "a --max-hub or a --min-similarity may end",
+            Some("nearest") => "fewer nodes, or a vector index in Neo4j with its estimates, end",
             _ => return,
         };
         if time > TRIAL_SECONDS && left > LONG_SECONDS && left.is_finite() {

@@ -36,6 +36,15 @@ pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
                     }
                     Column::Scores(scores) => scores.iter().copied().map(Value::Float).collect(),
                     Column::Flags(flags) => flags.iter().copied().map(Value::Flag).collect(),
+                    Column::Embeddings(embeddings) => {
+                        let vector =
+                            |node| embeddings.of(node).iter().copied().map(f64::from).collect();
+                        site.graph
+                            .adjacency
+                            .nodes()
+                            .map(|node| Value::Vector(vector(node)))
+                            .collect()
+                    }
                 },
             )
         };
@@ -46,9 +55,7 @@ pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
         let value = |share: &Option<(usize, f64)>| match (column, *share) {
             (Column::Scores(scores), Some((edge, share))) => Value::Float(scores[edge] * share),
             (Column::Flags(flags), Some((edge, _))) => Value::Flag(flags[edge]),
-            (Column::Clusters(..) | Column::Sizes(_) | Column::Ranks(_), _) | (_, None) => {
-                Value::Absent
-            }
+            _ => Value::Absent,
         };
         (name, shares.iter().map(value).collect())
     };
@@ -79,7 +86,7 @@ pub(crate) fn top_movement(
     count: usize,
     log: &mut Log,
 ) -> Option<TopMovement> {
-    let Destination { site, before } = destination;
+    let Destination { site, before, .. } = destination;
     let count = count.min(KEPT_TOP);
     let column = &results.scores()?.columns[0];
     let name = column.metric.name();
@@ -113,7 +120,7 @@ pub(crate) struct Request<'a> {
 
 pub(crate) fn write(
     request: &Request,
-    site: &Site,
+    Destination { site, links, .. }: &Destination,
     context: &Context,
     log: &mut Log,
 ) -> Result<Written> {
@@ -154,7 +161,14 @@ pub(crate) fn write(
             slice_size,
             status: &context.write_status,
         };
-        let written = site.write(&delivery, &mut |notice| log.notice(notice))?;
+        let notify = &mut |notice| log.notice(notice);
+        let written = match links.as_ref().zip(request.results.pairs()) {
+            Some((links, pairs)) => site.write_pairs(links, pairs, &delivery, notify)?,
+            None => site.write(&delivery, notify)?,
+        };
+        if let Some((links, counts)) = links.as_ref().zip(written.relationships) {
+            log.notice(counts.describe(links.kind()));
+        }
         if !site.written_properties().is_empty() {
             log.notice(announcement(site, &written));
         }
@@ -174,7 +188,7 @@ fn common_record(request: &Request, site: &Site, context: &Context) -> ResultRec
         labels: snapshot.labels.clone(),
         dataset: snapshot.dataset.as_ref().map(|dataset| dataset.name.clone()),
         nodes: graph.node_count(),
-        edges: graph.edge_count(),
+        edges: graph.link_count(),
         method: request.record.method.as_ref().map(word),
         written_by: format!("linchpin {} on {host}", env!("CARGO_PKG_VERSION")),
         template: site.template.clone(),

@@ -7,6 +7,7 @@ mod dates;
 mod nightly;
 mod outputs;
 mod selection;
+mod similarity;
 mod source;
 mod task;
 mod write;

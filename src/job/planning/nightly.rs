@@ -3,7 +3,6 @@
 use super::applicable::only_when;
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::job::choices::Command;
 use crate::job::plan::Start;
 use crate::job::spec::{JobSpec, Nightly};
 
@@ -28,8 +27,7 @@ impl JobSpec {
     }
 
     pub(super) fn plan_if_changed(&self) -> Result<bool> {
-        let has_nodes = matches!(self.command, Command::Rank | Command::Cluster);
-        only_when(&self.nightly, has_nodes, "rank and cluster")?;
+        only_when(&self.nightly, self.command.has_results(), "rank, cluster, similar and embed")?;
         ensure!(
             !self.nightly.if_changed || self.extras.write || self.output.output.is_some(),
             Usage,

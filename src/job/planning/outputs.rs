@@ -12,9 +12,13 @@ use crate::job::spec::{JobSpec, Output};
 
 impl JobSpec {
     pub(super) fn plan_outputs(&self, task: &Task) -> Result<Outputs> {
-        let has_nodes = matches!(self.command, Command::Rank | Command::Cluster);
-        only_when(&self.extras, has_nodes, "rank and cluster")?;
-        only_when(&self.output, self.command != Command::Import, "rank, cluster and compare")?;
+        let has_results = self.command.has_results();
+        only_when(&self.extras, has_results, "rank, cluster, similar and embed")?;
+        only_when(
+            &self.output,
+            self.command != Command::Import,
+            "commands that compute something",
+        )?;
         let Output { output, top, raw_names, report, record, .. } = self.output.clone();
         let dendrogram = self.extras.dendrogram.clone();
         let has_hierarchy =
@@ -34,7 +38,7 @@ impl JobSpec {
         let format = self.format();
         let is_text =
             !matches!(format, OutputFormat::Graphml | OutputFormat::Xlsx | OutputFormat::Parquet);
-        ensure!(has_nodes || is_text, Usage, "a comparison can be a table, CSV, TSV or JSON");
+        ensure!(has_results || is_text, Usage, "a comparison can be a table, CSV, TSV or JSON");
         ensure!(
             format != OutputFormat::Graphml || top.is_none(),
             Usage,

@@ -56,7 +56,7 @@ impl Source {
         Ok(parameters)
     }
 
-    pub(super) fn selection(&self) -> Result<Selection> {
+    pub(super) fn selection(&self, vector: Option<&String>) -> Result<Selection> {
         let keys = self.keys();
         let labels = keys.by_label.iter().map(|pair| &pair.0);
         let keyed = std::collections::BTreeSet::from_iter(labels.clone()).len();
@@ -66,7 +66,7 @@ impl Source {
             "give at most one --key PROPERTY, and one --key Label=property for each --label"
         );
         let names = self.label.iter().chain(&self.relationship).chain(&self.via).chain(labels);
-        names.chain(keys.properties()).try_for_each(|name| quoted(name).map(drop))?;
+        names.chain(keys.properties()).chain(vector).try_for_each(|name| quoted(name).map(drop))?;
         let conditions = Conditions {
             node: self.condition.clone(),
             relationship: self.relationship_where.clone(),
@@ -80,14 +80,14 @@ impl Source {
                 let via = Via { labels: self.via.clone(), max_hub: self.max_hub };
                 Kind::Labelled(Labelled {
                     labels: self.label.clone(),
-                    types: self.relationship.clone(),
+                    types: if vector.is_some() { Vec::new() } else { self.relationship.clone() },
                     conditions,
                     via: (!self.via.is_empty()).then_some(via),
                     keys,
                 })
             }
         };
-        Ok(Selection { kind, parameters: self.parameters()? })
+        Ok(Selection { kind, vector: vector.cloned(), parameters: self.parameters()? })
     }
 }
 

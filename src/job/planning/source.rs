@@ -22,7 +22,7 @@ use crate::neo4j::{Wanted, Writes};
 
 impl JobSpec {
     pub(super) fn plan_source(&self, task: &Task) -> Result<plan::Source> {
-        self.check_source()?;
+        self.check_source(task)?;
         let source = &self.source;
         let options = self.read_options(task)?;
         let file = |path: &PathBuf| FileSource { path: path.clone(), options: options.clone() };
@@ -35,7 +35,7 @@ impl JobSpec {
             self.plan_write(task)?;
             return Ok(plan::Source::File(Box::new(file(path))));
         }
-        let selection = source.selection()?;
+        let selection = source.selection(self.similarity.vector.as_ref())?;
         let import = source.file.as_ref().zip(source.dataset.clone()).map(|(path, dataset)| {
             let mut file = file(path);
             file.options.signed_weights = true;
@@ -53,6 +53,7 @@ impl JobSpec {
         let takes = |kind| task.metrics().iter().any(|metric| metric.weight_kind() == Some(kind));
         let (usual_kind, signed_weights) = match task {
             Task::Load => (WeightKind::Length, true),
+            Task::Similar(_) | Task::Embed(_) | Task::Time(_) => (WeightKind::Strength, false),
             Task::Cluster(_) => (
                 WeightKind::Strength,
                 task.clusterers().iter().all(|method| method.clusterer().takes_signs()),
@@ -64,11 +65,13 @@ impl JobSpec {
         };
         let Source { via, max_hub, weight_as, .. } = &self.source;
         let mut options = self.reading.options()?;
-        if !via.is_empty() && weight_as.is_some() {
+        let keep_hubs = !via.is_empty() && task.finds_pairs();
+        if !via.is_empty() && !keep_hubs && weight_as.is_some() {
             options.weight.get_or_insert(SHARED.into());
         }
         let usual_kind = if via.is_empty() { usual_kind } else { WeightKind::Strength };
-        options.keeps_edge_attributes = self.format() == OutputFormat::Graphml;
+        options.keeps_edge_attributes =
+            self.format() == OutputFormat::Graphml && !task.finds_pairs();
         options.is_also_strength =
             weight_as.is_none() && usual_kind == WeightKind::Length && takes(WeightKind::Strength);
         let weight_as = weight_as.unwrap_or(usual_kind);
@@ -80,12 +83,14 @@ impl JobSpec {
             weight_as,
             signed_weights,
             via: via.first().cloned(),
-            max_hub: *max_hub,
+            max_hub: max_hub.filter(|_| !task.finds_pairs()),
+            keep_hubs,
+            vector: self.similarity.vector.clone(),
             ..options
         })
     }
 
-    fn check_source(&self) -> Result<()> {
+    fn check_source(&self, task: &Task) -> Result<()> {
         let source = &self.source;
         let is_file = source.file.is_some();
         let is_dataset = source.dataset.is_some();
@@ -103,16 +108,15 @@ impl JobSpec {
             ensure!(
                 graphs.iter().filter(|&&is_given| is_given).count() == 1,
                 Usage,
-                "give one graph: a FILE, --dataset NAME, --label with --relationship, or a \
+                "give one graph: a FILE, --dataset NAME, a --label, or a \
                  --query (a FILE with --dataset needs --import)"
             );
             ensure!(!source.replace, Usage, "--replace applies only to an import");
         }
         ensure!(
-            is_own != source.relationship.is_empty()
-                && (is_own || is_query || source.key.is_empty()),
+            is_own || source.relationship.is_empty() && (is_query || source.key.is_empty()),
             Usage,
-            "--label, --relationship and --key go together"
+            "--relationship and --key need --label"
         );
         ensure!(
             source.dataset.as_ref().is_none_or(|name| !name.trim().is_empty() && name.len() <= 200),
@@ -124,13 +128,14 @@ impl JobSpec {
             Usage,
             "labels that start with Linchpin are Linchpin's own; use --dataset"
         );
-        let is_folded = !source.via.is_empty();
+        let has_hubs = !source.via.is_empty();
+        let is_folded = has_hubs && !task.finds_pairs();
         let weight = self.reading.weight.as_deref();
         let has_conditions = source.condition.is_some() || source.relationship_where.is_some();
         for (is_given, applies, refusal) in [
-            (is_folded, is_own || is_file, "--via needs --label and --relationship, or a FILE"),
+            (has_hubs, is_own || is_file, "--via needs --label or a FILE"),
             (source.via.len() > 1, is_own, "a file has one column of hubs; give --via once"),
-            (source.max_hub.is_some(), is_folded, "--max-hub needs --via"),
+            (source.max_hub.is_some(), has_hubs || task.finds_pairs(), "--max-hub needs --via"),
             (
                 is_folded,
                 weight.is_none_or(|weight| weight == SHARED),
@@ -197,6 +202,7 @@ impl JobSpec {
         ignored.retain(|name| attributes.is_empty() && required.iter().all(|pair| pair.1 != *name));
         // Before its first run, a job's own property does not exist.
         required.retain(|pair| !written.contains(&pair.1));
+        required.extend(options.vector.clone().map(|property| ("--vector", property)));
         let writes = match (write, task) {
             (None, _) => Writes::Nothing,
             (Some(_), Task::RankEdges(_)) => Writes::Relationships,
@@ -211,6 +217,7 @@ impl JobSpec {
             results,
             writes,
             stored: written,
+            max_hub: self.source.max_hub,
         }
     }
 }

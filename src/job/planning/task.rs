@@ -36,12 +36,14 @@ impl JobSpec {
             "compare, and to rank on the nodes of the whole graph",
         )?;
         self.check_scoring()?;
-        let task = match command {
-            Command::Import => Task::Load,
-            Command::Cluster => Task::Cluster(self.plan_clustering()?),
-            Command::Rank if self.ranking.edges => Task::RankEdges(self.plan_edge_ranking()?),
-            Command::Rank => Task::Rank(self.plan_ranking()?),
-            Command::Compare => Task::Compare(self.plan_comparing()?),
+        let task = match (command, self.plan_similarity()?) {
+            (Command::Compare, Some(task)) => Task::Time(self.plan_timing(task)?),
+            (_, Some(task)) => task,
+            (Command::Cluster, _) => Task::Cluster(self.plan_clustering()?),
+            (Command::Rank, _) if self.ranking.edges => Task::RankEdges(self.plan_edge_ranking()?),
+            (Command::Rank, _) => Task::Rank(self.plan_ranking()?),
+            (Command::Compare, _) => Task::Compare(self.plan_comparing()?),
+            (Command::Import | Command::Similar | Command::Embed, _) => Task::Load,
         };
         self.check_clustering(&task)?;
         Ok(task)
@@ -191,18 +193,35 @@ impl JobSpec {
     }
 
     fn plan_comparing(&self) -> Result<plan::Comparing> {
-        let Comparing { runs, clusterers, exact_limit } = &self.comparing;
+        let clusterers = &self.comparing.clusterers;
         let usual = [self.clustering.clusterer.unwrap_or_default()];
         let clusterers = if clusterers.is_empty() { &usual[..] } else { clusterers };
-        let times_gds = self.uses_neo4j() && self.scoring.engine != Some(Engine::Memory);
         Ok(plan::Comparing {
             options: self.centrality(),
             budget: self.budget(),
             clusterers: self.clustering.methods(clusterers).map_err(error_with_flags)?,
-            runs: runs.unwrap_or(3),
-            exact_limit: exact_limit.map_or(Duration::from_secs(600), |span| span.0),
-            gds: times_gds.then(|| self.gds_limits()),
+            trials: self.trials(),
         })
+    }
+
+    fn plan_timing(&self, task: Task) -> Result<plan::Timing> {
+        let of_scores = Scoring { engine: None, gds_concurrency: None, ..self.scoring.clone() };
+        only_when(&of_scores, false, "a comparison of scores")?;
+        ensure!(
+            self.comparing.clusterers.is_empty(),
+            Usage,
+            "--clusterers applies only to a comparison of scores"
+        );
+        Ok(plan::Timing { task: Box::new(task), trials: self.trials() })
+    }
+
+    fn trials(&self) -> plan::Trials {
+        let times_gds = self.uses_neo4j() && self.scoring.engine != Some(Engine::Memory);
+        plan::Trials {
+            runs: self.comparing.runs.unwrap_or(3),
+            exact_limit: self.comparing.exact_limit.map_or(Duration::from_secs(600), |span| span.0),
+            gds: times_gds.then(|| self.gds_limits()),
+        }
     }
 
     fn method(&self) -> Method {

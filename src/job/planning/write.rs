@@ -6,7 +6,8 @@ use crate::centrality::{Companion, Metric};
 use crate::error::ensure;
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::job::plan::{
-    BRIDGE, CLUSTER, CLUSTER_SIZE, Clustering, Clusters, Ranking, Scoring, Task, WriteBack,
+    BRIDGE, CLUSTER, CLUSTER_SIZE, Clustering, Clusters, EMBEDDING, Ranking, Scoring, Task,
+    WriteBack,
 };
 use crate::job::spec::{JobSpec, Writing};
 use crate::neo4j::quoted;
@@ -30,6 +31,19 @@ impl JobSpec {
             Usage,
             "--name must have 1 to 200 bytes"
         );
+        let policy = Policy { overwrite, clear_stale };
+        if task.finds_pairs() {
+            let pair_links = Some(self.plan_pair_links()?);
+            let (targets, batch) = (Vec::new(), write_batch);
+            return Ok(Some(WriteBack {
+                name,
+                targets,
+                policy,
+                cluster_nodes: None,
+                pair_links,
+                batch,
+            }));
+        }
         cluster_nodes.iter().try_for_each(|label| self.check_cluster_label(label))?;
         let mut targets = self.targets(task);
         ensure!(
@@ -77,8 +91,9 @@ impl JobSpec {
         Ok(Some(WriteBack {
             name,
             targets,
-            policy: Policy { overwrite, clear_stale },
+            policy,
             cluster_nodes,
+            pair_links: None,
             batch: write_batch,
         }))
     }
@@ -117,6 +132,9 @@ impl JobSpec {
             let betweenness = target("betweenness", format!("betweenness{ending}"), ANY_SCORE);
             let bridge = target(BRIDGE, BRIDGE.into(), Role::Flag);
             return vec![betweenness, Target { is_commonplace: true, ..bridge }];
+        }
+        if let Task::Embed(_) = task {
+            return vec![target(EMBEDDING, EMBEDDING.into(), Role::Embedding)];
         }
         let mut targets = Vec::new();
         for Clustering { column, clusters, facts, .. } in task.clusterings() {

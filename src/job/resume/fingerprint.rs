@@ -10,8 +10,8 @@ use crate::digest::digest;
 use crate::graph::{Graph, Partition};
 use crate::job::input::Priors;
 use crate::job::plan::{
-    Clustering, Clusters, Comparing, EdgeRanking, EngineChoice, Facts, Outputs, Plan, Ranking,
-    Running, Scoring, Start, Table, Task,
+    Clustering, Clusters, EdgeRanking, EngineChoice, Facts, Outputs, Plan, Ranking, Running,
+    Scoring, Start, Table, Task,
 };
 use crate::neo4j::Snapshot;
 
@@ -66,15 +66,10 @@ impl<'a> Parts<'a> {
                 let [work, means] = clustering.as_ref().map(of_clustering).unwrap_or_default();
                 [json!(["edges", normalize, work]), means]
             }
+            Task::Similar(options) => [json!(["similar", printed(options)]), Value::Null],
+            Task::Embed(options) => [json!(["embed", printed(options)]), Value::Null],
             // A comparison is neither saved nor skipped.
-            Task::Compare(Comparing {
-                options: _,
-                budget: _,
-                clusterers: _,
-                runs: _,
-                exact_limit: _,
-                gds: _,
-            }) => [json!("compare"), Value::Null],
+            Task::Compare(_) | Task::Time(_) => [json!("compare"), Value::Null],
         };
         Self { work: json!([work, seed]), means, outputs }
     }

@@ -6,6 +6,7 @@ mod outputs;
 mod reading;
 mod running;
 mod scoring;
+mod similarity;
 mod source;
 mod write;
 
@@ -21,6 +22,7 @@ pub(crate) use self::{
     reading::Reading,
     running::Running,
     scoring::{Comparing, Ranking, Scoring},
+    similarity::{Embedding, Linking, Similarity},
     source::Source,
     write::Writing,
 };
@@ -49,6 +51,12 @@ pub(crate) struct JobSpec {
     pub communities: Communities,
     #[serde(flatten)]
     pub comparing: Comparing,
+    #[serde(flatten)]
+    pub similarity: Similarity,
+    #[serde(flatten)]
+    pub linking: Linking,
+    #[serde(flatten)]
+    pub embedding: Embedding,
     #[serde(flatten)]
     pub output: Output,
     #[serde(flatten)]

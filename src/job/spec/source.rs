@@ -19,14 +19,14 @@ pub(crate) struct Source {
     /// Nodes of your own in Neo4j; may be repeated
     #[arg(long, value_name = "LABEL")]
     pub label: Vec<String>,
-    /// The type of the relationships between them; may be repeated
+    /// The type of the relationships between them; may be repeated [default: all but Linchpin's own]
     #[arg(long, value_name = "TYPE")]
     pub relationship: Vec<String>,
-    /// Join two nodes that are related to the same node of this label; in a file, the column of
-    /// such hubs
+    /// Join, or compare, nodes by the nodes of this label that they are related to; in a file, the
+    /// column of such hubs
     #[arg(long, value_name = "LABEL")]
     pub via: Vec<String>,
-    /// With --via: leave out hubs that have more members than this
+    /// With --via, and for similar: leave out hubs that have more members than this
     #[arg(long, value_name = "N")]
     pub max_hub: Option<usize>,
     /// The property that names the nodes, or Label=property for each label [default: element id]
@@ -54,7 +54,7 @@ pub(crate) struct Source {
     /// Let an import take the place of a data set of that name
     #[arg(long)]
     pub replace: bool,
-    /// What the weight means [default: length for rank and compare, strength for cluster]
+    /// What the weight means [default: length for rank and compare, else strength]
     #[arg(long, value_name = "KIND")]
     pub weight_as: Option<WeightKind>,
 }

@@ -19,7 +19,7 @@ pub(crate) struct Writing {
     /// Keep a node with this label for each cluster, linked to its members and its parent
     #[arg(long, value_name = "LABEL")]
     pub cluster_nodes: Option<String>,
-    /// Write this many nodes a transaction, which keeps locks short [default: all that fit]
+    /// Write this many nodes or relationships a transaction, which keeps locks short [default: all that fit]
     #[arg(long, value_name = "N")]
     pub write_batch: Option<usize>,
 }

@@ -1,7 +1,9 @@
 //! The values that travel in columns. Cypher's `collect` drops nulls, so a gap travels as `false`.
 
-use serde::de::{SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use std::sync::Arc;
+
+use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Result;
 use crate::neo4j::quoted;
@@ -19,6 +21,16 @@ pub(crate) enum Cell {
     Text(String),
     /// A list, or the description of a value of some other type.
     List(Vec<Cell>),
+    /// It travels as `{numbers: list}`.
+    #[serde(serialize_with = "serialize_vector")]
+    Vector(Arc<[f64]>),
+}
+
+pub(crate) fn serialize_vector<S: Serializer>(
+    numbers: &Arc<[f64]>,
+    out: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    numbers[..].serialize(out)
 }
 
 impl Cell {
@@ -30,8 +42,24 @@ impl Cell {
             "CASE WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} \
              WHEN {value} IS :: LIST<INTEGER NOT NULL> | LIST<STRING NOT NULL> \
              THEN [{value}[..{LONGEST_LIST}]] \
+             WHEN {value} IS :: LIST<FLOAT NOT NULL> THEN {{numbers: {value}}} \
              ELSE [coalesce(toStringOrNull({value}), valueType({value}))] END"
         ))
+    }
+
+    /// The expression that gives it as a vector, as text that may hold one, or as 0 for anything else.
+    pub(crate) fn of_vector(property: &str) -> Result<String> {
+        let value = format!("n.{}", quoted(property)?);
+        Ok(format!(
+            "CASE WHEN {value} IS :: STRING THEN {value} \
+             WHEN {value} IS :: LIST<FLOAT NOT NULL> THEN {{numbers: {value}}} \
+             WHEN {value} IS :: LIST<INTEGER NOT NULL> THEN {{numbers: toFloatList({value})}} ELSE 0 END"
+        ))
+    }
+
+    /// How many plain values it stands for.
+    pub(crate) fn size(&self) -> usize {
+        if let Self::Vector(numbers) = self { numbers.len() } else { 1 }
     }
 
     pub fn float(&self) -> Option<f64> {
@@ -51,7 +79,7 @@ impl Cell {
         match self {
             Self::Integer(number) => Some(number.to_string()),
             Self::Text(text) => Some(text.clone()),
-            Self::Absent | Self::Float(_) | Self::List(_) => None,
+            Self::Absent | Self::Float(_) | Self::List(_) | Self::Vector(_) => None,
         }
     }
 }
@@ -63,6 +91,7 @@ impl std::fmt::Display for Cell {
             Self::Integer(number) => write!(out, "{number}"),
             Self::Float(number) => write!(out, "{number:?}"),
             Self::Text(text) => write!(out, "{:?}", crate::formats::excerpt(text)),
+            Self::Vector(numbers) => write!(out, "a list of {} numbers", numbers.len()),
             Self::List(items) => {
                 items.iter().filter_map(Self::text).try_for_each(|text| out.write_str(text))
             }
@@ -122,6 +151,11 @@ impl<'de> Visitor<'de> for AnyCell {
         }
         Ok(Cell::List(cells))
     }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> std::result::Result<Cell, A::Error> {
+        let entry = entries.next_entry::<IgnoredAny, Vec<f64>>()?;
+        Ok(entry.map_or(Cell::Absent, |(_, numbers)| Cell::Vector(numbers.into())))
+    }
 }
 
 /// A node's or a relationship's id. It may be given out again once its holder is deleted.
@@ -138,7 +172,7 @@ impl From<Cell> for Id {
         match cell {
             Cell::Integer(number) => Self::Number(number),
             Cell::Text(text) => Self::Element(text),
-            Cell::Absent | Cell::Float(_) | Cell::List(_) => Self::Number(-1),
+            Cell::Absent | Cell::Float(_) | Cell::List(_) | Cell::Vector(_) => Self::Number(-1),
         }
     }
 }

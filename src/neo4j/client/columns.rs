@@ -133,7 +133,7 @@ impl Reading {
                 let columns = read.inspect_err(|_| {
                     take(ids.len());
                 })?;
-                let cells: usize = columns.iter().map(Vec::len).sum();
+                let cells: usize = columns.iter().flatten().map(Cell::size).sum();
                 size = (size * CELLS_A_SLICE / cells.max(1)).clamp(1, BATCH.min(4 * size));
                 digested.push((slice.start, digest(columns)));
                 database.control.step(stage, slice.end, ids.len())?;

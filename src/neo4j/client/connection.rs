@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 
 use super::server::{Mode, Server};
 use crate::error::error;
-use crate::neo4j::{Failure, Fault, Login, Outcome, Statement, Transaction, cypher};
+use crate::neo4j::{Activity, Failure, Fault, Login, Outcome, Statement, Transaction, cypher};
 use crate::{Control, Result};
 
 /// With their pauses these last longer than the 5 seconds for which Neo4j locks an account.
@@ -215,6 +215,16 @@ impl Database {
     /// Runs `work` in a transaction that is then rolled back.
     pub fn rehearse(&self, mut work: impl FnMut(&mut Transaction) -> Outcome<()>) -> Outcome<()> {
         self.retrying(|| work(&mut Transaction::begin(self)?))
+    }
+
+    /// Fails if this user may not make the `write`, which is rolled back.
+    pub fn try_out(&self, write: Statement) -> Outcome<()> {
+        let write = write.watched_as(Activity::Yielding);
+        self.rehearse(|transaction| match transaction.run(write.clone()) {
+            // Only who may write is kept waiting for a lock, or stopped by a constraint.
+            Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
+            outcome => outcome,
+        })
     }
 
     /// Fails when this handle may no longer write.

@@ -6,10 +6,12 @@
 //! them, which leaves their scores as they are.
 
 pub(super) mod calls;
+pub(crate) mod similarity;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use self::calls::Call;
 use super::client::columns::side_by_side;
@@ -83,6 +85,27 @@ fn owner(projection: &str) -> Option<&str> {
         && tag.bytes().all(|byte| byte.is_ascii_hexdigit())
         && number.parse::<usize>().is_ok())
     .then_some(tag)
+}
+
+/// The streams of a statement that makes the projection `$name`, uses it and drops it.
+fn in_projection<T: DeserializeOwned>(
+    database: &Database,
+    number: usize,
+    statement: Statement,
+) -> Result<Vec<T>> {
+    let name = format!("{PREFIX}{}-{number}", database.tag.as_deref().unwrap_or_default());
+    let statement = statement.with("name", &name).with("linchpinPresence", true);
+    let statement = statement.watched_as(Activity::Computing).outlasting_time_out();
+    let mut streams = Vec::new();
+    database.retrying(|| {
+        let outcome = database.stream_once(statement.clone(), |row| streams = row);
+        if outcome.is_err() {
+            // If this fails too, the next run drops it.
+            drop(database.detached().read_only::<String>(&cypher!("gds/drop", { "name": name })));
+        }
+        outcome
+    })?;
+    Ok(streams)
 }
 
 /// Says why GDS cannot compute these scores, if it cannot.
@@ -197,18 +220,7 @@ impl Engine<'_> {
         if saved.units_done == 1 {
             return Ok(saved.sums);
         }
-        let name = format!("{PREFIX}{}-{number}", self.database.tag.as_deref().unwrap_or_default());
-        let statement = self.statement(&name, pack)?;
-        let mut streams = Vec::new();
-        self.database.retrying(|| {
-            let outcome = self.database.stream_once(statement.clone(), |row| streams = row);
-            if outcome.is_err() {
-                // If this fails too, the next run drops it.
-                let order = cypher!("gds/drop", { "name": name });
-                drop(self.database.detached().read_only::<String>(&order));
-            }
-            outcome
-        })?;
+        let streams: Vec<Streamed> = in_projection(self.database, number, self.statement(pack)?)?;
         ensure!(streams.len() == calls.len(), Failed, "GDS returned no scores");
         let mut sums = Vec::new();
         for (&Call { metric, .. }, Streamed { nodes, scores }) in calls.iter().zip(streams) {
@@ -223,7 +235,7 @@ impl Engine<'_> {
         Ok(scored.sums)
     }
 
-    fn statement(&self, name: &str, pack: &[u32]) -> Result<Statement> {
+    fn statement(&self, pack: &[u32]) -> Result<Statement> {
         let directed = self.graph.is_directed();
         let mut rows = Vec::new();
         for &node in pack {
@@ -263,19 +275,14 @@ impl Engine<'_> {
             streams += &cypher!("gds/stream").fill(&slots).text;
         }
         let statement = cypher!("gds/project", {
-            "name": name,
             "sources": sources,
             "targets": targets,
             "lengths": lengths,
             "strengths": strengths,
             "directed": directed,
             "configurations": configurations,
-            "linchpinPresence": true,
         });
-        Ok(statement
-            .fill(&[("streams", &streams)])
-            .watched_as(Activity::Computing)
-            .outlasting_time_out())
+        Ok(statement.fill(&[("streams", &streams)]))
     }
 
     /// GDS scales these two in its own way, and does not say whether they have converged.

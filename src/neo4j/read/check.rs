@@ -155,7 +155,7 @@ impl Scheme {
         let id = self.id.name();
         format!(
             "COLLECT {{ MATCH (n)-[link]-(other) \
-             WHERE CASE WHEN link:IN_COMMUNITY THEN link.linchpinLink IS NULL ELSE true END \
+             WHERE link.linchpinLink IS NULL \
              RETURN toString({id}(link)) + ' ' + toString({id}(other)) ORDER BY {id}(link) LIMIT 1 }}"
         )
     }

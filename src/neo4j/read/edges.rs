@@ -1,21 +1,16 @@
-//! Reads the relationships of the nodes that were read, as edges or as memberships in hubs.
-
-use foldhash::HashMap;
+//! Reads the relationships between the nodes that were read, as edges.
 
 use super::ends::Ends;
-use super::naming::as_text;
 use super::nodes::Nodes;
-use super::selection::{Labelled, Via};
-use super::{Reader, Relationship, Writes, of_relationships};
+use super::selection::Labelled;
+use super::{LINK_MARK, Reader, Relationship, Writes, of_relationships};
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{MissingWeight, Weigher};
-use crate::graph::fold::{Memberships, SHARED};
-use crate::neo4j::client::cell::{Cell, Id};
-use crate::neo4j::client::columns::{Columns, Entity, Reading};
-use crate::neo4j::client::statement::{Activity, any_of};
+use crate::neo4j::client::cell::Id;
+use crate::neo4j::client::columns::{Columns, Reading};
+use crate::neo4j::client::statement::Activity;
 use crate::neo4j::survey::catalog::NameKind;
-use crate::neo4j::survey::likely_keys;
 use crate::neo4j::{Statement, cypher, quoted};
 
 /// A relationship between two nodes of the graph.
@@ -25,16 +20,20 @@ pub(super) struct Link {
 }
 
 impl Reader<'_> {
-    fn relationships_query(
+    pub(super) fn relationships_query(
         &self,
         labelled: &Labelled,
         arrow: &str,
         filter: &str,
     ) -> Result<Statement> {
         let condition = labelled.conditions.relationship.as_deref();
+        let hides_ours =
+            labelled.types.is_empty() && self.catalog.has(NameKind::Property, LINK_MARK);
+        let filter =
+            &if hides_ours { format!("{filter} AND r.{LINK_MARK} IS NULL") } else { filter.into() };
         let query = cypher!("graph/relationships").with_all(self.parameters).fill(&[
             ("id", self.id.name()),
-            ("types", &any_of(&labelled.types)?),
+            ("types", &labelled.any_type()?),
             ("arrow", arrow),
             ("filter", filter),
             ("condition", condition.unwrap_or("true")),
@@ -101,21 +100,26 @@ impl Reader<'_> {
         let (links, relationships, counts): (Vec<_>, Vec<_>, Vec<usize>) =
             slices.into_iter().collect();
         self.relationships_read = counts.iter().sum();
-        (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64)?;
+        (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64, 0)?;
         self.relationships = relationships.into_iter().flatten().collect();
         self.relationships.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         if let Some(weight) = weight
             && links.iter().any(|slice| !slice.is_empty())
             && links.iter().flatten().all(|link| link.weight.is_none())
         {
-            let complaint = self.catalog.complaint(NameKind::Property, weight, "--weight");
-            let complaint = complaint.unwrap_or_else(|| {
-                format!("--weight: no relationship of {} has a number in {weight:?}", self.title)
-            });
-            ensure!(self.wanted.options.missing_weight.is_some(), Input, "{complaint}");
-            self.doubt(complaint);
+            self.lacks_weights(weight)?;
         }
         self.add_links(links.into_iter().flatten(), weight)
+    }
+
+    pub(super) fn lacks_weights(&mut self, weight: &str) -> Result<()> {
+        let complaint = self.catalog.complaint(NameKind::Property, weight, "--weight");
+        let complaint = complaint.unwrap_or_else(|| {
+            format!("--weight: no relationship of {} has a number in {weight:?}", self.title)
+        });
+        ensure!(self.wanted.options.missing_weight.is_some(), Input, "{complaint}");
+        self.doubt(complaint);
+        Ok(())
     }
 
     pub(super) fn add_links(
@@ -136,66 +140,5 @@ impl Reader<'_> {
             }
         }
         self.note(weigher.verdict(name, "relationships"))
-    }
-
-    pub(super) fn read_memberships(
-        &mut self,
-        labelled: &Labelled,
-        via: &Via,
-        ids: &[Id],
-        nodes: &Nodes,
-    ) -> Result<()> {
-        let is_directed = self.builder.edges.directed;
-        let ends = Ends::of(ids);
-        let mut expressions = ends.expressions(self.id);
-        expressions.extend(is_directed.then(|| "toInteger(endNode(r) = linchpinNear)".into()));
-        let filter = format!(
-            "linchpinFar:{} AND {}",
-            any_of(&via.labels)?,
-            self.is_no_cluster("linchpinFar")
-        );
-        let reading =
-            Reading { query: self.relationships_query(labelled, "", &filter)?, expressions };
-        let mut columns = reading.whole(&self.database, ids, "reading relationships")?;
-        let rows = ends.take(&mut columns);
-        let mut directions = columns.into_iter().flatten();
-        let mut hubs = HashMap::<Id, u32>::default();
-        let mut memberships = Memberships::new(is_directed);
-        for [member, hub] in rows {
-            let is_leaving = directions.next() == Some(Cell::Integer(1));
-            if let Some(member) = nodes.number(&member) {
-                let count = hubs.len() as u32;
-                memberships.add(member, *hubs.entry(hub).or_insert(count), is_leaving);
-            }
-        }
-        let mut builder = std::mem::take(&mut self.builder);
-        if self.wanted.options.weight.as_deref() == Some(SHARED) {
-            builder = builder.weighted(self.wanted.options.weight_as);
-        }
-        let hub_name = |hub: u32| {
-            let id = hubs.iter().find(|entry| *entry.1 == hub).map(|entry| entry.0.clone());
-            self.hub_name(labelled, via, &Vec::from_iter(id)).unwrap_or_default()
-        };
-        let reserve = |edges| (self.reserve)(ids.len() as u64, edges);
-        let notices = memberships.fold(&mut builder, via.max_hub, hub_name, reserve);
-        self.builder = builder;
-        self.note(notices)
-    }
-
-    /// Such as `Phone "555-0100"`.
-    fn hub_name(&self, labelled: &Labelled, via: &Via, id: &[Id]) -> Option<String> {
-        via.labels.iter().find_map(|label| {
-            let given = labelled.keys.by_label.iter().filter(|pair| pair.0 == *label);
-            let likely = likely_keys::sample(&self.database, label).ok()?.likely_keys;
-            let properties = given.map(|pair| pair.1.as_str()).chain(["name", "title"]);
-            let properties = properties.chain(likely.iter().map(String::as_str));
-            let texts: String = properties.flat_map(as_text).map(|text| text + ", ").collect();
-            let reading = Reading {
-                query: self.id.seek(Entity::Node, &format!("n:{}", quoted(label).ok()?)),
-                expressions: vec![format!("coalesce({texts}elementId(n))")],
-            };
-            let name = reading.whole(&self.database, id, "naming a hub").ok()?.pop()?.pop()?;
-            Some(format!("{label} {name}"))
-        })
     }
 }

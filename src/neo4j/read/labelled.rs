@@ -34,7 +34,7 @@ impl Reader<'_> {
         );
         self.builder.edges.directed |= dataset.directed && self.wanted.options.direction.is_none();
         let weight = self.dataset_weight(dataset.weight.as_deref())?;
-        (self.reserve)(dataset.nodes as u64, dataset.edges as u64)?;
+        (self.reserve)(dataset.nodes as u64, dataset.edges as u64, 0)?;
         let imported = [dataset.nodes, dataset.edges];
         let generation = dataset.generation.clone();
         self.dataset = Some(dataset);
@@ -48,7 +48,9 @@ impl Reader<'_> {
         let unknown = self.check_conditions(conditions)?;
         let nodes = self.read_graph(&labelled, weight, unknown)?;
         let found = [nodes.ids.len(), self.relationships_read];
-        let is_whole = conditions.node.is_none() && conditions.relationship.is_none();
+        let is_whole = conditions.node.is_none()
+            && conditions.relationship.is_none()
+            && self.wanted.options.vector.is_none();
         // Either somebody has edited the data set, or this server is no faithful copy.
         if is_whole && found != imported {
             let count = cypher!("dataset/count", { "generation": generation });
@@ -133,15 +135,22 @@ impl Reader<'_> {
             "no node matches {}{narrowed}{reasons}",
             self.title
         );
-        (self.reserve)(ids.len() as u64, 0)?;
+        (self.reserve)(ids.len() as u64, 0, 0)?;
         let filter = format!("n:{}", any_of(&labelled.labels)?);
         let nodes = self.read_nodes(&ids, &labelled.keys, &labelled.labels, &filter)?;
         match &labelled.via {
+            _ if self.wanted.options.vector.is_some() => return Ok(nodes),
+            Some(via) if self.wanted.options.keep_hubs => {
+                self.read_hubs(labelled, via, &ids, &nodes)?
+            }
             Some(via) => self.read_memberships(labelled, via, &ids, &nodes)?,
             None => self.read_edges(labelled, &ids, &nodes, weight)?,
         }
         let is_as_imported = self.dataset.as_ref().is_some_and(|dataset| dataset.edges == 0);
-        if self.builder.edges.ends.is_empty() && !is_as_imported {
+        if self.builder.edges.ends.is_empty()
+            && self.builder.membership_count() == 0
+            && !is_as_imported
+        {
             let advice = self.advice(labelled, &ids)?;
             self.lacks_edges(format!("no relationship matches {}{advice}", self.title), &reasons)?;
         }
@@ -199,6 +208,9 @@ impl Reader<'_> {
         let Conditions { node, relationship } = &labelled.conditions;
         let chosen = joins.iter().find(|(kind, _)| labelled.types.contains(kind));
         Ok(match (joins.iter().find(fits), chosen, joins.first()) {
+            (Some(_), ..) if self.wanted.options.keep_hubs && self.builder.edges.directed => {
+                "; with --directed only the relationships that lead to a hub count".into()
+            }
             (Some(_), ..) if labelled.via.is_some() && self.builder.edges.directed => {
                 "; with --directed an edge leads into a hub and out again, so leave that out".into()
             }

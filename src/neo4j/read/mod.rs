@@ -3,12 +3,15 @@
 pub(super) mod check;
 mod edges;
 mod ends;
+mod hubs;
 mod labelled;
 pub(super) mod naming;
 mod nodes;
 mod query;
+mod screening;
 pub(crate) mod selection;
 pub(super) mod snapshot;
+mod tokens;
 pub(super) mod user_cypher;
 mod vet;
 
@@ -31,6 +34,8 @@ use crate::wording::{error_with_flags, with_flags};
 
 /// The property by which cluster nodes are known. They are never part of a graph.
 pub(crate) const CLUSTER_MARK: &str = "linchpinLedger";
+/// The property by which our relationships are known. Only a job that names their type reads them.
+pub(crate) const LINK_MARK: &str = "linchpinLink";
 
 /// What to read beyond the edges.
 #[derive(Default)]
@@ -50,6 +55,8 @@ pub(crate) struct Wanted {
     pub writes: Writes,
     /// The properties that will be written or removed.
     pub stored: Vec<String>,
+    /// Where hubs are kept, the largest within this size needs a name too.
+    pub max_hub: Option<usize>,
 }
 
 /// What results will be written onto.
@@ -61,8 +68,9 @@ pub(crate) enum Writes {
     Relationships,
 }
 
-/// Is told the numbers of nodes and edges before memory is spent on them, and may refuse.
-pub(crate) type Reserve<'a> = &'a dyn Fn(u64, u64) -> Result<()>;
+/// Is told how many nodes, edges and numbers in vectors there are before memory is spent on them, and
+/// may refuse.
+pub(crate) type Reserve<'a> = &'a dyn Fn(u64, u64, u64) -> Result<()>;
 
 struct Reader<'a> {
     database: Database,
@@ -101,7 +109,7 @@ impl Selection {
             let complaint = reader.catalog.complaint(NameKind::Property, property, flag);
             complaint.into_iter().for_each(|complaint| reader.doubt(complaint));
         }
-        let (nodes, labels) = match &self.kind {
+        let (nodes, labels) = match &reader.screen(&self.kind)? {
             Kind::Dataset { name, conditions } => {
                 reader.read_dataset(database, name, conditions)?
             }
@@ -116,11 +124,11 @@ impl Selection {
     /// The ids of the nodes that it chooses now, ascending. A data set's never change.
     pub fn node_ids(&self, database: &Database) -> Result<Option<Vec<Id>>> {
         let wanted = Wanted::default();
-        let reader = || Reader::new(self, database, &wanted, &|_, _| Ok(()));
-        Ok(match &self.kind {
+        let mut reader = Reader::new(self, database, &wanted, &|_, _, _| Ok(()))?;
+        Ok(match &reader.screen(&self.kind)? {
             Kind::Dataset { .. } => None,
-            Kind::Labelled(labelled) => Some(reader()?.scan(labelled)?),
-            Kind::Query { query, .. } => Some(reader()?.ids_in_query(&query.text()?)?),
+            Kind::Labelled(labelled) => Some(reader.scan(labelled)?),
+            Kind::Query { query, .. } => Some(reader.ids_in_query(&query.text()?)?),
         })
     }
 }

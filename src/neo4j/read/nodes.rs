@@ -1,5 +1,7 @@
 //! Reads the nodes of given ids: their names, attributes and checks.
 
+use std::sync::{Mutex, PoisonError};
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 
@@ -8,7 +10,7 @@ use super::naming::{Keys, Naming, as_text};
 use super::{Reader, Wanted, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::graph::{LABEL, compare_names};
+use crate::graph::{Given, LABEL, Vectors, compare_names};
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Entity, Reading};
 use crate::neo4j::survey::catalog::{NameKind, is_ours, nearest};
@@ -17,6 +19,8 @@ use crate::neo4j::{IdIndex, quoted};
 use crate::wording::shell_word;
 
 const DISPLAY_NAMES: [&str; 4] = [LABEL, "name", "Name", "title"];
+/// The nodes whose vectors show how much memory all will take.
+const VECTOR_SAMPLE: usize = 50;
 
 /// In the graph's order.
 pub(super) struct Nodes {
@@ -211,7 +215,39 @@ impl Reader<'_> {
         };
         let stored = is_written_to.then(|| stored.into_iter().map(in_order).collect());
         let numbers = IdIndex::of(ids.iter());
-        Ok(Nodes { ids, checks, stored, numbers, naming, scheme, needs_display_names })
+        let nodes = Nodes { ids, checks, stored, numbers, naming, scheme, needs_display_names };
+        if let Some(property) = &self.wanted.options.vector {
+            drop(columns);
+            self.builder.vectors = Some(self.read_vectors(property, &nodes)?);
+        }
+        Ok(nodes)
+    }
+
+    fn read_vectors(&self, property: &str, nodes: &Nodes) -> Result<Vectors> {
+        let expressions = vec![self.id.of_variable("n"), Cell::of_vector(property)?];
+        let reading = Reading { query: self.id.seek(Entity::Node, "true"), expressions };
+        let sample =
+            Vec::from_iter(nodes.ids.iter().step_by(nodes.ids.len() / VECTOR_SAMPLE + 1).cloned());
+        let sizes = reading.whole(&self.database, &sample, "reading vectors")?[1]
+            .iter()
+            .map(Cell::size)
+            .sum::<usize>();
+        let count = nodes.ids.len() as u64;
+        (self.reserve)(count, 0, count * sizes as u64 / sample.len().max(1) as u64)?;
+        let vectors = Mutex::new(Vectors::default());
+        reading.by_slices(&self.database, &nodes.ids, "reading vectors", |columns| {
+            let vectors = &mut *vectors.lock().unwrap_or_else(PoisonError::into_inner);
+            for (id, cell) in columns[0].iter().zip(&columns[1]) {
+                let Some(node) = nodes.number(&id.clone().into()) else { continue };
+                match cell {
+                    Cell::Absent => {}
+                    Cell::Vector(numbers) => vectors.set(node, Given::Numbers(numbers)),
+                    Cell::Text(text) => vectors.set_text(node, text),
+                    _ => vectors.set(node, Given::NoList),
+                }
+            }
+        })?;
+        Ok(vectors.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Each wanted property with its column, or no property and a column of all pairs.

@@ -57,10 +57,14 @@ impl Reader<'_> {
 
         let ends = || rows.iter().flat_map(|row| &row.ends);
         let ids = node_ids(&rows);
-        (self.reserve)(ids.len() as u64, rows.len() as u64)?;
+        (self.reserve)(ids.len() as u64, rows.len() as u64, 0)?;
         let labels = self.labels_among(&ids, keyed)?;
         let nodes = self.read_nodes(&ids, keys, &labels, NOT_BOOKKEEPING)?;
         self.add_plain_values(ends().flat_map(Cell::items), &nodes)?;
+
+        if self.wanted.options.vector.is_some() {
+            return Ok(nodes);
+        }
 
         let number = |end: &Cell| match end.items() {
             [Cell::Text(name)] => self.builder.index.find(name),

@@ -8,11 +8,13 @@ use serde_json::{Map, Value, json};
 use crate::Result;
 use crate::digest::digest;
 use crate::formats::Text;
-use crate::neo4j::Keys;
+use crate::neo4j::{Keys, any_of};
 
 #[derive(Clone)]
 pub(crate) struct Selection {
     pub kind: Kind,
+    /// The property by which the nodes are compared. Their relationships are then not read.
+    pub vector: Option<String>,
     /// For the user's own Cypher.
     pub parameters: Map<String, Value>,
 }
@@ -35,6 +37,7 @@ pub(crate) struct Conditions {
 #[derive(Clone)]
 pub(crate) struct Labelled {
     pub labels: Vec<String>,
+    /// None stands for all, but without the relationships that Linchpin wrote.
     pub types: Vec<String>,
     pub conditions: Conditions,
     pub via: Option<Via>,
@@ -54,6 +57,13 @@ pub(crate) enum Query {
     File(PathBuf),
 }
 
+impl Labelled {
+    /// As Cypher.
+    pub fn any_type(&self) -> Result<String> {
+        if self.types.is_empty() { Ok("%".into()) } else { any_of(&self.types) }
+    }
+}
+
 impl Query {
     pub fn text(&self) -> Result<String> {
         let text = match self {
@@ -68,10 +78,18 @@ impl Selection {
     pub fn title(&self) -> String {
         match &self.kind {
             Kind::Dataset { name, .. } => format!("the data set {name:?}"),
+            Kind::Labelled(Labelled { labels, .. }) if let Some(vector) = &self.vector => {
+                format!("(:{}).{vector} in Neo4j", labels.join("|"))
+            }
             Kind::Labelled(Labelled { labels, types, via, .. }) => {
                 let far = via.as_ref().map(|via| format!(":{}", via.labels.join("|")));
                 let far = far.unwrap_or_default();
-                format!("(:{})-[:{}]-({far}) in Neo4j", labels.join("|"), types.join("|"))
+                let types = if types.is_empty() {
+                    String::new()
+                } else {
+                    format!("[:{}]", types.join("|"))
+                };
+                format!("(:{})-{types}-({far}) in Neo4j", labels.join("|"))
             }
             Kind::Query { query: Query::File(path), .. } => {
                 format!("the query in {}", path.display())
@@ -92,13 +110,18 @@ impl Selection {
 
     fn choice(&self) -> Result<Value> {
         let sorted = |names: &[String]| std::collections::BTreeSet::from_iter(names.to_vec());
-        Ok(match &self.kind {
+        let choice = match &self.kind {
             Kind::Dataset { name, conditions } => json!([name, conditions]),
             Kind::Labelled(Labelled { labels, types, conditions, via, .. }) => {
                 let via = via.as_ref().map(|via| sorted(&via.labels));
                 json!([sorted(labels), sorted(types), conditions, via])
             }
             Kind::Query { query, .. } => query.text()?.into(),
+        };
+        Ok(if self.vector.is_some() {
+            json!({ "nodes": choice, "vector": self.vector })
+        } else {
+            choice
         })
     }
 

@@ -3,6 +3,7 @@
 
 use serde_json::{Map, Value};
 
+use super::tokens::{Token, tokens};
 use crate::Result;
 use crate::error::error;
 use crate::neo4j::survey::catalog::{Catalog, NameKind, UnknownName};
@@ -21,7 +22,7 @@ pub(crate) struct UserCypher<'a> {
 }
 
 impl UserCypher<'_> {
-    fn flag(&self) -> &'static str {
+    pub fn flag(&self) -> &'static str {
         match self.role {
             Role::NodeCondition => "--where",
             Role::RelationshipCondition => "--relationship-where",
@@ -155,55 +156,6 @@ impl UserCypher<'_> {
         }
         distinct
     }
-}
-
-enum Token {
-    Name(String),
-    Symbol(char),
-}
-
-/// Strings become one quote mark, and comments nothing.
-fn tokens(mut text: &str) -> Vec<Token> {
-    let mut tokens = Vec::new();
-    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let after = |text: &str, end: &str| text.find(end).map_or(text.len(), |at| at + end.len());
-    while let Some(first) = text.chars().next() {
-        let rest = &text[first.len_utf8()..];
-        let length = match first {
-            '/' if rest.starts_with('/') => after(rest, "\n"),
-            '/' if rest.starts_with('*') => after(rest, "*/"),
-            '\'' | '"' => {
-                tokens.push(Token::Symbol(first));
-                let mut is_escaped = false;
-                let closes = |letter: char| {
-                    let closes = letter == first && !is_escaped;
-                    is_escaped = letter == '\\' && !is_escaped;
-                    closes
-                };
-                rest.find(closes).map_or(rest.len(), |at| at + 1)
-            }
-            '`' => {
-                let mut length = after(rest, "`");
-                while rest[length..].starts_with('`') {
-                    length += 1 + after(&rest[length + 1..], "`");
-                }
-                let name = rest[..length].strip_suffix('`').unwrap_or_default();
-                tokens.push(Token::Name(name.replace("``", "`")));
-                length
-            }
-            _ if is_letter(first) => {
-                let length = rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len());
-                tokens.push(Token::Name(text[..first.len_utf8() + length].to_owned()));
-                length
-            }
-            _ => {
-                tokens.extend((!first.is_whitespace()).then_some(Token::Symbol(first)));
-                0
-            }
-        };
-        text = &rest[length..];
-    }
-    tokens
 }
 
 #[test]

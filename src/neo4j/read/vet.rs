@@ -15,7 +15,7 @@ impl Selection {
         wanted: &Wanted,
         is_imported_first: bool,
     ) -> Result<Vec<String>> {
-        let reader = Reader::new(self, database, wanted, &|_, _| Ok(()))?;
+        let reader = Reader::new(self, database, wanted, &|_, _, _| Ok(()))?;
         let mut properties =
             Vec::from_iter(wanted.required.iter().map(|(flag, name)| (*flag, name)));
         let mut doubts = Vec::new();
@@ -31,8 +31,12 @@ impl Selection {
             }
             Kind::Labelled(labelled) => {
                 properties.extend(labelled.keys.properties().map(|key| ("--key", key)));
-                // With hubs, the weight is their count.
-                let weight = wanted.options.weight.iter().filter(|_| labelled.via.is_none());
+                // With folded hubs, the weight is their count.
+                let weight = wanted
+                    .options
+                    .weight
+                    .iter()
+                    .filter(|_| labelled.via.is_none() || wanted.options.keep_hubs);
                 properties.extend(weight.map(|weight| ("--weight", weight)));
                 reader.check_labelled(labelled)?
             }

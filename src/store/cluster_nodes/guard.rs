@@ -5,9 +5,7 @@ use foldhash::HashMap;
 use crate::Result;
 use crate::cluster::{Communities, Community};
 use crate::error::ensure;
-use crate::neo4j::{
-    Activity, Cell, Entity, Fault, Reading, Statement, Transaction, cypher, new_tag, quoted,
-};
+use crate::neo4j::{Cell, Entity, Reading, Statement, cypher, new_tag, quoted};
 use crate::store::delivery::Delivery;
 use crate::store::ledger::record::ResultRecord;
 use crate::store::ledger::storage;
@@ -29,14 +27,7 @@ pub(crate) fn rehearsal(label: &str) -> Result<Statement> {
 
 impl Site<'_> {
     pub(in crate::store) fn rehearse_cluster_nodes(&self, place: &ClusterNodes) -> Result<()> {
-        let statement = rehearsal(&place.label)?.watched_as(Activity::Yielding);
-        let rehearsal = |transaction: &mut Transaction| match transaction.run(statement.clone()) {
-            Err(failure) if matches!(failure.fault, Fault::Contention | Fault::Schema) => Ok(()),
-            outcome => outcome,
-        };
-        let refused =
-            |cause| format!("--cluster-nodes would fail, so nothing was computed: {cause}");
-        self.database.rehearse(rehearsal).map_err(|failure| failure.error.reworded(refused))
+        self.try_out(rehearsal(&place.label)?, "--cluster-nodes")
     }
 
     /// The record of this job's roll, one that it may take over, or a new one.
@@ -93,13 +84,6 @@ impl Site<'_> {
     pub(in crate::store) fn next_cluster_node_id(&self, place: &ClusterNodes) -> Result<i64> {
         let records = storage::records(&self.database, Some(&[&place.subject()]))?;
         Ok(records.iter().map(|record| record.next_id).max().unwrap_or(0))
-    }
-
-    fn has_other_ground_than(&self, record: &ResultRecord) -> bool {
-        let labels = &self.snapshot.labels;
-        let shares_a_label = record.labels.iter().any(|label| labels.contains(label));
-        !labels.is_empty() && !record.labels.is_empty() && !shares_a_label
-            || self.snapshot.dataset.is_some() && record.source != self.snapshot.title
     }
 
     /// The one of these rolls in whose clusters most of the graph's nodes are, and how many.

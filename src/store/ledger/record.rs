@@ -8,10 +8,10 @@ use crate::neo4j::{Entity, Scheme};
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct ResultRecord {
     pub key: String,
-    /// For cluster nodes, a colon and their label.
+    /// For cluster nodes, a colon and their label. For similar pairs, `[:TYPE]`.
     pub property: String,
     /// What the property holds, such as `betweenness` or `cluster`. For cluster nodes, the property
-    /// that has the same clusters.
+    /// that has the same clusters, and for pairs the one that has their similarity.
     pub result: String,
     /// The job's `--name`.
     pub name: Option<String>,
@@ -48,7 +48,7 @@ pub(crate) struct ResultRecord {
     pub has_unrecorded_values: bool,
     /// New with every change to the ledger, so that a writer notices another.
     pub version: String,
-    /// How many entries the parts hold together.
+    /// How many entries the parts hold together, or how many relationships have the job's mark.
     pub entries: Option<usize>,
     /// How their checks were made, as JSON.
     pub scheme: Option<String>,

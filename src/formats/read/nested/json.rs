@@ -66,6 +66,9 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
         out.directed = true;
         return add(export.nodes, export.relationships, text, out).and(Ok("Neo4j's JSON"));
     }
+    if let Some(nodes) = take_nodes_with_vectors(&mut values, out) {
+        return add(nodes, Vec::new(), text, out).and(Ok("JSON records"));
+    }
     let mut document = match (values.pop(), values.is_empty()) {
         (Some(Value::Object(document)), true) => document,
         (Some(Value::Array(items)), true) => Object::from_iter([("elements".into(), items.into())]),
@@ -130,6 +133,29 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
         (_, true) => "graphology JSON",
         _ => "node-link JSON",
     })
+}
+
+/// Objects that each have a name and may have a vector: one a line, in a list, or as `embed` saves them.
+fn take_nodes_with_vectors(values: &mut Vec<Value>, out: &Collector) -> Option<Vec<Record>> {
+    let vector = out.options.vector.as_ref()?;
+    let has_no_edges =
+        |document: &Object| ["links", "edges"].iter().all(|key| !document.contains_key(*key));
+    let list = match &mut values[..] {
+        [Value::Array(list)] => list,
+        [Value::Object(document)] if document.contains_key("nodes") && has_no_edges(document) => {
+            document.get_mut("nodes")?.as_array_mut()?
+        }
+        _ => values,
+    };
+    let first =
+        list.iter().filter_map(Value::as_object).find(|object| object.contains_key(vector))?;
+    let usual = || ["id", "node", "name", "key"].into_iter().find(|key| first.contains_key(*key));
+    let key = out.options.id_column.as_deref().or_else(usual).unwrap_or("id");
+    let record = |mut object: Object| {
+        let id = object.remove(key).map(plain_text).filter(|id| !id.is_empty());
+        Record { id, values: texts(object).collect(), ..Record::default() }
+    };
+    Some(objects(Some(std::mem::take(list).into())).into_iter().map(record).collect())
 }
 
 /// D3 lets links count the nodes from 0 though these have ids.

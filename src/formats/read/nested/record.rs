@@ -52,6 +52,12 @@ impl Declarations {
             .values
             .iter()
             .for_each(|(name, value)| out.builder.attributes.set(node, name, value));
+        // GML writes a list by repeating its key.
+        let items = record.values.iter().filter(|(name, _)| out.is_vector(name));
+        if let items @ [(name, _), _, ..] = &Vec::from_iter(items)[..] {
+            let list = Vec::from_iter(items.iter().map(|(_, item)| item.as_str())).join(",");
+            out.builder.attributes.set(node, name, &list);
+        }
         Ok(())
     }
 

@@ -77,6 +77,23 @@ pub(crate) fn rows<'a>(text: &'a Text, options: &ReadOptions) -> Result<Rows<'a>
     Ok(rows)
 }
 
+/// The rows of a table whose first has a column of this name, and the place of that. The commas and
+/// blanks within its lists would mislead a guess at the delimiter.
+pub(crate) fn rows_with_column<'a>(
+    text: &'a Text,
+    options: &ReadOptions,
+    name: &str,
+) -> Option<(Rows<'a>, usize)> {
+    let guessed = rows(text, options).ok()?;
+    let is_settled = options.delimiter.is_some() || text.kind != Kind::Text;
+    let others = [b',', b'\t', b';'].into_iter().filter(|_| !is_settled);
+    others.chain([guessed.delimiter]).find_map(|delimiter| {
+        let rows = Rows { delimiter, ..guessed.clone() };
+        let column = super::columns::named(rows.peek(1).ok()?.first()?, name)?;
+        Some((rows, column))
+    })
+}
+
 fn best_delimiter(rows: &Rows) -> u8 {
     let sample = |delimiter| {
         // A fault further down is for the real pass to report, with the right delimiter.

@@ -295,8 +295,17 @@ impl<'a> Layout<'a> {
 
     #[inline]
     fn node(&self, end: usize, name: &str, out: &mut Collector) -> u32 {
-        match &self.prefixes {
-            Some(prefixes) => out.builder.add_node(&format!("{}{name}", prefixes[end])),
+        match self
+            .prefixes
+            .as_ref()
+            .map(|prefixes| &*prefixes[end])
+            .filter(|prefix| !prefix.is_empty())
+        {
+            Some(prefix) => {
+                out.prefixed.clear();
+                out.prefixed.extend([prefix, name]);
+                out.builder.add_node(&out.prefixed)
+            }
             None => out.builder.add_node(name),
         }
     }

@@ -9,15 +9,28 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::ReadOptions;
 use crate::formats::container::text::Text;
-use crate::formats::read::collector::Collector;
+use crate::formats::read::collector::{Collector, excerpt};
+use crate::graph::Given;
 
 /// How databases write a missing value.
 const NULL: &str = "\\N";
 
 pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let options = out.options;
-    let rows =
-        dialect::rows(text, &ReadOptions { comments: options.comments, ..ReadOptions::default() })?;
+    let is_whole_source = options.nodes.is_empty() && out.builder.node_count() == 0;
+    let delimiter = options.delimiter.clone().filter(|_| is_whole_source);
+    let splitting =
+        &ReadOptions { comments: options.comments, delimiter, ..ReadOptions::default() };
+    let (rows, vector) = match options
+        .vector
+        .as_ref()
+        .and_then(|name| dialect::rows_with_column(text, splitting, name))
+    {
+        Some((rows, column)) => (rows, Some(column)),
+        None => (dialect::rows(text, splitting)?, None),
+    };
+    let lists =
+        text.rest.as_ref().zip(vector).and_then(|(table, column)| table.columns[column].lists());
     let mut all = rows.peek(usize::MAX)?;
     let (mut width, _) = usual_width(&all[..all.len().min(dialect::SAMPLE_ROWS)]);
     let find = |name: &str| out.builder.index.find(name);
@@ -67,9 +80,17 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             );
             let usual = columns::usual_id(commented.as_ref().unwrap_or(first))
                 .filter(|&column| 2 * counts[column] >= most);
-            usual.or(counts.iter().position(|&count| count == most)).unwrap_or(0)
+            usual
+                .or((0..width).find(|&column| counts[column] == most && Some(column) != vector))
+                .unwrap_or(0)
         }
     };
+    ensure!(
+        Some(id) != vector,
+        Input,
+        "{}: beside the vectors, a column must name the nodes",
+        text.name
+    );
 
     let is_node = |row: &Row| find(row.cell(id)).is_some();
     let words_over_numbers = |column: usize| {
@@ -79,7 +100,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     };
     let has_header = match options.nodes_header {
         Some(said) => said,
-        None if marked.is_some() => true,
+        None if marked.or(vector).is_some() => true,
         None if is_node(first) || commented.is_some() => false,
         None if columns::usual_id(first).is_some()
             || options.id_column.as_deref().is_some_and(|asked| !is_number(asked)) =>
@@ -131,19 +152,33 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             .map_err(|cause| text.at_offset(row.offset, cause))?;
         let node = out.builder.add_node(&format!("{prefix}{}", row.cell(id)));
         repeated += usize::from(!seen.insert(node));
+        if repeated > 0 && is_whole_source && vector.is_some() {
+            let cause = error!(
+                Input,
+                "two rows have {} = {:?}; name a column that tells them apart with `id_column`",
+                name(id),
+                excerpt(row.cell(id))
+            );
+            return Err(text.at_offset(row.offset, cause));
+        }
         for (column, value) in
             row.cells.iter().enumerate().filter(|&(column, value)| column != id && value != NULL)
         {
-            out.builder.attributes.set(node, &names[column], value);
+            match lists.filter(|_| Some(column) == vector) {
+                Some(lists) => {
+                    let numbers = lists.named_by(value);
+                    out.make_room(1, 8 * numbers.len())?;
+                    out.builder.vectors.get_or_insert_default().set(node, Given::Numbers(numbers));
+                }
+                None => out.builder.attributes.set(node, &names[column], value),
+            }
         }
     }
     let added = out.builder.node_count() - known;
-    let mut notice = format!(
-        "{}: {} nodes named by {}, {added} of them isolated",
-        text.name,
-        seen.len(),
-        name(id)
-    );
+    let mut notice = format!("{}: {} nodes named by {}", text.name, seen.len(), name(id));
+    if !is_whole_source || vector.is_none() {
+        notice += &format!(", {added} of them isolated");
+    }
     for (count, what) in [
         (unnamed, "rows without a name skipped"),
         (repeated, "repeated rows, of which the last counts"),

@@ -1,0 +1,3 @@
+UNWIND $linchpinIds AS linchpinId
+MATCH (near) WHERE <<id>>(near) = linchpinId
+MATCH (near)-[n:<<type>>]->(far)
