@@ -7,18 +7,22 @@ from ._native import __version__
 
 __all__ = [
     "Clusters",
+    "Embeddings",
     "Graph",
     "Notice",
+    "Pairs",
     "Scores",
     "__version__",
     "cluster",
+    "embed",
     "hierarchical_leiden",
     "rank",
     "rank_edges",
+    "similar",
 ]
 
 if TYPE_CHECKING:
-    from ._api import Clusters, Graph, Notice, Scores, cluster, hierarchical_leiden, rank, rank_edges
+    from ._api import Clusters, Embeddings, Graph, Notice, Pairs, Scores, cluster, embed, hierarchical_leiden, rank, rank_edges, similar
 else:
 
     def __getattr__(name: str) -> object:

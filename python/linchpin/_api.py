@@ -4,7 +4,8 @@ from ._analysis import rank, rank_edges
 from ._clustering import cluster
 from ._graph import Graph
 from ._graspologic import hierarchical_leiden
-from ._results import Clusters, Scores
+from ._results import Clusters, Embeddings, Pairs, Scores
+from ._similarity import embed, similar
 from ._work import Notice
 
-__all__ = ["Clusters", "Graph", "Notice", "Scores", "cluster", "hierarchical_leiden", "rank", "rank_edges"]
+__all__ = ["Clusters", "Embeddings", "Graph", "Notice", "Pairs", "Scores", "cluster", "embed", "hierarchical_leiden", "rank", "rank_edges", "similar"]

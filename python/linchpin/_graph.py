@@ -16,7 +16,7 @@ Path = str | os.PathLike[str]
 
 
 class Graph:
-    """Nodes and edges, ready for `rank` and `cluster`. Loops are dropped, and parallel edges merged.
+    """Nodes and edges, ready for any analysis. Loops are dropped, and parallel edges merged.
 
     `source` is a file, a pandas frame of edges, a SciPy sparse matrix, an array with a row for each edge, or a graph of
     NetworkX or igraph. `weight` names the column or attribute with the weights; for a matrix it is True, and for an
@@ -25,7 +25,7 @@ class Graph:
     """
 
     def __init__(self, source: Any, *, weight: Any = None, directed: bool | None = None, **options: Any) -> None:
-        self._built: dict[tuple[WeightAs, bool], _native.Graph] = {}
+        self._built: dict[tuple[WeightAs, bool, bool], _native.Graph] = {}
         self._path: Path | None = None
         self._is_weighted = weight is not None and weight is not False
         if isinstance(source, str | os.PathLike):
@@ -60,9 +60,13 @@ class Graph:
     def _numbers(self) -> dict[Hashable, int]:
         return {node: number for number, node in enumerate(self.nodes)}
 
-    def _engine(self, weight_as: WeightAs, work: Work, signed: bool = False) -> _native.Graph:
-        """Parallel edges merge by what the weights mean, so each meaning has its own graph."""
-        key: tuple[WeightAs, bool] = (weight_as, signed) if self._is_weighted else ("length", False)
+    def _engine(self, weight_as: WeightAs, work: Work, signed: bool = False, named: bool = False) -> _native.Graph:
+        """Parallel edges merge by what the weights mean, so each meaning has its own graph.
+
+        Unless it is `named`, the caller's own nodes go by their numbers.
+        """
+        meaning: WeightAs = weight_as if self._is_weighted else "length"
+        key = (meaning, signed and self._is_weighted, named and self._path is None)
         if key in self._built:
             return self._built[key]
         if self._path is not None:
@@ -73,7 +77,8 @@ class Graph:
             self._require_weights(signed)
             weights = None if self._weights is None else self._weights.tobytes()
             ends = self._ends.tobytes()
-            graph = _native.Graph.from_arrays(len(self._nodes), ends, weights, self._is_directed, key[0], work)
+            nodes = names_of(self._nodes) if named else len(self._nodes)
+            graph = _native.Graph.from_arrays(nodes, ends, weights, self._is_directed, key[0], work)
         return self._built.setdefault(key, graph)
 
     def _require_weights(self, signed: bool) -> None:
@@ -87,6 +92,21 @@ class Graph:
                 f"{len(bad)} weights are missing or not positive, "
                 f"such as {self._weights[bad[0]]} from {source!r} to {target!r}"
             )
+
+
+def names_of(nodes: Sequence[Hashable]) -> list[str]:
+    """Their texts, as a file would have them. Where two are the same, as of 1 and "1", the later gets a number."""
+    names: dict[str, None] = {}
+    for node in nodes:
+        name = str(node)
+        while name in names:
+            name += f" ({len(names)})"
+        names[name] = None
+    return list(names)
+
+
+def libraries_of(source: Any) -> set[str]:
+    return {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
 
 
 def as_graph(source: Any, weight: Any, directed: bool | None) -> Graph:
@@ -109,7 +129,7 @@ def _numbers(weights: ArrayLike, count: int) -> NDArray[numpy.float64]:
 
 
 def _edges_of(source: Any, weight: Any, directed: bool | None, options: dict[str, Any]) -> Edges:
-    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
+    libraries = libraries_of(source)
     if "pandas" in libraries:
         return _from_frame(source, weight, **options)
     if options:

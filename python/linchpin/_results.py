@@ -1,6 +1,6 @@
-"""Scores and clusters, by the caller's own nodes."""
+"""Scores, clusters, pairs and embeddings, by the caller's own nodes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -81,3 +81,52 @@ class Clusters:
 
         deeper = {f"cluster_{depth}": with_gaps(level) for depth, level in enumerate(self.deeper, 1)}
         return _frame(self.nodes, {"cluster": with_gaps(self.labels), **deeper, **self.facts})
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Each node's best matches, the most similar first. `sources` and `targets` are places in `nodes`.
+
+    It iterates over rows of source, target and similarity.
+    """
+
+    nodes: Sequence[Hashable] = field(repr=False)
+    sources: NDArray[numpy.uint32]
+    targets: NDArray[numpy.uint32]
+    similarities: NDArray[numpy.float64]
+
+    def __len__(self) -> int:
+        return len(self.similarities)
+
+    def __iter__(self) -> Iterator[tuple[Any, Any, float]]:
+        sources, targets = (map(self.nodes.__getitem__, end.tolist()) for end in (self.sources, self.targets))
+        return zip(sources, targets, self.similarities.tolist(), strict=True)
+
+    def to_dict(self) -> dict[Any, dict[Any, float]]:
+        """For each node that has any, its matches with their similarities, the best first."""
+        lists: dict[Any, dict[Any, float]] = {}
+        for source, target, similarity in self:
+            lists.setdefault(source, {})[target] = similarity
+        return lists
+
+    def to_pandas(self) -> Any:
+        import pandas
+
+        nodes = pandas.Index(self.nodes, tupleize_cols=False)
+        return pandas.DataFrame(
+            {"source": nodes[self.sources], "target": nodes[self.targets], "similarity": self.similarities}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Embeddings:
+    """`vectors` has a row for each of the `nodes`."""
+
+    nodes: Sequence[Hashable] = field(repr=False)
+    vectors: NDArray[numpy.float32]
+
+    def to_dict(self) -> dict[Any, NDArray[numpy.float32]]:
+        return dict(zip(self.nodes, self.vectors, strict=True))
+
+    def to_pandas(self) -> Any:
+        return _frame(self.nodes, {"embedding": list(self.vectors)})

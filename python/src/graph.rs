@@ -19,6 +19,32 @@ pub fn to_bytes<T: Copy, const N: usize>(values: &[T], one: fn(T) -> [u8; N]) ->
     values.iter().copied().flat_map(one).collect()
 }
 
+/// Their number, where they go by their numbers, or else their names.
+#[derive(FromPyObject)]
+enum Nodes {
+    Numbered(u32),
+    Named(Vec<String>),
+}
+
+impl Nodes {
+    fn name<'a>(&'a self, node: u32, digits: &'a mut itoa::Buffer) -> &'a str {
+        match self {
+            Self::Numbered(_) => digits.format(node),
+            Self::Named(names) => &names[node as usize],
+        }
+    }
+
+    fn add_to(&self, builder: &mut GraphBuilder) {
+        let count = match self {
+            Self::Numbered(count) => *count,
+            Self::Named(names) => names.len() as u32,
+        };
+        for node in 0..count {
+            builder.add_node(self.name(node, &mut itoa::Buffer::new()));
+        }
+    }
+}
+
 #[pyclass(frozen, module = "linchpin._native")]
 pub struct Graph(Arc<linchpin::graph::Graph>);
 
@@ -33,7 +59,7 @@ impl Graph {
     /// The nodes are numbered from 0, and `ends` holds two numbers for each edge.
     #[staticmethod]
     fn from_arrays(
-        nodes: u32,
+        nodes: Nodes,
         ends: &[u8],
         weights: Option<&[u8]>,
         directed: bool,
@@ -53,12 +79,63 @@ impl Graph {
                 builder = builder.weighted(kind);
             }
             let [mut first, mut second] = [itoa::Buffer::new(); 2];
-            for node in 0..nodes {
-                builder.add_node(first.format(node));
-            }
+            nodes.add_to(&mut builder);
             for (at, &[from, to]) in ends.as_chunks().0.iter().enumerate() {
                 let weight = weights.as_ref().map_or(1.0, |weights| weights[at]);
-                builder.add_weighted_edge(first.format(from), second.format(to), weight);
+                builder.add_weighted_edge(
+                    nodes.name(from, &mut first),
+                    nodes.name(to, &mut second),
+                    weight,
+                );
+            }
+            Ok(Self(Arc::new(builder.build()?)))
+        })
+    }
+
+    /// `ends` holds a node and a hub for each membership.
+    #[staticmethod]
+    fn from_memberships(
+        nodes: Nodes,
+        hubs: Nodes,
+        ends: &[u8],
+        weights: Option<&[u8]>,
+        work: Work,
+    ) -> PyResult<Self> {
+        let ends = from_bytes(ends, u32::from_ne_bytes);
+        let weights = weights.map(|bytes| from_bytes(bytes, f64::from_ne_bytes));
+        work.run(move |_| {
+            let mut builder = GraphBuilder::undirected();
+            if weights.is_some() {
+                builder = builder.weighted(WeightKind::Strength);
+            }
+            nodes.add_to(&mut builder);
+            let [mut first, mut second] = [itoa::Buffer::new(); 2];
+            for (at, &[node, hub]) in ends.as_chunks().0.iter().enumerate() {
+                let weight = weights.as_ref().map_or(1.0, |weights| weights[at]);
+                builder.add_membership(
+                    nodes.name(node, &mut first),
+                    hubs.name(hub, &mut second),
+                    weight,
+                );
+            }
+            Ok(Self(Arc::new(builder.build()?)))
+        })
+    }
+
+    /// The nodes' vectors stand one after the other in `numbers`.
+    #[staticmethod]
+    fn from_vectors(
+        names: Vec<String>,
+        lengths: Vec<usize>,
+        numbers: &[u8],
+        work: Work,
+    ) -> PyResult<Self> {
+        let numbers = from_bytes(numbers, f64::from_ne_bytes);
+        work.run(move |_| {
+            let (mut builder, mut start) = (GraphBuilder::undirected(), 0);
+            for (name, length) in names.iter().zip(lengths) {
+                builder.set_vector(name, &numbers[start..start + length]);
+                start += length;
             }
             Ok(Self(Arc::new(builder.build()?)))
         })

@@ -3,6 +3,7 @@
 mod clusters;
 mod graph;
 mod options;
+mod similarity;
 mod work;
 
 use std::ffi::OsString;
@@ -68,5 +69,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(rank_edges, module)?)?;
     module.add_function(wrap_pyfunction!(clusters::find, module)?)?;
     module.add_function(wrap_pyfunction!(clusters::ranks, module)?)?;
+    module.add_function(wrap_pyfunction!(similarity::similar, module)?)?;
+    module.add_function(wrap_pyfunction!(similarity::embed, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

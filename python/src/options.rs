@@ -111,7 +111,8 @@ pub fn clustering(keywords: Keywords) -> PyResult<cluster::Options> {
 pub fn reading(keywords: Keywords) -> PyResult<ReadOptions> {
     let mut options = ReadOptions::default();
     for (keyword, value) in keywords {
-        let takes_text = ["weight", "via", "sheet", "nodes_sheet"].contains(&keyword.as_str())
+        let takes_text = ["weight", "via", "vector", "sheet", "nodes_sheet"]
+            .contains(&keyword.as_str())
             || keyword.ends_with("_column");
         let value = if takes_text && value.is_number() { value.to_string().into() } else { value };
         macro_rules! assign {
@@ -131,7 +132,7 @@ pub fn reading(keywords: Keywords) -> PyResult<ReadOptions> {
             };
         }
         assign!(
-            weight weight_as signed_weights via max_hub nodes input_format source_column
+            weight weight_as signed_weights via max_hub keep_hubs vector nodes input_format source_column
             target_column id_column header nodes_header size_line comments decimal_comma delimiter
             encoding sheet nodes_sheet two_mode skip_missing_ends skip_zeros merge_names
         );

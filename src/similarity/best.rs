@@ -4,10 +4,9 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::options::Options;
-use super::pairs::Pair;
-use crate::compute::rounded;
+use super::pairs::{Pair, order};
 
-/// Wider than what [`rounded`] takes for a tie.
+/// Wider than what [`order`] takes for a tie.
 const TIE_MARGIN: f64 = 1e-10;
 
 #[derive(Clone, Copy)]
@@ -20,14 +19,14 @@ pub(super) struct Match {
 
 /// The worse match is the greater.
 impl Ord for Match {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        rounded(other.similarity)
-            .total_cmp(&rounded(self.similarity))
-            .then(self.rank.cmp(&other.rank))
+        order(self.similarity, self.rank.into()).cmp(&order(other.similarity, other.rank.into()))
     }
 }
 
 impl PartialOrd for Match {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
@@ -66,11 +65,13 @@ impl Best {
         }
     }
 
+    #[inline]
     pub fn would_take(&self, similarity: f64, rank: u32) -> bool {
         let worst = self.matches.peek().filter(|_| self.matches.len() == self.count);
         Match { node: 0, rank, similarity } < *worst.unwrap_or(&self.threshold)
     }
 
+    #[inline]
     pub fn offer(&mut self, new: Match) {
         if !self.would_take(new.similarity, new.rank) {
             return;

@@ -8,6 +8,7 @@ mod best;
 mod checker;
 mod embedding;
 mod hub_sizes;
+mod memberships;
 mod nearest;
 mod options;
 mod pairs;
@@ -18,9 +19,9 @@ mod units;
 mod usable;
 
 pub use self::embedding::{EmbeddingOptions, Embeddings, embed};
+pub(crate) use self::memberships::Memberships;
 pub use self::options::{Measure, Options};
 pub use self::pairs::{Pair, Pairs};
-pub(crate) use self::sets::Memberships;
 pub(crate) use self::usable::UsableVectors;
 use crate::error::ensure;
 use crate::graph::Graph;

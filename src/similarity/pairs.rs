@@ -27,12 +27,18 @@ pub struct Pairs {
 impl Pairs {
     /// `ranks` are those of [`name_ranks`].
     pub(super) fn sorted(mut pairs: Vec<Pair>, ranks: &[u32]) -> Self {
-        let names = |pair: &Pair| [pair.source, pair.target].map(|node| ranks[node as usize]);
-        pairs.par_sort_unstable_by(|a, b| {
-            rounded(b.similarity)
-                .total_cmp(&rounded(a.similarity))
-                .then_with(|| names(a).cmp(&names(b)))
+        // While they are sorted, the nodes go by their ranks.
+        let renumber = |pairs: &mut [Pair], numbers: &[u32]| {
+            pairs.par_iter_mut().for_each(|pair| {
+                [pair.source, pair.target] =
+                    [pair.source, pair.target].map(|node| numbers[node as usize]);
+            });
+        };
+        renumber(&mut pairs, ranks);
+        pairs.par_sort_unstable_by_key(|pair| {
+            order(pair.similarity, u64::from(pair.source) << 32 | u64::from(pair.target))
         });
+        renumber(&mut pairs, &inverse(ranks));
         Self { pairs, notices: Vec::new() }
     }
 
@@ -65,4 +71,12 @@ pub(super) fn name_ranks(graph: &Graph) -> Vec<u32> {
     let mut nodes = Vec::from_iter(graph.adjacency.nodes());
     nodes.par_sort_by(|&a, &b| compare_names(graph.name(a), graph.name(b)));
     inverse(&nodes)
+}
+
+/// The more similar come first, and then the lower `rank`. Sums that differ only by their order tie.
+#[inline]
+pub(super) fn order(similarity: f64, rank: u64) -> u128 {
+    let bits = rounded(similarity).to_bits();
+    let descending = if similarity.is_sign_negative() { bits } else { bits ^ (u64::MAX >> 1) };
+    u128::from(descending) << 64 | u128::from(rank)
 }

@@ -1,68 +1,31 @@
 //! Each node's best matches by the hubs that they share: Jaccard, overlap and cosine.
 //!
 //! A node's row of the sparse product is summed over its hubs (Gustavson 1978), and only its best
-//! entries are kept. Most paths lead through a few popular hubs, so those are treated apart:
+//! entries are kept. Each hub lists its members from the smallest set up, so that a list is left as
+//! soon as no further member could beat the worst match so far: the prefix and size filtering of
+//! Bayardo et al. (2007). Two things are our own:
 //!
-//! - What two nodes share of them is read from one word of bits.
-//! - Their members are visited last, the smaller hub and the smaller member first, and only while one
-//!   that has all the remaining hubs could still enter the list. That is the prefix and size
-//!   filtering of Bayardo et al. (2007), with the worst match so far as its threshold.
+//! - Most paths lead through a few popular hubs. Each member has a word of bits for those, which
+//!   stands beside it in every list, so that most members are dismissed without being looked up.
+//! - Most members that are met share only that one hub. They come last, when few can still enter.
 
-use std::borrow::Cow;
+use std::ops::Range;
 
 use super::best::{Best, Match};
-use super::hub_sizes;
-use super::options::{Measure, Options};
+use super::memberships::Memberships;
+use super::options::Measure;
 use super::pairs::{Pair, Pairs, name_ranks};
 use super::units::Units;
-use crate::graph::{Adjacency, Graph, hubs};
+use crate::graph::Adjacency;
 use crate::{Control, Result};
 
 /// As many as a word has bits.
 const POPULAR_HUBS: u32 = 64;
-/// The members of a popular hub that are visited between two looks at the bound.
-const STRIDE: usize = 32;
+/// The members that are visited between two looks at the bound: at first, and at most.
+const STRIDES: [usize; 2] = [4, 256];
 const NODES_A_UNIT: usize = 64;
 /// A bound on sums that are added in another order must err upwards.
 const SLACK: f64 = 1.0 + 1e-13;
-
-/// Each node's hubs, or its neighbours in their place.
-pub(crate) struct Memberships<'a> {
-    graph: &'a Graph,
-    options: &'a Options,
-    rows: Cow<'a, Adjacency>,
-    /// Each hub's place among those that count, the largest first.
-    hub_numbers: Vec<Option<u32>>,
-    pub(super) notices: Vec<String>,
-}
-
-impl<'a> Memberships<'a> {
-    pub(super) fn of(graph: &'a Graph, options: &'a Options) -> Result<Self> {
-        let rows = graph.hub_strengths()?.map_or_else(|| graph.directed_strengths(), Ok)?;
-        let by_size = hubs::by_size(&rows, None);
-        let left_out =
-            by_size.partition_point(|hub| options.max_hub.is_some_and(|most| hub.1 > most));
-        let mut hub_numbers = vec![None; rows.node_count()];
-        for (&(hub, _), number) in by_size[left_out..].iter().zip(0..) {
-            hub_numbers[hub as usize] = Some(number);
-        }
-        let notices = hub_sizes::notices(&by_size, left_out, |hub| {
-            format!("{:?}", graph.hubs.as_ref().map_or(&graph.names, |hubs| &hubs.names).get(hub))
-        });
-        Ok(Self { graph, options, rows, hub_numbers, notices })
-    }
-
-    /// The node's hubs that count, by their numbers, each with its weight.
-    pub fn of_node(&self, node: u32) -> impl Iterator<Item = (u32, f64)> {
-        self.rows
-            .links(node)
-            .filter_map(|(hub, weight)| Some((self.hub_numbers[hub as usize]?, weight)))
-    }
-
-    pub fn is_weighted(&self) -> bool {
-        self.rows.weights.is_some()
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Member {
@@ -81,13 +44,21 @@ struct Index {
     /// Popular hubs come first in each row.
     hubs_of: Adjacency,
     members_of: Adjacency,
+    /// The bits of the member at each arc of `members_of`.
+    popular: Vec<u64>,
 }
 
 struct Workspace {
-    /// What each member shares with the current one, the popular hubs aside.
+    /// A member has the current `stamp` once it has been met at an ordinary hub.
+    stamps: Vec<u8>,
+    stamp: u8,
+    /// What each member shares of the ordinary hubs. Without weights, only the partners have theirs.
     shared: Vec<f64>,
-    /// Those that share any such hub.
+    /// The members that share an ordinary hub and at least one more.
     partners: Vec<u32>,
+    is_partner: Vec<bool>,
+    /// Those of one hub, each with whether it was met before.
+    hits: Vec<(u32, bool)>,
     best: Best,
     pairs: Vec<Pair>,
 }
@@ -96,32 +67,40 @@ pub(super) fn search(memberships: &Memberships, control: &Control) -> Result<Pai
     let ranks = name_ranks(memberships.graph);
     let index = Index::of(memberships, &ranks);
     let size = index.members.len();
-    let units = Units {
-        stage: "similar nodes",
-        count: size.div_ceil(NODES_A_UNIT),
-        bytes: 12 * size,
-        control,
-    };
+    let count = size.div_ceil(NODES_A_UNIT);
+    let units = Units { stage: "similar nodes", count, bytes: 22 * size, control };
     let workspace = || Workspace {
+        stamps: vec![0; size],
+        stamp: 0,
         shared: vec![0.0; size],
-        partners: vec![0; size + 1],
+        partners: Vec::new(),
+        is_partner: vec![false; size],
+        hits: vec![
+            (0, false);
+            index.members_of.offsets.get(1).map_or(0, |&largest| largest as usize)
+        ],
         best: Best::new(memberships.options),
         pairs: Vec::new(),
     };
-    // Each unit has members of all sizes, so that all take about the same time.
-    let workspaces = units.run(workspace, |workspace, unit| {
-        for member in (unit..size).step_by(units.count) {
-            match memberships.is_weighted() {
-                true => index.match_member::<true>(member as u32, workspace),
-                false => index.match_member::<false>(member as u32, workspace),
-            }
-        }
-    })?;
+    let workspaces =
+        units.run(workspace, |workspace, unit| match_unit(&index, unit, count, workspace))?;
     drop(index);
     let mut lists = workspaces.into_iter().map(|workspace| workspace.pairs);
     let mut pairs = lists.next().unwrap_or_default();
     lists.for_each(|more| pairs.extend(more));
     Ok(Pairs::sorted(pairs, &ranks))
+}
+
+/// Each unit has members of all sizes, so that all take about the same time.
+#[multiversion::multiversion(targets("x86_64+avx2+popcnt+bmi1"))]
+fn match_unit(index: &Index, unit: usize, units: usize, workspace: &mut Workspace) {
+    for number in (unit as u32..index.members.len() as u32).step_by(units) {
+        let member = index.members[number as usize];
+        match index.hubs_of.weights {
+            Some(_) => Matching::<true> { index, number, member }.run(workspace),
+            None => Matching::<false> { index, number, member }.run(workspace),
+        }
+    }
 }
 
 impl Index {
@@ -156,34 +135,209 @@ impl Index {
         unsorted.offsets.resize(memberships.rows.offsets.len(), unsorted.heads.len() as u32);
         let members_of = unsorted.reversed();
         drop(unsorted);
-        Self { measure, members, hubs_of: members_of.reversed(), members_of }
+        let bits =
+            || members_of.heads.iter().map(|&member| members[member as usize].popular).collect();
+        let (popular, hubs_of) = rayon::join(bits, || members_of.reversed());
+        Self { measure, members, hubs_of, members_of, popular }
+    }
+}
+
+/// The search for one member's matches.
+struct Matching<'a, const WEIGHTED: bool> {
+    index: &'a Index,
+    number: u32,
+    member: Member,
+}
+
+// Inlined, so that it is compiled for the processor that `match_unit` has chosen.
+impl<const WEIGHTED: bool> Matching<'_, WEIGHTED> {
+    #[inline(always)]
+    fn run(&self, workspace: &mut Workspace) {
+        let arcs = self.index.hubs_of.arcs(self.number);
+        let first_ordinary = arcs.start + self.member.popular.count_ones() as usize;
+        self.meet_at_ordinary_hubs(first_ordinary..arcs.end, workspace);
+        self.meet_at_popular_hubs(arcs.start..first_ordinary, workspace);
+        for arc in arcs.rev() {
+            self.meet_those_with_only(arc, workspace);
+        }
+        let Workspace { partners, is_partner, best, pairs, .. } = workspace;
+        partners.drain(..).for_each(|other| is_partner[other as usize] = false);
+        pairs.extend(best.drain(self.member.node));
     }
 
-    /// What one hub adds to what two members share. It is never 0, which marks a stranger.
-    #[inline]
+    /// Offers those that share one of these hubs and any other.
+    #[inline(always)]
+    fn meet_at_ordinary_hubs(&self, arcs: Range<usize>, workspace: &mut Workspace) {
+        let Index { hubs_of, members_of, popular, .. } = self.index;
+        let Workspace { stamps, stamp, shared, partners, is_partner, hits, best, .. } = workspace;
+        if *stamp == u8::MAX {
+            stamps.fill(0);
+        }
+        *stamp = *stamp % u8::MAX + 1;
+        let (stamp, stamps, hits, own_bits) =
+            (*stamp, &mut stamps[..], &mut hits[..], self.member.popular);
+        for arc in arcs {
+            let list = members_of.arcs(hubs_of.heads[arc]);
+            let mut count = 0;
+            for ((&other, &bits), at) in
+                members_of.heads[list.clone()].iter().zip(&popular[list.clone()]).zip(list)
+            {
+                let was_met = std::mem::replace(&mut stamps[other as usize], stamp) == stamp;
+                if WEIGHTED {
+                    let sum = &mut shared[other as usize];
+                    *sum = self.common(hubs_of.weight(arc), members_of.weight(at))
+                        + if was_met { *sum } else { 0.0 };
+                }
+                hits[count] = (other, was_met);
+                count += usize::from(was_met | (bits & own_bits != 0));
+            }
+            for &(other, was_met) in &hits[..count] {
+                let was_partner = std::mem::replace(&mut is_partner[other as usize], true);
+                partners.extend((!was_partner).then_some(other));
+                if !WEIGHTED {
+                    let sum = &mut shared[other as usize];
+                    *sum = 1.0 + if was_partner { *sum } else { f64::from(was_met) };
+                }
+            }
+        }
+        for &other in partners.iter() {
+            self.offer(other, shared[other as usize] + self.popular_share(other), best);
+        }
+    }
+
+    /// Offers those that share several of these hubs and no other, each at the smallest of them.
+    #[inline(always)]
+    fn meet_at_popular_hubs(&self, arcs: Range<usize>, workspace: &mut Workspace) {
+        let Index { hubs_of, members_of, popular, measure, .. } = self.index;
+        let Workspace { stamps, stamp, best, .. } = workspace;
+        for last in (arcs.start + 1..arcs.end).rev() {
+            let hub = hubs_of.heads[last];
+            let weights = (arcs.start..=last).map(|arc| hubs_of.weight(arc));
+            let most_shared = match measure {
+                Measure::Cosine if WEIGHTED => {
+                    weights.map(|weight| weight * weight).sum::<f64>().sqrt()
+                }
+                _ => weights.sum(),
+            };
+            let remaining = self.member.popular & (u64::MAX >> (63 - hub));
+            let mut list = Stretches { rest: members_of.arcs(hub), stride: STRIDES[0] };
+            while let Some((stretch, total)) = self.next_stretch(&mut list, most_shared, best) {
+                let rank = self.index.members[members_of.heads[stretch.start] as usize].rank;
+                let is_one_class = total == self.total_at(stretch.end - 1);
+                let mut least = 2;
+                while !WEIGHTED
+                    && !best.would_take(
+                        self.bound(least.into(), total),
+                        if is_one_class { rank } else { 0 },
+                    )
+                {
+                    least += 1;
+                }
+                for (&bits, at) in popular[stretch.clone()].iter().zip(stretch) {
+                    if (bits & remaining).count_ones() >= least
+                        && bits & self.member.popular & !remaining == 0
+                    {
+                        let other = members_of.heads[at];
+                        if stamps[other as usize] != *stamp {
+                            self.offer(other, self.popular_share(other), best);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Offers those that share the hub at this arc, and no other.
+    #[inline(always)]
+    fn meet_those_with_only(&self, arc: usize, workspace: &mut Workspace) {
+        let Index { hubs_of, members_of, popular, .. } = self.index;
+        let Workspace { is_partner, best, .. } = workspace;
+        let (hub, weight) = (hubs_of.heads[arc], hubs_of.weight(arc));
+        let own_bit = 1_u64.checked_shl(hub).unwrap_or(0);
+        let mut list = Stretches { rest: members_of.arcs(hub), stride: STRIDES[0] };
+        while let Some((stretch, total)) = self.next_stretch(&mut list, weight, best) {
+            for at in stretch {
+                let shared = self.common(weight, members_of.weight(at));
+                let other = members_of.heads[at];
+                let may_enter = !WEIGHTED || self.bound(shared, total) >= best.floor;
+                if may_enter
+                    && popular[at] & self.member.popular == own_bit
+                    && !is_partner[other as usize]
+                {
+                    self.offer(other, shared, best);
+                }
+            }
+        }
+    }
+
+    /// The next members of whom one that shares `most_shared` could enter, and the least of their totals.
+    #[inline(always)]
+    fn next_stretch(
+        &self,
+        list: &mut Stretches,
+        most_shared: f64,
+        best: &Best,
+    ) -> Option<(Range<usize>, f64)> {
+        let Index { members, members_of, .. } = self.index;
+        let Stretches { rest, stride } = list;
+        while rest.start < rest.end {
+            let Member { total, rank, .. } = members[members_of.heads[rest.start] as usize];
+            let bound = self.bound(most_shared, total);
+            if bound < best.floor {
+                break;
+            } else if best.would_take(bound, rank) {
+                let stretch = rest.start..rest.end.min(rest.start + *stride);
+                (rest.start, *stride) = (stretch.end, STRIDES[1].min(2 * *stride));
+                return Some((stretch, total));
+            } else if self.total_at(rest.end - 1) == total {
+                break;
+            }
+            // Those of this total could at best tie, and would lose by their names.
+            let heads = &members_of.heads[rest.clone()];
+            rest.start += heads.partition_point(|&other| members[other as usize].total == total);
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn total_at(&self, arc: usize) -> f64 {
+        self.index.members[self.index.members_of.heads[arc] as usize].total
+    }
+
+    /// No member with at least this total that shares at most so much is more similar.
+    #[inline(always)]
+    fn bound(&self, most_shared: f64, total: f64) -> f64 {
+        let bound = self.similarity(most_shared, total.max(most_shared));
+        (if WEIGHTED { SLACK * bound } else { bound }).min(1.0)
+    }
+
+    /// What one hub adds to what two members share.
+    #[inline(always)]
     fn common(&self, own: f64, other: f64) -> f64 {
-        match self.measure {
+        match self.index.measure {
             Measure::Jaccard | Measure::Overlap => own.min(other),
-            Measure::Cosine => (own * other).max(f64::MIN_POSITIVE),
+            Measure::Cosine => own * other,
         }
     }
 
     /// Equal fractions of counts give equal bits.
-    #[inline]
-    fn similarity<const WEIGHTED: bool>(&self, shared: f64, own: f64, other: f64) -> f64 {
-        match self.measure {
-            Measure::Jaccard => shared / (own + other - shared),
-            Measure::Overlap => shared / own.min(other),
+    #[inline(always)]
+    fn similarity(&self, shared: f64, other_total: f64) -> f64 {
+        let total = self.member.total;
+        match self.index.measure {
+            Measure::Jaccard => shared / (total + other_total - shared),
+            Measure::Overlap => shared / total.min(other_total),
             Measure::Cosine if WEIGHTED => shared,
-            Measure::Cosine => (shared * shared / (own * other)).sqrt(),
+            Measure::Cosine => (shared * shared / (total * other_total)).sqrt(),
         }
     }
 
-    /// What two members share of the popular hubs.
-    #[inline]
-    fn popular_share<const WEIGHTED: bool>(&self, own: u32, other: u32) -> f64 {
-        let bits = |member: u32| self.members[member as usize].popular;
-        let mut both = bits(own) & bits(other);
+    /// What the other member shares of the popular hubs.
+    #[inline(always)]
+    fn popular_share(&self, other: u32) -> f64 {
+        let Index { members, hubs_of, .. } = self.index;
+        let bits = |member: u32| members[member as usize].popular;
+        let mut both = self.member.popular & bits(other);
         if !WEIGHTED {
             return both.count_ones().into();
         }
@@ -191,96 +345,28 @@ impl Index {
         while both != 0 {
             let below = !both & (both - 1);
             let weight = |member| {
-                self.hubs_of.weight(
-                    self.hubs_of.arcs(member).start + (bits(member) & below).count_ones() as usize,
+                hubs_of.weight(
+                    hubs_of.arcs(member).start + (bits(member) & below).count_ones() as usize,
                 )
             };
-            shared += self.common(weight(own), weight(other));
+            shared += self.common(weight(self.number), weight(other));
             both &= both - 1;
         }
         shared
     }
 
-    /// `shared` is without the popular hubs.
-    #[inline]
-    fn offer<const WEIGHTED: bool>(&self, own: u32, other: u32, shared: f64, best: &mut Best) {
-        let Member { total, node, rank, .. } = self.members[other as usize];
-        let shared = shared + self.popular_share::<WEIGHTED>(own, other);
-        let similarity =
-            self.similarity::<WEIGHTED>(shared, self.members[own as usize].total, total);
-        if similarity >= best.floor && own != other {
-            best.offer(Match { node, rank, similarity: similarity.min(1.0) });
+    #[inline(always)]
+    fn offer(&self, other: u32, shared: f64, best: &mut Best) {
+        let Member { total, node, rank, .. } = self.index.members[other as usize];
+        let similarity = self.similarity(shared, total).min(1.0);
+        if similarity >= best.floor && other != self.number {
+            best.offer(Match { node, rank, similarity });
         }
     }
+}
 
-    fn match_member<const WEIGHTED: bool>(&self, own: u32, workspace: &mut Workspace) {
-        let Workspace { shared, partners, best, pairs } = workspace;
-        let member = self.members[own as usize];
-        let mut count = 0;
-        for (hub, weight) in self.hubs_of.links(own).skip(member.popular.count_ones() as usize) {
-            for (other, arc) in
-                self.members_of.neighbours(hub).iter().zip(self.members_of.arcs(hub))
-            {
-                let sum = &mut shared[*other as usize];
-                partners[count] = *other;
-                count += usize::from(*sum == 0.0);
-                *sum +=
-                    if WEIGHTED { self.common(weight, self.members_of.weight(arc)) } else { 1.0 };
-            }
-        }
-        for &other in &partners[..count] {
-            self.offer::<WEIGHTED>(own, other, shared[other as usize], best);
-        }
-        let first = self.hubs_of.arcs(own).start;
-        let mut visited = 0;
-        for last in (first..first + member.popular.count_ones() as usize).rev() {
-            let hub = self.hubs_of.heads[last];
-            let weights = (first..=last).map(|arc| self.hubs_of.weight(arc));
-            let most_shared = match self.measure {
-                Measure::Cosine if WEIGHTED => {
-                    weights.map(|weight| weight * weight).sum::<f64>().sqrt()
-                }
-                _ => weights.sum(),
-            };
-            let is_new = |other: u32| {
-                self.members[other as usize].popular & visited == 0 && shared[other as usize] == 0.0
-            };
-            self.visit_popular::<WEIGHTED>(own, hub, most_shared, is_new, best);
-            visited |= 1 << hub;
-        }
-        partners[..count].iter().for_each(|&other| shared[other as usize] = 0.0);
-        pairs.extend(best.drain(member.node));
-    }
-
-    /// No member that `is_new` shares more than `most_shared`.
-    #[inline]
-    fn visit_popular<const WEIGHTED: bool>(
-        &self,
-        own: u32,
-        hub: u32,
-        most_shared: f64,
-        is_new: impl Fn(u32) -> bool,
-        best: &mut Best,
-    ) {
-        let total = |member: u32| self.members[member as usize].total;
-        let mut rest = self.members_of.neighbours(hub);
-        while let Some(&next) = rest.first() {
-            // It does not rise from here on.
-            let bound =
-                self.similarity::<WEIGHTED>(most_shared, total(own), total(next).max(most_shared));
-            let bound = (if WEIGHTED { SLACK * bound } else { bound }).min(1.0);
-            if bound < best.floor {
-                return;
-            } else if best.would_take(bound, self.members[next as usize].rank) {
-                let stride;
-                (stride, rest) = rest.split_at(STRIDE.min(rest.len()));
-                for &other in stride.iter().filter(|&&other| is_new(other)) {
-                    self.offer::<WEIGHTED>(own, other, 0.0, best);
-                }
-            } else {
-                // Those of this total could at best tie, and would lose by their names.
-                rest = &rest[rest.partition_point(|&other| total(other) == total(next))..];
-            }
-        }
-    }
+/// What is left of a hub's members.
+struct Stretches {
+    rest: Range<usize>,
+    stride: usize,
 }

@@ -43,6 +43,8 @@ pub(crate) struct Collector<'a> {
     pub end_names: Option<[String; 2]>,
     /// Room for a name with its prefix.
     pub prefixed: String,
+    /// Those of a table's last row.
+    pub last_ends: [Option<u32>; 2],
 }
 
 impl<'a> Collector<'a> {
@@ -69,6 +71,7 @@ impl<'a> Collector<'a> {
             unclear_directions: Sightings::default(),
             end_names: None,
             prefixed: String::new(),
+            last_ends: [None; 2],
         }
     }
 

@@ -1,5 +1,6 @@
 //! Writes a table of named columns: delimited, as a workbook or as Parquet.
 
+use std::borrow::Cow;
 use std::io::{Error, Result, Write};
 use std::path::Path;
 
@@ -27,12 +28,16 @@ pub(crate) fn delimited(
         other => Error::other(format!("{other:?}")),
     };
     csv.write_record(columns.iter().map(|column| &column.0)).map_err(unwrap_io)?;
+    let mut texts = vec![Cow::Borrowed(""); columns.len()];
     for row in 0..row_count(columns) {
-        for (_, cells) in columns {
-            let text = match &cells.values {
-                Values::Names(names) if !raw_names => spreadsheet_safe(&names[row]),
-                _ => cells.text(row),
-            };
+        for ((_, cells), text) in columns.iter().zip(&mut texts) {
+            match (&cells.values, &cells.is_filled) {
+                // Sorted scores repeat, and spelling one out takes most of a row's time.
+                (Values::Numbers(numbers), None)
+                    if row > 0 && numbers[row].to_bits() == numbers[row - 1].to_bits() => {}
+                (Values::Names(names), _) if !raw_names => *text = spreadsheet_safe(&names[row]),
+                _ => *text = cells.text(row),
+            }
             csv.write_field(text.as_bytes()).map_err(unwrap_io)?;
         }
         csv.write_record(None::<&[u8]>).map_err(unwrap_io)?;

@@ -295,19 +295,17 @@ impl<'a> Layout<'a> {
 
     #[inline]
     fn node(&self, end: usize, name: &str, out: &mut Collector) -> u32 {
-        match self
-            .prefixes
-            .as_ref()
-            .map(|prefixes| &*prefixes[end])
-            .filter(|prefix| !prefix.is_empty())
-        {
-            Some(prefix) => {
+        let name = match self.prefixes.as_ref().map_or("", |prefixes| &prefixes[end]) {
+            "" => name,
+            prefix => {
                 out.prefixed.clear();
                 out.prefixed.extend([prefix, name]);
-                out.builder.add_node(&out.prefixed)
+                &out.prefixed
             }
-            None => out.builder.add_node(name),
-        }
+        };
+        // Most tables are sorted by one end.
+        let last = out.last_ends[end].filter(|&last| out.builder.index.names.get(last) == name);
+        *out.last_ends[end].insert(last.unwrap_or_else(|| out.builder.add_node(name)))
     }
 }
 
