@@ -10,9 +10,6 @@ const COMMON_FLAGS: &str = "label relationship via key dataset query method metr
 const CROWDED: [&str; 8] =
     ["rank", "cluster", "similar", "embed", "compare", "import", "inspect", "worker"];
 
-/// These come with their groups of flags, and do nothing for similar nodes and embeddings.
-const NOT_FOR_SIMILARITY: [&str; 3] = ["report", "cluster_nodes", "checkpoint"];
-
 fn examples(command: &str) -> &'static [&'static str] {
     match command {
         "linchpin" => &["rank edges.csv", "cluster edges.csv --output clusters.csv", "rank -h"],
@@ -75,16 +72,17 @@ fn shown_if_common(argument: Arg) -> Arg {
 pub(super) fn shortened(program: Command) -> Command {
     with_examples(program.mut_args(shown_if_common)).mut_subcommands(|command| {
         let is_crowded = CROWDED.contains(&command.get_name());
-        let foreign = if ["similar", "embed"].contains(&command.get_name()) {
-            &NOT_FOR_SIMILARITY[..]
-        } else {
-            &[]
-        };
-        let command =
-            command.mut_args(|argument| match foreign.contains(&argument.get_id().as_str()) {
-                true => argument.hide(true),
-                false => argument,
-            });
-        with_examples(if is_crowded { command.mut_args(shown_if_common) } else { command })
+        let name = command.get_name().to_owned();
+        let command = if is_crowded { command.mut_args(shown_if_common) } else { command };
+        with_examples(command.mut_args(|argument| hidden_if_out_of_place(&name, argument)))
     })
+}
+
+/// Flags come in groups, of which a command may have little or no use for some.
+fn hidden_if_out_of_place(command: &str, argument: Arg) -> Arg {
+    match (command, argument.get_id().as_str()) {
+        ("similar" | "embed", "report" | "cluster_nodes" | "checkpoint") => argument.hide(true),
+        ("compare", "vector" | "top_per_node" | "dimensions") => argument.hide_short_help(true),
+        _ => argument,
+    }
 }

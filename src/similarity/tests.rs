@@ -255,5 +255,5 @@ fn an_embedding_depends_on_names_and_surroundings_alone() {
 fn a_name_and_a_seed_give_the_same_start_in_every_release() {
     let mut start = [0.0; 12];
     embedding::draw_start("Chapel", 42, &mut start);
-    assert_eq!(start, [0.0; 12]);
+    assert_eq!(start, [0.0, 0.0, 1.0, -1.0, -1.0, -1.0, 0.0, -1.0, 1.0, 0.0, 0.0, -1.0]);
 }

@@ -10,7 +10,7 @@
 //!    one, and takes the ledger along, so a run may stop anywhere. If anything has moved meanwhile,
 //!    the run starts again at 1.
 //!
-//! [`cluster_nodes`] then follow in the same way, and so are the [`pair_links`] kept.
+//! [`cluster_nodes`] and [`pair_links`] are kept in the same three steps.
 
 mod adoption;
 mod apply;

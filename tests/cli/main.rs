@@ -16,4 +16,5 @@ mod outputs;
 mod public_graphs;
 mod released;
 mod resuming;
+mod similarity;
 mod two_mode;

@@ -106,12 +106,13 @@ fn relay(mut client: TcpStream, mut server: TcpStream, faults: &Faults) {
             drop(client.write_all(&failure("Neo.ClientError.Security.Forbidden")));
             break;
         }
-        has_edits |= holds("$proofs") || holds("UNWIND $nodes AS node\n") && holds("$ledger");
+        let is_edit = holds("$proofs") || holds("$observedMarks");
+        has_edits |= is_edit || holds("UNWIND $nodes AS node\n") && holds("$ledger");
         let is_commit = buffer[..count] == COMMIT && std::mem::take(&mut has_edits);
         let has_come = |hold: &mut Hold| {
             let (is_match, number) = match hold.moment {
                 Moment::Computed => (holds("result.writtenAt DESC"), 2),
-                Moment::Editing => (holds("$proofs"), 1),
+                Moment::Editing => (is_edit, 1),
                 Moment::Committing(number) => (is_commit, number),
             };
             hold.seen += usize::from(is_match);

@@ -160,9 +160,8 @@ fn gaps_are_counted_and_two_kinds_of_node_can_be_told_apart() {
     }
 }
 
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
-#[test]
-fn the_walk_through_works_as_typed() {
+/// Runs a page's commands on the example database, and gives what each printed.
+pub fn as_typed(page: &str) -> (Server, Vec<String>) {
     let server = Server::empty();
     server.execute(SHIPPING);
     std::os::unix::fs::symlink(
@@ -170,9 +169,15 @@ fn the_walk_through_works_as_typed() {
         server.path("examples"),
     )
     .unwrap();
-    let lines = include_str!("../../docs/walk-through.md").lines();
-    let outputs: Vec<String> =
-        lines.filter(|line| line.starts_with("linchpin ")).map(|line| server.shell(line)).collect();
+    let commands = page.lines().filter(|line| line.starts_with("linchpin "));
+    let outputs = commands.map(|line| server.shell(line)).collect();
+    (server, outputs)
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn the_walk_through_works_as_typed() {
+    let (server, outputs) = as_typed(include_str!("../../docs/walk-through.md"));
     let suggested = outputs[0].lines().last().unwrap().trim();
     assert!(
         suggested.contains("--via Port") && server.shell(suggested).contains("Fulmar"),
