@@ -114,7 +114,7 @@ fn what_the_user_has_edited_or_added_stays_even_through_uninstall() {
             json!({"similarity": 0.5}),
             json!({}),
             json!({"similarity": 0.002}),
-            json!({"reviewed": true})
+            json!({"similarity": 0.125, "reviewed": true})
         ]
     );
 }
@@ -128,7 +128,8 @@ fn two_jobs_share_a_type_and_no_job_reads_their_pairs_unasked() {
         "rank --metric degree --query MATCH~(source)--(target)~RETURN~source,target",
         "rank --label Customer --label Product --metric degree --where COUNT{(n)-[]-()}<4",
     ];
-    let before = readers.map(|line| server.rows(line));
+    let degrees = || readers.map(|line| server.run(&format!("{line} --format csv")));
+    let before = degrees();
     let tenant = |number: usize| format!("{SHOP} --where n.id%2=$t --param t={number}");
     for number in [0, 1, 0] {
         server.run(&format!("similar {} --write", tenant(number)));
@@ -144,7 +145,7 @@ fn two_jobs_share_a_type_and_no_job_reads_their_pairs_unasked() {
     server.run(&format!("{other} --min-similarity 1 --max-hub 1"));
     assert_alike(&linked(&server), &both);
 
-    assert_eq!(readers.map(|line| server.rows(line)), before);
+    assert_eq!(degrees(), before);
     let asked = server.json("inspect --label Customer --relationship SIMILAR_TO --directed");
     assert_eq!(asked["edges"], both.len());
 }

@@ -54,7 +54,8 @@ pub fn assert_alike(actual: &Similarities, expected: &Similarities) {
 fn every_measure_agrees_with_gds() {
     let server = shop(150);
     server.execute(
-        "CALL gds.graph.project('shop', ['Customer', 'Product'], {BOUGHT: {properties: 'stars'}})",
+        "CALL gds.graph.project('shop', ['Customer', 'Product'], {BOUGHT: {properties: 'stars'}})
+         YIELD graphName RETURN null AS row",
     );
     let neighbours = "--label Customer --label Product --relationship BOUGHT --directed --key id";
     server.execute("MATCH (p:Product) SET p.id = 'p' + p.id");
@@ -99,7 +100,10 @@ fn embeddings_find_planted_groups_as_well_as_those_of_gds() {
     let model =
         "planted-partition --nodes 1200 --groups 12 --degree 10 --mixing 0.4 --truth groups.csv";
     server.import_generated("planted", model);
-    server.execute("CALL gds.graph.project('planted', 'LinchpinNode', {LINCHPIN_EDGE: {orientation: 'UNDIRECTED'}})");
+    server.execute(
+        "CALL gds.graph.project('planted', 'LinchpinNode', {LINCHPIN_EDGE: {orientation: 'UNDIRECTED'}})
+         YIELD graphName RETURN null AS row",
+    );
     server.execute(
         "CALL gds.fastRP.stream('planted', {embeddingDimension: 128, randomSeed: 42}) YIELD nodeId, embedding
          WITH gds.util.asNode(nodeId) AS n, embedding SET n.theirs = embedding",
@@ -145,11 +149,13 @@ fn vectors_come_from_list_properties_and_the_unusable_are_counted() {
         json!([[1, 0], [3.0, 4.0], [-2.0, 0.0], null, "text", [1.0], [0.0, 0.0], ["a", "b"], 7]);
     server.execute_with("UNWIND range(0, 8) AS i CREATE (:Page {id: i, v: $rows[i]})", &lists);
     server.execute("CREATE (:Page {id: 9, v: [1.0, 0.0 / 0.0]})");
-    let (pairs, told) = server.expect(0, "similar --label Page --key id --vector v --format csv");
-    assert_eq!(
-        pairs,
-        "source,target,similarity\n0,1,0.6\n1,0,0.6\n1,2,-0.6\n2,1,-0.6\n0,2,-1\n2,0,-1\n"
-    );
+    let flags = "--label Page --key id --vector v";
+    let both_ways = |(a, b, cosine): (&str, &str, f64)| {
+        [(a, b), (b, a)].map(|(a, b)| ((a.to_owned(), b.to_owned()), cosine))
+    };
+    let cosines = [("0", "1", 0.6), ("1", "2", -0.6), ("0", "2", -1.0)];
+    assert_alike(&printed(&server, flags), &cosines.into_iter().flat_map(both_ways).collect());
+    let (_, told) = server.expect(0, &format!("similar {flags}"));
     for part in [
         "1 of 10 nodes have no vector, such as \"3\"",
         "3 of 10 nodes have a value that is no list of numbers, such as \"4\"",

@@ -16,7 +16,7 @@ const LEAST_CUTOFF: f64 = 1e-42;
 
 #[derive(Deserialize)]
 struct Timed<T> {
-    nanoseconds: f64,
+    nanoseconds: i64,
     nodes: Vec<u32>,
     values: Vec<T>,
 }
@@ -60,7 +60,7 @@ fn stream<T: DeserializeOwned>(
     let timed = in_projection::<Timed<T>>(&database.reading(), 0, statement)?.pop();
     let Timed { nanoseconds, nodes, values } =
         timed.ok_or_else(|| error!(Failed, "GDS returned nothing"))?;
-    Ok((nanoseconds / 1e9, nodes.into_iter().zip(values).collect()))
+    Ok((nanoseconds as f64 / 1e9, nodes.into_iter().zip(values).collect()))
 }
 
 /// The source and the similarity of each pair.
