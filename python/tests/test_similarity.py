@@ -43,10 +43,23 @@ def test_gaps_in_vectors_are_counted(tmp_path):
     frame.to_parquet(tmp_path / "v.parquet")
     for source in [frame, tmp_path / "v.parquet"]:
         with pytest.warns(linchpin.Notice) as notices:
-            assert list(linchpin.similar(source, vector="v", id_column="id")) == [("a", "g", 0.6), ("g", "a", 0.6)]
+            pairs = list(linchpin.similar(source, vector="v", id_column="id"))
+        assert pairs == [("a", "g", pytest.approx(0.6)), ("g", "a", pytest.approx(0.6))]
         told = " ".join(str(notice.message) for notice in notices)
         for part in ['2 of 7 nodes have no vector, such as "b"', 'such as "f" with 1', 'zeros, such as "e"', "NaN"]:
             assert part in told
+
+
+def test_only_the_named_plain_list_of_a_parquet_file_is_a_vector(tmp_path):
+    lists = [[1.0, 0.0], [3.0, 4.0]]
+    records = [{"indices": [0, 1], "values": own} for own in lists]
+    frame = pandas.DataFrame({"id": [*"ab"], "v": lists, "V": [[0.0, 1.0], lists[1]], "records": records})
+    frame.assign(nested=[[own] for own in lists]).to_parquet(tmp_path / "v.parquet")
+    for column, cosine in [("v", 0.6), ("V", 0.8)]:
+        assert next(iter(linchpin.similar(tmp_path / "v.parquet", vector=column))) == ("a", "b", pytest.approx(cosine))
+    for column in ["records", "nested"]:
+        with pytest.raises(ValueError, match="one list of numbers"):
+            linchpin.similar(tmp_path / "v.parquet", vector=column)
 
 
 def test_hubs_agree_with_the_definitions_from_every_source(tmp_path):

@@ -88,7 +88,8 @@ pub(crate) fn parse_list(text: &str) -> Option<Vec<f64>> {
         Some(mark) => list.split(mark).map(number).collect::<Option<_>>()?,
         None => list.split_whitespace().map(number).collect::<Option<_>>()?,
     };
-    (inner.is_some() || numbers.len() != 1).then_some(numbers)
+    let is_decimal = numbers.len() == 2 && list.contains(',') && !list.contains(['.', ' ']);
+    (inner.is_some() || numbers.len() != 1 && !is_decimal).then_some(numbers)
 }
 
 #[test]
@@ -106,8 +107,17 @@ fn lists_are_read_in_the_forms_of_other_tools_and_never_misread() {
     forms
         .iter()
         .for_each(|text| assert_eq!(parse_list(text), Some(vec![1.0, -0.5, 0.2]), "{text}"));
-    let others =
-        ["7", "red", "[1 2 ... 9]", "0,5;0,3", "0,5 0,3", "[[1, 2], [3, 4]]", "[1,,2]", "[1, 2"];
+    let others = [
+        "7",
+        "0,5",
+        "red",
+        "[1 2 ... 9]",
+        "0,5;0,3",
+        "0,5 0,3",
+        "[[1, 2], [3, 4]]",
+        "[1,,2]",
+        "[1, 2",
+    ];
     others.iter().for_each(|text| assert_eq!(parse_list(text), None, "{text}"));
     assert!(parse_list("[1, null]").unwrap()[1].is_nan());
     assert_eq!(parse_list("[]"), Some(Vec::new()));

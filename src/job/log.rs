@@ -27,6 +27,10 @@ impl Log {
     }
 
     pub fn notice(&mut self, text: String) {
+        // A dry run may both forecast and compute.
+        if self.notices.contains(&text) {
+            return;
+        }
         if !self.is_holding {
             (self.notify)(&text);
         }

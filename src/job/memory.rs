@@ -66,7 +66,13 @@ fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) 
     let Size { nodes, edges, numbers } = size;
     let Plan { source, task, outputs, .. } = plan;
     let lasting = lasting_bytes(plan, size, context);
-    let step = |bytes, purpose, remedy| Step { bytes: lasting + bytes, purpose, remedy };
+    let fewer_pairs = matches!(task.subject(), Task::Similar(_))
+        .then_some("lower --top-per-node, which every node is taken to fill");
+    let step = |bytes, purpose, remedy: Option<_>| Step {
+        bytes: lasting + bytes,
+        purpose,
+        remedy: remedy.or(fewer_pairs),
+    };
     let if_asked = |file: &Option<_>, bytes| if file.is_some() { bytes } else { 0 };
     let copies = copy_bytes(plan, size);
     let scoring = task.metrics().iter().map(|&metric| metric_bytes(metric, size) + copies);

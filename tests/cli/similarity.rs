@@ -49,7 +49,7 @@ fn a_hub_that_dominates_is_named_and_can_be_left_out() {
     let rows = (0..600).map(|member| format!("{member},bag\n{member},x{}\n", member / 2));
     sandbox.write("hub.csv", &format!("member,hub\n{}", String::from_iter(rows)));
     sandbox.refuses(0, "similar hub.csv --via hub", "the hub \"bag\", with 600 members");
-    sandbox.refuses(0, "similar hub.csv --via hub", "--max-hub 599");
+    sandbox.refuses(0, "similar hub.csv --via hub --dry-run", "--max-hub 599");
     assert_eq!(
         sandbox.record("similar hub.csv --via hub --max-hub 599")["similarity"]["pairs"],
         600

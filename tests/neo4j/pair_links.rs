@@ -127,6 +127,7 @@ fn two_jobs_share_a_type_and_no_job_reads_their_pairs_unasked() {
         "rank --label Customer --label Product --metric degree",
         "rank --metric degree --query MATCH~(source)--(target)~RETURN~source,target",
         "rank --label Customer --label Product --metric degree --where COUNT{(n)-[]-()}<4",
+        "rank --metric degree --query MATCH~(source)-[r]-(target)~WHERE~type(r)<>'SIMILAR_TOO'~RETURN~*",
     ];
     let degrees = || readers.map(|line| server.run(&format!("{line} --format csv")));
     let before = degrees();
@@ -148,6 +149,31 @@ fn two_jobs_share_a_type_and_no_job_reads_their_pairs_unasked() {
     assert_eq!(degrees(), before);
     let asked = server.json("inspect --label Customer --relationship SIMILAR_TO --directed");
     assert_eq!(asked["edges"], both.len());
+    let distinct = "MATCH~(source)-->(:Product)<--(target)~WITH~DISTINCT~*~RETURN~source,target";
+    server.refuses(0, &format!("inspect --query {distinct}"), "may also follow the SIMILAR_TO");
+    let own = "MATCH~(source)-[:BOUGHT|SIMILAR_TO]->(target)~RETURN~source,target";
+    server.refuses(0, &format!("similar --query {own} --write --dry-run"), "names SIMILAR_TO");
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn what_a_changed_job_leaves_behind_is_counted_with_a_way_to_delete_it() {
+    let server = shop(40);
+    let from = |id: usize| format!("{SHOP} --where n.id>=$id --param id={id}");
+    let follow_advice = |flags: String| {
+        let (_, told) = server.expect(0, &format!("similar {flags} --write"));
+        server.execute(
+            told.split("this deletes them: ").nth(1).expect(&told).lines().next().unwrap(),
+        );
+    };
+    server.run(&format!("similar {} --write --write-as similarity=score", from(0)));
+    follow_advice(from(0));
+    assert_alike(&linked(&server), &printed(&server, &from(0)));
+    follow_advice(from(20));
+    assert_alike(&linked(&server), &printed(&server, &from(20)));
+    server.run(&format!("similar {} --write --name one", from(20)));
+    let others = format!("similar {SHOP} --where n.id<20 --write --name one --dry-run");
+    server.refuses(0, &others, "two jobs need two names");
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]

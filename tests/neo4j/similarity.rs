@@ -143,6 +143,17 @@ fn every_way_to_choose_the_graph_gives_the_pairs_of_its_file() {
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
+fn a_node_is_not_its_own_hub() {
+    let server = Server::empty();
+    server.execute(
+        "CREATE (a:N {id: 'a'})-[:R]->(a)-[:R]->(:N {id: 'x'})<-[:R]-(:N {id: 'b'})-[:R]->(a)",
+    );
+    let pairs = printed(&server, "--label N --via N --directed --key id");
+    assert_eq!(Vec::from_iter(pairs.into_values()), [0.5, 0.5]);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
 fn vectors_come_from_list_properties_and_the_unusable_are_counted() {
     let server = Server::empty();
     let lists =

@@ -43,12 +43,9 @@ pub(crate) fn read(
         chunks.fold(0u64, |size, chunk| size.saturating_add(chunk.uncompressed_size() as u64));
     check_expansion("Parquet", size, limit)?;
     allowance.take(8 * width * rows as usize, PURPOSE)?;
+    let wanted = lists.map(|name| leaf_of_lists(&file, name)).transpose()?.flatten();
     let one = |number| {
-        let description = metadata.schema_descr().column(number);
-        let name = &description.path().parts()[0];
-        let is_wanted = description.max_rep_level() == 1
-            && lists.is_some_and(|wanted| wanted.eq_ignore_ascii_case(name));
-        contained("Parquet", || match is_wanted {
+        contained("Parquet", || match wanted == Some(number) {
             true => column_of_lists(&file, number, rows as usize, limit, allowance),
             false => column(&file, number, rows as usize, limit, allowance),
         })
@@ -57,6 +54,24 @@ pub(crate) fn read(
     columns.retain(|column| !column.name.starts_with("__index_level_"));
     ensure!(!columns.is_empty(), Input, "the Parquet file has no columns");
     Ok(Table { columns, rows: 0..rows as usize })
+}
+
+/// `None` where there is no such column, or it holds single values, such as text.
+fn leaf_of_lists(file: &File, name: &str) -> Result<Option<usize>> {
+    let leaves = file.metadata().file_metadata().schema_descr().columns();
+    let names = Vec::from_iter(leaves.iter().map(|leaf| &*leaf.path().parts()[0]));
+    let in_any_case = || names.iter().position(|own| own.to_lowercase() == name.to_lowercase());
+    let Some(number) = names.iter().position(|&own| own == name).or_else(in_any_case) else {
+        return Ok(None);
+    };
+    let (name, depth) = (names[number], leaves[number].max_rep_level());
+    ensure!(
+        depth <= 1 && !names[number + 1..].contains(&name),
+        Input,
+        "the column {name:?} holds records, maps or lists of lists; save each vector as one list \
+         of numbers, in Spark by vector_to_array"
+    );
+    Ok((depth == 1).then_some(number))
 }
 
 /// Hands `take` each row's value, and returns which rows were null.

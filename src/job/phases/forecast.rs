@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::check::Destination;
 use super::score;
-use super::similarity::measure_and_basis;
+use super::similarity::{announced_basis, measure_and_basis};
 use crate::centrality;
 use crate::cluster::{self, Method};
 use crate::compute::rehearsal::Needs;
@@ -137,6 +137,7 @@ pub(crate) fn forecast(
         }
         Task::RankEdges(_) => steps.push("edge betweenness".into()),
         Task::Similar(options) => {
+            announced_basis(graph, options, context, log)?;
             let (by, of) = measure_and_basis(graph, options);
             steps.push(format!(
                 "each node's best {} by the {} of their {of}",

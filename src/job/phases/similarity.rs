@@ -18,8 +18,7 @@ pub(crate) fn similar(
 ) -> Result<Analysis> {
     let context = &context.under(announcing_long_passes(context));
     let pairs = log.timed("similar", context, |log| {
-        let basis = context.compute(|_| Basis::of(graph, options))?;
-        basis.notices().iter().for_each(|notice| log.notice(with_flags(notice)));
+        let basis = announced_basis(graph, options, context, log)?;
         context.compute(|control| basis.search(control))
     })?;
     if pairs.all().is_empty() {
@@ -31,6 +30,17 @@ pub(crate) fn similar(
         log.notice(format!("no two nodes {why}"));
     }
     Ok(of_pairs(graph, options, pairs))
+}
+
+pub(super) fn announced_basis<'a>(
+    graph: &'a Graph,
+    options: &'a Options,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Basis<'a>> {
+    let basis = context.compute(|_| Basis::of(graph, options))?;
+    basis.notices().iter().for_each(|notice| log.notice(with_flags(notice)));
+    Ok(basis)
 }
 
 pub(super) fn of_pairs(graph: &Graph, options: &Options, pairs: Pairs) -> Analysis {

@@ -217,6 +217,7 @@ impl JobSpec {
             results,
             writes,
             stored: written,
+            written_type: write.and_then(|write| Some(write.pair_links.as_ref()?.kind.clone())),
             max_hub: self.source.max_hub,
         }
     }

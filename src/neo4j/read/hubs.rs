@@ -62,6 +62,8 @@ impl Reader<'_> {
         let arrow = if self.builder.edges.directed { ">" } else { "" };
         let mut rows =
             self.memberships((labelled, via), ids, nodes, arrow, expression.transpose()?)?;
+        // Loops are dropped, as everywhere.
+        rows.retain(|(member, hub, _)| nodes.ids[*member as usize] != *hub);
         (self.reserve)(ids.len() as u64, rows.len() as u64, 0)?;
         // Hubs are numbered as they come, and the store's order changes with its history.
         rows.sort_unstable_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));

@@ -55,6 +55,8 @@ pub(crate) struct Wanted {
     pub writes: Writes,
     /// The properties that will be written or removed.
     pub stored: Vec<String>,
+    /// The type of the relationships that will be written.
+    pub written_type: Option<String>,
     /// Where hubs are kept, the largest within this size needs a name too.
     pub max_hub: Option<usize>,
 }

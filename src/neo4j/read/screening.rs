@@ -2,13 +2,18 @@
 //!
 //! Otherwise a night's similar pairs would be edges of the next night's graph.
 
+use serde_json::Value;
+
 use super::selection::{Kind, Labelled, Query};
-use super::tokens::{Token, placed_tokens};
+use super::tokens::{Token, placed_tokens, tokens};
 use super::user_cypher::{Role, UserCypher};
 use super::{LINK_MARK, Reader};
 use crate::neo4j::survey::catalog::NameKind;
 use crate::neo4j::{Fault, any_of, cypher};
 use crate::{Error, Result};
+
+/// With a number, for a pattern that has none.
+const NEW_VARIABLE: &str = "linchpinLink";
 
 impl Reader<'_> {
     pub(super) fn screen(&mut self, kind: &Kind) -> Result<Kind> {
@@ -34,9 +39,21 @@ impl Reader<'_> {
     }
 
     fn screen_text(&mut self, role: Role, text: &mut String) -> Result<()> {
-        let may_meet_ours =
-            self.catalog.has(NameKind::Property, LINK_MARK) && !text.contains(LINK_MARK);
-        if !may_meet_ours || with_condition(text, |_| String::new()) == *text {
+        let names = |name: &str| {
+            is_named_in(text, name) || self.parameters.values().any(|value| holds(value, name))
+        };
+        if names(LINK_MARK) {
+            return Ok(());
+        }
+        let flag = UserCypher { role, text }.flag();
+        if let Some(kind) = self.wanted.written_type.as_ref().filter(|kind| names(kind)) {
+            self.notices.push(format!(
+                "{flag} names {kind}, so each run may read the pairs of the one before; choose another \
+                 --write-type, or test each such relationship r for r.{LINK_MARK} IS NULL"
+            ));
+        }
+        let plain = with_condition(text, |_| String::new());
+        if !self.catalog.has(NameKind::Property, LINK_MARK) || plain == *text {
             return Ok(());
         }
         let types: Vec<String> = match self.database.read_only(&cypher!("ledger/link_types")) {
@@ -44,36 +61,61 @@ impl Reader<'_> {
             outcome => outcome?,
         };
         // A type may be asked for in a test further on.
-        let words = format!("{text}{}", serde_json::json!(self.parameters));
-        let (mut named, hidden): (Vec<_>, Vec<_>) =
-            types.into_iter().partition(|kind| words.contains(kind));
+        let (mut named, hidden): (Vec<_>, Vec<_>) = types.into_iter().partition(|kind| names(kind));
         if hidden.is_empty() {
             return Ok(());
         }
-        named.extend(
-            ["IN_COMMUNITY", "PARENT_COMMUNITY"]
-                .map(String::from)
-                .into_iter()
-                .filter(|kind| words.contains(kind)),
-        );
+        let of_clusters = ["IN_COMMUNITY", "PARENT_COMMUNITY"].into_iter();
+        named.extend(of_clusters.filter(|kind| names(kind)).map(String::from));
         let named = any_of(&named)?;
         let screened = with_condition(text, |link| match named.is_empty() {
             true => format!("{link}.{LINK_MARK} IS NULL"),
             false => format!("({link}.{LINK_MARK} IS NULL OR {link}:{named})"),
         });
-        let cypher = UserCypher { role, text: &screened };
-        match cypher.check(&self.database, self.parameters) {
-            Ok(()) => *text = screened,
-            Err(Error::Input(_)) => self.notices.push(format!(
-                "{} has a pattern without a type that may also follow the {} relationships that Linchpin wrote; \
+        // Under `WITH DISTINCT *`, a new variable would tell rows apart.
+        let changes_meaning = plain.contains(NEW_VARIABLE) && projects_all(text);
+        match (UserCypher { role, text: &screened }).check(&self.database, self.parameters) {
+            Ok(()) if !changes_meaning => *text = screened,
+            Ok(()) | Err(Error::Input(_)) => self.notices.push(format!(
+                "{flag} has a pattern without a type that may also follow the {} relationships that Linchpin wrote; \
                  name the types, or test each relationship r for r.{LINK_MARK} IS NULL",
-                cypher.flag(),
                 hidden.join(", ")
             )),
             Err(failure) => return Err(failure),
         }
         Ok(())
     }
+}
+
+/// As a whole name or a whole string, outside comments.
+fn is_named_in(text: &str, name: &str) -> bool {
+    let (tokens, starts) = placed_tokens(text);
+    tokens.iter().zip(starts).any(|(token, start)| match token {
+        Token::Name(own) => own == name,
+        Token::Symbol(quote @ ('\'' | '"')) => {
+            text[start + 1..].strip_prefix(name).is_some_and(|rest| rest.starts_with(*quote))
+        }
+        Token::Symbol(_) => false,
+    })
+}
+
+fn holds(value: &Value, name: &str) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(|item| holds(item, name)),
+        Value::Object(entries) => {
+            entries.iter().any(|(key, item)| key == name || holds(item, name))
+        }
+        _ => value == name,
+    }
+}
+
+fn projects_all(text: &str) -> bool {
+    tokens(text).windows(2).any(|pair| match pair {
+        [Token::Name(word), Token::Symbol('*')] => {
+            ["with", "return", "distinct"].contains(&&*word.to_lowercase())
+        }
+        _ => false,
+    })
 }
 
 /// Adds the `condition` on its variable to each relationship pattern that lists no types.
@@ -84,7 +126,7 @@ fn with_condition(text: &str, condition: impl Fn(&str) -> String) -> String {
     let mut insertions = Vec::new();
     for node_end in (0..tokens.len()).filter(|&at| is(at, ")")) {
         let open = node_end + 2 + usize::from(is(node_end + 1, "<"));
-        let unnamed = format!("linchpinLink{open}");
+        let unnamed = format!("{NEW_VARIABLE}{open}");
         if is(open - 1, "-") && is(open, "-") && is(open + 1, "(>{+*") {
             insertions.push((starts[open], format!("[{unnamed} WHERE {}]", condition(&unnamed))));
         }
@@ -140,4 +182,16 @@ fn only_patterns_without_types_get_the_condition() {
     {
         assert_eq!(screened(text), text);
     }
+}
+
+#[test]
+fn a_type_is_named_only_as_a_whole() {
+    for text in ["[:LIKE|B]", "[:`LIKE`]", "type(r) = 'LIKE'", "type(r) IN [\"LIKE\"]"] {
+        assert!(is_named_in(text, "LIKE"), "{text}");
+    }
+    for text in ["[:LIKES]", "type(r) <> 'UNLIKE'", "'LIKE it'", "// LIKE", "/* 'LIKE' */ '"] {
+        assert!(!is_named_in(text, "LIKE"), "{text}");
+    }
+    let parameter = serde_json::json!({ "types": ["LIKES", "NEAR"] });
+    assert!(holds(&parameter, "NEAR") && !holds(&parameter, "LIKE"));
 }

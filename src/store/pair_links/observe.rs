@@ -87,6 +87,15 @@ pub(super) fn link(columns: &mut Columns, row: usize) -> Option<Link> {
     })
 }
 
+/// Advice for the relationships that no job will look after again.
+fn removal(kind: &str, record: &ResultRecord) -> Result<String> {
+    Ok(format!(
+        "this deletes them: MATCH ()-[r:{}]->() WHERE r.{LINK_MARK} / {MARKS_A_JOB} = {} DELETE r",
+        quoted(kind)?,
+        job_of(record)
+    ))
+}
+
 impl Site<'_> {
     /// Before computing.
     pub fn stored_pairs(&self, place: &PairLinks) -> Result<StoredPairs> {
@@ -136,6 +145,12 @@ impl Site<'_> {
                 ));
                 stored.links.extend(links);
                 stored.inherited.push((other, false));
+            } else if self.job.find_record(std::slice::from_ref(&other)).is_some() {
+                stored.remarks.push(format!(
+                    "{count} {kind} relationships of these nodes stay from this job's runs that wrote {:?}; {}",
+                    other.result,
+                    removal(kind, &other)?
+                ));
             } else {
                 let advice = "; if that was this job before an edit, --overwrite takes them over";
                 let advice = if may_be_this_job {
@@ -152,6 +167,12 @@ impl Site<'_> {
         }));
         if !has_all || !stored.inherited.is_empty() {
             self.look_outside(&mut stored, &places)?;
+        }
+        if !stored.links.is_empty() && stored.links.iter().all(|link| link.source.is_none()) {
+            stored.remarks.push(format!(
+                "none of this job's {} {kind} relationships starts in its graph, so they go; two jobs need two names",
+                stored.links.len()
+            ));
         }
         self.refuse_edits(&stored).and(Ok(stored))
     }
@@ -238,7 +259,16 @@ impl Site<'_> {
         outside.retain(|(_, start)| !places.contains_key(start));
         for (record, has_others) in &mut stored.inherited {
             let job = job_of(record);
-            *has_others = outside.iter().any(|start| start.0 == job);
+            let count = outside.iter().filter(|start| start.0 == job).count();
+            *has_others = count > 0;
+            if *has_others {
+                stored.remarks.push(format!(
+                    "{count} nodes outside this graph keep that job's {kind} relationships. A job whose parameters \
+                     move needs a --name to delete its own; after this write, {}",
+                    removal(&stored.place.kind, record)?,
+                    kind = stored.place.kind
+                ));
+            }
         }
         let starts =
             outside.into_iter().filter(|start| start.0 == own).map(|start| start.1).collect();

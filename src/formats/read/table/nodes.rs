@@ -29,8 +29,6 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         Some((rows, column)) => (rows, Some(column)),
         None => (dialect::rows(text, splitting)?, None),
     };
-    let lists =
-        text.rest.as_ref().zip(vector).and_then(|(table, column)| table.columns[column].lists());
     let mut all = rows.peek(usize::MAX)?;
     let (mut width, _) = usual_width(&all[..all.len().min(dialect::SAMPLE_ROWS)]);
     let find = |name: &str| out.builder.index.find(name);
@@ -88,7 +86,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     ensure!(
         Some(id) != vector,
         Input,
-        "{}: beside the vectors, a column must name the nodes",
+        "{}: beside the vectors, a column must name the nodes; from pandas, save after reset_index()",
         text.name
     );
 
@@ -164,7 +162,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         for (column, value) in
             row.cells.iter().enumerate().filter(|&(column, value)| column != id && value != NULL)
         {
-            match lists.filter(|_| Some(column) == vector) {
+            match text.rest.as_ref().and_then(|table| table.columns.get(column)?.lists()) {
                 Some(lists) => {
                     let numbers = lists.named_by(value);
                     out.make_room(1, 8 * numbers.len())?;
