@@ -22,7 +22,20 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._api import Clusters, Embeddings, Graph, Notice, Pairs, Scores, cluster, embed, hierarchical_leiden, rank, rank_edges, similar
+    from ._api import (
+        Clusters,
+        Embeddings,
+        Graph,
+        Notice,
+        Pairs,
+        Scores,
+        cluster,
+        embed,
+        hierarchical_leiden,
+        rank,
+        rank_edges,
+        similar,
+    )
 else:
 
     def __getattr__(name: str) -> object:

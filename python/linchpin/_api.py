@@ -8,4 +8,17 @@ from ._results import Clusters, Embeddings, Pairs, Scores
 from ._similarity import embed, similar
 from ._work import Notice
 
-__all__ = ["Clusters", "Embeddings", "Graph", "Notice", "Pairs", "Scores", "cluster", "embed", "hierarchical_leiden", "rank", "rank_edges", "similar"]
+__all__ = [
+    "Clusters",
+    "Embeddings",
+    "Graph",
+    "Notice",
+    "Pairs",
+    "Scores",
+    "cluster",
+    "embed",
+    "hierarchical_leiden",
+    "rank",
+    "rank_edges",
+    "similar",
+]

@@ -91,7 +91,9 @@ def _with_neighbours(graph: Graph, work: Work) -> Compared:
 
 def _with_hubs(source: Any, via: Any, weight: Any, work: Work, source_column: Any = None) -> Compared:
     libraries = libraries_of(source)
-    if "pandas" not in libraries and (via not in ("source", "target") or libraries & {"networkx", "igraph", "linchpin"}):
+    if "pandas" not in libraries and (
+        via not in ("source", "target") or libraries & {"networkx", "igraph", "linchpin"}
+    ):
         raise ValueError('`via` needs a file or a frame, or is "source" or "target" of pairs or a sparse matrix')
     nodes: Sequence[Hashable]
     hubs: Sequence[Hashable]

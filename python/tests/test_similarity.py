@@ -14,7 +14,9 @@ def best(matrix, count):
 
 
 def assert_lists(found, expected):
-    lists = {int(node): {int(other): own for other, own in matches.items()} for node, matches in found.to_dict().items()}
+    lists = {
+        int(node): {int(other): own for other, own in matches.items()} for node, matches in found.to_dict().items()
+    }
     assert lists.keys() == expected.keys()
     for node, matches in lists.items():
         assert list(matches) == list(expected[node]) and matches == pytest.approx(expected[node], abs=1e-12)
@@ -39,7 +41,9 @@ def test_vectors_agree_with_numpy_from_every_source(tmp_path):
 
 
 def test_gaps_in_vectors_are_counted(tmp_path):
-    frame = pandas.DataFrame({"v": [[1.0, 0.0], None, [], [1.0, None], [0.0, 0.0], [1.0], [3.0, 4.0]], "id": [*"abcdefg"]})
+    frame = pandas.DataFrame(
+        {"v": [[1.0, 0.0], None, [], [1.0, None], [0.0, 0.0], [1.0], [3.0, 4.0]], "id": [*"abcdefg"]}
+    )
     frame.to_parquet(tmp_path / "v.parquet")
     for source in [frame, tmp_path / "v.parquet"]:
         with pytest.warns(linchpin.Notice) as notices:

@@ -11,7 +11,7 @@ const MEASURES: [Measure; 3] = [Measure::Jaccard, Measure::Overlap, Measure::Cos
 /// Their order is not that of the nodes.
 fn name(node: usize) -> String {
     let scrambled = node * 7919 % 1009;
-    if node % 3 == 0 { format!("n{scrambled}") } else { scrambled.to_string() }
+    if node.is_multiple_of(3) { format!("n{scrambled}") } else { scrambled.to_string() }
 }
 
 fn with_nodes(mut builder: GraphBuilder, count: usize) -> GraphBuilder {
