@@ -90,7 +90,8 @@ def test_neighbours_agree_with_networkx_and_ties_go_by_name():
     pairs = linchpin.similar(graph, top_per_node=2)
     for node, matches in pairs.to_dict().items():
         scores = networkx.jaccard_coefficient(graph, [(node, other) for other in graph if other != node])
-        assert [(-own, other) for other, own in matches.items()] == sorted((-own, b) for _, b, own in scores)[:2]
+        expected = sorted((-own, other) for _, other, own in scores if own > 0)[:2]
+        assert [(-own, other) for other, own in matches.items()] == expected
     assert list(pairs.to_pandas().itertuples(index=False, name=None)) == list(pairs)
     with pytest.raises(ValueError, match="top_per_node"):
         linchpin.similar(graph, top_per_node=0)

@@ -90,4 +90,9 @@ fn flags_that_do_not_fit_are_refused() {
     }
     sandbox.write("cheap.csv", "customer,product,stars\nAda,tea,-1\nBen,tea,1\n");
     sandbox.refuses(1, "similar cheap.csv --via product --weight stars", "line 2");
+    sandbox.write("gap.csv", "stars,product,customer\n,tea,Ada\n1,tea,Ben\n");
+    sandbox.refuses(1, "similar gap.csv --via product --weight stars", "from \"Ada\" to \"tea\"");
+    sandbox.write("unrated.csv", "customer,product,stars\nAda,tea,\nAda,jam,1\nBen,jam,1\n");
+    let skipping = "similar unrated.csv --via product --weight stars --missing-weight skip";
+    assert_eq!(sandbox.record(skipping)["nodes"], 2);
 }

@@ -1,5 +1,6 @@
 //! Where every reader puts what it finds: one set of rules for direction and weights.
 
+use super::two_mode::without_hub_prefix;
 use super::weights::Sightings;
 use crate::Result;
 use crate::error::{ensure, error};
@@ -143,7 +144,8 @@ impl<'a> Collector<'a> {
                     return Ok(());
                 }
                 let weight = self.parse_weight(text)?;
-                let weight = self.weigher.weigh(weight, || self.builder.describe_edge(from, to));
+                let describe = || without_hub_prefix(self.builder.describe_edge(from, to));
+                let weight = self.weigher.weigh(weight, describe);
                 let Some(weight) = weight else { return Ok(()) };
                 weight
             }
@@ -172,7 +174,7 @@ impl<'a> Collector<'a> {
 
     /// Notes a row of weight 0, and returns whether it is to be left out.
     pub fn drops_zero(&mut self, [from, to]: [u32; 2]) -> bool {
-        self.zeros.add(|| self.builder.describe_edge(from, to));
+        self.zeros.add(|| without_hub_prefix(self.builder.describe_edge(from, to)));
         self.options.skip_zeros == Some(true)
     }
 

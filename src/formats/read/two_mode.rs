@@ -10,6 +10,11 @@ use crate::graph::{GraphBuilder, HubList};
 /// Keeps a hub apart from a member of the same name. No text file holds it.
 pub(crate) const HUB_PREFIX: &str = "\0";
 
+/// For a message that quotes names.
+pub(crate) fn without_hub_prefix(message: String) -> String {
+    message.replace(&format!(" \"{}", HUB_PREFIX.escape_debug()), " \"")
+}
+
 /// The end that `via` names where no column has that name.
 pub(crate) fn end_named(via: &str) -> Option<usize> {
     [["source", "1"], ["target", "2"]].iter().position(|names| names.contains(&via))
@@ -43,7 +48,10 @@ pub(crate) fn separate(out: &mut Collector, via: &str, options: &ReadOptions) ->
     let hub_end = out.hub_end.or(end_named(via)).ok_or_else(unnamed)?;
     let read = std::mem::take(&mut out.builder);
     let name = |node: u32| read.index.names.get(node);
-    let mut is_hub = vec![false; read.node_count()];
+    // All of a hub's rows may have been skipped.
+    let mut is_hub = Vec::from_iter(
+        (0..read.node_count() as u32).map(|node| name(node).starts_with(HUB_PREFIX)),
+    );
     read.edges.ends.iter().for_each(|ends| is_hub[ends[hub_end] as usize] = true);
 
     let mut members = GraphBuilder::default();

@@ -61,7 +61,9 @@ impl<'a> Layout<'a> {
             (hubs, _) => hubs?,
         };
         if let Some(hubs) = hubs.filter(|&hubs| !found.contains(&Some(hubs))) {
-            let members = found[0].or(found[1]).or((width <= 3).then_some(usize::from(hubs == 0)));
+            let weights = resolve("weight", &options.weight).ok().flatten();
+            let first_other = (0..3).find(|&column| column != hubs && Some(column) != weights);
+            let members = found[0].or(found[1]).or(first_other.filter(|_| width <= 3));
             found = [members, Some(hubs)];
         }
         let first_name = header.as_ref().map(|header| columns::simplified(header.cell(0)));
