@@ -82,7 +82,9 @@ pub(super) fn shortened(program: Command) -> Command {
 fn hidden_if_out_of_place(command: &str, argument: Arg) -> Arg {
     match (command, argument.get_id().as_str()) {
         ("similar" | "embed", "report" | "cluster_nodes" | "checkpoint") => argument.hide(true),
-        ("compare", "vector" | "top_per_node" | "dimensions") => argument.hide_short_help(true),
+        ("compare", "vector" | "top_per_node" | "dimensions" | "count" | "top") => {
+            argument.hide_short_help(true)
+        }
         _ => argument,
     }
 }
