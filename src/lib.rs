@@ -27,6 +27,8 @@ mod compute;
 mod error;
 pub mod formats;
 pub mod graph;
+#[cfg(feature = "service")]
+pub mod jobs;
 mod random;
 pub mod similarity;
 

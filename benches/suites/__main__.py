@@ -21,6 +21,7 @@ from . import (
     scale,
     similarity,
     status,
+    whole_nights,
 )
 from .harness import Bench
 
@@ -60,6 +61,7 @@ SUITES = {
     "spark": distributed.spark,
     "pokec": distributed.pokec,
     "gds": neo4j.gds,
+    "whole-nights": whole_nights.whole_nights,
     "import": neo4j.rates,
     "worker": neo4j.worker,
     "status": status.status,

@@ -8,4 +8,4 @@ WITH job, datetime.realtime().epochMillis AS now
 WHERE job.state = 'queued' AND job.notBefore <= now
 SET job.state = 'running', job.token = $token, job.worker = $worker, job.attempt = job.attempt + 1,
   job.startedAt = now, job.leaseUntil = now + $lease, job.stage = null, job.progress = null, job.record = null
-RETURN job {.id, .state, .spec, .specVersion, .attempt, .failures, .worker, .stage, .progress, .schedule, .submittedAt, .startedAt, .finishedAt, .cancelRequested, .error, .record} AS row
+RETURN job {.id, .state, .spec, .specVersion, .attempt, .failures, .worker, .stage, .progress, .schedule, .submittedAt, .startedAt, .finishedAt, .cancelRequested, .error, .record, .steps} AS row

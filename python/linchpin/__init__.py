@@ -11,6 +11,7 @@ __all__ = [
     "Graph",
     "Notice",
     "Pairs",
+    "Run",
     "Scores",
     "__version__",
     "cluster",
@@ -18,6 +19,7 @@ __all__ = [
     "hierarchical_leiden",
     "rank",
     "rank_edges",
+    "run",
     "similar",
 ]
 
@@ -28,12 +30,14 @@ if TYPE_CHECKING:
         Graph,
         Notice,
         Pairs,
+        Run,
         Scores,
         cluster,
         embed,
         hierarchical_leiden,
         rank,
         rank_edges,
+        run,
         similar,
     )
 else:

@@ -4,6 +4,7 @@ from ._analysis import rank, rank_edges
 from ._clustering import cluster
 from ._graph import Graph
 from ._graspologic import hierarchical_leiden
+from ._jobs import Run, run
 from ._results import Clusters, Embeddings, Pairs, Scores
 from ._similarity import embed, similar
 from ._work import Notice
@@ -14,11 +15,13 @@ __all__ = [
     "Graph",
     "Notice",
     "Pairs",
+    "Run",
     "Scores",
     "cluster",
     "embed",
     "hierarchical_leiden",
     "rank",
     "rank_edges",
+    "run",
     "similar",
 ]

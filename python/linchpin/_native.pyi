@@ -1,9 +1,9 @@
 from os import PathLike
-from typing import final
+from typing import Any, final
 
 from ._work import Work
 
-__all__ = ["Graph", "__version__", "cluster", "command", "embed", "rank", "rank_edges", "ranks", "similar"]
+__all__ = ["Graph", "__version__", "cluster", "command", "embed", "rank", "rank_edges", "ranks", "run", "similar"]
 __version__: str
 
 @final
@@ -30,4 +30,7 @@ def cluster(graph: Graph, options: str, request: str, truth: bytes | None, work:
 def ranks(graph: Graph, clusters: bytes, scores: bytes | None, count: int, work: Work) -> bytes: ...
 def similar(graph: Graph, options: str, work: Work) -> tuple[bytes, bytes, list[str]]: ...
 def embed(graph: Graph, dimensions: int, seed: int, work: Work) -> tuple[bytes, list[str]]: ...
+def run(
+    job: str, is_path: bool, options: str, work: Work
+) -> tuple[list[tuple[str, list[tuple[str, str, Any]]]], str]: ...
 def command(arguments: list[str]) -> int: ...

@@ -2,6 +2,7 @@
 
 mod clusters;
 mod graph;
+mod jobs;
 mod options;
 mod similarity;
 mod work;
@@ -71,5 +72,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(clusters::ranks, module)?)?;
     module.add_function(wrap_pyfunction!(similarity::similar, module)?)?;
     module.add_function(wrap_pyfunction!(similarity::embed, module)?)?;
+    module.add_function(wrap_pyfunction!(jobs::run, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

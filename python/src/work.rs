@@ -9,6 +9,8 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 const PAUSE: Duration = Duration::from_millis(100);
+/// A commit cannot be cancelled, and a large one takes some seconds.
+const WINDING_DOWN: Duration = Duration::from_secs(60);
 
 /// How to work, from the Python object with these attributes.
 #[derive(FromPyObject)]
@@ -29,6 +31,23 @@ impl Work<'_> {
     pub fn run<T: Send + 'static>(
         self,
         work: impl FnOnce(&Control) -> linchpin::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.run_with(work, Duration::ZERO)
+    }
+
+    /// For work that writes, which must have stopped by the time that the caller goes on.
+    pub fn run_to_its_end<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Control) -> linchpin::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.run_with(work, WINDING_DOWN)
+    }
+
+    /// After an interruption the work gets this much `patience`.
+    fn run_with<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Control) -> linchpin::Result<T> + Send + 'static,
+        patience: Duration,
     ) -> PyResult<T> {
         let python = self.report.py();
         let latest = Arc::new(Mutex::new(None));
@@ -56,7 +75,11 @@ impl Work<'_> {
             }
             let progress = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
             let report = || progress.map_or(Ok(()), |own| self.report.call1(own).map(drop));
-            python.check_signals().and_then(|()| report()).inspect_err(|_| control.cancel())?;
+            if let Err(interruption) = python.check_signals().and_then(|()| report()) {
+                control.cancel();
+                python.detach(move || drop(receiver.recv_timeout(patience)));
+                return Err(interruption);
+            }
         }
     }
 }

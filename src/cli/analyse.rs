@@ -37,7 +37,7 @@ impl Queueing {
         spec.plan()?;
         if self.queue {
             return super::job::submit(
-                spec,
+                &spec.clone().into(),
                 self.wait,
                 &Listing { format: ListFormat::Table },
                 session,
@@ -53,8 +53,9 @@ impl Queueing {
 }
 
 pub(super) fn run_here(plan: &Plan, shards: Option<&Arc<Shards>>, session: &Session) -> Result<()> {
-    let record =
-        runner::run(plan, shards, session.context(plan)?, |render| session.console.result(render))?;
+    let audience =
+        runner::Audience { show: &|render| session.console.result(render), takes_tables: false };
+    let record = runner::run_single(plan, shards, session.context(plan)?, audience)?.record;
     if record.dry_run.is_some() {
         return Ok(());
     }

@@ -15,7 +15,7 @@ use crate::worker::schedule::{Action, Folder, KeyChange, Step, Writers};
 #[derive(clap::Args)]
 #[group(id = "apply")]
 pub(super) struct Arguments {
-    /// The folder; each NAME.toml or NAME.json in it is the schedule NAME, and has a key `cron`
+    /// The folder; each NAME.toml or NAME.json in it is the schedule NAME, and has a key `cron` or `after`
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Also remove the schedules of this folder whose files are gone
@@ -36,7 +36,7 @@ impl Arguments {
         let folder = Folder::read(&self.folder, self.owner.as_deref())?;
         let queue = session.queue_to_look_at()?;
         for entry in &folder.entries {
-            super::schedule::vet(&entry.spec, &entry.path, &queue, session)?;
+            super::schedule::vet(&entry.job, &entry.path, &queue, session)?;
         }
         let applied = match self.dry_run {
             true => queue.preview(&folder, self.prune)?,

@@ -3,7 +3,7 @@
 use clap::{Arg, Command};
 
 const COMMON_FLAGS: &str = "label relationship via key dataset query method metric clusterer count \
-    directed weight output top report write dry-run runs format quiet once files listen notify-url \
+    directed weight output top report write dry-run runs format quiet once files listen notify-url allow-cypher \
     uri credentials by vector top-per-node dimensions";
 
 /// The commands with more flags than fit a screen.
@@ -34,6 +34,7 @@ fn examples(command: &str) -> &'static [&'static str] {
         "compare" => {
             &["compare edges.csv --report page.html", "compare --label Person --by jaccard"]
         }
+        "run" => &["run nightly.toml --dry-run", "run nightly.toml --param since=2026"],
         "import" => &["import edges.csv --dataset friends"],
         "inspect" => &["inspect", "inspect edges.csv"],
         "generate" => &["generate planted-partition --nodes 1000 --output edges.csv"],

@@ -12,7 +12,7 @@ use crate::error::ensure;
 use crate::formats::write::output::printable;
 
 use crate::job::output::text::table_of;
-use crate::job::{JobSpec, Record};
+use crate::job::{Record, StepState, Workflow};
 use crate::worker::queue::{Job, Queue, State};
 use crate::{Error, Result};
 
@@ -72,7 +72,7 @@ impl Command {
         let only_looks = matches!(self, Self::Show(_));
         let (one, action, goal): (_, fn(&Queue, &str) -> Result<Job>, _) = match self {
             Self::Submit { file, wait, listing } => {
-                return submit(&JobSpec::read(&file)?, wait, &listing, session);
+                return submit(&Workflow::read(&file)?, wait, &listing, session);
             }
             Self::List { state, schedule, limit, listing } => {
                 let rows = session
@@ -102,13 +102,23 @@ impl Command {
 }
 
 pub(super) fn submit(
-    spec: &JobSpec,
+    spec: &Workflow,
     wait: bool,
     listing: &Listing,
     session: &Session,
 ) -> Result<()> {
     let queue = session.queue()?;
-    announce(&queue, &queue.submit(spec)?, wait, listing, session)
+    let id = queue.submit(spec)?;
+    mention_cypher(spec, session);
+    announce(&queue, &id, wait, listing, session)
+}
+
+pub(super) fn mention_cypher(job: &Workflow, session: &Session) {
+    if let Some(step) = job.first_cypher_step() {
+        session
+            .console
+            .notice(&format!("{step} is Cypher, so the job needs workers with --allow-cypher"));
+    }
 }
 
 /// Prints a new job's id, and follows the job if that is asked for.
@@ -192,14 +202,18 @@ fn describe(job: &Job) -> Value {
     let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap_or_default();
     let spec = parse(&job.spec);
     let run = job.record.as_deref().map(parse);
+    let steps = spec["step"].as_array();
+    let reading =
+        steps.and_then(|steps| steps.iter().find(|step| step["cypher"].is_null())).unwrap_or(&spec);
+    let command = if steps.is_some() { &json!("run") } else { &spec["command"] };
     let source = ["dataset", "file", "label", "query-file", "query"]
         .iter()
-        .map(|&key| &spec[key])
+        .map(|&key| &reading[key])
         .find(|value| !value.is_null());
     json!({
         "id": job.id,
         "state": job.state,
-        "command": spec["command"],
+        "command": command,
         "source": source,
         "stage": job.stage,
         "progress": job.progress,
@@ -222,27 +236,40 @@ fn describe(job: &Job) -> Value {
 fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
     let described = describe(job);
     session.console.answer(listing, &described, || {
-        let mut lines = field_lines(&described, 10, &["run"]);
-        let mut table = String::new();
-        if let Ok(record) = serde_json::from_value::<Record>(described["run"].clone()) {
-            lines.extend(
-                [String::new()]
-                    .into_iter()
-                    .chain(record.notices.clone())
-                    .chain(record.clusters.as_ref().map(ToString::to_string)),
-            );
-            // Only a job that is done knows its engine.
-            let times =
-                if job.state == State::Done { record.timing() } else { record.phase_times() };
-            lines.extend([times].into_iter().chain(record.recommendation.clone()));
-            lines.extend(record.dry_run.iter().flat_map(|forecast| {
-                Vec::from_iter(forecast.to_string().lines().map(str::to_owned))
-            }));
-            if !record.top.is_empty() {
-                lines.extend([String::new(), record.caption()]);
-                table = table_of(&record.top);
-            }
+        let mut text = printed(field_lines(&described, 10, &["run"]));
+        let Ok(record) = serde_json::from_value::<Record>(described["run"].clone()) else {
+            return text;
+        };
+        text += &format!(
+            "\n{}",
+            record_text(&record, job.state == State::Done && record.steps.is_empty())
+        );
+        for step in &record.steps {
+            let outcome = step.outcome(job.state != State::Running);
+            text +=
+                &printed([String::new(), format!("# {} ({}): {outcome}", step.name, step.command)]);
+            text.extend(step.run.iter().map(|run| record_text(run, step.state == StepState::Done)));
+            text.extend((!step.top.is_empty()).then(|| table_of(&step.top)));
         }
-        lines.iter().map(|line| format!("{}\n", printable(line))).collect::<String>() + &table
+        text
     })
+}
+
+fn printed(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| format!("{}\n", printable(&line))).collect()
+}
+
+/// Only a run that is done knows its engine.
+fn record_text(record: &Record, knows_its_engine: bool) -> String {
+    let mut lines = record.notices.clone();
+    lines.extend(record.clusters.as_ref().map(ToString::to_string));
+    lines.push(if knows_its_engine { record.timing() } else { record.phase_times() });
+    lines.extend(record.recommendation.clone());
+    let forecast = record.dry_run.as_ref().map(ToString::to_string).unwrap_or_default();
+    lines.extend(forecast.lines().map(str::to_owned));
+    if record.top.is_empty() {
+        return printed(lines);
+    }
+    lines.extend([String::new(), record.caption()]);
+    printed(lines) + &table_of(&record.top)
 }

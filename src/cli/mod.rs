@@ -8,6 +8,7 @@ mod doctor;
 mod generate;
 mod help;
 mod job;
+mod run;
 mod schedule;
 mod session;
 mod shard;
@@ -52,6 +53,8 @@ enum Command {
     Similar(Box<analyse::Similar>),
     /// Give each node a vector that is near to those of the nodes around it
     Embed(Box<analyse::Embed>),
+    /// Run a job file now, with all its steps
+    Run(run::Arguments),
     /// Show what each short cut costs and saves on a graph, and time GDS beside Linchpin
     Compare(Box<analyse::Compare>),
     /// Load a graph file into Neo4j as a data set
@@ -141,6 +144,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Command::Cluster(arguments) => arguments.run(session),
         Command::Similar(arguments) => arguments.run(session),
         Command::Embed(arguments) => arguments.run(session),
+        Command::Run(arguments) => arguments.run(session),
         Command::Compare(arguments) => arguments.run(session),
         Command::Import(arguments) => arguments.run(session),
         Command::Inspect(arguments) => arguments.run(session),

@@ -11,13 +11,13 @@ use crate::Result;
 use crate::error::error;
 use crate::formats::write::output::printable;
 use crate::job::output::text::table_of;
-use crate::job::{JobFile, JobSpec};
+use crate::job::{JobFile, Workflow};
 use crate::worker::queue::Queue;
-use crate::worker::schedule::{Changes, Definition, Schedule, Writers};
+use crate::worker::schedule::{Changes, Definition, Schedule, Trigger, Writers};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Queue a job file at set times
+    /// Queue a job file at set times, or after another schedule
     Add {
         /// A name for the schedule
         name: String,
@@ -27,6 +27,9 @@ pub(super) enum Command {
         /// file's `cron`]
         #[arg(long, value_name = "PATTERN")]
         cron: Option<String>,
+        /// In place of times: run whenever this schedule has succeeded [default: the file's `after`]
+        #[arg(long, value_name = "NAME", conflicts_with = "cron")]
+        after: Option<String>,
         /// The zone of those times, such as Europe/Budapest [default: the file's, else UTC]
         #[arg(long, alias = "timezone", value_name = "ZONE")]
         time_zone: Option<String>,
@@ -56,11 +59,14 @@ pub(super) enum Command {
         #[command(flatten)]
         one: One,
         /// The new job, in TOML or JSON
-        #[arg(required_unless_present_any = ["cron", "time_zone"])]
+        #[arg(required_unless_present_any = ["cron", "after", "time_zone"])]
         file: Option<PathBuf>,
         /// The new times
         #[arg(long, value_name = "PATTERN")]
         cron: Option<String>,
+        /// The schedule to run after, in place of times
+        #[arg(long, value_name = "NAME", conflicts_with = "cron")]
+        after: Option<String>,
         /// The new zone
         #[arg(long, alias = "timezone", value_name = "ZONE")]
         time_zone: Option<String>,
@@ -90,19 +96,18 @@ impl One {
 }
 
 /// Has the server check the Cypher of the job in this file.
-pub(super) fn vet(spec: &JobSpec, file: &Path, queue: &Queue, session: &Session) -> Result<()> {
-    let plan = spec.plan()?;
-    let Some(source) = plan.source.neo4j() else { return Ok(()) };
+pub(super) fn vet(job: &Workflow, file: &Path, queue: &Queue, session: &Session) -> Result<()> {
     let database = queue.database().under(&session.control);
     let file = file.display();
-    let doubts = source.vet(&database).map_err(|cause| cause.at(&file))?;
+    let doubts = job.plan()?.vet(&database).map_err(|cause| cause.at(&file))?;
+    super::job::mention_cypher(job, session);
     doubts.iter().for_each(|doubt| session.console.notice(&format!("warning: {file}: {doubt}")));
     Ok(())
 }
 
 fn read_for_storing(path: &Path) -> Result<JobFile> {
     let file = JobFile::read(path)?;
-    Ok(JobFile { spec: file.spec.with_query_inside()?, ..file })
+    Ok(JobFile { job: file.job.with_queries_inside()?, ..file })
 }
 
 fn warn_of_conflicts(queue: &Queue, schedule: &Schedule, session: &Session) -> Result<()> {
@@ -118,7 +123,8 @@ pub(super) fn with_offset(time: jiff::ZonedDateTime) -> String {
 
 fn describe(schedule: &Schedule) -> Value {
     json!({
-        "name": schedule.name, "cron": schedule.cron, "time_zone": schedule.time_zone,
+        "name": schedule.name, "cron": schedule.after.is_none().then_some(&schedule.cron),
+    "after": schedule.after, "time_zone": schedule.time_zone,
         "next_run": schedule.in_its_zone(schedule.next_run).map(with_offset),
         "paused": schedule.paused,
         "last_job": schedule.last_job,
@@ -137,21 +143,32 @@ fn describe(schedule: &Schedule) -> Value {
 impl Command {
     pub fn run(self, session: &Session) -> Result<()> {
         match self {
-            Self::Add { name, file, cron, time_zone, listing } => {
+            Self::Add { name, file, cron, after, time_zone, listing } => {
                 let job = read_for_storing(&file)?;
-                let cron = cron.or(job.cron).ok_or_else(|| {
-                    error!(Usage, "give --cron, or a key cron in {}", file.display())
-                })?;
+                let trigger = Trigger::of(cron, after)
+                    .or(Trigger::of(job.cron, job.after))
+                    .ok_or_else(|| {
+                        error!(
+                            Usage,
+                            "give --cron, or a key cron in {}; or --after NAME",
+                            file.display()
+                        )
+                    })?;
                 let definition =
-                    Definition::new(&name, cron, time_zone.or(job.time_zone), &job.spec)?;
+                    Definition::new(&name, trigger, time_zone.or(job.time_zone), &job.job)?;
                 let queue = session.queue_to_look_at()?;
-                vet(&job.spec, &file, &queue, session)?;
+                vet(&job.job, &file, &queue, session)?;
                 let added = session.migrated(&queue)?.add_schedule(&definition)?;
                 warn_of_conflicts(&queue, &added, session)?;
                 super::job::warn_without_worker(&queue, session);
-                let added = describe(&added);
-                session.console.answer(&listing, &added, || {
-                    table_of(&[json!({ "name": name, "next_run": added["next_run"] })])
+                let described = describe(&added);
+                let next_run = if added.after.is_some() {
+                    &json!(added.next_run_for_people())
+                } else {
+                    &described["next_run"]
+                };
+                session.console.answer(&listing, &described, || {
+                    table_of(&[json!({ "name": name, "next_run": next_run })])
                 })
             }
             Self::Apply(arguments) => arguments.run(session),
@@ -172,6 +189,7 @@ impl Command {
                         "last_outcome",
                         "last_success",
                         "failures_in_a_row",
+                        "after",
                     ],
                 )
             }
@@ -188,17 +206,18 @@ impl Command {
                     session,
                 )
             }
-            Self::Update { one, file, cron, time_zone } => {
+            Self::Update { one, file, cron, after, time_zone } => {
                 let job = file.as_deref().map(read_for_storing).transpose()?;
                 let queue = session.queue_to_look_at()?;
                 if let Some((job, file)) = job.as_ref().zip(file) {
-                    vet(&job.spec, &file, &queue, session)?;
+                    vet(&job.job, &file, &queue, session)?;
                 }
                 let job = job.as_ref();
                 let changes = Changes {
-                    cron: cron.as_deref().or_else(|| job?.cron.as_deref()),
+                    trigger: Trigger::of(cron, after)
+                        .or_else(|| Trigger::of(job?.cron.clone(), job?.after.clone())),
                     time_zone: time_zone.as_deref().or_else(|| job?.time_zone.as_deref()),
-                    spec: job.map(|job| &job.spec),
+                    job: job.map(|file| &file.job),
                 };
                 let updated = session.migrated(&queue)?.update_schedule(&one.name, &changes)?;
                 warn_of_conflicts(&queue, &updated, session)?;

@@ -92,14 +92,27 @@ impl Session {
     }
 
     pub fn context(&self, plan: &Plan) -> Result<Context> {
-        let context = self.local_context(plan.running.threads)?;
-        let database =
-            plan.source.neo4j().map(|_| self.database().map(Database::patient)).transpose()?;
-        if database.is_some() || plan.running.checkpoint.is_some() {
+        let Plan { source, running, .. } = plan;
+        let context = self.context_for(
+            running.threads,
+            source.neo4j().is_some(),
+            running.checkpoint.is_some(),
+        )?;
+        Ok(context.limited_to(running.memory_limit))
+    }
+
+    pub fn context_for(
+        &self,
+        threads: Option<usize>,
+        uses_neo4j: bool,
+        saves_work: bool,
+    ) -> Result<Context> {
+        let context = self.local_context(threads)?;
+        let database = uses_neo4j.then(|| self.database().map(Database::patient)).transpose()?;
+        if uses_neo4j || saves_work {
             self.clean_up_before_exit();
         }
-        let write_status = self.console.write_status.clone();
-        Ok(Context { database, write_status, ..context }.limited_to(plan.running.memory_limit))
+        Ok(Context { database, write_status: self.console.write_status.clone(), ..context })
     }
 }
 

@@ -18,7 +18,7 @@ use crate::job::resume::fingerprint::Fingerprint;
 use crate::job::resume::progress_file::Shard;
 use crate::job::resume::saved_work::SavedWork;
 use crate::job::resume::shards::Shards;
-use crate::job::{Input, JobSpec, Log, Plan, Priors};
+use crate::job::{Input, JobSpec, Log, Plan, Priors, Workflow};
 use crate::{Error, Result};
 
 #[derive(Subcommand)]
@@ -63,6 +63,17 @@ pub(super) enum Command {
     },
 }
 
+fn read_job(path: &Path) -> Result<JobSpec> {
+    let Workflow { whole, steps } = Workflow::read(path)?;
+    ensure!(
+        steps.is_empty(),
+        Usage,
+        "{}: a job of steps cannot be sharded; give the step a file of its own",
+        path.display()
+    );
+    Ok(whole)
+}
+
 fn plan_shards(spec: &JobSpec, path: &Path) -> Result<Plan> {
     let plan = spec.plan()?;
     let has_sweeps = match &plan.task {
@@ -104,7 +115,7 @@ fn make_folder(folder: &Path) -> Result<()> {
 /// Writes the job's graph and given clusters into `folder`, with a `job.json` that computes the
 /// same from them.
 fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
-    let spec = JobSpec::read(job)?;
+    let spec = read_job(job)?;
     let plan = plan_shards(&spec, job)?;
     let made = ["job.json", "clusters.json", "graph.linchpin-graph"].map(|name| folder.join(name));
     spec.check_paths(&[], &made.each_ref())?;
@@ -138,7 +149,9 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
         let file = packed.ranking.clusters.insert("clusters.json".into());
         write_whole(&folder.join(file), |out| clusters::write(out, &graph, &given))?;
     }
-    write_whole(&folder.join("job.json"), |out| writeln!(out, "{:#}", packed.to_json()))
+    write_whole(&folder.join("job.json"), |out| {
+        writeln!(out, "{:#}", serde_json::Value::from(packed.to_keys()))
+    })
 }
 
 fn compute_shard(
@@ -174,7 +187,7 @@ impl Command {
         match self {
             Self::Pack { job, folder } => pack(&job, &folder, session),
             Self::Run { job, index, of, output, state, threads } => {
-                let spec = JobSpec::read(&job)?;
+                let spec = read_job(&job)?;
                 spec.check_paths(&Vec::from_iter(&state), &[&output])?;
                 let mut plan = plan_shards(&spec, &job)?;
                 plan.running.threads = threads.or(plan.running.threads);
@@ -186,7 +199,7 @@ impl Command {
                 }
             }
             Self::Merge { job, shards: paths, state } => {
-                let spec = JobSpec::read(&job)?.of_today();
+                let spec = read_job(&job)?.of_today();
                 spec.check_paths(&Vec::from_iter(&paths), &Vec::from_iter(&state))?;
                 let plan = plan_shards(&spec, &job)?;
                 let mut shards = Shards::new(None, state.as_deref())?;

@@ -59,6 +59,8 @@ fn describe(status: &Status, problems: &[Problem]) -> Value {
             "next_run": schedule.in_its_zone(schedule.next_run).map(super::schedule::with_offset),
             "last_error": schedule.last_error,
             "failures_in_a_row": schedule.failures_in_a_row,
+            "after": schedule.after,
+            "held_up_by": status.held_up_by,
         })
     });
     json!({

@@ -118,8 +118,7 @@ impl Options {
         for (key, value) in fields.as_object().into_iter().flatten() {
             let option = key.replace('-', "_");
             let is_unset = value.is_null() || value.as_array().is_some_and(Vec::is_empty);
-            let uses =
-                |clusterer: &&Clusterer| names_read_by(**clusterer).contains(&option.as_str());
+            let uses = |clusterer: &&Clusterer| clusterer.reads_option(key);
             let users: Vec<_> =
                 Clusterer::ALL.iter().filter(uses).map(Clusterer::to_string).collect();
             ensure!(
@@ -209,6 +208,13 @@ impl Options {
             Method::Components(_) | Method::StrongComponents(_) => {}
         }
         Ok(method)
+    }
+}
+
+impl Clusterer {
+    /// `key` is that of a field of [`Options`].
+    pub(crate) fn reads_option(self, key: &str) -> bool {
+        names_read_by(self).contains(&key.replace('-', "_").as_str())
     }
 }
 

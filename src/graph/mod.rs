@@ -11,6 +11,7 @@ pub(crate) mod generate;
 pub(crate) mod hubs;
 mod labels;
 mod names;
+mod narrowing;
 mod partition;
 mod strong;
 pub(crate) mod vectors;
@@ -195,12 +196,7 @@ impl Graph {
     /// The graph as PageRank, eigenvector centrality and degree see it.
     pub(crate) fn directed_strengths(&self) -> Result<Cow<'_, Adjacency>> {
         self.lengths()?;
-        Ok(match &self.sums {
-            Some(sums) => {
-                Cow::Owned(Adjacency { weights: Some(sums.clone()), ..self.adjacency.unweighted() })
-            }
-            None => self.weights_as(WeightKind::Strength),
-        })
+        Ok(self.summed().map_or_else(|| self.weights_as(WeightKind::Strength), Cow::Owned))
     }
 
     /// Each node's hubs, if it has any apart from its edges.

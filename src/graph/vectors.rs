@@ -54,6 +54,13 @@ impl Vectors {
         }
     }
 
+    /// Those of these nodes, numbered by their places.
+    pub fn narrowed(&self, nodes: &[u32]) -> Self {
+        let mut narrowed = Self::default();
+        (0..).zip(nodes).for_each(|(place, &node)| narrowed.set(place, self.get(node)));
+        narrowed
+    }
+
     /// The numbers of all nodes together.
     pub fn number_count(&self) -> usize {
         self.numbers.len()

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::meter::Meter;
+use super::plan::Running;
 use super::trail::Trail;
 use crate::error::error;
 use crate::formats::allowance::Allowance;
@@ -52,9 +53,36 @@ impl Context {
         Self { memory_limit, allowance: Allowance::new(meter.clone()), meter, ..self }
     }
 
+    /// The surroundings of one step, which speaks under its `name` and may take less than the job.
+    pub fn for_step(&self, name: &str, running: &Running) -> Result<Self> {
+        let (outer, notify) = (self.control.clone(), self.notify.clone());
+        let [in_stages, in_notices] = [name; 2].map(str::to_owned);
+        let control = self
+            .control
+            .clone()
+            .on_progress(move |stage, share| outer.report(&format!("{in_stages}: {stage}"), share));
+        let memory_limit = self.memory_limit.into_iter().chain(running.memory_limit).min();
+        let meter = Arc::new(self.meter.with_limit(memory_limit));
+        let fewer = running.threads.filter(|&threads| threads < self.threads.current_num_threads());
+        Ok(Self {
+            notify: Arc::new(move |notice: &str| notify(&format!("{in_notices}: {notice}"))),
+            threads: fewer.map_or(Ok(self.threads.clone()), thread_pool)?,
+            memory_limit,
+            allowance: Allowance::new(meter.clone()),
+            meter,
+            ..self.under(control)
+        })
+    }
+
     /// The same surroundings for work under another `control`.
     pub fn under(&self, control: Control) -> Self {
         let database = self.database.as_ref().map(|database| database.under(&control));
         Self { control, database, ..self.clone() }
     }
+}
+
+/// With 0, a thread for each core.
+pub(crate) fn thread_pool(threads: usize) -> Result<Arc<rayon::ThreadPool>> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(4096)).build();
+    pool.map(Arc::new).map_err(|cause| error!(Failed, "cannot start threads: {cause}"))
 }

@@ -7,20 +7,30 @@ use crate::Control;
 use crate::cluster::{Communities, Previous};
 use crate::graph::{Graph, Partition};
 use crate::neo4j::Snapshot;
+use crate::store::GraphSize;
 
+#[derive(Clone)]
 pub(crate) struct Input {
     pub graph: Graph,
     /// Where it came from, and in what form.
     pub origin: String,
     /// Where it lives, if that is Neo4j.
     pub snapshot: Option<Snapshot>,
+    /// Of the graph that was read, which an earlier step may have turned into this one.
+    pub size_as_read: GraphSize,
     /// What a memory limit leaves for computing.
     pub scratch_budget: Option<u64>,
 }
 
 impl From<Graph> for Input {
     fn from(graph: Graph) -> Self {
-        Self { graph, origin: String::new(), snapshot: None, scratch_budget: None }
+        Self {
+            size_as_read: GraphSize::of(&graph),
+            graph,
+            origin: String::new(),
+            snapshot: None,
+            scratch_budget: None,
+        }
     }
 }
 

@@ -25,6 +25,11 @@ impl Meter {
         Self { limit, at_start: process_bytes(), kept: AtomicU64::new(0) }
     }
 
+    /// For a step, which counts what the earlier ones still hold.
+    pub fn with_limit(&self, limit: Option<u64>) -> Self {
+        Self { limit, at_start: self.at_start, kept: AtomicU64::new(0) }
+    }
+
     fn held(&self) -> u64 {
         process_bytes().saturating_sub(self.at_start)
     }

@@ -2,7 +2,7 @@
 //! Neo4j.
 //!
 //! ```text
-//! flags | job file | queued job  ->  spec  ->  planning  ->  plan
+//! flags | job file | queued job  ->  spec, or steps  ->  planning  ->  a plan for each
 //! source  ->  input  ->  task  ->  results  ->  output | store
 //! ```
 //!
@@ -24,17 +24,19 @@ mod record;
 pub(crate) mod results;
 pub(crate) mod resume;
 pub(crate) mod spec;
+pub(crate) mod steps;
 mod trail;
 
 pub(crate) use self::{
     choices::{Command, Engine, Method, OutputFormat, Span, parse_memory_limit, word},
-    context::{Context, Notify},
+    context::{Context, Notify, thread_pool},
     file::{JobFile, SPEC_VERSION, parse_toml},
     input::{Input, Priors},
     log::Log,
     plan::Plan,
-    record::{Findings, Record, TopMovement, seconds},
+    record::{Findings, Record, StepRecord, StepState, TopMovement, seconds},
     results::Analysis,
     spec::JobSpec,
+    steps::{plan::JobPlan, workflow::Workflow},
     trail::{Phase, Trail},
 };

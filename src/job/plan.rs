@@ -28,6 +28,7 @@ pub(crate) struct Plan {
     pub running: Running,
 }
 
+#[derive(Clone)]
 pub(crate) enum Source {
     File(Box<FileSource>),
     Neo4j(Box<Neo4jSource>),
@@ -35,18 +36,31 @@ pub(crate) enum Source {
 
 impl Source {
     pub fn is_weighted(&self) -> bool {
+        self.options().weight.is_some()
+    }
+
+    pub fn options(&self) -> &ReadOptions {
         match self {
-            Self::File(file) => file.options.weight.is_some(),
-            Self::Neo4j(source) => source.wanted.options.weight.is_some(),
+            Self::File(file) => &file.options,
+            Self::Neo4j(source) => &source.wanted.options,
+        }
+    }
+
+    pub fn options_mut(&mut self) -> &mut ReadOptions {
+        match self {
+            Self::File(file) => &mut file.options,
+            Self::Neo4j(source) => &mut source.wanted.options,
         }
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct FileSource {
     pub path: PathBuf,
     pub options: ReadOptions,
 }
 
+#[derive(Clone)]
 pub(crate) struct Neo4jSource {
     /// Comes first, and makes the data set that is then selected.
     pub import: Option<Import>,
@@ -68,14 +82,19 @@ impl Neo4jSource {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Import {
     pub file: FileSource,
     pub dataset: String,
     pub replace: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct WriteBack {
     pub name: Option<String>,
+    /// Set where another step of the job writes under the same name.
+    pub step: Option<String>,
+    pub max_shrink: Option<f64>,
     pub targets: Vec<Target>,
     pub policy: Policy,
     pub cluster_nodes: Option<ClusterNodes>,
@@ -264,6 +283,18 @@ impl Source {
 impl Plan {
     pub fn write(&self) -> Option<&WriteBack> {
         self.source.neo4j()?.write.as_ref()
+    }
+
+    pub fn import(&self) -> Option<&Import> {
+        self.source.neo4j()?.import.as_ref()
+    }
+
+    /// Has it score every node, even if its table shows only the best.
+    pub fn score_all(&mut self) {
+        if let Task::Rank(Ranking { scoring: Scoring::Exact { only_top, .. }, .. }) = &mut self.task
+        {
+            *only_top = None;
+        }
     }
 }
 

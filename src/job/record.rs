@@ -72,6 +72,67 @@ pub(crate) struct Record {
     pub cluster_changes: Option<ClusterChanges>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub top_movement: Option<TopMovement>,
+    /// Of a job of steps. Its own size is that of the first graph, and its phases are the steps.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<StepRecord>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum StepState {
+    #[default]
+    Pending,
+    Running,
+    Done,
+    /// Or cancelled.
+    Failed,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct StepRecord {
+    pub name: String,
+    /// Or `cypher`.
+    pub command: String,
+    pub state: StepState,
+    /// Whether it has changed the database, or may have.
+    pub wrote: bool,
+    pub seconds: Option<f64>,
+    /// What it would have had as a job of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<Record>,
+    /// How many a statement returned, and the first of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub top: Vec<Value>,
+    /// The digest of what it handed to later steps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub handed_on: Option<String>,
+}
+
+impl StepRecord {
+    /// One line for people. A step that still runs in a job that `has_ended` was cut off.
+    pub fn outcome(&self, has_ended: bool) -> String {
+        let state = match self.state {
+            StepState::Pending if has_ended => "not run",
+            StepState::Pending => "waiting",
+            StepState::Running if has_ended => "cut off",
+            StepState::Running => "running",
+            StepState::Done => "done",
+            StepState::Failed => "failed",
+        };
+        let mut line = state.to_owned();
+        line.extend(self.seconds.map(|time| format!(" after {}", seconds(time))));
+        line.extend(
+            self.rows.filter(|&rows| rows > 0).map(|rows| format!(", returned {rows} rows")),
+        );
+        match (self.wrote, self.state) {
+            (true, StepState::Done) => line + ", has written",
+            (true, _) => line + ", may have written",
+            (false, _) => line,
+        }
+    }
 }
 
 /// What a search for similar nodes compared, and found.

@@ -1,8 +1,9 @@
 //! How far a run has come, for whoever must report on it if it never ends.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Phase {
@@ -23,14 +24,41 @@ pub(crate) struct PartialRecord {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Trail(Arc<Mutex<PartialRecord>>);
+pub(crate) struct Trail(Arc<Mutex<Marks>>);
+
+#[derive(Default)]
+struct Marks {
+    so_far: PartialRecord,
+    /// The record of a job of steps, and the place of the step that `so_far` is of.
+    outline: Option<(Value, usize)>,
+}
 
 impl Trail {
+    fn marks(&self) -> MutexGuard<'_, Marks> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(super) fn note(&self, change: impl FnOnce(&mut PartialRecord)) {
-        change(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        change(&mut self.marks().so_far);
+    }
+
+    /// From now on the notes are of the step at this place in the `job`'s record.
+    pub fn set_outline(&self, job: Value, step: usize) {
+        let marks = &mut *self.marks();
+        if marks.outline.replace((job, step)).is_none_or(|(_, last)| last != step) {
+            marks.so_far = PartialRecord::default();
+        }
     }
 
     pub fn to_json(&self) -> String {
-        serde_json::json!(*self.0.lock().unwrap_or_else(PoisonError::into_inner)).to_string()
+        let Marks { so_far, outline } = &*self.marks();
+        let Some((mut job, step)) = outline.clone() else { return json!(so_far).to_string() };
+        if let Some(step) = job["steps"]
+            .get_mut(step)
+            .filter(|step| step["run"].is_null() && !so_far.phases.is_empty())
+        {
+            step["run"] = json!(so_far);
+        }
+        job.to_string()
     }
 }

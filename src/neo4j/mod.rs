@@ -6,6 +6,7 @@ pub(crate) mod gds;
 pub(crate) mod migrate;
 pub(crate) mod read;
 pub(crate) mod survey;
+mod user_statement;
 
 pub(crate) use self::client::cell::{Cell, Id, serialize_vector};
 pub(crate) use self::client::columns::{Columns, Entity, IdFunction, Reading};
@@ -19,7 +20,9 @@ pub(crate) use self::read::check::{Basis, Check, Likeness, Scheme};
 pub(crate) use self::read::naming::Keys;
 pub(crate) use self::read::selection::Selection;
 pub(crate) use self::read::snapshot::Snapshot;
+pub(crate) use self::read::tokens::parameter_names;
 pub(crate) use self::read::{CLUSTER_MARK, LINK_MARK, Wanted, Writes};
+pub(crate) use self::user_statement::{Rows, UserStatement};
 
 /// Nodes in one statement. The server's memory for it stays at a few megabytes.
 pub(crate) const BATCH: usize = 20_000;

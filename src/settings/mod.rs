@@ -4,7 +4,7 @@ mod machine;
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
@@ -14,7 +14,7 @@ use serde_json::{Map, Value};
 pub(crate) use self::machine::machine_memory;
 use crate::error::{ensure, error};
 use crate::formats::{Text, plain_text};
-use crate::job::{Context, Notify, Span, parse_memory_limit, parse_toml};
+use crate::job::{Context, Notify, Span, parse_memory_limit, parse_toml, thread_pool};
 use crate::neo4j::Login;
 use crate::secret::Secret;
 use crate::{Control, Result};
@@ -94,6 +94,9 @@ pub(crate) struct Limits {
     /// The only folder in which queued jobs may read and write files [default: none]
     #[arg(long, value_name = "DIR")]
     pub files: Option<PathBuf>,
+    /// Run the cypher steps of queued jobs, with this worker's rights in Neo4j
+    #[arg(long, num_args = 0, default_missing_value = "true")]
+    pub allow_cypher: Option<bool>,
     /// Where to keep checkpoints [default: .checkpoints under --files, else the user's state
     /// folder]
     #[arg(long, value_name = "DIR")]
@@ -282,17 +285,12 @@ impl Settings {
         mut control: Control,
         notify: Notify,
     ) -> Result<Context> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.or(self.limits.threads).unwrap_or(0).min(4096))
-            .build();
         control.scratch_budget = machine_memory().map(|bytes| bytes / 2);
         Ok(Context {
             control,
             notify,
             database: None,
-            threads: Arc::new(
-                pool.map_err(|cause| error!(Failed, "cannot start threads: {cause}"))?,
-            ),
+            threads: thread_pool(threads.or(self.limits.threads).unwrap_or(0))?,
             memory_limit: self.memory_limit()?,
             meter: Default::default(),
             allowance: Default::default(),

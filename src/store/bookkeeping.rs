@@ -84,6 +84,7 @@ impl Bookkeeper {
                 property: stored.target.property.clone(),
                 result: stored.target.result.clone(),
                 name: job.name.clone(),
+                step: job.step.clone(),
                 schedule: job.schedule.clone().or_else(|| last?.schedule.clone()),
                 selection: job.selection.clone(),
                 next_id: inherited

@@ -10,6 +10,8 @@ pub(crate) struct JobId {
     pub schedule: Option<String>,
     /// The digest of the selection with its parameters.
     pub selection: String,
+    /// Tells apart the steps of one job that write under the same name.
+    pub step: Option<String>,
 }
 
 impl JobId {
@@ -18,7 +20,14 @@ impl JobId {
     /// A job that is given a name or a schedule goes on with the record that it had without, and a
     /// schedule's job that is run by hand with the schedule's.
     pub(super) fn find_record(&self, records: &[ResultRecord]) -> Option<usize> {
+        // A step that gains or loses a rival goes on with its record.
+        let is_of_this_step = |record: &ResultRecord| {
+            record.step == self.step
+                || (record.step.is_none() || self.step.is_none())
+                    && record.selection == self.selection
+        };
         let closeness = |record: &ResultRecord| match (&record.name, &record.schedule) {
+            _ if !is_of_this_step(record) => None,
             (Some(_), _) => (record.name == self.name).then_some(0),
             (None, Some(_)) if record.schedule == self.schedule => Some(1),
             _ if record.selection != self.selection => None,
@@ -37,7 +46,9 @@ impl JobId {
             (None, Some(schedule)) => ("schedule", schedule),
             (None, None) => ("selection", &self.selection),
         };
-        let mut keys = (0_u32..).map(|attempt| digest(&(job, entity, property, attempt)));
+        let property =
+            self.step.as_ref().map_or(property.to_owned(), |step| format!("{step}\0{property}"));
+        let mut keys = (0_u32..).map(|attempt| digest(&(job, entity, &property, attempt)));
         keys.find(|key| !taken.contains(key)).unwrap_or_default()
     }
 }
@@ -52,7 +63,12 @@ fn a_job_keeps_its_record_as_it_gains_a_schedule_and_a_name() {
             selection: then[2].into(),
             ..Default::default()
         };
-        let job = JobId { name: text(name), schedule: text(schedule), selection: selection.into() };
+        let job = JobId {
+            name: text(name),
+            schedule: text(schedule),
+            selection: selection.into(),
+            step: None,
+        };
         job.find_record(&[record]).is_some()
     };
     assert!(finds(["", "s", "a"], ["", "", "a"]) && finds(["", "s", "b"], ["", "s", "a"]));

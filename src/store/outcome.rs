@@ -1,6 +1,6 @@
 //! What a write has done: for the run's record, and for whoever reports how the run ended.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +30,7 @@ pub(crate) struct Written {
 
 /// How much of a run's results is in the database.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Landed {
+pub(crate) enum Landed {
     Nothing,
     /// On this many entities.
     Part(usize),
@@ -38,47 +38,75 @@ pub(super) enum Landed {
     Unknown,
     /// All but the cluster nodes.
     Properties,
+    /// Any part of what a user's statement does.
+    Batches,
     All,
 }
 
 /// Shared with the run's surroundings, which can then say it even if the run never returns.
 #[derive(Clone, Default)]
-pub(crate) struct WriteStatus(Arc<Mutex<Option<Landed>>>);
+pub(crate) struct WriteStatus(Arc<Mutex<Writes>>);
+
+#[derive(Default)]
+struct Writes {
+    /// `None` unless the run, or the step that it is in, is one that writes.
+    landed: Option<Landed>,
+    /// The steps that have written and ended.
+    steps: Vec<String>,
+}
 
 impl WriteStatus {
+    fn writes(&self) -> MutexGuard<'_, Writes> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Says that the run is one that writes.
     pub fn begin(&self) {
         self.set(Landed::Nothing);
+    }
+
+    /// For a job that writes in some step, before each of them. These `steps` have written.
+    pub fn begin_step(&self, steps: Vec<String>) {
+        *self.writes() = Writes { landed: Some(Landed::Nothing), steps };
     }
 
     pub fn is_of_a_write(&self) -> bool {
         self.get().is_some()
     }
 
-    pub(super) fn set(&self, landed: Landed) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(landed);
+    /// Of the run, or of the step that it is in.
+    pub fn may_have_written(&self) -> bool {
+        self.get().is_some_and(|landed| landed != Landed::Nothing)
+    }
+
+    pub fn set(&self, landed: Landed) {
+        self.writes().landed = Some(landed);
     }
 
     pub(super) fn get(&self) -> Option<Landed> {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.writes().landed
     }
 
     /// The message of an ending, and what the run has written if it is one that writes.
     pub fn after(&self, ending: impl std::fmt::Display) -> String {
-        match self.get() {
-            None => ending.to_string(),
-            Some(Landed::Nothing) => format!("{ending}; nothing was written"),
-            Some(Landed::Part(count)) => {
-                format!("{ending}; {count} changes are written, and a new run makes the others")
-            }
-            Some(Landed::Unknown) => format!(
-                "{ending}; a commit was under way, so Linchpin cannot know whether it was written; \
-                 a new run puts that right"
+        let Writes { landed: Some(landed), steps } = &*self.writes() else {
+            return ending.to_string();
+        };
+        let written = match (landed, steps.is_empty()) {
+            (Landed::Nothing, true) => "nothing was written".into(),
+            (Landed::Nothing, false) => return format!("{ending}; only these steps have written: {}", steps.join(", ")),
+            (Landed::Part(count), _) => format!("{count} changes are written, and a new run makes the others"),
+            (Landed::Unknown, _) => "a commit was under way, so Linchpin cannot know whether it was written; a new run puts that right".into(),
+            (Landed::Properties, _) => "the properties are written, and a new run completes the cluster nodes".into(),
+            (Landed::Batches, _) => "whatever the statement has committed stays".into(),
+            (Landed::All, _) => "all results are written to Neo4j".to_owned(),
+        };
+        match steps.is_empty() {
+            true => format!("{ending}; {written}"),
+            false => format!(
+                "{ending}; in this step {written}; before it these steps have written: {}",
+                steps.join(", ")
             ),
-            Some(Landed::Properties) => format!(
-                "{ending}; the properties are written, and a new run completes the cluster nodes"
-            ),
-            Some(Landed::All) => format!("{ending}; all results are written to Neo4j"),
         }
     }
 }

@@ -54,7 +54,7 @@ impl Site<'_> {
         let mut preview = self.plan(seen, None)?;
         self.refuse_name_of_another_job(&preview)?;
         if let Some(place) = &self.cluster_nodes {
-            self.find_roll(place)?;
+            preview.roll = Some(self.find_roll(place)?).filter(|record| !record.version.is_empty());
             preview.next_cluster_node_id = self.next_cluster_node_id(place)?;
         }
         Ok(preview)

@@ -5,6 +5,7 @@ use super::ledger::Ledger;
 use super::ledger::record::ResultRecord;
 use super::locate::Look;
 use super::observation::{Observation, Stored};
+use super::shrinkage::GraphSize;
 use super::site::Site;
 use super::value::{Trace, Value};
 use crate::cluster::run_to_run::previous::Path;
@@ -22,6 +23,8 @@ pub(crate) struct Preview {
     size: usize,
     /// Cluster nodes may outlast the ledger of their members' ids, or be another job's.
     pub(super) next_cluster_node_id: i64,
+    /// The record of the job's cluster nodes, if it has any yet.
+    pub(super) roll: Option<ResultRecord>,
 }
 
 /// The clusters that a job gave the graph's nodes last time.
@@ -45,7 +48,7 @@ impl Site<'_> {
         loop {
             let changes = diff(&seen, results, self.policy, self.evidence());
             let size = self.snapshot.entity_count();
-            let preview = Preview { seen, changes, size, next_cluster_node_id: 0 };
+            let preview = Preview { seen, changes, size, next_cluster_node_id: 0, roll: None };
             let Some(refusal) = preview.refusal(self) else { return Ok(preview) };
             let state = (preview.changes.refused_count(), preview.seen.versions);
             if refusals.last() == Some(&state) || refusals.len() == MOST_LOOKS {
@@ -140,6 +143,22 @@ impl Preview {
             stored.others.iter().zip(&changes.counts.taken_over).filter(|(_, count)| **count > 0);
         let ledgers = stored.ledger.iter().chain(others.map(|(other, _)| &other.ledger));
         ledgers.map(|ledger| ledger.record.next_id).fold(self.next_cluster_node_id, i64::max)
+    }
+
+    /// The graph as this job's last run read it. A job without a record goes by the unnamed one whose
+    /// values it takes over, which is itself under other parameters.
+    pub fn last_size(&self) -> Option<GraphSize> {
+        let own = self.properties().filter_map(|(stored, _)| Some(&stored.ledger.as_ref()?.record));
+        let others = self
+            .properties()
+            .flat_map(|(stored, changes)| stored.others.iter().zip(&changes.counts.taken_over));
+        let mut predecessors = others
+            .filter(|(other, count)| other.is_predecessor && **count > 0)
+            .map(|(other, _)| &other.ledger.record);
+        own.chain(&self.roll)
+            .max_by_key(|record| record.written_at)
+            .or_else(|| predecessors.next())
+            .map(GraphSize::as_read_for)
     }
 
     /// Whether some values can be told from the user's only by the new results.

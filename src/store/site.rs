@@ -4,6 +4,7 @@ use super::adoption::{Evidence, RecordKeeping};
 use super::diff::Policy;
 use super::identity::JobId;
 use super::ledger::record::ResultRecord;
+use super::shrinkage::GraphSize;
 use super::target::{ClusterNodes, PairLinks, Target};
 use crate::Result;
 use crate::graph::Graph;
@@ -14,6 +15,7 @@ pub(crate) struct Site<'a> {
     pub selection: &'a Selection,
     pub snapshot: &'a Snapshot,
     pub graph: &'a Graph,
+    pub size_as_read: GraphSize,
     pub job: JobId,
     /// The digest of the selection without its parameters.
     pub template: String,

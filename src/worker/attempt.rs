@@ -8,8 +8,10 @@ use super::monitor::Ending;
 use super::notifier::Event;
 use super::queue::{Job, Lease, Progress, Requeue, State};
 use super::{Worker, files};
-use crate::job::{Context, JobSpec, Record, Trail, word};
+use crate::error::error;
+use crate::job::{Context, JobSpec, Record, Trail, Workflow, word};
 use crate::neo4j::Fence;
+use crate::runner::Audience;
 use crate::settings::machine_memory;
 use crate::store::WriteStatus;
 use crate::{Control, Error, Result, runner};
@@ -90,7 +92,7 @@ impl Worker {
 
         let outcome = job.parse_spec().and_then(|spec| {
             let timeout =
-                spec.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
+                spec.whole.running.timeout.or(self.settings.limits.job_timeout).map(|span| span.0);
             let (keep_beating, beats) = mpsc::channel::<()>();
             let (keep_watching, looks) = mpsc::channel::<()>();
             let stop_signal = &stop_signal;
@@ -147,15 +149,29 @@ impl Worker {
     fn run(
         &self,
         job: &Job,
-        mut spec: JobSpec,
+        mut spec: Workflow,
         lease: &Lease,
         stop_signal: &StopSignal,
         observed: &Observed,
     ) -> Result<Record> {
-        if spec.has_dated_output() {
-            spec.fill_in_date(self.queue.date_of(job)?);
+        if let Some(step) =
+            spec.first_cypher_step().filter(|_| self.settings.limits.allow_cypher != Some(true))
+        {
+            return Err(error!(
+                Failed,
+                "{step} is Cypher, which would run with this worker's rights, so this attempt ran no step; start the workers \
+                 with --allow-cypher"
+            ));
         }
-        files::confine(&mut spec, self.files.as_deref(), &self.checkpoints)?;
+        if spec.specs().any(JobSpec::has_dated_output) {
+            let date = self.queue.date_of(job)?;
+            spec.specs_mut().for_each(|spec| spec.fill_in_date(date));
+        }
+        spec.try_each(|spec| files::confine(spec, self.files.as_deref(), &self.checkpoints))?;
+        if !spec.steps.is_empty() {
+            // So that they are checked before the first step.
+            spec = spec.with_queries_inside()?;
+        }
         let span = tracing::Span::current();
         let fenced_lease = lease.clone();
         let fenced_signal = stop_signal.clone();
@@ -177,7 +193,7 @@ impl Worker {
             .or(std::thread::available_parallelism().ok().map(usize::from))
             .filter(|&most| most > 0);
         let context = self.settings.context(
-            spec.running.threads.min(most_threads),
+            spec.threads().min(most_threads),
             stop_signal.control.clone(),
             notify,
         )?;
@@ -186,7 +202,6 @@ impl Worker {
         );
         runner::run(
             &spec.plan()?,
-            None,
             Context {
                 database,
                 job: Some(job.id.clone()),
@@ -196,8 +211,10 @@ impl Worker {
                 memory_limit: context.memory_limit.or_else(machine_memory),
                 ..context
             },
-            |_| Ok(()),
+            Audience { show: &|_| Ok(()), takes_tables: false },
+            Some(&job.journal()),
         )
+        .map(|outcome| outcome.record)
     }
 
     /// Stores the outcome, waiting for Neo4j if it is away.

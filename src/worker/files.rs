@@ -5,12 +5,17 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::job::JobSpec;
+use crate::job::{JobSpec, Workflow};
 
 /// The job as it is stored, if a worker could run it.
-pub(super) fn storable(spec: &JobSpec) -> Result<String> {
-    spec.plan()?;
-    let spec = &spec.clone().with_query_inside()?;
+pub(super) fn storable(job: &Workflow) -> Result<String> {
+    job.plan()?;
+    let mut job = job.clone().with_queries_inside()?;
+    job.try_each(check_for_the_queue)?;
+    Ok(job.to_json().to_string())
+}
+
+fn check_for_the_queue(spec: &mut JobSpec) -> Result<()> {
     ensure!(
         spec.running.checkpoint.is_none(),
         Usage,
@@ -31,9 +36,8 @@ pub(super) fn storable(spec: &JobSpec) -> Result<String> {
         );
         Ok(())
     };
-    spec.clone().inputs().try_for_each(check)?;
-    spec.clone().outputs().try_for_each(check)?;
-    Ok(spec.to_json().to_string())
+    spec.inputs().try_for_each(check)?;
+    spec.outputs().try_for_each(check)
 }
 
 /// Replaces each of the job's paths by its real place, which must lie under the canonical `folder`.

@@ -213,6 +213,10 @@ impl Worker {
                 self.queue.claim(&self.name, self.lease).and_then(|claimed| match claimed {
                     Some((job, lease)) => {
                         self.attempt(&job, &lease);
+                        // At once, or a worker with --once would leave before they are queued.
+                        if job.schedule.is_some() && !self.shutdown.is_cancelled() {
+                            self.queue.fire_followers(&self.queue.schedules()?)?;
+                        }
                         Ok(false)
                     }
                     None => Ok((once && self.queue.count_queued()? == 0) || !self.pause(POLL)),
@@ -244,6 +248,7 @@ impl Worker {
             }
             let schedules = self.queue.schedules()?;
             self.queue.fire_schedules(&schedules)?;
+            self.queue.fire_followers(&schedules)?;
             self.metrics.schedules.set(schedules);
             if pruned.is_none_or(|time| time.elapsed() > PRUNE.min(self.retention)) {
                 self.queue.prune(self.retention)?;

@@ -13,8 +13,9 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{ensure, error};
-use crate::job::{JobSpec, SPEC_VERSION, word};
+use crate::job::{SPEC_VERSION, Workflow, word};
 use crate::neo4j::{Database, Statement, cypher, migrate, new_tag};
+use crate::runner::Journal;
 use crate::{Control, Result};
 
 /// The tag of the queue's transactions. They take milliseconds, so an old one has a frozen owner.
@@ -56,17 +57,28 @@ pub(crate) struct Job {
     pub cancel_requested: bool,
     pub error: Option<String>,
     pub record: Option<String>,
+    /// The journal of a job of steps. Only a claim returns it.
+    pub steps: Option<String>,
 }
 
 impl Job {
-    pub fn parse_spec(&self) -> Result<JobSpec> {
+    pub fn parse_spec(&self) -> Result<Workflow> {
         ensure!(
             self.spec_version <= SPEC_VERSION,
             Failed,
             "the job is of format version {}; upgrade the worker",
             self.spec_version
         );
-        JobSpec::from_json(&self.spec)
+        Workflow::from_json(&self.spec)
+    }
+
+    /// One that cannot be read counts as empty, so that every step runs.
+    pub fn journal(&self) -> Journal {
+        let finished = self.steps.as_deref().and_then(|text| serde_json::from_str(text).ok());
+        Journal {
+            finished: finished.unwrap_or_default(),
+            statement: cypher!("job/journal", { "id": self.id }),
+        }
     }
 }
 
@@ -140,7 +152,7 @@ impl Queue {
     }
 
     /// Returns the new job's id.
-    pub fn submit(&self, spec: &JobSpec) -> Result<String> {
+    pub fn submit(&self, spec: &Workflow) -> Result<String> {
         let id = new_job_id();
         self.writer.write::<()>(cypher!("job/submit", {
             "id": id,

@@ -17,4 +17,5 @@ mod public_graphs;
 mod released;
 mod resuming;
 mod similarity;
+mod steps;
 mod two_mode;

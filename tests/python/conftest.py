@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import neo4j
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -51,6 +52,13 @@ def login():
         pytest.skip("LINCHPIN_TEST_NEO4J is not set")
     lines = Path(os.environ["LINCHPIN_TEST_NEO4J"], "credentials").read_text().splitlines()
     return dict(line.split("=") for line in lines)
+
+
+@pytest.fixture
+def query(login):
+    with neo4j.GraphDatabase.driver(login["NEO4J_URI"], auth=("neo4j", login["NEO4J_PASSWORD"])) as driver:
+        driver.execute_query("MATCH (n) DETACH DELETE n")
+        yield driver.execute_query
 
 
 @pytest.fixture

@@ -4,17 +4,9 @@ import json
 import subprocess
 import time
 
-import neo4j
 import pytest
 
 NASTY = "<script>alert(1)</script>&\"'/?#"
-
-
-@pytest.fixture
-def query(login):
-    with neo4j.GraphDatabase.driver(login["NEO4J_URI"], auth=("neo4j", login["NEO4J_PASSWORD"])) as driver:
-        driver.execute_query("MATCH (n) DETACH DELETE n")
-        yield driver.execute_query
 
 
 @pytest.fixture
@@ -78,3 +70,25 @@ def test_the_page_tells_the_nights_keeps_text_as_text_and_refreshes(linchpin, tm
     assert [len(bars) for bars in heights] == [3, 3, 3]
     assert 0.4 < heights[2][0] / heights[2][1] < 0.6, "30 edges, then 61"
     assert all(kind == "request" and url.startswith(address) for kind, url in events), events
+
+
+def test_the_page_goes_step_by_step_and_shows_what_is_held_up(linchpin, tmp_path, query, address, page):
+    query(
+        "UNWIND range(0, 9) AS i MERGE (a:P {id: i}) MERGE (b:P {id: i + 1}) CREATE (a)-[:R]->(b) SET a.core = 'mine'"
+    )
+    steps = [{"name": NASTY, "metric": "degree"}, {"from": NASTY, "metric": "core"}, {"command": "cluster"}]
+    (tmp_path / "job.json").write_text(json.dumps({"label": "P", "key": "id", "write": True, "step": steps}))
+    linchpin("schedule", "add", "first", "job.json", "--cron", "0 0 1 1 *")
+    linchpin("schedule", "add", "second", "job.json", "--after", "first")
+    with pytest.raises(subprocess.CalledProcessError):
+        linchpin("schedule", "run", "first", "--wait")
+
+    page = page.context.browser.new_page(http_credentials={"username": "ann", "password": "sésame"})
+    page.goto(address)
+    assert '"second" is held up' in page.locator(".verdict.alarm").inner_text()
+    page.get_by_role("link", name="first").click()
+    done, failed, last = page.locator(".step").all_inner_texts()
+    assert done.startswith(f"{NASTY}: done") and done.endswith("has written")
+    assert failed.startswith("step 2: failed") and last == "step 3: not run"
+    assert "wrote degree on 11 nodes" in page.locator(".notices").first.inner_text()
+    assert page.locator("script").count() == 0

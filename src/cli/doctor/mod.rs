@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::session::Session;
 use crate::error::ensure;
-use crate::job::{JobSpec, word};
+use crate::job::{Workflow, word};
 use crate::neo4j::survey::catalog::Catalog;
 use crate::neo4j::{Database, Fault, gds, migrate};
 use crate::settings::Notifying;
@@ -140,10 +140,10 @@ impl Report<'_> {
         let verdict = if may_run_schedules { Verdict::Failure } else { Verdict::Warning };
         for schedule in schedules.iter().flatten().filter(|schedule| !schedule.paused) {
             let subject = format!("the schedule {:?}", schedule.name);
-            self.job(database, &subject, JobSpec::from_json(&schedule.spec), verdict)?;
+            self.job(database, &subject, Workflow::from_json(&schedule.spec), verdict)?;
         }
         for file in files {
-            let spec = JobSpec::read(file).and_then(JobSpec::with_query_inside);
+            let spec = Workflow::read(file).and_then(Workflow::with_queries_inside);
             self.job(database, &file.display().to_string(), spec, Verdict::Failure)?;
         }
         self.workers(&queue, has_schedules)
@@ -179,11 +179,15 @@ impl Report<'_> {
         &mut self,
         database: &Database,
         subject: &str,
-        spec: Result<JobSpec>,
+        spec: Result<Workflow>,
         otherwise: Verdict,
     ) -> Result<()> {
-        let names_files =
-            spec.clone().is_ok_and(|mut spec| spec.inputs().count() + spec.outputs().count() > 0);
+        let names_files = spec.clone().is_ok_and(|mut job| {
+            job.specs_mut().any(|spec| spec.inputs().count() + spec.outputs().count() > 0)
+        });
+        if let Some(step) = spec.as_ref().ok().and_then(Workflow::first_cypher_step) {
+            self.say(Verdict::Note, "job", format!("{subject}: Cypher such as {step} is planned and not tried; a worker needs --allow-cypher for it"))?;
+        }
         match spec.and_then(|spec| trials::job(database, &spec.plan()?)) {
             Ok(doubts) if doubts.is_empty() && names_files => self.say(
                 Verdict::Note,

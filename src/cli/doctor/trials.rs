@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::Result;
+use crate::job::JobPlan;
 use crate::job::plan::{EngineChoice, Neo4jSource, Plan, Task};
 use crate::neo4j::read::selection::Kind;
 use crate::neo4j::{Database, Statement, Writes, any_of, cypher, gds, new_tag, quoted};
@@ -37,9 +38,13 @@ pub(super) fn import(database: &Database) -> Result<()> {
 }
 
 /// Returns what is doubtful about the job, but may be right by tonight.
-pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
-    let Some(source) = plan.source.neo4j() else { return Ok(Vec::new()) };
-    let doubts = source.vet(database)?;
+pub(super) fn job(database: &Database, plan: &JobPlan) -> Result<Vec<String>> {
+    let doubts = plan.vet(database)?;
+    plan.plans().into_iter().try_for_each(|plan| rights(database, plan)).and(Ok(doubts))
+}
+
+fn rights(database: &Database, plan: &Plan) -> Result<()> {
+    let Some(source) = plan.source.neo4j() else { return Ok(()) };
     if matches!(&plan.task, Task::Rank(ranking) if matches!(ranking.scoring.engine(), EngineChoice::Gds(_)))
     {
         gds::version(database)?;
@@ -56,7 +61,7 @@ pub(super) fn job(database: &Database, plan: &Plan) -> Result<Vec<String>> {
     if let Some(place) = source.write.as_ref().and_then(|write| write.pair_links.as_ref()) {
         attempt(database, place.rehearsal()?)?;
     }
-    Ok(doubts)
+    Ok(())
 }
 
 /// On one entity of the job's labels or types; for a query, on any.

@@ -1,7 +1,8 @@
 //! Results as tables and files.
 
 pub(crate) mod files;
-mod table;
+pub(crate) mod frame;
+pub(super) mod table;
 pub(crate) mod text;
 pub(crate) mod top;
 pub(crate) mod view;

@@ -13,7 +13,7 @@ use crate::similarity::Pair;
 pub(super) const LABEL: &str = "label";
 
 /// The cells of these nodes or edges.
-pub(super) fn cells<'a>(column: Column<'a>, rows: &[usize]) -> Cells<'a> {
+pub(in crate::job) fn cells<'a>(column: Column<'a>, rows: &[usize]) -> Cells<'a> {
     let rows = rows.iter().copied();
     match column {
         Column::Scores(scores) => Values::Numbers(rows.map(|row| scores[row]).collect()).into(),

@@ -41,10 +41,12 @@ pub(crate) fn destination<'a>(
             selection,
             snapshot,
             graph: &input.graph,
+size_as_read: input.size_as_read,
             job: JobId {
                 name: write.name.clone(),
                 schedule: context.schedule.clone(),
                 selection: snapshot.identity.clone(),
+step: write.step.clone(),
             },
             template: selection.template()?,
             targets: write.targets.iter().map(on_this_graph).collect(),
@@ -61,6 +63,13 @@ pub(crate) fn destination<'a>(
         refuse_flattening(plan, &site, &before)?;
         let links = site.pair_links.as_ref().map(|place| site.stored_pairs(place)).transpose()?;
         links.iter().flat_map(StoredPairs::remarks).for_each(|remark| log.notice(remark));
+        ensure!(
+            write.max_shrink.is_none() || site.record_keeping != RecordKeeping::Forbidden,
+            Failed,
+            "--max-shrink needs the record of the last run, which this user may not keep; see `linchpin doctor`"
+        );
+        let last_size = links.as_ref().map_or_else(|| before.last_size(), StoredPairs::last_size);
+        input.size_as_read.check_fall(last_size, write.max_shrink)?.into_iter().for_each(|notice| log.notice(notice));
         Ok(Some(Destination { site, before, links }))
     })
 }

@@ -55,6 +55,16 @@ pub(crate) fn read(
     context: &Context,
     log: &mut Log,
 ) -> Result<Input> {
+    read_for_several(plan, shards, context, log).inspect(|input| explain_weights(&input.graph, log))
+}
+
+/// The same for steps that each settle what the weights mean.
+pub(crate) fn read_for_several(
+    plan: &Plan,
+    shards: Option<&Shards>,
+    context: &Context,
+    log: &mut Log,
+) -> Result<Input> {
     log.timed("read", context, |log| {
         let carried = shards.map(Shards::carried_graph).transpose()?.flatten();
         let (Loaded { builder, origin, notices, .. }, snapshot) = match (&plan.source, carried) {
@@ -72,14 +82,19 @@ pub(crate) fn read(
         };
         make_room_to_build(&builder, context)?;
         let graph = context.compute(|_| builder.build())?;
-        log.graph_size(graph.node_count(), Some(graph.link_count()));
-        context.meter.settle();
-        memory::require(plan, (&graph).into(), context)?;
-        let scratch_budget = memory::scratch_budget(plan, (&graph).into(), context);
-        announce(&graph, &origin, notices, log);
-        explain_weights(&graph, log);
-        Ok(Input { graph, origin, snapshot, scratch_budget })
+        let input = admit(plan, Input { origin, snapshot, ..graph.into() }, context, log)?;
+        announce(&input.graph, &input.origin, notices, log);
+        Ok(input)
     })
+}
+
+/// Refuses a graph on which the job would pass the memory limit.
+pub(crate) fn admit(plan: &Plan, input: Input, context: &Context, log: &Log) -> Result<Input> {
+    let graph = &input.graph;
+    log.graph_size(graph.node_count(), Some(graph.link_count()));
+    context.meter.settle();
+    memory::require(plan, graph.into(), context)?;
+    Ok(Input { scratch_budget: memory::scratch_budget(plan, graph.into(), context), ..input })
 }
 
 /// One line that says how the graph was read, and then the reader's notices.
@@ -104,7 +119,7 @@ fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
     notices.into_iter().for_each(|notice| log.notice(notice));
 }
 
-fn explain_weights(graph: &Graph, log: &mut Log) {
+pub(crate) fn explain_weights(graph: &Graph, log: &mut Log) {
     let notice = match graph.weight_kind {
         _ if !graph.is_weighted() => return,
         _ if graph.sums.is_some() => {

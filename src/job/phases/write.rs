@@ -189,6 +189,8 @@ fn common_record(request: &Request, site: &Site, context: &Context) -> ResultRec
         dataset: snapshot.dataset.as_ref().map(|dataset| dataset.name.clone()),
         nodes: graph.node_count(),
         edges: graph.link_count(),
+        nodes_read: Some(site.size_as_read.nodes),
+        edges_read: Some(site.size_as_read.edges),
         method: request.record.method.as_ref().map(word),
         written_by: format!("linchpin {} on {host}", env!("CARGO_PKG_VERSION")),
         template: site.template.clone(),

@@ -84,7 +84,7 @@ impl JobSpec {
             .collect()
     }
 
-    pub(super) fn has_given_clusters(&self) -> bool {
+    pub(in crate::job) fn has_given_clusters(&self) -> bool {
         self.ranking.clusters.is_some() || self.ranking.cluster_property.is_some()
     }
 

@@ -9,6 +9,7 @@ mod outputs;
 mod selection;
 mod similarity;
 mod source;
+mod steps;
 mod task;
 mod write;
 
@@ -30,7 +31,10 @@ impl JobSpec {
     }
 
     fn plan_for(&self, task: plan::Task) -> Result<Plan> {
-        let source = self.plan_source(&task)?;
+        self.plan_with(self.plan_source(&task)?, task)
+    }
+
+    fn plan_with(&self, source: plan::Source, task: plan::Task) -> Result<Plan> {
         let outputs = self.plan_outputs(&task)?;
         let Running { seed, threads, checkpoint, dry_run, memory_limit, .. } = self.running.clone();
         ensure!(

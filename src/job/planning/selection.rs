@@ -12,7 +12,7 @@ use crate::neo4j::{Keys, Selection, quoted};
 use crate::wording::shell_word;
 
 impl Source {
-    pub(super) fn has_query(&self) -> bool {
+    pub(in crate::job) fn has_query(&self) -> bool {
         self.query.is_some() || self.query_file.is_some()
     }
 
@@ -31,7 +31,7 @@ impl Source {
         keys
     }
 
-    fn parameters(&self) -> Result<Map<String, Value>> {
+    pub(super) fn parameters(&self) -> Result<Map<String, Value>> {
         let mut parameters = Map::new();
         for pair in &self.param {
             let malformed =
@@ -87,26 +87,25 @@ impl Source {
                 })
             }
         };
-        Ok(Selection { kind, vector: vector.cloned(), parameters: self.parameters()? })
+        Ok(Selection {
+            kind,
+            vector: vector.cloned(),
+            lineage: Vec::new(),
+            parameters: self.parameters()?,
+        })
     }
 }
 
 impl JobSpec {
-    /// The job with the text of its query file, so that a worker needs no file, if that is in one
-    /// of these folders. The first counts.
-    pub fn with_query_from(mut self, folders: [Option<&Path>; 2]) -> Result<Self> {
-        let Some(name) = &self.source.query_file else { return Ok(self) };
+    /// Takes in the text of its query file, so that a worker needs no file, if that is in one of these
+    /// folders. The first counts.
+    pub fn take_query_from(&mut self, folders: [Option<&Path>; 2]) -> Result<()> {
+        let Some(name) = &self.source.query_file else { return Ok(()) };
         let mut paths = folders.into_iter().flatten().map(|folder| folder.join(name));
         if let Some(path) = paths.find(|path| path.exists()) {
             self.source.query = Some(Query::File(path).text()?);
             self.source.query_file = None;
         }
-        Ok(self)
-    }
-
-    /// The same for a job that is queued: from the current folder, or else from the job file's.
-    pub fn with_query_inside(self) -> Result<Self> {
-        let origin = self.origin.clone();
-        self.with_query_from([Some(Path::new("")), origin.as_deref().and_then(Path::parent)])
+        Ok(())
     }
 }

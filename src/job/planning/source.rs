@@ -167,7 +167,12 @@ impl JobSpec {
         only_when(&self.reading.of_files(), is_file, "a graph in a file")
     }
 
-    fn wanted(&self, task: &Task, options: ReadOptions, write: Option<&WriteBack>) -> Wanted {
+    pub(super) fn wanted(
+        &self,
+        task: &Task,
+        options: ReadOptions,
+        write: Option<&WriteBack>,
+    ) -> Wanted {
         let attributes = &self.clustering.attributes;
         let is_hybrid = |method: &Method| matches!(method, Method::Hybrid(_));
         let guesses_attributes =

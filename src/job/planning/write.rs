@@ -18,7 +18,7 @@ const ANY_SCORE: Role = Role::Score { ceiling: f64::INFINITY };
 
 impl JobSpec {
     pub(super) fn plan_write(&self, task: &Task) -> Result<Option<WriteBack>> {
-        let Writing { name, overwrite, clear_stale, cluster_nodes, write_batch } =
+        let Writing { name, overwrite, clear_stale, cluster_nodes, write_batch, max_shrink } =
             self.writing.clone();
         only_when(&self.writing, self.extras.write, "a run with --write")?;
         if !self.extras.write {
@@ -31,18 +31,23 @@ impl JobSpec {
             Usage,
             "--name must have 1 to 200 bytes"
         );
-        let policy = Policy { overwrite, clear_stale };
+        ensure!(
+            max_shrink.is_none_or(|share| (0.0..=1.0).contains(&share)),
+            Usage,
+            "--max-shrink must be a share from 0 to 1, such as 0.2 for a fifth"
+        );
+        let write = WriteBack {
+            name,
+            step: None,
+            max_shrink,
+            targets: Vec::new(),
+            policy: Policy { overwrite, clear_stale },
+            cluster_nodes: None,
+            pair_links: None,
+            batch: write_batch,
+        };
         if task.finds_pairs() {
-            let pair_links = Some(self.plan_pair_links()?);
-            let (targets, batch) = (Vec::new(), write_batch);
-            return Ok(Some(WriteBack {
-                name,
-                targets,
-                policy,
-                cluster_nodes: None,
-                pair_links,
-                batch,
-            }));
+            return Ok(Some(WriteBack { pair_links: Some(self.plan_pair_links()?), ..write }));
         }
         cluster_nodes.iter().try_for_each(|label| self.check_cluster_label(label))?;
         let mut targets = self.targets(task);
@@ -88,14 +93,7 @@ impl JobSpec {
         let cluster_nodes = cluster_nodes
             .zip(property.cloned())
             .map(|(label, property)| ClusterNodes { label, property });
-        Ok(Some(WriteBack {
-            name,
-            targets,
-            policy,
-            cluster_nodes,
-            pair_links: None,
-            batch: write_batch,
-        }))
+        Ok(Some(WriteBack { targets, cluster_nodes, ..write }))
     }
 
     fn check_cluster_label(&self, label: &String) -> Result<()> {
@@ -116,7 +114,7 @@ impl JobSpec {
     }
 
     /// Scores within clusters get names of their own, so that they are never taken for global ones.
-    fn targets(&self, task: &Task) -> Vec<Target> {
+    pub(super) fn targets(&self, task: &Task) -> Vec<Target> {
         let target = |result: &str, usual: String, role| {
             Target::new(result, self.renamed(result).unwrap_or(usual), role)
         };

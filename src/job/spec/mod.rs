@@ -1,6 +1,7 @@
 //! A job as people give it. Flags, job files and the queue all come down to one flat [`JobSpec`].
 
 mod communities;
+mod keys;
 mod nightly;
 mod outputs;
 mod reading;
@@ -13,8 +14,9 @@ mod write;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
+pub(super) use self::keys::{Keys, given, is_key_of, take_text};
 pub(crate) use self::{
     communities::Communities,
     nightly::Nightly,
@@ -27,7 +29,9 @@ pub(crate) use self::{
     write::Writing,
 };
 use super::choices::Command;
+use crate::Result;
 use crate::cluster;
+use crate::error::error;
 
 /// Stored flat, each key named as its flag.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -70,6 +74,26 @@ pub(crate) struct JobSpec {
 }
 
 impl JobSpec {
+    /// Checks each key of a job file by itself.
+    pub(super) fn accept(fields: Map<String, Value>) -> Result<Keys> {
+        keys::accepted::<Self>(fields)
+    }
+
+    pub(super) fn of_keys(keys: Keys) -> Result<Self> {
+        serde_json::from_value(keys.into()).map_err(|cause| error!(Input, "{cause}"))
+    }
+
+    /// Only what differs from the defaults.
+    pub fn to_keys(&self) -> Map<String, Value> {
+        let mut keys = Map::from_iter([("command".to_owned(), json!(self.command))]);
+        keys.extend(given(self));
+        // One key is stored as text, which is all that a release may expect.
+        if let [key] = &self.source.key[..] {
+            keys.insert("key".into(), json!(key));
+        }
+        keys
+    }
+
     pub fn uses_neo4j(&self) -> bool {
         self.source.dataset.is_some() || self.source.file.is_none()
     }
@@ -101,12 +125,4 @@ impl JobSpec {
         .into_iter()
         .flatten()
     }
-}
-
-/// The fields of `group` that differ from their defaults, named as their flags.
-pub(super) fn given<T: Serialize + Default>(group: &T) -> Map<String, Value> {
-    let usual = serde_json::to_value(T::default()).unwrap_or_default();
-    let Ok(Value::Object(mut fields)) = serde_json::to_value(group) else { return Map::new() };
-    fields.retain(|key, value| usual[key] != *value);
-    fields
 }

@@ -22,4 +22,7 @@ pub(crate) struct Writing {
     /// Write this many nodes or relationships a transaction, which keeps locks short [default: all that fit]
     #[arg(long, value_name = "N")]
     pub write_batch: Option<usize>,
+    /// Refuse to write if the nodes or edges have fallen by more than this share since the job's last run, such as 0.2
+    #[arg(long, value_name = "SHARE")]
+    pub max_shrink: Option<f64>,
 }

@@ -1,6 +1,6 @@
-//! The two kinds of transaction. An explicit one always ends in a commit or a rollback, since
-//! neo4rs would keep a dropped one's locks. One in read mode is a single query, which is the only
-//! way in which neo4rs sends that mode.
+//! The kinds of transaction. An explicit one always ends in a commit or a rollback, since neo4rs
+//! would keep a dropped one's locks. One in read mode is a single query, which is the only way in
+//! which neo4rs sends that mode. So is a user's statement that commits by itself.
 
 use std::cell::Cell;
 use std::time::Duration;
@@ -83,6 +83,39 @@ impl Database {
             Ok(Ok(()))
         })?
     }
+
+    /// Runs a statement that commits by itself. No fence can follow it, so one comes first.
+    pub(crate) fn auto_commit(
+        &self,
+        statement: Statement,
+        mut take: impl FnMut(neo4rs::Row),
+    ) -> Outcome<()> {
+        // This also finds the leader, with the tries that the statement must not have.
+        self.transaction(|_| Ok(()))?;
+        let (id, step, has_news) = (&new_tag(), &statement.step(), &Cell::new(false));
+        let pool = self.server.pool()?;
+        let call = Call {
+            database: self,
+            address: &pool.address,
+            mode: Mode::Write,
+            id,
+            step,
+            activity: statement.activity,
+            has_news,
+        };
+        let query = self.tagged(statement, id)?;
+        let _connection = self.server.take_connection();
+        let outcome = call.wait(async {
+            let mut stream = pool.graph.execute(query).await?;
+            while let Some(row) = stream.next().await? {
+                has_news.set(true);
+                take(row);
+            }
+            Ok(())
+        });
+        self.forget_bookmark();
+        outcome.inspect_err(|failure| self.server.recover_from(failure))
+    }
 }
 
 impl<'a> Transaction<'a> {
@@ -107,6 +140,19 @@ impl<'a> Transaction<'a> {
 
     /// The `row` column of every record. The stream is drained, so that a late failure is seen.
     pub fn rows<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Vec<T>> {
+        let step = statement.step();
+        let mut rows = Vec::new();
+        self.stream(statement, |row| {
+            rows.extend(row.keys().iter().any(|key| key.value == "row").then_some(row))
+        })?;
+        rows.iter().map(|row| self.database.row_of(&step, row)).collect()
+    }
+
+    pub(crate) fn stream(
+        &mut self,
+        statement: Statement,
+        mut take: impl FnMut(neo4rs::Row),
+    ) -> Outcome<()> {
         let Self { database, address, id, inner: Some(inner), .. } = self else {
             return Err(error!(Failed, "the transaction has ended").into());
         };
@@ -115,16 +161,14 @@ impl<'a> Transaction<'a> {
         let activity = statement.activity;
         let call = Call { database, address, mode: Mode::Write, id, step, activity, has_news };
         let query = database.tagged(statement, id)?;
-        let rows = call.wait(async {
+        call.wait(async {
             let mut stream = inner.execute(query).await?;
-            let mut rows = Vec::new();
             while let Some(row) = stream.next(inner.handle()).await? {
                 has_news.set(true);
-                rows.extend(row.keys().iter().any(|key| key.value == "row").then_some(row));
+                take(row);
             }
-            Ok(rows)
-        })?;
-        rows.iter().map(|row| database.row_of(step, row)).collect()
+            Ok(())
+        })
     }
 
     pub fn first<T: DeserializeOwned>(&mut self, statement: Statement) -> Outcome<Option<T>> {

@@ -11,9 +11,10 @@ mod query;
 mod screening;
 pub(crate) mod selection;
 pub(super) mod snapshot;
-mod tokens;
+pub(super) mod tokens;
 pub(super) mod user_cypher;
 mod vet;
+mod wanted;
 
 use serde_json::{Map, Value};
 
@@ -21,6 +22,7 @@ use self::check::{Check, Scheme};
 use self::nodes::Nodes;
 use self::selection::{Kind, Selection};
 use self::user_cypher::UserCypher;
+pub(crate) use self::wanted::{Wanted, Writes};
 use super::client::cell::Id;
 use super::client::columns::{Entity, IdFunction};
 use super::dataset::Dataset;
@@ -28,7 +30,7 @@ use super::survey::catalog::{Catalog, NameKind, UnknownName};
 use super::{Database, Snapshot};
 use crate::Result;
 use crate::error::ensure;
-use crate::formats::{Direction, Loaded, ReadOptions};
+use crate::formats::{Direction, Loaded};
 use crate::graph::{GraphBuilder, WeightKind};
 use crate::wording::{error_with_flags, with_flags};
 
@@ -36,39 +38,6 @@ use crate::wording::{error_with_flags, with_flags};
 pub(crate) const CLUSTER_MARK: &str = "linchpinLedger";
 /// The property by which our relationships are known. Only a job that names their type reads them.
 pub(crate) const LINK_MARK: &str = "linchpinLink";
-
-/// What to read beyond the edges.
-#[derive(Default)]
-pub(crate) struct Wanted {
-    /// Of these, direction and weights apply.
-    pub options: ReadOptions,
-    /// Node properties; `None` for all.
-    pub properties: Option<Vec<String>>,
-    /// Properties of clusters, whose lists are read as JSON.
-    pub lists: Vec<String>,
-    /// Properties that must exist, each with the flag that names it.
-    pub required: Vec<(&'static str, String)>,
-    /// Results and keys, which are no attributes.
-    pub ignored: Vec<String>,
-    /// Results alone, which say nothing of who a node is.
-    pub results: Vec<String>,
-    pub writes: Writes,
-    /// The properties that will be written or removed.
-    pub stored: Vec<String>,
-    /// The type of the relationships that will be written.
-    pub written_type: Option<String>,
-    /// Where hubs are kept, the largest within this size needs a name too.
-    pub max_hub: Option<usize>,
-}
-
-/// What results will be written onto.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Writes {
-    #[default]
-    Nothing,
-    Nodes,
-    Relationships,
-}
 
 /// Is told how many nodes, edges and numbers in vectors there are before memory is spent on them, and
 /// may refuse.

@@ -15,8 +15,19 @@ pub(crate) struct Selection {
     pub kind: Kind,
     /// The property by which the nodes are compared. Their relationships are then not read.
     pub vector: Option<String>,
+    /// What the steps of a job have made of the graph since it was read. It counts only for the identity.
+    pub lineage: Vec<Derivation>,
     /// For the user's own Cypher.
     pub parameters: Map<String, Value>,
+}
+
+/// Its form is part of a stored identity.
+#[derive(Clone, PartialEq, Serialize)]
+pub(crate) enum Derivation {
+    Pairs,
+    /// By this comparison.
+    Kept(String),
+    Embeddings,
 }
 
 #[derive(Clone)]
@@ -118,11 +129,41 @@ impl Selection {
             }
             Kind::Query { query, .. } => query.text()?.into(),
         };
-        Ok(if self.vector.is_some() {
+        let choice = if self.vector.is_some() {
             json!({ "nodes": choice, "vector": self.vector })
         } else {
             choice
+        };
+        Ok(if self.lineage.is_empty() {
+            choice
+        } else {
+            json!({ "read": choice, "lineage": self.lineage })
         })
+    }
+
+    /// Whether it surely has every node of the other, or most of them.
+    pub fn has_the_nodes_of(&self, other: &Self) -> bool {
+        let keeps = |selection: &Self| {
+            Vec::from_iter(
+                selection
+                    .lineage
+                    .iter()
+                    .filter(|entry| matches!(entry, Derivation::Kept(_)))
+                    .cloned(),
+            )
+        };
+        let has_them_as_read = match (&self.kind, &other.kind) {
+            (Kind::Labelled(own), Kind::Labelled(theirs)) if own.conditions.node.is_none() => {
+                theirs.labels.iter().any(|label| own.labels.contains(label))
+            }
+            _ => {
+                let as_read = |selection: &Self| {
+                    Self { lineage: Vec::new(), ..selection.clone() }.identity().ok()
+                };
+                as_read(self).is_some() && as_read(self) == as_read(other)
+            }
+        };
+        has_them_as_read && keeps(other).starts_with(&keeps(self))
     }
 
     /// What this selection and the other may both take nodes from.

@@ -52,6 +52,18 @@ impl Snapshot {
         self.ids.len()
     }
 
+    /// For a step that takes these `nodes` of the graph, or all. What they hold may have changed by then.
+    pub fn for_later_step(&self, nodes: Option<&[u32]>) -> Self {
+        let mut later = Self { stored: None, ..self.clone() };
+        if let Some(nodes) =
+            nodes.filter(|_| self.scheme.entity == Entity::Node && !self.ids.is_empty())
+        {
+            later.ids = nodes.iter().map(|&node| self.ids[node as usize].clone()).collect();
+            later.checks = nodes.iter().map(|&node| self.checks[node as usize]).collect();
+        }
+        later
+    }
+
     pub fn entities(&self) -> &'static str {
         match self.scheme.entity {
             Entity::Node => "nodes",

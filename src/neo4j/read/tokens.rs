@@ -1,12 +1,12 @@
 //! Cuts Cypher into names and symbols.
 
 #[derive(PartialEq)]
-pub(super) enum Token {
+pub(in crate::neo4j) enum Token {
     Name(String),
     Symbol(char),
 }
 
-pub(super) fn tokens(text: &str) -> Vec<Token> {
+pub(in crate::neo4j) fn tokens(text: &str) -> Vec<Token> {
     placed_tokens(text).0
 }
 
@@ -53,4 +53,13 @@ pub(super) fn placed_tokens(mut text: &str) -> (Vec<Token>, Vec<usize>) {
         text = &rest[length..];
     }
     (tokens, starts)
+}
+
+/// Each `$name`, as often as it stands there.
+pub(crate) fn parameter_names(text: &str) -> Vec<String> {
+    let named = |pair: &[Token]| match pair {
+        [Token::Symbol('$'), Token::Name(name)] => Some(name.clone()),
+        _ => None,
+    };
+    tokens(text).windows(2).filter_map(named).collect()
 }

@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value};
 
-use super::tokens::{Token, tokens};
+use super::tokens::{Token, parameter_names, tokens};
 use crate::Result;
 use crate::error::error;
 use crate::neo4j::survey::catalog::{Catalog, NameKind, UnknownName};
@@ -14,6 +14,8 @@ pub(crate) enum Role {
     NodeCondition,
     RelationshipCondition,
     Query,
+    /// That of a step, which may write. Here it is only planned.
+    Statement,
 }
 
 pub(crate) struct UserCypher<'a> {
@@ -27,6 +29,7 @@ impl UserCypher<'_> {
             Role::NodeCondition => "--where",
             Role::RelationshipCondition => "--relationship-where",
             Role::Query => "--query",
+            Role::Statement => "the key \"cypher\"",
         }
     }
 
@@ -35,17 +38,13 @@ impl UserCypher<'_> {
         let frame = match self.role {
             Role::NodeCondition => "EXPLAIN MATCH (n) WHERE\n<<text>>\nRETURN 1",
             Role::RelationshipCondition => "EXPLAIN MATCH ()-[r]->() WHERE\n<<text>>\nRETURN 1",
-            Role::Query => "EXPLAIN\n<<text>>",
+            Role::Query | Role::Statement => "EXPLAIN\n<<text>>",
         };
         let statement = Statement::new(self.flag(), frame, parameters.clone().into());
         self.plan(database, &statement.fill(&[("text", self.text)]))?;
         // The server plans a query without its parameters.
-        let missing = tokens(self.text).windows(2).find_map(|pair| match pair {
-            [Token::Symbol('$'), Token::Name(name)] if !parameters.contains_key(name) => {
-                Some(name.clone())
-            }
-            _ => None,
-        });
+        let missing =
+            parameter_names(self.text).into_iter().find(|name| !parameters.contains_key(name));
         missing.map_or(Ok(()), |name| {
             Err(error!(Input, "{} uses ${name}; give it with --param {name}=JSON", self.flag()))
         })
@@ -114,7 +113,7 @@ impl UserCypher<'_> {
         let mut entities = match self.role {
             Role::NodeCondition => vec!["n"],
             Role::RelationshipCondition => vec!["r"],
-            Role::Query => Vec::new(),
+            Role::Query | Role::Statement => Vec::new(),
         };
         let mut names = Vec::new();
         for at in 0..tokens.len() {

@@ -43,7 +43,15 @@ impl Applying<'_> {
     pub fn run(&self, Changes { steps, mut nodes, .. }: Changes, tally: &mut Tally) -> Outcome<()> {
         let database = &self.site.database;
         let job = |record: &ResultRecord| {
-            json!([record.name, record.schedule, record.selection, record.result])
+            json!([
+                record.name,
+                record.schedule,
+                record.step,
+                record.selection,
+                record.result,
+                record.nodes_read,
+                record.edges_read
+            ])
         };
         let mut is_recorded = job(&self.record) == job(&self.seen.roll.record);
         let mut version = self.seen.roll.record.version.clone();

@@ -134,14 +134,26 @@ impl Site<'_> {
         delivery: &Delivery,
     ) -> ResultRecord {
         let target = Target::new("", place.subject(), Role::Flag);
-        let ResultRecord { job, source, labels, edges, written_by, template, .. } =
-            (delivery.describe)(&target);
+        let ResultRecord {
+            job,
+            source,
+            labels,
+            edges,
+            nodes_read,
+            edges_read,
+            written_by,
+            template,
+            ..
+        } = (delivery.describe)(&target);
         let after = |cluster: &Community| cluster.id.parse::<i64>().ok()?.checked_add(1);
         ResultRecord {
             key: last.key.clone(),
             property: target.property,
             result: place.property.clone(),
             name: self.job.name.clone(),
+            step: self.job.step.clone(),
+            nodes_read,
+            edges_read,
             schedule: self.job.schedule.clone().or_else(|| last.schedule.clone()),
             selection: self.job.selection.clone(),
             nodes: clusters.top().iter().map(|cluster| cluster.members.len()).sum(),

@@ -16,6 +16,8 @@ pub(crate) struct ResultRecord {
     /// The job's `--name`.
     pub name: Option<String>,
     pub schedule: Option<String>,
+    /// Its step's name, where another step of the job writes under the same name.
+    pub step: Option<String>,
     /// The queued job that wrote last.
     pub job: Option<String>,
     pub source: String,
@@ -23,6 +25,9 @@ pub(crate) struct ResultRecord {
     pub dataset: Option<String>,
     pub nodes: usize,
     pub edges: usize,
+    /// Of the graph that was read, which an earlier step may have turned into another.
+    pub nodes_read: Option<usize>,
+    pub edges_read: Option<usize>,
     pub changed: usize,
     pub method: Option<String>,
     pub clusterer: Option<String>,
@@ -74,10 +79,11 @@ impl ResultRecord {
 
     /// The job, for people.
     pub fn owner(&self) -> String {
-        match (&self.name, &self.schedule) {
+        let job = match (&self.name, &self.schedule) {
             (Some(name), _) => format!("the job {name:?}"),
             (None, Some(schedule)) => format!("the schedule {schedule:?}"),
             (None, None) => format!("another job on {}", self.source),
-        }
+        };
+        self.step.as_ref().map_or(job.clone(), |step| format!("the step {step:?} of {job}"))
     }
 }

@@ -157,6 +157,7 @@ impl Site<'_> {
             property: place.subject(),
             result: place.property.clone(),
             name: self.job.name.clone(),
+            step: self.job.step.clone(),
             schedule: self.job.schedule.clone(),
             selection: self.job.selection.clone(),
             graph: diff::digest_of(pairs.all()),

@@ -12,6 +12,7 @@ use crate::neo4j::survey::catalog::{Catalog, NameKind};
 use crate::neo4j::{Cell, Columns, Entity, Id, IdFunction, LINK_MARK, Reading, cypher, quoted};
 use crate::store::ledger::record::ResultRecord;
 use crate::store::ledger::storage;
+use crate::store::shrinkage::GraphSize;
 use crate::store::site::Site;
 use crate::store::target::PairLinks;
 
@@ -38,6 +39,12 @@ impl StoredPairs {
         self.remarks.clone()
     }
 
+    /// As this job's last run read it, or the run whose relationships it takes over.
+    pub fn last_size(&self) -> Option<GraphSize> {
+        let own = Some(&self.record).filter(|record| !record.version.is_empty());
+        own.or(self.inherited.first().map(|(record, _)| record)).map(GraphSize::as_read_for)
+    }
+
     pub(super) fn job(&self) -> Job {
         job_of(&self.record)
     }
@@ -48,6 +55,8 @@ impl StoredPairs {
         (&old.name, &old.selection, &old.inputs, &old.graph)
             == (&new.name, &new.selection, &new.inputs, &new.graph)
             && (new.schedule.is_none() || new.schedule == old.schedule)
+            && (&old.step, old.nodes_read, old.edges_read)
+                == (&new.step, new.nodes_read, new.edges_read)
             && old.entries == Some(self.links.len())
     }
 }

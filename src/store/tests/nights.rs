@@ -93,7 +93,11 @@ fn selects(run: &Run, node: &Node) -> bool {
 
 fn job_id(run: &Run) -> JobId {
     let name = (run.job < 3).then(|| run.job.to_string());
-    JobId { selection: name.clone().unwrap_or(format!("from {}", run.seed)), name, schedule: None }
+    JobId {
+        selection: name.clone().unwrap_or(format!("from {}", run.seed)),
+        name,
+        ..JobId::default()
+    }
 }
 
 impl Database {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::chart::{self, Bar};
 use crate::error::error;
-use crate::job::{Record, TopMovement};
+use crate::job::{Record, StepRecord, TopMovement};
 use crate::worker::queue::{Job, Queue, State};
 use crate::worker::schedule::Schedule;
 use crate::worker::status::{Problem, Run, ScheduleStatus, Status, span};
@@ -99,7 +99,7 @@ fn summary(row: &ScheduleStatus, status: &Status, problems: &[Problem]) -> Value
     json!({
         "name": schedule.name,
         "query": String::from_iter(url::form_urlencoded::byte_serialize(schedule.name.as_bytes())),
-        "times": format!("{} ({})", schedule.cron, schedule.time_zone),
+        "times": schedule.after.as_ref().map_or_else(|| format!("{} ({})", schedule.cron, schedule.time_zone), |leader| format!("runs when {leader} has succeeded")),
         "needs_a_person": problems.iter().any(|problem| problem.is_about(&schedule.name)),
         "now": row.under_way.as_ref().map(|job| job.state),
         "outcome": row.last_outcome(),
@@ -143,22 +143,38 @@ impl<'a> RunView<'a> {
 
     fn describe(&self) -> Value {
         let Self { job, record, size, .. } = self;
+        let step = |step: &StepRecord| {
+            json!({
+                "name": step.name,
+                "state": step.state,
+                "outcome": step.outcome(job.state != State::Running),
+                "details": step.run.as_ref().map(details),
+            })
+        };
         json!({
             "id": job.id,
             "state": job.state,
             "started": self.started,
             "took": self.milliseconds.map(span),
-            "nodes": size.nodes.map(grouped),
-            "edges": size.edges.map(grouped),
+            "nodes": size.nodes.filter(|&nodes| nodes > 0 || record.steps.is_empty()).map(grouped),
+            "edges": size.edges.filter(|&edges| edges > 0 || record.steps.is_empty()).map(grouped),
             "changed": record.changed.map(grouped),
             "stage": job.stage,
             "error": job.error,
-            "phases": record.phase_times(),
-            "notices": record.notices,
-            "top": record.top_movement,
-            "clusters": record.cluster_changes.as_ref().map(|changes| json!({ "counts": changes.counts(), "named": changes.named() })),
+            "details": details(record),
+            "steps": Vec::from_iter(record.steps.iter().map(step)),
         })
     }
+}
+
+/// Of a job, or of one of its steps.
+fn details(record: &Record) -> Value {
+    json!({
+        "phases": record.phase_times(),
+        "notices": record.notices,
+        "top": record.top_movement,
+        "clusters": record.cluster_changes.as_ref().map(|changes| json!({ "counts": changes.counts(), "named": changes.named() })),
+    })
 }
 
 /// A job that writes compares its top with the stored one. For others the records, newest first, tell.

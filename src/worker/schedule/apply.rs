@@ -1,11 +1,11 @@
-//! Makes the stored schedules match a folder, in one transaction.
+//! Changes the stored schedules, such as to match a folder, in one transaction.
 
 use foldhash::HashMap;
 use serde_json::json;
 
 use super::difference::{self, Action, Step};
 use super::folder::Folder;
-use super::{Definition, Schedule, starting};
+use super::{Definition, Schedule, order};
 use crate::Result;
 use crate::error::error;
 use crate::job::SPEC_VERSION;
@@ -43,12 +43,12 @@ impl Folder {
 impl Definition {
     /// The history, the pause and, under the same times, the next run stay.
     pub(super) fn in_place_of(&self, old: Option<Schedule>, now: i64) -> Result<Schedule> {
-        let Self { name, cron, time_zone, spec } = self.clone();
+        let Self { name, trigger, time_zone, spec } = self.clone();
         let mut old = old.unwrap_or_default();
-        if (&old.cron, &old.time_zone) != (&cron, &time_zone) {
-            (old.next_run, old.active_since) = starting(&cron, &time_zone, now)?;
+        if (old.trigger(), &old.time_zone) != (trigger.clone(), &time_zone) {
+            old.start(trigger, time_zone, now)?;
         }
-        Ok(Schedule { name, cron, time_zone, spec, spec_version: SPEC_VERSION, ..old })
+        Ok(Schedule { name, spec, spec_version: SPEC_VERSION, ..old })
     }
 }
 
@@ -59,16 +59,31 @@ fn by_name(schedules: Vec<Schedule>) -> HashMap<String, Schedule> {
 impl Queue {
     /// What [`Self::apply`] would do.
     pub fn preview(&self, folder: &Folder, prune: bool) -> Result<Applied> {
-        folder.applied_to(&self.schedules()?, prune, self.reader.now()?)
+        let stored = self.schedules()?;
+        let applied = folder.applied_to(&stored, prune, self.reader.now()?)?;
+        order::check(&stored, &applied.schedules).and(Ok(applied))
     }
 
     pub fn apply(&self, folder: &Folder, prune: bool) -> Result<Applied> {
         let now = self.reader.now()?;
-        Ok(self.writer.transaction(|transaction| {
-            let stored = transaction.rows(cypher!("schedule/lock_all"))?;
-            let applied = folder.applied_to(&stored, prune, now)?;
-            store(transaction, stored, &applied.schedules)?;
+        self.rearrange(|schedules| {
+            let applied = folder.applied_to(schedules, prune, now)?;
+            schedules.clone_from(&applied.schedules);
             Ok(applied)
+        })
+    }
+
+    /// All are locked meanwhile, since whether one may change depends on the others.
+    pub(super) fn rearrange<T>(
+        &self,
+        change: impl Fn(&mut Vec<Schedule>) -> Result<T>,
+    ) -> Result<T> {
+        Ok(self.writer.transaction(|transaction| {
+            let stored: Vec<Schedule> = transaction.rows(cypher!("schedule/lock_all"))?;
+            let mut changed = stored.clone();
+            let value = change(&mut changed)?;
+            order::check(&stored, &changed)?;
+            store(transaction, stored, &changed).and(Ok(value))
         })?)
     }
 }

@@ -7,6 +7,12 @@ use jiff::{Timestamp, ToSpan};
 use crate::Result;
 use crate::error::{ensure, error};
 
+pub(super) fn zone(name: &str) -> Result<TimeZone> {
+    TimeZone::get(name).map_err(|_| {
+        error!(Usage, "--time-zone {name:?} is not a zone such as Europe/Budapest or UTC")
+    })
+}
+
 /// The first firing after `now`, both in milliseconds since 1970.
 ///
 /// A time of day that a clock change skips fires when the gap ends, and one that it repeats fires
@@ -19,9 +25,7 @@ pub(crate) fn next_run(cron: &str, time_zone: &str, now: i64) -> Result<i64> {
         "--cron {cron:?} must have five fields: minute, hour, day of month, month, day of week"
     );
     let pattern: Cron = cron.parse().map_err(|cause| invalid(&cause))?;
-    let zone = TimeZone::get(time_zone).map_err(|_| {
-        error!(Usage, "--time-zone {time_zone:?} is not a zone such as Europe/Budapest or UTC")
-    })?;
+    let zone = zone(time_zone)?;
     let now = Timestamp::from_second(now.div_euclid(1000)).map_err(|cause| invalid(&cause))?;
     let following = |after: Timestamp, zone: TimeZone| {
         let next = pattern.find_next_occurrence(&after.to_zoned_datetime(zone), false);

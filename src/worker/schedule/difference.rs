@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{Definition, Schedule};
-use crate::job::JobSpec;
+use super::{Definition, Schedule, Trigger};
+use crate::job::Workflow;
 
 /// The key under which a schedule is shown to pass to another folder.
 const OWNER: &str = "owner";
@@ -78,11 +78,22 @@ pub(super) fn steps(
 
 /// As a job file has them. The job is parsed, since an earlier release may have worded it otherwise.
 fn keys(definition: &Definition) -> Map<String, Value> {
-    let times = [("cron", &definition.cron), ("time-zone", &definition.time_zone)];
+    let trigger = match &definition.trigger {
+        Trigger::Cron(cron) => ("cron", cron),
+        Trigger::After(leader) => ("after", leader),
+    };
+    let times = [trigger, ("time-zone", &definition.time_zone)];
     let mut keys = Map::from_iter(times.map(|(key, text)| (key.into(), text.as_str().into())));
-    match JobSpec::from_json(&definition.spec).map(|spec| spec.to_json()) {
+    match Workflow::from_json(&definition.spec).map(|job| job.to_json()) {
         Ok(Value::Object(fields)) => keys.extend(fields),
         _ => drop(keys.insert("job".into(), definition.spec.as_str().into())),
+    }
+    let steps: Vec<Map<String, Value>> = keys
+        .shift_remove("step")
+        .and_then(|steps| serde_json::from_value(steps).ok())
+        .unwrap_or_default();
+    for (step, number) in steps.into_iter().zip(1..) {
+        keys.extend(step.into_iter().map(|(key, value)| (format!("step {number}: {key}"), value)));
     }
     keys
 }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Definition;
+use super::{Definition, Trigger};
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::job::{JobFile, JobSpec};
+use crate::job::{JobFile, Workflow};
 use crate::settings::DEFAULT_FILE;
 
 pub(crate) struct Folder {
@@ -17,7 +17,7 @@ pub(crate) struct Folder {
 
 pub(crate) struct Entry {
     pub path: PathBuf,
-    pub spec: JobSpec,
+    pub job: Workflow,
     pub definition: Definition,
 }
 
@@ -59,29 +59,29 @@ fn is_job_file(path: &Path) -> bool {
 
 impl Entry {
     fn read(path: PathBuf) -> Result<Self> {
-        let JobFile { spec, cron, time_zone } = JobFile::read(&path)?;
+        let JobFile { job, cron, after, time_zone } = JobFile::read(&path)?;
         let define = || {
             let name = path.file_stem().and_then(|name| name.to_str());
             let name = name.ok_or_else(|| error!(Input, "its name is not valid Unicode"))?;
-            let cron = cron.ok_or_else(|| {
+            let trigger = Trigger::of(cron, after).ok_or_else(|| {
                 error!(
                     Input,
-                    "it does not say when to run; add a line such as cron = \"30 2 * * *\""
+                    "it does not say when to run; add a line such as cron = \"30 2 * * *\", or after = \"NAME\""
                 )
             })?;
-            let spec = spec.with_query_from([path.parent(), Some(Path::new(""))])?;
-            if let Some(missing) = &spec.source.query_file {
+            let job = job.with_queries_from([path.parent(), Some(Path::new(""))])?;
+            if let Some(missing) = job.specs().find_map(|spec| spec.source.query_file.as_ref()) {
                 let missing = missing.display();
                 return Err(error!(
                     Input,
                     "the query file {missing} is not there, beside the job file"
                 ));
             }
-            Ok((Definition::new(name, cron, time_zone, &spec)?, spec))
+            Ok((Definition::new(name, trigger, time_zone, &job)?, job))
         };
         // The fault is the file's, not the command line's.
-        let (definition, spec) =
+        let (definition, job) =
             define().map_err(|cause| error!(Input, "{}: {cause}", path.display()))?;
-        Ok(Self { path, spec, definition })
+        Ok(Self { path, job, definition })
     }
 }

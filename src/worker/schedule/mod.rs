@@ -3,35 +3,49 @@
 //! A schedule stores its next run. Whichever worker first moves that time on also queues the job,
 //! in the same transaction. The new time is the first after now, so missed firings collapse into
 //! one.
+//!
+//! A schedule that runs after another stores the last success of that one which it has followed, and
+//! that moves on in the same way.
 
 mod apply;
 mod conflict;
 pub(super) mod cron;
 mod difference;
 mod folder;
+mod order;
 
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 
 pub(crate) use self::conflict::Writers;
 use self::cron::next_run;
 pub(crate) use self::difference::{Action, KeyChange, Step};
 pub(crate) use self::folder::Folder;
+pub(crate) use self::order::Order;
 use super::files::storable;
 use super::queue::{Job, Queue, State, new_job_id};
 use crate::error::{ensure, error};
-use crate::job::{JobSpec, SPEC_VERSION};
+use crate::job::{SPEC_VERSION, Workflow};
 use crate::neo4j::cypher;
 use crate::{Error, Result};
+
+/// The next run of a schedule that runs after another. Workers of earlier releases then leave it alone.
+const NEVER: i64 = (1 << 53) - 1;
 
 /// Times are milliseconds since 1970 on the server's clock.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct Schedule {
     pub name: String,
+    /// Empty where it runs after another.
     pub cron: String,
+    pub after: Option<String>,
+    /// The last success of that one for which it has queued a job.
+    pub followed_at: Option<i64>,
+    /// That one's last success, in a list of all schedules.
+    #[serde(skip)]
+    pub leader_success_at: Option<i64>,
     pub time_zone: String,
     pub spec: String,
     pub spec_version: u64,
@@ -51,11 +65,32 @@ pub(crate) struct Schedule {
     pub failures_in_a_row: u64,
 }
 
+/// What starts a schedule's job.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Trigger {
+    Cron(String),
+    /// Each success of the schedule of this name.
+    After(String),
+}
+
+impl Trigger {
+    pub fn of(cron: Option<String>, after: Option<String>) -> Option<Self> {
+        after.map(Self::After).or(cron.map(Self::Cron))
+    }
+
+    fn next_run(&self, time_zone: &str, now: i64) -> Result<i64> {
+        match self {
+            Self::Cron(cron) => next_run(cron, time_zone, now),
+            Self::After(_) => cron::zone(time_zone).and(Ok(NEVER)),
+        }
+    }
+}
+
 /// What a user says of a schedule, checked.
 #[derive(Clone)]
 pub(crate) struct Definition {
     name: String,
-    cron: String,
+    trigger: Trigger,
     time_zone: String,
     /// As it is stored.
     spec: String,
@@ -64,9 +99,9 @@ pub(crate) struct Definition {
 impl Definition {
     pub fn new(
         name: &str,
-        cron: String,
+        trigger: Trigger,
         time_zone: Option<String>,
-        spec: &JobSpec,
+        spec: &Workflow,
     ) -> Result<Self> {
         ensure!(
             !name.trim().is_empty() && name.len() <= 200,
@@ -74,29 +109,53 @@ impl Definition {
             "a schedule's name must have 1 to 200 bytes"
         );
         let time_zone = time_zone.unwrap_or_else(|| "UTC".into());
-        next_run(&cron, &time_zone, Timestamp::now().as_millisecond())?;
-        Ok(Self { name: name.into(), cron, time_zone, spec: storable(spec)? })
+        trigger.next_run(&time_zone, Timestamp::now().as_millisecond())?;
+        Ok(Self { name: name.into(), trigger, time_zone, spec: storable(spec)? })
     }
 }
 
 /// What `schedule update` may change.
 pub(crate) struct Changes<'a> {
-    pub cron: Option<&'a str>,
+    pub trigger: Option<Trigger>,
     pub time_zone: Option<&'a str>,
-    pub spec: Option<&'a JobSpec>,
+    pub job: Option<&'a Workflow>,
 }
 
 impl Schedule {
     /// The first firing that has not been followed by a success.
     pub fn due_since(&self) -> i64 {
         let after = self.last_success_at.max(self.active_since);
-        let due = after.and_then(|after| next_run(&self.cron, &self.time_zone, after).ok());
+        let due = match self.after {
+            Some(_) => self.leader_success_at.filter(|&success| Some(success) > after),
+            None => after.and_then(|after| next_run(&self.cron, &self.time_zone, after).ok()),
+        };
         due.unwrap_or(self.next_run)
     }
 
+    /// The success of the schedule that it runs after, if no job has been queued for that yet.
+    pub fn unfollowed_success(&self) -> Option<i64> {
+        self.leader_success_at
+            .filter(|&success| Some(success) > self.followed_at.max(self.active_since))
+    }
+
+    fn trigger(&self) -> Trigger {
+        self.after.clone().map_or_else(|| Trigger::Cron(self.cron.clone()), Trigger::After)
+    }
+
+    /// Makes it start `now`. What was due before is not made up for.
+    fn start(&mut self, trigger: Trigger, time_zone: String, now: i64) -> Result<()> {
+        (self.next_run, self.active_since) = (trigger.next_run(&time_zone, now)?, Some(now));
+        (self.cron, self.after) = match trigger {
+            Trigger::Cron(cron) => (cron, None),
+            Trigger::After(leader) => (String::new(), Some(leader)),
+        };
+        self.time_zone = time_zone;
+        Ok(())
+    }
+
     fn definition(&self) -> Definition {
-        let Self { name, cron, time_zone, spec, .. } = self.clone();
-        Definition { name, cron, time_zone, spec }
+        let Self { name, time_zone, spec, .. } = self.clone();
+        Definition { name, trigger: self.trigger(), time_zone, spec }
     }
 
     pub fn in_its_zone(&self, time: i64) -> Option<ZonedDateTime> {
@@ -104,16 +163,12 @@ impl Schedule {
     }
 
     pub fn next_run_for_people(&self) -> String {
-        match self.in_its_zone(self.next_run).filter(|_| !self.paused) {
-            Some(time) => time.strftime("%a %Y-%m-%d %H:%M %Z").to_string(),
-            None => "paused".into(),
+        match (&self.after, self.in_its_zone(self.next_run)) {
+            (Some(leader), _) if !self.paused => format!("after {leader}"),
+            (None, Some(time)) if !self.paused => time.strftime("%a %Y-%m-%d %H:%M %Z").to_string(),
+            _ => "paused".into(),
         }
     }
-}
-
-/// The next run and the start of a schedule that gets these times now.
-fn starting(cron: &str, time_zone: &str, now: i64) -> Result<(i64, Option<i64>)> {
-    Ok((next_run(cron, time_zone, now)?, Some(now)))
 }
 
 fn unknown(name: &str) -> Error {
@@ -124,18 +179,29 @@ impl Queue {
     pub fn add_schedule(&self, definition: &Definition) -> Result<Schedule> {
         let name = &definition.name;
         let schedule = definition.in_place_of(None, self.reader.now()?)?;
-        let added = self.writer.write::<bool>(cypher!("schedule/add", { "schedule": schedule }))?;
-        ensure!(
-            added.is_some(),
-            Input,
-            "the schedule {name:?} exists; change it with `linchpin schedule update`, or choose \
-             another name"
-        );
-        Ok(schedule)
+        self.rearrange(|schedules| {
+            ensure!(
+                schedules.iter().all(|other| other.name != *name),
+                Input,
+                "the schedule {name:?} exists; change it with `linchpin schedule update`, or choose \
+                 another name"
+            );
+            schedules.push(schedule.clone());
+            Ok(schedule.clone())
+        })
     }
 
     pub fn schedules(&self) -> Result<Vec<Schedule>> {
-        self.reader.read(cypher!("schedule/list", { "name": null }))
+        let mut schedules: Vec<Schedule> =
+            self.reader.read(cypher!("schedule/list", { "name": null }))?;
+        let order = Order::of(&schedules);
+        let successes =
+            Vec::from_iter(schedules.iter().map(|own| order.leaders(own).next()?.last_success_at));
+        schedules
+            .iter_mut()
+            .zip(successes)
+            .for_each(|(schedule, success)| schedule.leader_success_at = success);
+        Ok(schedules)
     }
 
     pub fn schedule(&self, name: &str) -> Result<Schedule> {
@@ -155,65 +221,95 @@ impl Queue {
         Ok(zone.unwrap_or_else(TimeZone::system).to_datetime(time).date())
     }
 
-    fn change_schedule(&self, name: &str, changes: &Value) -> Result<Schedule> {
-        let statement = cypher!("schedule/update", { "name": name, "changes": changes });
-        self.writer.write(statement)?.ok_or_else(|| unknown(name))
-    }
-
-    /// The fields of a schedule that starts now with these times.
-    fn starting(&self, cron: &str, time_zone: &str) -> Result<Value> {
-        let (next, now) = starting(cron, time_zone, self.reader.now()?)?;
-        Ok(json!({ "cron": cron, "timeZone": time_zone, "nextRun": next, "activeSince": now }))
+    /// `change` is told the time.
+    fn change_schedule(
+        &self,
+        name: &str,
+        change: impl Fn(&mut Schedule, i64) -> Result<()>,
+    ) -> Result<Schedule> {
+        let now = self.reader.now()?;
+        self.rearrange(|schedules| {
+            let schedule = schedules
+                .iter_mut()
+                .find(|schedule| schedule.name == name)
+                .ok_or_else(|| unknown(name))?;
+            change(schedule, now).map(|()| schedule.clone())
+        })
     }
 
     pub fn update_schedule(&self, name: &str, changes: &Changes) -> Result<Schedule> {
-        let old = self.schedule(name)?;
-        let mut fields = match (changes.cron, changes.time_zone) {
-            (None, None) => json!({}),
-            (cron, zone) => {
-                self.starting(cron.unwrap_or(&old.cron), zone.unwrap_or(&old.time_zone))?
+        let spec = changes.job.map(storable).transpose()?;
+        self.change_schedule(name, |schedule, now| {
+            if changes.trigger.is_some() || changes.time_zone.is_some() {
+                let trigger = changes.trigger.clone().unwrap_or_else(|| schedule.trigger());
+                let time_zone = changes.time_zone.unwrap_or(&schedule.time_zone).to_owned();
+                schedule.start(trigger, time_zone, now)?;
             }
-        };
-        if let Some(spec) = changes.spec {
-            fields["spec"] = storable(spec)?.into();
-            fields["specVersion"] = SPEC_VERSION.into();
-        }
-        self.change_schedule(name, &fields)
+            if let Some(spec) = &spec {
+                (schedule.spec, schedule.spec_version) = (spec.clone(), SPEC_VERSION);
+            }
+            Ok(())
+        })
     }
 
     pub fn pause_schedule(&self, name: &str) -> Result<Schedule> {
-        self.change_schedule(name, &json!({ "paused": true }))
+        self.change_schedule(name, |schedule, _| {
+            schedule.paused = true;
+            Ok(())
+        })
     }
 
-    /// What was due during the pause is not made up for.
     pub fn resume_schedule(&self, name: &str) -> Result<Schedule> {
-        let old = self.schedule(name)?;
-        if !old.paused {
-            return Ok(old);
-        }
-        let mut fields = self.starting(&old.cron, &old.time_zone)?;
-        fields["paused"] = false.into();
-        self.change_schedule(name, &fields)
+        self.change_schedule(name, |schedule, now| match std::mem::take(&mut schedule.paused) {
+            true => schedule.start(schedule.trigger(), schedule.time_zone.clone(), now),
+            false => Ok(()),
+        })
     }
 
     pub fn remove_schedule(&self, name: &str) -> Result<()> {
-        let removed = self.writer.write::<bool>(cypher!("schedule/remove", { "name": name }))?;
-        removed.map(drop).ok_or_else(|| unknown(name))
+        self.rearrange(|schedules| {
+            let at = schedules
+                .iter()
+                .position(|schedule| schedule.name == name)
+                .ok_or_else(|| unknown(name))?;
+            schedules.remove(at);
+            Ok(())
+        })
     }
 
-    /// Queues the schedule's job unless one is under way, and returns its id. `turn` is the time
-    /// that is due and the next one.
-    fn fire(&self, name: &str, turn: Option<(i64, i64)>) -> Result<Option<String>> {
+    /// Queues the schedule's job unless one is under way, and returns its id. `turn` is the time that is
+    /// due and the next one, and `success` that of the schedule which it runs after.
+    fn fire(
+        &self,
+        name: &str,
+        turn: Option<(i64, i64)>,
+        success: Option<i64>,
+    ) -> Result<Option<String>> {
         let id = new_job_id();
         let (due, next) = turn.unzip();
-        let statement =
-            cypher!("schedule/fire", { "name": name, "due": due, "next": next, "id": id });
+        let statement = cypher!("schedule/fire", { "name": name, "due": due, "next": next, "success": success, "id": id });
         Ok(self.writer.write::<bool>(statement)?.map(|_| id))
+    }
+
+    /// Queues a job for each of the schedules that runs after one which has succeeded.
+    pub fn fire_followers(&self, schedules: &[Schedule]) -> Result<()> {
+        for schedule in schedules.iter().filter(|schedule| !schedule.paused) {
+            let Some(success) = schedule.unfollowed_success() else { continue };
+            if let Some(id) = self.fire(&schedule.name, None, Some(success))? {
+                tracing::info!(
+                    job = id,
+                    schedule = schedule.name,
+                    after = schedule.after,
+                    "queued by its schedule"
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Fires once, even while paused, and leaves the next run as it is.
     pub fn run_schedule(&self, name: &str) -> Result<String> {
-        match self.fire(name, None)? {
+        match self.fire(name, None, None)? {
             Some(id) => Ok(id),
             None => {
                 let job = self.schedule(name)?.last_job.unwrap_or_default();
@@ -232,7 +328,7 @@ impl Queue {
             match next_run(&schedule.cron, &schedule.time_zone, now) {
                 Err(cause) => tracing::error!(schedule = name, "{cause}"),
                 Ok(next) => {
-                    if let Some(id) = self.fire(name, Some((schedule.next_run, next)))? {
+                    if let Some(id) = self.fire(name, Some((schedule.next_run, next)), None)? {
                         tracing::info!(job = id, schedule = name, "queued by its schedule");
                     }
                 }

@@ -68,6 +68,8 @@ pub(crate) struct ScheduleStatus {
     /// Newest first.
     pub runs: Vec<Run>,
     pub under_way: Option<OpenJob>,
+    /// The failed schedule that it waits for, directly or by way of others.
+    pub held_up_by: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -149,16 +151,18 @@ impl Queue {
         let status_of = |schedule: Schedule| {
             let runs = runs.remove(&schedule.name).unwrap_or_default();
             let under_way = open.get(&schedule.name).map(|&job| job.clone());
-            ScheduleStatus { schedule, runs, under_way }
+            ScheduleStatus { schedule, runs, under_way, held_up_by: None }
         };
         let span = FAILURE_SPAN.as_millis() as u64;
-        Ok(Status {
+        let mut status = Status {
             now,
             schedules: self.schedules()?.into_iter().map(status_of).collect(),
             failures: database.read(cypher!("status/failures", { "span": span }))?,
             workers: presence::workers(database)?,
             under_way,
-        })
+        };
+        status.find_hold_ups();
+        Ok(status)
     }
 }
 

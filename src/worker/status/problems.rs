@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::{ScheduleStatus, Status, span};
 use crate::worker::queue::State;
+use crate::worker::schedule::Order;
 use crate::worker::schedule::cron::next_run;
 
 /// A worker fires a schedule within seconds, unless the server is away for a moment.
@@ -15,6 +16,7 @@ pub(crate) enum Kind {
     NoWorker,
     Failed,
     Overdue,
+    HeldUp,
 }
 
 #[derive(Serialize)]
@@ -42,7 +44,11 @@ impl Status {
         // Whoever has paused a schedule knows of it.
         for status in self.schedules.iter().filter(|status| !status.schedule.paused) {
             let name = &status.schedule.name;
-            let found = [(Kind::Failed, status.failure()), (Kind::Overdue, status.delay(self.now))];
+            let found = [
+                (Kind::Failed, status.failure()),
+                (Kind::Overdue, status.delay(self.now)),
+                (Kind::HeldUp, self.hold_up(status)),
+            ];
             problems.extend(found.into_iter().filter_map(|(kind, text)| {
                 let text = format!("the schedule {name:?} {}", text?);
                 Some(Problem { kind, schedule: Some(name.clone()), text })
@@ -53,6 +59,35 @@ impl Status {
             general(Kind::Failed, format!("job {} failed: {error}", job.id))
         }));
         problems
+    }
+
+    /// A paused schedule counts as known, and so does all that waits for it.
+    pub(super) fn find_hold_ups(&mut self) {
+        let order = Order::of(self.schedules.iter().map(|status| &status.schedule));
+        let has_stopped = |status: &&ScheduleStatus| {
+            status.failure().is_some() || status.last_outcome() == Some(State::Cancelled)
+        };
+        let stopped = foldhash::HashSet::from_iter(
+            self.schedules.iter().filter(has_stopped).map(|status| &status.schedule.name),
+        );
+        let causes = Vec::from_iter(self.schedules.iter().map(|status| {
+            let leaders = order.leaders(&status.schedule).take_while(|leader| !leader.paused);
+            leaders.map(|leader| &leader.name).find(|name| stopped.contains(name)).cloned()
+        }));
+        self.schedules.iter_mut().zip(causes).for_each(|(status, cause)| status.held_up_by = cause);
+    }
+
+    fn hold_up(&self, status: &ScheduleStatus) -> Option<String> {
+        let leader = status.schedule.after.as_ref()?;
+        let cause = match &status.held_up_by {
+            Some(failed) if failed == leader => "whose last job did not succeed".into(),
+            Some(failed) => format!("which waits for {failed:?}, whose last job did not succeed"),
+            None if self.schedules.iter().all(|other| other.schedule.name != *leader) => {
+                "which no longer exists".into()
+            }
+            None => return None,
+        };
+        Some(format!("is held up: it runs after {leader:?}, {cause}"))
     }
 
     fn work_without_worker(&self) -> Option<String> {
@@ -88,13 +123,15 @@ impl ScheduleStatus {
 
     fn delay(&self, now: i64) -> Option<String> {
         let schedule = &self.schedule;
-        let late = now - schedule.next_run;
+        let waiting = schedule.unfollowed_success();
+        let late = now - waiting.filter(|_| self.under_way.is_none()).unwrap_or(schedule.next_run);
         if late > GRACE_MILLISECONDS {
             return Some(format!("is overdue: it should have fired {} ago", span(late)));
         }
         // A job under way makes its schedule skip firings, which is normal if it always takes so long.
         let job = self.under_way.as_ref()?;
-        let skipped = next_run(&schedule.cron, &schedule.time_zone, job.submitted_at).ok()?;
+        let skipped = waiting
+            .or_else(|| next_run(&schedule.cron, &schedule.time_zone, job.submitted_at).ok())?;
         let age = now - job.submitted_at;
         let usual = self.usual_milliseconds().or(schedule.last_success_millis).unwrap_or(0);
         (now - skipped > GRACE_MILLISECONDS && age > 2 * usual).then(|| {

@@ -1,0 +1,2 @@
+MATCH (job:LinchpinJob {id: $id})
+SET job.steps = $steps

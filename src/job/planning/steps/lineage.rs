@@ -1,0 +1,292 @@
+//! The plan of a step with `from`: whose result each of its names is, or that it is an attribute.
+
+use crate::Result;
+use crate::centrality::Metric;
+use crate::error::{ensure, error};
+use crate::formats::clusters::RANK_IN_CLUSTER;
+use crate::graph::WeightKind;
+use crate::job::choices::{Command, Engine, OutputFormat};
+use crate::job::plan::{BRIDGE, CLUSTER_SIZE, EMBEDDING, Plan, SIMILARITY, Source, Task};
+use crate::job::spec::{self, JobSpec, given};
+use crate::job::steps::plan::{AnalysisStep, Bequest, Demand, Descent, Origin, StepPlan, Work};
+use crate::job::steps::workflow::{Step, root_of};
+use crate::neo4j::Writes;
+use crate::neo4j::read::selection::Derivation;
+
+/// What the steps before one are to it, nearest first.
+struct Ancestors<'a>(Vec<&'a mut AnalysisStep>);
+
+impl<'a> Ancestors<'a> {
+    fn of(given: &[Step], from: usize, earlier: &'a mut [StepPlan]) -> Self {
+        let line = Vec::from_iter(std::iter::successors(Some(from), |&at| given[at].from));
+        let ancestor = |(at, step): (usize, &'a mut StepPlan)| match &mut step.work {
+            Work::Analysis(step) if line.contains(&at) => Some(&mut **step),
+            _ => None,
+        };
+        Self(earlier.iter_mut().enumerate().rev().filter_map(ancestor).collect())
+    }
+
+    /// Has the nearest that gives a result of this name hand it down, and returns its place and the result.
+    fn bequeath(&mut self, name: &str) -> Option<(usize, String)> {
+        let (at, result) = self
+            .0
+            .iter()
+            .enumerate()
+            .find_map(|(at, step)| Some((at, result_named(&step.plan, name)?)))?;
+        let (bequests, bequest) =
+            (&mut self.0[at].bequests, Bequest { result: result.clone(), name: name.into() });
+        bequests.extend((!bequests.contains(&bequest)).then_some(bequest));
+        Some((at, result))
+    }
+
+    /// Sees to it that the nodes have this result or attribute.
+    fn provide(&mut self, name: &str, key: &'static str, heir: &Step) -> Result<()> {
+        if let Some((at, result)) = self.bequeath(name) {
+            let is_of_edges = matches!(self.0[at].plan.task, Task::Similar(_) | Task::RankEdges(_))
+                && !result.starts_with("cluster");
+            ensure!(
+                result != EMBEDDING,
+                Usage,
+                "the key {key:?}: {name} is a vector, and serves only as `vector`"
+            );
+            ensure!(
+                !is_of_edges || at == 0 && key == "keep",
+                Usage,
+                "the key {key:?}: {name} is a result of edges, and serves only in the `keep` of the very next step"
+            );
+            return Ok(());
+        }
+        let Some(AnalysisStep { plan, origin: Origin::Read(read), .. }) =
+            self.0.last_mut().map(|root| &mut **root)
+        else {
+            return Ok(());
+        };
+        if let Source::Neo4j(source) = &mut plan.source {
+            source.wanted.add_attribute(name);
+        }
+        // Earlier clusters need not exist yet.
+        if key != "previous-property" {
+            read.demands.push(Demand { attribute: name.into(), step: heir.title.clone(), key });
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn plan_heir(
+    given: &[Step],
+    at: usize,
+    from: usize,
+    earlier: &mut [StepPlan],
+) -> Result<AnalysisStep> {
+    let heir @ Step { keep, spec, .. } = &given[at];
+    let root = &given[root_of(given, at)].spec;
+    let mut ancestors = Ancestors::of(given, from, earlier);
+    let has_pairs = ancestors.0.iter().any(|step| step.plan.task.finds_pairs());
+    refuse_source_keys(spec, root, has_pairs)?;
+    let mut plan = plan_on(spec, root, &ancestors.0[0].plan.source, has_pairs)?;
+
+    let named = [
+        ("keep", keep.as_ref().map(|keep| &keep.name)),
+        ("cluster-property", spec.ranking.cluster_property.as_ref()),
+        ("previous-property", spec.nightly.previous_property.as_ref()),
+    ];
+    let attributes = spec.clustering.attributes.iter().map(|name| ("attributes", Some(name)));
+    for (key, name) in named.into_iter().chain(attributes) {
+        name.iter().try_for_each(|name| ancestors.provide(name, key, heir))?;
+    }
+    if let Some(name) = &spec.similarity.vector {
+        let latest = ancestors.0.iter().position(|step| matches!(step.plan.task, Task::Embed(_)));
+        let embedding = latest.map(|at| (at, EMBEDDING.to_owned()));
+        ensure!(
+            embedding.is_some() && ancestors.bequeath(name) == embedding,
+            Usage,
+            "the key \"vector\": {name:?} is not the embedding of the last embed step before it; for stored \
+             vectors, give a `label` in place of `from`"
+        );
+    }
+    if plan.outputs.table.format == OutputFormat::Graphml {
+        let of_nodes = ancestors
+            .0
+            .iter()
+            .filter(|step| matches!(step.plan.task, Task::Rank(_) | Task::Cluster(_)));
+        for name in Vec::from_iter(of_nodes.flat_map(|step| results_of(&step.plan))) {
+            ancestors.bequeath(&name);
+        }
+    }
+
+    let is_directed = spec.reading.directed;
+    if let Source::Neo4j(own) = &mut plan.source {
+        let lineage = &mut own.selection.lineage;
+        lineage.extend(ancestors.0[0].plan.task.finds_pairs().then_some(Derivation::Pairs));
+        lineage.extend(keep.iter().map(|keep| Derivation::Kept(keep.to_string())));
+        lineage.extend(spec.similarity.vector.iter().map(|_| Derivation::Embeddings));
+        let root_source = ancestors.0.last_mut().map(|root| &mut root.plan.source);
+        if let Some(Source::Neo4j(read)) = root_source {
+            ensure!(
+                own.write.is_none()
+                    || ![own.wanted.writes, read.wanted.writes].contains(&Writes::Relationships),
+                Usage,
+                "the key \"write\": scores of edges go onto relationships only in a step that shares its graph with \
+                 no other that writes; give a `label` in place of `from`"
+            );
+            read.wanted.writes =
+                if own.write.is_some() { Writes::Nodes } else { read.wanted.writes };
+            read.wanted.properties.take_if(|_| own.wanted.properties.is_none());
+            let may_be_directed =
+                root.reading.directed || root.source.dataset.is_some() || has_pairs;
+            ensure!(
+                !is_directed || may_be_directed,
+                Usage,
+                "the key \"directed\": the graph that it is handed is undirected"
+            );
+        }
+    }
+    let direction = spec.reading.options()?.direction;
+    let descent = Descent {
+        from,
+        keep: keep.clone(),
+        direction,
+        takes_vectors: spec.similarity.vector.is_some(),
+    };
+    Ok(AnalysisStep {
+        command: spec.command,
+        plan,
+        origin: Origin::Step(descent),
+        bequests: Vec::new(),
+    })
+}
+
+/// Only its direction is the step's to choose. It may repeat what holds of the weights.
+fn refuse_source_keys(spec: &JobSpec, root: &JobSpec, has_pairs: bool) -> Result<()> {
+    let (weight, meaning) = match has_pairs {
+        true => (Some(SIMILARITY), Some(WeightKind::Strength)),
+        false => (root.reading.weight.as_deref(), root.source.weight_as),
+    };
+    let is_allowed = |key: &str| match key {
+        "directed" | "undirected" => true,
+        "max-hub" => spec.command == Command::Similar,
+        "weight" => spec.reading.weight.as_deref() == weight,
+        "weight-as" => spec.source.weight_as == meaning,
+        _ => false,
+    };
+    let mut keys = given(&spec.source).into_iter().chain(given(&spec.reading)).map(|(key, _)| key);
+    keys.find(|key| !is_allowed(key)).map_or(Ok(()), |key| {
+        Err(error!(Usage, "the key {key:?} does not go with `from`, which takes the graph as the earlier step has it"))
+    })
+}
+
+/// `parent` is the source of the step that it is from.
+fn plan_on(spec: &JobSpec, root: &JobSpec, parent: &Source, has_pairs: bool) -> Result<Plan> {
+    let task = spec.located_as(root).plan_task()?;
+    let mut rooted =
+        JobSpec { source: root.source.clone(), reading: root.reading.clone(), ..spec.clone() };
+    rooted.source.weight_as = rooted.source.weight_as.or(has_pairs.then_some(WeightKind::Strength));
+    let write = rooted.plan_write(&task)?;
+    let mut source = parent.clone();
+    match &mut source {
+        Source::File(_) => {
+            ensure!(
+                write.is_none(),
+                Usage,
+                "--write needs a graph in Neo4j; use --output for a file"
+            );
+        }
+        Source::Neo4j(source) => {
+            source.wanted = rooted.wanted(&task, source.wanted.options.clone(), write.as_ref());
+            (source.import, source.write) = (None, write);
+        }
+    }
+    if has_pairs {
+        source.options_mut().weight = Some(SIMILARITY.into());
+    }
+    spec.plan_with(source, task)
+}
+
+impl JobSpec {
+    /// Knows whether its graph is in Neo4j, and no more of it. That graph is in memory already, so it
+    /// goes to GDS only on request.
+    fn located_as(&self, root: &Self) -> Self {
+        let spec::Source { file, dataset, .. } = root.source.clone();
+        let source =
+            spec::Source { file, dataset, max_hub: self.source.max_hub, ..Default::default() };
+        let mut spec = Self { source, reading: Default::default(), ..self.clone() };
+        if spec.command == Command::Rank && spec.scoring.engine != Some(Engine::Gds) {
+            spec.scoring.engine = Some(Engine::Memory);
+        }
+        spec
+    }
+
+    /// The results that `write-as` may name. `root` is the step that reads its graph, if that is another.
+    pub(in crate::job) fn written_results(&self, root: Option<&Self>) -> Vec<String> {
+        match root.map_or_else(|| self.plan_task(), |root| self.located_as(root).plan_task()) {
+            Ok(Task::Similar(_)) => vec![SIMILARITY.into()],
+            Ok(task) => self
+                .targets(&task)
+                .into_iter()
+                .filter(|target| target.is_written())
+                .map(|target| target.result)
+                .collect(),
+            Err(_) => Vec::new(),
+        }
+    }
+}
+
+/// Without the lower levels of a hierarchy. The sizes of clusters are known even without `sizes`.
+fn results_of(plan: &Plan) -> Vec<String> {
+    let mut results = Vec::new();
+    for clustering in plan.task.clusterings() {
+        results.extend([clustering.column.clone(), CLUSTER_SIZE.into()]);
+        results.extend(clustering.facts.top_per_cluster.map(|_| RANK_IN_CLUSTER.into()));
+    }
+    match &plan.task {
+        Task::Rank(ranking) => {
+            for &metric in &ranking.options.metrics {
+                results.push(metric.name().into());
+                results.extend(
+                    ranking.companions(metric).iter().map(|companion| companion.of(metric.name())),
+                );
+            }
+        }
+        Task::RankEdges(_) => {
+            results.extend([Metric::Betweenness.name(), BRIDGE].map(String::from))
+        }
+        Task::Similar(_) => results.push(SIMILARITY.into()),
+        Task::Embed(_) => results.push(EMBEDDING.into()),
+        Task::Load | Task::Cluster(_) | Task::Compare(_) | Task::Time(_) => {}
+    }
+    results
+}
+
+/// A result goes by the name of its column, and by that of its property.
+fn result_named(plan: &Plan, name: &str) -> Option<String> {
+    let plain = |name: &str| {
+        let targets = plan
+            .write()
+            .into_iter()
+            .flat_map(|write| &write.targets)
+            .filter(|target| target.is_written());
+        let links = plan.write().and_then(|write| write.pair_links.as_ref());
+        let mut stored = targets
+            .map(|target| (&target.property, &*target.result))
+            .chain(links.map(|links| (&links.property, SIMILARITY)));
+        let column = name.strip_suffix("_in_cluster").filter(|_| plan.task.clustering().is_some());
+        let column = || {
+            results_of(plan).into_iter().find(|result| result == name || Some(&**result) == column)
+        };
+        stored
+            .find(|(property, _)| *property == name)
+            .map(|(_, result)| result.to_owned())
+            .or_else(column)
+    };
+    plain(name).or_else(|| {
+        let (top, level) =
+            name.rsplit_once('_').filter(|(_, level)| level.parse::<usize>().is_ok())?;
+        let top = plain(top)?;
+        let is_nested = plan
+            .task
+            .clusterings()
+            .iter()
+            .any(|clustering| clustering.column == top && clustering.options.hierarchy);
+        is_nested.then(|| format!("{top}_{level}"))
+    })
+}
