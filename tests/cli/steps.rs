@@ -60,18 +60,18 @@ fn keep_narrows_by_any_earlier_result_or_by_an_attribute() {
     let sandbox = Sandbox::new();
     let edges = weighted_edges();
     write_edges(&sandbox, "edges.csv", &edges);
-    // The stored `core` is not the result of that name, and the last node has no age.
+    // The stored `degree` is not the result of that name, and the last node has no age.
     let nodes = String::from_iter((0..40).map(|node| format!("{node},{},99\n", node % 5)));
-    sandbox.write("nodes.csv", &format!("id,age,core\n{nodes}40,,99\n"));
+    sandbox.write("nodes.csv", &format!("id,age,degree\n{nodes}40,,99\n"));
     run(
         &sandbox,
         "file = 'edges.csv'\nnodes = 'nodes.csv'\nweight = 'w'\ndirected = true
-        -- name = 'cores'\nmetric = 'closeness,degree,core'\noutput = 'cores.csv'
-        -- name = 'old'\nfrom = 'cores'\nkeep = 'age != 0'\ncommand = 'cluster'
-        -- from = 'old'\nkeep = 'core < 5'\nundirected = true\nmetric = 'harmonic,degree'\noutput = 'kept.csv'",
+        -- name = 'scores'\nmetric = 'closeness,degree'\noutput = 'scores.csv'
+        -- name = 'old'\nfrom = 'scores'\nkeep = 'age != 0'\ncommand = 'cluster'
+        -- from = 'old'\nkeep = 'degree < 30'\nundirected = true\nmetric = 'harmonic,degree'\noutput = 'kept.csv'",
     );
-    let cores = parse_rows(&sandbox.read("cores.csv"));
-    let is_kept = |node: &usize| node % 5 != 0 && cores[&node.to_string()][2] < 5.0;
+    let scores = parse_rows(&sandbox.read("scores.csv"));
+    let is_kept = |node: &usize| node % 5 != 0 && scores[&node.to_string()][1] < 30.0;
     let kept = Vec::from_iter((0..40).filter(is_kept));
     assert!((5..30).contains(&kept.len()), "{kept:?}");
     write_edges(

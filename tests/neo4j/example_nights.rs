@@ -38,10 +38,12 @@ fn each_example_answers_as_its_gds_script_does() {
             WITH c.segment AS segment, collect(c.id) AS members, count(CASE WHEN c:Ambassador THEN 1 END) AS ambassadors
             RETURN [members, ambassadors] AS row ORDER BY members[0]"),
         ("knowledge", 6, "MATCH (top:Community)<-[:PARENT_COMMUNITY*0..]-()<-[:IN_COMMUNITY]-(e) WHERE NOT (top)-[:PARENT_COMMUNITY]->()
-            WITH top, e ORDER BY e.name RETURN [top.title, collect([e.name, e.degree])] AS row ORDER BY row[0]"),
+            WITH top, e ORDER BY e.name WITH top, collect([e.name, e.degree]) AS members
+            RETURN [top.title, members] AS row ORDER BY row[0]"),
         // The embeddings are random, and agree on the genre.
-        ("recommendations", 30, "MATCH (a:Book)-[:READ_NEXT]->(b) WITH a, toInteger(substring(b.id, 1)) / 12 AS genre, b.stock > 0 AS is_there
-            RETURN [a.id, genre, is_there, count(*)] AS row ORDER BY row[0]"),
+        ("recommendations", 30, "MATCH (a:Book)-[:READ_NEXT]->(b) 
+            WITH [a.id, toInteger(substring(b.id, 1)) / 12, b.stock > 0] AS match, count(*) AS count
+            RETURN match + count AS row ORDER BY row[0]"),
     ] {
         let [theirs, ours] = both(&server, name, question);
         assert_eq!((&ours, ours.len()), (&theirs, count), "{name}");

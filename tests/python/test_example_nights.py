@@ -94,7 +94,7 @@ def test_nested_communities_and_their_titles(nights, rows):
     survey = """CREATE (new:Entity {name: 'field 2, survey'}) WITH new
         MATCH (e:Entity) WHERE e.name STARTS WITH 'field 2, topic' CREATE (new)-[:RELATED]->(e)"""
     retired = "MATCH (e:Entity) WHERE e.name STARTS WITH 'field 4, topic 1' DETACH DELETE e"
-    ids = []
+    ids, titles = [], {}
     for _ in nights("knowledge", survey, retired):
         paths = dict(rows("MATCH (e:Entity) RETURN e.name, e.communities"))
         graph = graph_of(paths, rows("MATCH (a)-[:RELATED]->(b) RETURN a.name, b.name"))
@@ -106,8 +106,11 @@ def test_nested_communities_and_their_titles(nights, rows):
         linked = "MATCH (c:Community)<-[:PARENT_COMMUNITY*0..]-()<-[:IN_COMMUNITY]-(e) RETURN e.name, c.id"
         assert groups(rows(linked)) == members and len(members) > 12
         assert all(graph.induced_subgraph(names).is_connected() for names in members.values())
-        titles = dict(rows("MATCH (c:Community {drift: 0}) RETURN c.id, c.title"))
-        assert titles == {own: min(names, key=lambda name: (-degrees[name], name)) for own, names in members.items()}
+        # A community keeps its title for as long as it keeps its members.
+        for names in members.values():
+            titles.setdefault(frozenset(names), min(names, key=lambda name: (-degrees[name], name)))
+        stored = dict(rows("MATCH (c:Community {drift: 0}) WHERE c.size > 0 RETURN c.id, c.title"))
+        assert stored == {own: titles[frozenset(names)] for own, names in members.items()}
         ids.append({name: path for name, path in paths.items() if name.startswith(("field 0", "field 5"))})
     assert ids[0] == ids[1] == ids[2]
 
