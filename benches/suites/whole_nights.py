@@ -119,6 +119,11 @@ def with_record(bench: Bench, name: str) -> tuple[Path, Path]:
     return job, record
 
 
+def seconds_of(step: dict[str, Any]) -> str:
+    phases = ", ".join(f"{phase['name']} {phase['seconds']:.2f}" for phase in step.get("run", {}).get("phases", []))
+    return f"{step['name']} {step['seconds']:.2f} ({phases})"
+
+
 def whole_nights(bench: Bench) -> None:
     """Each side starts without results. Then Linchpin runs again, on a database that has not changed."""
     for name, fill in DATABASES.items():
@@ -137,5 +142,5 @@ def whole_nights(bench: Bench) -> None:
             levels = [best] if max(warm.values()) > LONG else CONCURRENCIES
             theirs = {f"GDS at {level}": gds_seconds(session, name, level) for level in levels}
             ours = bench.ours("run", job, prepare=partial(statements, session, FORGET))
-            steps = {step["name"]: step["phases"] for step in json.loads(record.read_text())["steps"]}
+            steps = [seconds_of(step) for step in json.loads(record.read_text())["steps"]]
             report(name, ours, theirs, f"unchanged night {bench.once('run', job)}; {steps}")

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::{EdgeList, Groups, WeightKind, compact, inverse};
 
 /// Each node's out-neighbours, sorted and distinct. An undirected edge is two arcs.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Adjacency {
     /// Node `v` owns the arcs `offsets[v]..offsets[v + 1]`.
     pub offsets: Vec<u32>,

@@ -33,6 +33,7 @@ pub(crate) use {
     hubs::{HubList, Hubs},
     labels::{Groups, compact, inverse},
     names::{NameIndex, NameLookup, Names, compare_names},
+    narrowing::{WeightMeaning, Weights},
     vectors::{Given, Vectors},
 };
 

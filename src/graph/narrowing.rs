@@ -18,10 +18,17 @@ impl Graph {
 
     /// `is_kept` is told each edge with its place.
     pub(crate) fn with_edges_where(&self, is_kept: impl Fn(usize, &Edge) -> bool) -> Self {
-        let mut edges = EdgeList::like(&self.adjacency);
-        let kept = self.edges().enumerate().filter(|(at, edge)| is_kept(*at, edge));
-        kept.for_each(|(_, edge)| edges.push(edge.from, edge.to, edge.weight));
-        self.with_edges(edges, self.weight_kind)
+        let kept = |weighted: &Adjacency| {
+            let mut edges = EdgeList::like(weighted);
+            let all = self.edges().zip(weighted.edges()).enumerate();
+            all.filter(|(at, (own, _))| is_kept(*at, own))
+                .for_each(|(_, (_, edge))| edges.push(edge.from, edge.to, edge.weight));
+            edges
+        };
+        let sums = self.summed().and_then(|summed| {
+            kept(&summed).into_adjacency(self.node_count(), self.weight_kind).weights
+        });
+        Self { sums, ..self.with_edges(kept(&self.adjacency), self.weight_kind) }
     }
 
     /// Reciprocal arcs merge as parallel edges do.
@@ -37,14 +44,43 @@ impl Graph {
         }
     }
 
-    /// Makes a graph that was read with both meanings the one that reading it with this `kind` gives.
-    pub(crate) fn settle_weights(&mut self, kind: WeightKind, is_also_strength: bool) {
-        let sums = self.sums.take_if(|_| !is_also_strength);
-        if kind == WeightKind::Strength && sums.is_some() {
+    /// Makes a graph that was read with both meanings the one that reading it with this `meaning` gives.
+    /// Returns the weights as they were.
+    pub(crate) fn settle_weights(&mut self, meaning: WeightMeaning) -> Weights {
+        let before = Weights {
+            own: self.adjacency.weights.clone(),
+            sums: self.sums.clone(),
+            kind: self.weight_kind,
+        };
+        let sums = self.sums.take_if(|_| !meaning.is_also_strength);
+        if meaning.kind == WeightKind::Strength && sums.is_some() {
             self.adjacency.weights = sums;
         }
         if self.is_weighted() {
-            self.weight_kind = kind;
+            self.weight_kind = meaning.kind;
         }
+        before
     }
+
+    pub(crate) fn restore_weights(&mut self, weights: Weights) {
+        Weights { own: self.adjacency.weights, sums: self.sums, kind: self.weight_kind } = weights;
+    }
+}
+
+/// What a command takes the weights for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct WeightMeaning {
+    pub kind: WeightKind,
+    pub is_also_strength: bool,
+}
+
+impl WeightMeaning {
+    /// Any other can be made of it.
+    pub const BOTH: Self = Self { kind: WeightKind::Length, is_also_strength: true };
+}
+
+pub(crate) struct Weights {
+    own: Option<Vec<f64>>,
+    sums: Option<Vec<f64>>,
+    kind: WeightKind,
 }

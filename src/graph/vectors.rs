@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Vectors {
     numbers: Vec<f64>,
     /// By node. The last nodes may lack theirs.
     entries: Vec<Entry>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 enum Entry {
     #[default]
     Missing,
@@ -59,6 +60,11 @@ impl Vectors {
         let mut narrowed = Self::default();
         (0..).zip(nodes).for_each(|(place, &node)| narrowed.set(place, self.get(node)));
         narrowed
+    }
+
+    /// How many nodes have a list of numbers.
+    pub fn holder_count(&self) -> usize {
+        self.entries.iter().filter(|entry| matches!(entry, Entry::Numbers(_))).count()
     }
 
     /// The numbers of all nodes together.

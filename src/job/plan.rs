@@ -87,6 +87,7 @@ pub(crate) struct Import {
     pub file: FileSource,
     pub dataset: String,
     pub replace: bool,
+    pub max_shrink: Option<f64>,
 }
 
 #[derive(Clone)]

@@ -30,8 +30,8 @@ impl UserStatement {
         UserCypher { role: Role::Statement, text: &self.text }.check(database, &self.parameters)
     }
 
-    /// Whether it cannot share a transaction: it commits in batches, or it is a command, such as one
-    /// that makes an index. A wrong yes does no harm.
+    /// Whether it cannot share a transaction: it commits in batches, is a command such as one that makes an
+    /// index, or calls a procedure, which may do either. A wrong yes does no harm.
     pub fn commits_by_itself(&self) -> bool {
         let word = |token: Token| match token {
             Token::Name(name) => name.to_uppercase(),
@@ -48,7 +48,9 @@ impl UserStatement {
             .split(|word| ["(", "[", "{", "."].contains(&word.as_str()))
             .next()
             .unwrap_or_default();
+        let calls_a_procedure = words.windows(3).any(|words| words[0] == "CALL" && words[2] == ".");
         has_batches
+            || calls_a_procedure
             || has(
                 opening,
                 &[
@@ -63,6 +65,16 @@ impl UserStatement {
                     "DROP",
                 ],
             )
+    }
+
+    /// Whether this name stands after a word that writes.
+    pub fn may_set(&self, name: &str) -> bool {
+        let names = tokens(&self.text)
+            .into_iter()
+            .filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None });
+        let writes =
+            |word: &String| ["SET", "REMOVE", "CREATE", "MERGE"].contains(&&*word.to_uppercase());
+        names.skip_while(|word| !writes(word)).any(|word| word == name)
     }
 
     fn statement(&self) -> Statement {
@@ -80,7 +92,10 @@ impl UserStatement {
     /// The same outside any transaction of ours.
     pub fn run_by_itself(&self, database: &Database, most: usize) -> Outcome<Rows> {
         let mut rows = Rows::default();
-        database.auto_commit(self.statement(), |row| self.add(&row, &mut rows, most))?;
+        database.auto_commit(self.statement(), |row| {
+            rows.count += 1;
+            rows.first.extend((rows.count <= most).then_some(row));
+        })?;
         Ok(rows)
     }
 
@@ -121,5 +136,9 @@ fn batches_and_commands_commit_by_themselves() {
     assert!(!is_alone(
         "MATCH (n) WITH collect(n) AS transactions FOREACH (t IN transactions | SET t.index = 1)"
     ));
+    assert!(
+        is_alone("CALL apoc.periodic.iterate('', '', {})")
+            && !is_alone("MATCH (n) CALL (n) { DELETE n }")
+    );
     assert!(!is_alone("MATCH (n) SET n.note = '} IN TRANSACTIONS'"));
 }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod delivery;
+mod graphs;
 mod journal;
 mod outcome;
 mod statement;

@@ -3,24 +3,30 @@
 //! A step that is done is not done again. If a remaining one takes its graph, it is computed once more
 //! without a write. Should it then hand on something else, the data has changed, and what it wrote
 //! would not match what follows. So the job goes back to that step.
+//!
+//! It never goes back over finished Cypher, which may itself have changed the data. A graph that is
+//! handed across Cypher is therefore kept as a checkpoint.
 
-use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::json;
 
 use super::analysis::{self, Purpose, Ran};
+use super::graphs::Graphs;
 use super::journal::Journal;
 use super::outcome::{Audience, Outcome};
 use super::statement;
+use crate::error::error;
 use crate::formats::write::output::{printable, write_whole};
-use crate::graph::Vectors;
+
 use crate::job::output::files::Render;
 use crate::job::output::frame::Table;
-use crate::job::phases::load;
+
 use crate::job::steps::heritage::Heritage;
-use crate::job::steps::plan::{AnalysisStep, Origin, Read, StepPlan, StepsPlan, Work};
-use crate::job::{Context, Input, Log, OutputFormat, Phase, Record, StepRecord, StepState, Trail};
+use crate::job::steps::plan::{AnalysisStep, StepPlan, StepsPlan, Work};
+use crate::job::steps::saved;
+use crate::job::{Context, Log, OutputFormat, Phase, Record, StepRecord, StepState, Trail};
 use crate::{Error, Result};
 
 struct Run<'a> {
@@ -30,9 +36,7 @@ struct Run<'a> {
     journal: Option<&'a Journal>,
     record: Record,
     tables: Vec<Table>,
-    /// By the place of the first step that shares each.
-    readings: BTreeMap<usize, Input>,
-    heritages: BTreeMap<usize, Heritage>,
+    graphs: Graphs,
 }
 
 pub(super) fn run(
@@ -46,9 +50,16 @@ pub(super) fn run(
         Record { steps: plan.steps.iter().map(pending).collect(), ..Record::default() };
     let finished = journal.map_or(&[][..], |journal| &journal.finished);
     record.steps.iter_mut().zip(finished).for_each(|(step, done)| step.clone_from(done));
-    let (readings, heritages) = Default::default();
-    let mut run =
-        Run { plan, context, audience, journal, record, tables: Vec::new(), readings, heritages };
+
+    let mut run = Run {
+        plan,
+        context,
+        audience,
+        journal,
+        record,
+        tables: Vec::new(),
+        graphs: Graphs::default(),
+    };
     run.show_progress(run.finished());
     plan.check(run.finished(), context.database.as_ref())?;
     if let Some(next) = plan.steps.get(run.finished()).filter(|_| run.finished() > 0) {
@@ -58,6 +69,17 @@ pub(super) fn run(
         ));
     }
     while let Some(changed) = run.remaining_steps()? {
+        if let Some(cypher) =
+            plan.steps[changed..run.finished()].iter().find(|step| step.analysis().is_none())
+        {
+            return Err(error!(
+                Failed,
+                "{} gives other results than in the earlier attempt, this worker has no checkpoint of those, and going back \
+                 would run {} twice; start a new job if that is safe",
+                plan.steps[changed].title,
+                cypher.title
+            ));
+        }
         run.notice(format!(
             "{} gives other results than in the earlier attempt, so the job goes on from there",
             plan.steps[changed].title
@@ -73,6 +95,10 @@ pub(super) fn run(
         run.enter_in_journal()?;
     }
     run.show_progress(plan.steps.len());
+    // One that stays is pruned in time.
+    (0..plan.steps.len())
+        .filter_map(|at| run.checkpoint(at))
+        .for_each(|path| drop(std::fs::remove_file(path)));
     let record = run.whole_record();
     if let Some(path) = plan.record.as_ref().filter(|_| !plan.dry_run) {
         write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
@@ -143,12 +169,19 @@ impl Run<'_> {
     fn remaining_steps(&mut self) -> Result<Option<usize>> {
         let (steps, first) = (&self.plan.steps, self.finished());
         let mut is_due = Vec::from_iter((0..steps.len()).map(|at| at >= first));
+        self.graphs = Graphs::default();
         for at in (0..steps.len()).rev() {
+            if at < first
+                && is_due[at]
+                && steps[at..first].iter().any(|step| step.analysis().is_none())
+            {
+                is_due[at] = !self.restore(at);
+            }
             if let Some(parent) = steps[at].parent().filter(|_| is_due[at]) {
                 is_due[parent] = true;
             }
         }
-        (self.readings, self.heritages) = Default::default();
+
         for at in (0..steps.len()).filter(|&at| is_due[at]) {
             let later =
                 Vec::from_iter((at + 1..steps.len()).filter(|&at| is_due[at]).map(|at| &steps[at]));
@@ -159,10 +192,34 @@ impl Run<'_> {
             if !outcome.map_err(|cause| cause.at(&steps[at].title))? {
                 return Ok(Some(at));
             }
-            self.heritages
-                .retain(|&parent, _| later.iter().any(|step| step.parent() == Some(parent)));
+            self.graphs.heritages.retain(|&parent, _| has_heirs(parent, &later));
         }
         Ok(None)
+    }
+
+    /// Where the step at this place keeps its graph, if a queued job hands that across Cypher.
+    fn checkpoint(&self, at: usize) -> Option<PathBuf> {
+        let steps = &self.plan.steps;
+        let last_heir = steps.iter().rposition(|step| step.parent() == Some(at))?;
+        let crosses_cypher = steps[at..last_heir].iter().any(|step| step.analysis().is_none());
+        let folder = steps[at]
+            .analysis()?
+            .plan
+            .running
+            .checkpoint
+            .as_ref()
+            .filter(|_| crosses_cypher && self.journal.is_some())?;
+        Some(saved::place(folder, self.context.job.as_ref()?, at))
+    }
+
+    fn restore(&mut self, at: usize) -> bool {
+        let Some(path) = self.checkpoint(at).filter(|path| path.exists()) else { return false };
+        let heritage = Heritage::restore(&path)
+            .inspect_err(|cause| self.notice(format!("{cause}; it is set aside")));
+        let heritage = heritage
+            .ok()
+            .filter(|heritage| Some(heritage.digest()) == self.record.steps[at].handed_on);
+        heritage.map(|heritage| self.graphs.heritages.insert(at, heritage)).is_some()
     }
 
     fn hands_on_the_same(
@@ -216,12 +273,13 @@ impl Run<'_> {
         match &step.work {
             Work::Analysis(analysis) => {
                 let context = &self.context.for_step(&name, &analysis.plan.running)?;
-                let has_heirs = later.iter().any(|step| step.parent() == Some(at));
-                let purpose = if has_heirs || self.audience.takes_tables && !self.plan.dry_run {
-                    Purpose::OutputsAndResults
-                } else {
-                    Purpose::Outputs
-                };
+
+                let purpose =
+                    if has_heirs(at, later) || self.audience.takes_tables && !self.plan.dry_run {
+                        Purpose::OutputsAndResults
+                    } else {
+                        Purpose::Outputs
+                    };
                 let untried = |reason: String| {
                     let notice = format!("a dry run cannot try this step, {reason}");
                     (context.notify)(&notice);
@@ -230,8 +288,11 @@ impl Run<'_> {
                         ..pending(step)
                     })
                 };
+                if self.plan.dry_run && analysis.plan.import().is_some() {
+                    return untried("since it imports".into());
+                }
                 if step.parent().is_some_and(|parent| {
-                    self.plan.dry_run && !self.heritages.contains_key(&parent)
+                    self.plan.dry_run && !self.graphs.heritages.contains_key(&parent)
                 }) {
                     return untried("since it has not computed the one that this is from".into());
                 }
@@ -246,7 +307,7 @@ impl Run<'_> {
                 }
             }
             Work::Cypher(_) if self.plan.dry_run => {
-                self.show(step, true, &|out| {
+                show(self.audience, step, true, &|out| {
                     writeln!(out, "would run its statement, which the server accepts")
                 })?;
                 Ok(pending(step))
@@ -268,21 +329,12 @@ impl Run<'_> {
                 self.tables.extend(self.audience.takes_tables.then(|| Table::of_rows(name, rows)));
                 if !done.top.is_empty() {
                     // The statement has committed, so a closed output must not undo the step.
-                    drop(self.show(step, true, &|out| write!(out, "{}", statement::table(&done))));
+                    drop(show(self.audience, step, true, &|out| {
+                        write!(out, "{}", statement::table(&done))
+                    }));
                 }
                 Ok(done)
             }
-        }
-    }
-
-    fn show(&self, step: &StepPlan, is_for_people: bool, render: Render) -> Result<()> {
-        match (step.is_shown, is_for_people) {
-            (false, _) => Ok(()),
-            (true, false) => (self.audience.show)(render),
-            (true, true) => (self.audience.show)(&|out| {
-                writeln!(out, "# {}", printable(&step.title.short()))?;
-                render(out).and_then(|()| writeln!(out))
-            }),
         }
     }
 
@@ -296,88 +348,51 @@ impl Run<'_> {
     ) -> Result<StepRecord> {
         let (own, plan) = (&self.plan.steps[at], &step.plan);
         let log = &mut Log::new(context);
-        let is_read_anew =
-            own.read().is_some_and(|read| !self.readings.contains_key(&read.shared_with));
-        if let Some(record) =
-            analysis::prepare(plan, is_read_anew && purpose != Purpose::Results, context, log)?
-        {
+        let may_import = self.graphs.must_read(own) && purpose != Purpose::Results;
+        if let Some(record) = analysis::prepare(plan, may_import, context, log)? {
             return Ok(StepRecord { run: Some(record), ..pending(own) });
         }
-        let mut readings = std::mem::take(&mut self.readings);
-        let mut vectors: Option<Vectors> = None;
+        let (audience, mut baggage) = (self.audience, None);
         let supply = |log: &mut Log| {
-            let input = match &step.origin {
-                Origin::Read(read) => {
-                    shared_reading(step, read, later, &mut readings, context, log)?
-                }
-                Origin::Step(descent) => log.timed("take", context, |log| {
-                    let heritage = self
-                        .heritages
-                        .get(&descent.from)
-                        .ok_or_else(|| Error::Failed("internal error: its graph is gone".into()))?;
-                    let mut input;
-                    (input, vectors) =
-                        heritage.descend(descent, &mut |notice| log.notice(notice))?;
-                    input.origin = format!("the graph of {}", self.plan.steps[descent.from].title);
-                    if let Some((snapshot, source)) =
-                        input.snapshot.as_mut().zip(plan.source.neo4j())
-                    {
-                        snapshot.identity = source.selection.identity()?;
-                    }
-                    load::admit(plan, input, context, log)
-                })?,
-            };
-            load::explain_weights(&input.graph, log);
+            let (input, own) = self.graphs.supply(step, later, context, log)?;
+            baggage = Some(own).filter(|_| has_heirs(at, later));
             Ok(input)
         };
         let show = |render: Render| {
-            self.show(own, plan.outputs.table.format == OutputFormat::Table, render)
+            show(audience, own, plan.outputs.table.format == OutputFormat::Table, render)
         };
-        let ran = analysis::run(plan, None, purpose, supply, context, log, show);
-        self.readings = readings;
-        let Ran { record, computed } = ran?;
-        let mut handed_on = None;
-        if let Some((input, results)) = computed {
-            let is_wanted = self.audience.takes_tables && !self.plan.dry_run;
-            self.tables
-                .extend(is_wanted.then(|| Table::of_results(own.title.short(), &input, &results)));
-            if later.iter().any(|step| step.parent() == Some(at)) {
-                let heritage = Heritage::of(input, vectors, &results, &step.bequests);
-                handed_on = self.journal.map(|_| heritage.digest(&step.bequests));
-                self.heritages.insert(at, heritage);
-            }
+        let Ran { record, computed } =
+            analysis::run(plan, None, purpose, supply, context, log, show)?;
+        let table = computed.as_ref().filter(|_| audience.takes_tables && !self.plan.dry_run);
+        self.tables.extend(
+            table.map(|(input, results)| Table::of_results(own.title.short(), input, results)),
+        );
+        let heritage = computed
+            .zip(baggage)
+            .map(|((input, results), baggage)| baggage.into_heritage(input, &results, step));
+        let handed_on = self.journal.and(heritage.as_ref()).map(Heritage::digest);
+        let checkpoint = self.checkpoint(at).filter(|_| purpose != Purpose::Results);
+        if let Some(Err(cause)) =
+            heritage.as_ref().zip(checkpoint).map(|(heritage, path)| heritage.save(&path))
+        {
+            (context.notify)(&format!("{cause}; the job goes on without that checkpoint"));
         }
+        self.graphs.heritages.extend(heritage.map(|heritage| (at, heritage)));
         Ok(StepRecord { run: Some(record), handed_on, ..pending(own) })
     }
 }
 
-/// Reads the graph unless an earlier step has, and leaves it for the `later` ones that share it.
-fn shared_reading(
-    step: &AnalysisStep,
-    read: &Read,
-    later: &[&StepPlan],
-    readings: &mut BTreeMap<usize, Input>,
-    context: &Context,
-    log: &mut Log,
-) -> Result<Input> {
-    let sharing = Vec::from_iter(
-        later
-            .iter()
-            .filter_map(|step| step.read())
-            .filter(|other| other.shared_with == read.shared_with),
-    );
-    let mut input = match readings.remove(&read.shared_with) {
-        Some(input) => {
-            log.notice(format!("takes {} as an earlier step read it", input.origin));
-            load::admit(&step.plan, input, context, log)?
-        }
-        None => load::read_for_several(&step.plan, None, context, log)?,
-    };
-    sharing.iter().chain([&read]).try_for_each(|read| read.check_graph(&input.graph))?;
-    if !sharing.is_empty() {
-        let snapshot = input.snapshot.as_ref().map(|snapshot| snapshot.for_later_step(None));
-        readings.insert(read.shared_with, Input { snapshot, ..input.clone() });
+fn has_heirs(at: usize, later: &[&StepPlan]) -> bool {
+    later.iter().any(|step| step.parent() == Some(at))
+}
+
+fn show(audience: Audience, step: &StepPlan, is_for_people: bool, render: Render) -> Result<()> {
+    match (step.is_shown, is_for_people) {
+        (false, _) => Ok(()),
+        (true, false) => (audience.show)(render),
+        (true, true) => (audience.show)(&|out| {
+            writeln!(out, "# {}", printable(&step.title.short()))?;
+            render(out).and_then(|()| writeln!(out))
+        }),
     }
-    input.graph.settle_weights(read.weights.0, read.weights.1);
-    Ok(input)
 }

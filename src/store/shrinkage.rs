@@ -3,7 +3,7 @@
 use super::ledger::record::ResultRecord;
 use crate::Result;
 use crate::error::ensure;
-use crate::graph::Graph;
+use crate::graph::{Graph, Vectors};
 
 /// A larger fall gets a notice where the job sets no limit.
 const NOTICED_FALL: f64 = 0.5;
@@ -15,8 +15,12 @@ pub(crate) struct GraphSize {
 }
 
 impl GraphSize {
+    /// Where nodes are compared by vectors, one without is not all there.
     pub fn of(graph: &Graph) -> Self {
-        Self { nodes: graph.node_count(), edges: graph.link_count() }
+        Self {
+            nodes: graph.vectors.as_ref().map_or(graph.node_count(), Vectors::holder_count),
+            edges: graph.link_count(),
+        }
     }
 
     pub(super) fn as_read_for(record: &ResultRecord) -> Self {

@@ -30,6 +30,20 @@ fn write_edges(sandbox: &Sandbox, name: &str, edges: &[[usize; 3]]) {
     sandbox.write(name, &format!("source,target,w\n{}", String::from_iter(rows)));
 }
 
+#[track_caller]
+fn assert_as_commands(sandbox: &Sandbox) {
+    let commands = [
+        "cluster",
+        "rank --metric betweenness",
+        "rank --metric closeness,pagerank",
+        "rank --metric harmonic --weight-as strength",
+    ];
+    for (at, command) in commands.iter().enumerate() {
+        let alone = sandbox.run(&format!("{command} edges.csv --weight w --format csv"));
+        assert_eq!(sandbox.read(&format!("{at}.csv")), alone, "{command}");
+    }
+}
+
 #[test]
 fn steps_that_share_a_reading_each_get_their_own_meaning_of_the_weights() {
     let sandbox = Sandbox::new();
@@ -42,17 +56,25 @@ fn steps_that_share_a_reading_each_get_their_own_meaning_of_the_weights() {
         -- metric = 'closeness,pagerank'\noutput = '2.csv'
         -- metric = 'harmonic'\nweight-as = 'strength'\noutput = '3.csv'",
     );
-    let commands = [
-        "cluster",
-        "rank --metric betweenness",
-        "rank --metric closeness,pagerank",
-        "rank --metric harmonic --weight-as strength",
-    ];
-    for (at, command) in commands.iter().enumerate() {
-        let alone = sandbox.run(&format!("{command} edges.csv --weight w --format csv"));
-        assert_eq!(sandbox.read(&format!("{at}.csv")), alone, "{command}");
-        assert_eq!(record["steps"][at]["run"]["phases"][0]["name"] == "read", at == 0);
-    }
+    assert_as_commands(&sandbox);
+    assert!(
+        (0..4).all(|at| (record["steps"][at]["run"]["phases"][0]["name"] == "read") == (at == 0))
+    );
+}
+
+#[test]
+fn a_step_with_from_takes_the_weights_as_its_command_does() {
+    let sandbox = Sandbox::new();
+    write_edges(&sandbox, "edges.csv", &weighted_edges());
+    run(
+        &sandbox,
+        "file = 'edges.csv'\nweight = 'w'
+        -- name = 'a'\ncommand = 'cluster'\noutput = '0.csv'
+        -- name = 'b'\nfrom = 'a'\nmetric = 'betweenness'\noutput = '1.csv'
+        -- name = 'c'\nfrom = 'b'\nkeep = 'betweenness >= 0'\nmetric = 'closeness,pagerank'\noutput = '2.csv'
+        -- from = 'c'\nmetric = 'harmonic'\nweight-as = 'strength'\noutput = '3.csv'",
+    );
+    assert_as_commands(&sandbox);
 }
 
 #[test]
@@ -71,7 +93,7 @@ fn keep_narrows_by_any_earlier_result_or_by_an_attribute() {
         -- from = 'old'\nkeep = 'degree < 30'\nundirected = true\nmetric = 'harmonic,degree'\noutput = 'kept.csv'",
     );
     let scores = parse_rows(&sandbox.read("scores.csv"));
-    let is_kept = |node: &usize| node % 5 != 0 && scores[&node.to_string()][1] < 30.0;
+    let is_kept = |node: &usize| !node.is_multiple_of(5) && scores[&node.to_string()][1] < 30.0;
     let kept = Vec::from_iter((0..40).filter(is_kept));
     assert!((5..30).contains(&kept.len()), "{kept:?}");
     write_edges(
@@ -156,7 +178,7 @@ fn a_fault_in_a_later_step_stops_the_job_before_it_writes() {
         ("output = 'no/folder.csv'", "step 2: cannot write"),
         (
             "from = 'a'\nkeep = 'cluster_sise > 1'",
-            "step 2: the key \"keep\": \"cluster_sise\" is no result",
+            "the key \"keep\" of step 2: \"cluster_sise\" is no result",
         ),
         ("resolution = nan", "step 2: the key \"resolution\""),
     ] {

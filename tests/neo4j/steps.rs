@@ -109,18 +109,95 @@ fn a_retry_goes_on_from_the_failed_step_unless_the_data_has_changed() {
     );
     assert!(server.read("news.csv").contains(",new,"));
 
+    // The graph is handed across Cypher that must not run twice, so it is taken as it was.
     let id = server.run("job submit job.toml");
     fail(&id);
     server.execute("MATCH (n:P {id: 0}) CREATE (n)-[:R]->(:P {id: 30})");
+    let retry = |flags: &str| {
+        server.run(&format!("job retry {id}"));
+        server.run(&format!("worker --once --files . --allow-cypher {flags}"));
+        server.run(&format!("job show {id}"))
+    };
+    assert!(retry("--checkpoints elsewhere").contains("would run step 2 (\"count\") twice"));
+    assert!(retry("").contains("# leaders (rank): done") && !server.has_checkpoint(".checkpoints"));
+    assert_eq!(
+        [runs(&server), server.holders("cluster"), server.holders("degree_in_cluster")],
+        [2, 30, 30]
+    );
+
+    server.write("job.toml", &server.read("job.toml").replace(COUNT, "metric = 'core'"));
+    let id = server.run("job submit job.toml");
+    fail(&id);
+    server.execute("MATCH (n:P {id: 0}) CREATE (n)-[:R]->(:P {id: 31})");
     server.run(&format!("job retry {id}"));
-    server.run("worker --once --files . --allow-cypher");
+    server.run("worker --once --files .");
     assert!(
         server.run(&format!("job show {id}")).contains("step 1 (\"groups\") gives other results")
     );
-    assert_eq!(
-        [runs(&server), server.holders("cluster"), server.holders("degree_in_cluster")],
-        [3, 31, 31]
+    assert_eq!([server.holders("cluster"), server.holders("degree_in_cluster")], [32, 32]);
+}
+
+#[test_with::env(LINCHPIN_TEST_NO_GDS)]
+#[test]
+fn a_statement_in_batches_is_sent_once_and_returns_its_rows() {
+    let server = Server::empty();
+    let batches = "UNWIND $list AS i CALL (i) { CREATE (n:Log {share: 1 / i}) RETURN n } IN TRANSACTIONS OF 1 ROWS";
+    let returned = "RETURN n, datetime('2027-01-02T03:04:05-02:30') AS at, -300 * i AS below";
+    write_job(&server, &format!("param.list = [1, 0]\n-- cypher = \"{batches} {returned}\""));
+    server.refuses(1, "run job.toml", "whatever the statement has committed stays");
+    assert_eq!(server.holders("share"), 1);
+    let shown = Vec::from_iter(
+        server.run("run job.toml --param list=[0.5]").split_whitespace().skip(3).map(String::from),
     );
+    assert_eq!(shown, ["n", "at", "below", "{\"share\":2.0}", "2027-01-02T03:04:05-02:30", "-150"]);
+
+    // The second batch passes the server's memory for a transaction, which is a transient error.
+    let swelling = "UNWIND [1, 20000000] AS i CALL (i) { CREATE (:Log {once: i}) WITH i UNWIND range(1, i) AS j
+        WITH collect(toString(j)) AS texts CREATE (:Log {size: size(texts)}) } IN TRANSACTIONS OF 1 ROWS";
+    write_job(&server, &format!("\n-- cypher = '''{swelling}'''"));
+    server.with_setting("db.memory.transaction.max=32m", || {
+        server.refuses(1, "run job.toml", "out of memory");
+    });
+    assert_eq!(server.holders("once"), 1);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_file_is_imported_once_and_not_when_it_has_shrunk() {
+    let server = Server::empty();
+    let shared = "file = 'harbour.csv'\nimport = true\ndataset = 'd'\nreplace = true\nwrite = true\nmax-shrink = 0.2";
+    write_job(
+        &server,
+        &format!(
+            "{shared}\n-- command = 'cluster'\n-- {COUNT}\n-- method = 'clustered'\ncluster-property = 'cluster'\nengine = 'memory'"
+        ),
+    );
+    server.refuses(0, "run job.toml --dry-run", "since it imports");
+    server.run("run job.toml");
+    let nodes = server.holders("linchpinKey");
+    assert_eq!([server.holders("cluster"), server.holders("closeness_in_cluster")], [nodes; 2]);
+    server.write("harbour.csv", "source,target\na,b\n");
+    server.refuses(1, "run job.toml", "more than --max-shrink 0.2");
+    assert_eq!(server.holders("cluster"), nodes);
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
+fn a_node_without_its_vector_or_its_attribute_is_not_all_there() {
+    let server = Server::empty();
+    server.create_ring(20);
+    for steps in [
+        "-- command = 'similar'\nvector = 'v'",
+        "-- name = 'a'\nwrite = false\n-- from = 'a'\nkeep = 'stock > 0'",
+    ] {
+        write_job(&server, &format!("{RING}write = true\nmax-shrink = 0.2\n{steps}"));
+        server.execute("MATCH (n:P) SET n.v = [1.0, n.id], n.stock = n.id % 3");
+        server.run("run job.toml");
+        server.execute("MATCH (n:P) SET n.stock = n.id % 2");
+        server.run("run job.toml");
+        server.execute("MATCH (n:P) WHERE n.id > 3 REMOVE n.v, n.stock");
+        server.refuses(1, "run job.toml", "the nodes have fallen from 20 to 4");
+    }
 }
 
 #[test_with::env(LINCHPIN_TEST_NO_GDS)]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::{Format, MissingWeight, WeightRule};
-use crate::graph::WeightKind;
+use crate::graph::{WeightKind, WeightMeaning};
 
 /// Whether edges have a direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +98,14 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    pub(crate) fn weight_meaning(&self) -> WeightMeaning {
+        WeightMeaning { kind: self.weight_as, is_also_strength: self.is_also_strength }
+    }
+
+    pub(crate) fn set_weight_meaning(&mut self, meaning: WeightMeaning) {
+        WeightMeaning { kind: self.weight_as, is_also_strength: self.is_also_strength } = meaning;
+    }
+
     pub(crate) fn weight_rule(&self) -> WeightRule {
         if self.signed_weights { WeightRule::Signed } else { WeightRule::Positive }
     }

@@ -10,8 +10,9 @@ use crate::job::log::Log;
 use crate::job::memory::{self, Size};
 use crate::job::plan::{self, FileSource, Neo4jSource, Plan, Source};
 use crate::job::resume::shards::Shards;
-use crate::neo4j::Snapshot;
 use crate::neo4j::dataset::import::Import;
+use crate::neo4j::{Snapshot, dataset};
+use crate::store::GraphSize;
 use crate::wording::{error_with_flags, with_flags};
 
 fn read_file(file: &FileSource, context: &Context) -> Result<Loaded> {
@@ -38,6 +39,12 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
         Ok((import, origin))
     })?;
     let is_new = log.timed("import", context, |log| {
+        if plan.replace && plan.max_shrink.is_some() {
+            let last = dataset::list(context.database()?, Some(name))?
+                .pop()
+                .map(|last| GraphSize { nodes: last.nodes, edges: last.edges });
+            GraphSize::of(&import.graph).check_fall(last, plan.max_shrink)?;
+        }
         import.run(context.database()?, &mut |notice| log.notice(notice))
     })?;
     log.notice(if is_new {

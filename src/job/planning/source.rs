@@ -39,7 +39,7 @@ impl JobSpec {
         let import = source.file.as_ref().zip(source.dataset.clone()).map(|(path, dataset)| {
             let mut file = file(path);
             file.options.signed_weights = true;
-            Import { file, dataset, replace: source.replace }
+            Import { file, dataset, replace: source.replace, max_shrink: self.writing.max_shrink }
         });
         let write = self.plan_write(task)?;
         let mut wanted = self.wanted(task, options, write.as_ref());
@@ -49,7 +49,7 @@ impl JobSpec {
         Ok(plan::Source::Neo4j(Box::new(Neo4jSource { import, selection, wanted, write })))
     }
 
-    fn read_options(&self, task: &Task) -> Result<ReadOptions> {
+    pub(super) fn read_options(&self, task: &Task) -> Result<ReadOptions> {
         let takes = |kind| task.metrics().iter().any(|metric| metric.weight_kind() == Some(kind));
         let (usual_kind, signed_weights) = match task {
             Task::Load => (WeightKind::Length, true),

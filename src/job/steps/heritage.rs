@@ -6,21 +6,21 @@ use crate::Result;
 use crate::digest::digest;
 use crate::error::{ensure, error};
 use crate::formats::{Direction, excerpt};
-use crate::graph::{Given, Graph, Vectors};
+use crate::graph::{Given, Graph, LABEL, Vectors};
 use crate::job::input::Input;
 use crate::job::output::table::cells;
 use crate::job::plan::{CLUSTER_SIZE, EMBEDDING};
 use crate::job::results::{Column, Results};
 
 pub(crate) struct Heritage {
-    /// Its nodes have the results as attributes.
-    input: Input,
+    /// Its nodes have the results as attributes, and its weights every meaning that a later step needs.
+    pub(super) input: Input,
     /// The latest embeddings on the way here, if a later step asks for them.
-    vectors: Option<Vectors>,
+    pub(super) vectors: Option<Vectors>,
     /// By name, each in the order of the edges.
-    edge_results: Vec<(String, Vec<f64>)>,
+    pub(super) edge_results: Vec<(String, Vec<f64>)>,
     /// Pairs are handed on as arcs, which a step takes for edges unless it is directed.
-    holds_pairs: bool,
+    pub(super) holds_pairs: bool,
 }
 
 impl Heritage {
@@ -78,13 +78,12 @@ impl Heritage {
     }
 
     /// Tells whether a step that is computed again hands on the same.
-    pub fn digest(&self, bequests: &[Bequest]) -> String {
+    pub fn digest(&self) -> String {
         let graph = &self.input.graph;
-        let of_nodes = |Bequest { name, .. }: &Bequest| {
-            Vec::from_iter(graph.adjacency.nodes().map(|node| graph.attributes.get(node, name)))
-        };
-        // Embeddings and the results of edges follow from the graph alone.
-        digest(&(graph.fingerprint(), Vec::from_iter(bequests.iter().map(of_nodes))))
+        let mut attributes = graph.attributes.clone();
+        // Display names decide nothing. Embeddings and the results of edges follow from the graph.
+        [LABEL, "name", "Name"].iter().for_each(|shown| drop(attributes.take(shown)));
+        digest(&(graph.fingerprint(), attributes.fingerprint()))
     }
 
     /// The step's own graph, and the embeddings that it passes on.
@@ -93,7 +92,7 @@ impl Heritage {
         descent: &Descent,
         notify: &mut dyn FnMut(String),
     ) -> Result<(Input, Option<Vectors>)> {
-        let Descent { keep, direction, takes_vectors, .. } = descent;
+        let Descent { keep, keeps_by_attribute, direction, takes_vectors, .. } = descent;
         let Input { graph: whole, origin, snapshot, size_as_read, .. } = &self.input;
         let of_edges = keep.as_ref().and_then(|keep| {
             Some((keep, &self.edge_results.iter().find(|(name, _)| *name == keep.name)?.1))
@@ -138,15 +137,14 @@ impl Heritage {
         };
         let vectors = self.vectors.as_ref().map(narrow);
         graph.vectors = vectors.clone().filter(|_| *takes_vectors);
+        let mut size_as_read = *size_as_read;
+        // An attribute may be loaded after the nodes, so only those that have it are all there.
+        if let Some(keep) = keep.as_ref().filter(|_| *keeps_by_attribute) {
+            size_as_read.nodes = whole.attributes.values(&keep.name).count();
+        }
         let snapshot = snapshot.as_ref().map(|snapshot| snapshot.for_later_step(nodes.as_deref()));
         Ok((
-            Input {
-                graph,
-                origin: origin.clone(),
-                snapshot,
-                size_as_read: *size_as_read,
-                scratch_budget: None,
-            },
+            Input { graph, origin: origin.clone(), snapshot, size_as_read, scratch_budget: None },
             vectors,
         ))
     }

@@ -4,6 +4,7 @@ mod defaults;
 pub(crate) mod heritage;
 pub(crate) mod keep;
 pub(crate) mod plan;
+pub(crate) mod saved;
 #[cfg(test)]
 mod tests;
 mod vet;

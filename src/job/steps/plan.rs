@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::keep::Keep;
 use super::workflow::Title;
 use crate::formats::Direction;
-use crate::graph::WeightKind;
+use crate::graph::WeightMeaning;
 use crate::job::choices::Command;
 use crate::job::plan::Plan;
 use crate::neo4j::UserStatement;
@@ -40,6 +40,8 @@ pub(crate) struct AnalysisStep {
     /// With `from`, its source is that of the step that reads, and says only where results go.
     pub plan: Plan,
     pub origin: Origin,
+    /// The source may read them with more meanings, for other steps.
+    pub weights: WeightMeaning,
     /// The results that later steps ask for.
     pub bequests: Vec<Bequest>,
 }
@@ -53,8 +55,7 @@ pub(crate) enum Origin {
 pub(crate) struct Read {
     /// The place of the first of the steps that share one reading. Each has a source that serves them all.
     pub shared_with: usize,
-    /// What the weights mean to this step, and whether they are strengths as well.
-    pub weights: (WeightKind, bool),
+
     /// The last step before it that may change what it reads.
     pub awaits: Option<usize>,
     /// What later steps ask of its nodes.
@@ -72,6 +73,8 @@ pub(crate) struct Demand {
 pub(crate) struct Descent {
     pub from: usize,
     pub keep: Option<Keep>,
+    /// Rather than by a result.
+    pub keeps_by_attribute: bool,
     pub direction: Option<Direction>,
     /// Whether the nodes are compared by the embeddings that are handed down.
     pub takes_vectors: bool,

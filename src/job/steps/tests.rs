@@ -89,6 +89,14 @@ fn an_error_names_its_step_and_its_key() {
             "step 2: the key \"write\": step 1 writes \"betweenness\"",
         ),
         ("write = true\n-- \n-- label = 'D'", "both need a name"),
+        (
+            "-- name = 'a'\n-- from = 'a'\nmetric = 'core'\nwrite = true\n-- from = 'a'\nkeep = 'core > 1'",
+            "step 3: the key \"keep\": step 2 may change",
+        ),
+        (
+            "-- name = 'a'\n-- cypher = 'MATCH (n) SET n.x = 1'\n-- from = 'a'\nkeep = 'x > 1'",
+            "step 2 may change \"x\"",
+        ),
         ("step = []", "[[step]]"),
     ] {
         let refusal = parsed(&format!("{SHOP}{text}")).err().map(|cause| cause.to_string());

@@ -83,9 +83,7 @@ impl Read {
             ensure!(
                 exists(&demand.attribute),
                 Input,
-                "{}: the key {:?}: {:?} is no result of the steps that it is from, and no node has it",
-                demand.step,
-                demand.key,
+                "the key {:?} of {}: {:?} is no result of the steps that it is from, and no node has it", demand.key, demand.step,
                 demand.attribute
             );
             Ok(())

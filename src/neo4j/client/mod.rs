@@ -1,9 +1,9 @@
 //! Connections, statements and transactions, and what is done when they fail.
 
-mod bookmark;
 pub(super) mod cell;
 pub(super) mod columns;
 pub(super) mod connection;
+mod direct;
 pub(super) mod fault;
 pub(super) mod id_index;
 pub(super) mod login;

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use tokio::runtime::Handle;
 
 use super::BOLT_PORT;
-use super::bookmark::{BookmarkSource, Problem};
+use super::direct::{DirectConnection, Problem};
 use super::login::Login;
 use super::no_delay::{Connections, InUse};
 use crate::Result;
@@ -36,7 +36,7 @@ pub(crate) struct Server {
     login: Login,
     state: Mutex<State>,
     /// With the address that it is connected to.
-    bookmark_source: Mutex<Option<(String, BookmarkSource)>>,
+    bookmark_source: Mutex<Option<(String, DirectConnection)>>,
 }
 
 #[derive(Clone)]
@@ -172,23 +172,26 @@ impl Server {
         let kept = &mut *self.bookmark_source.lock().unwrap_or_else(PoisonError::into_inner);
         // One that has idled may be closed by now, which is no fault.
         if let Some((_, mut source)) = kept.take().filter(|(to, _)| *to == address)
-            && let Ok(Ok(bookmark)) = self.in_time(source.latest())
+            && let Ok(Ok(bookmark)) = self.in_time(source.latest_bookmark())
         {
             *kept = Some((address, source));
             return Ok(bookmark);
         }
         let password = self.login.password()?;
         let asked = self.in_time(async {
-            let mut source = BookmarkSource::connect(&address, &self.login, &password).await?;
-            Ok((source.latest().await?, source))
+            let mut source = DirectConnection::connect(&address, &self.login, &password).await?;
+            Ok((source.latest_bookmark().await?, source))
         })?;
         let place = self.place("asking for a bookmark");
-        let (bookmark, source) = asked.map_err(|problem| match problem {
-            Problem::Network(cause) => Failure::disconnected(&place, cause),
-            Problem::Refused { code, message } => Failure::of_status(&place, &code, &message),
-        })?;
+        let (bookmark, source) = asked.map_err(|problem: Problem| problem.at(&place))?;
         *kept = Some((address, source));
         Ok(bookmark)
+    }
+
+    pub(super) fn connect_directly(&self, address: &str) -> Outcome<DirectConnection> {
+        let password = self.login.password()?;
+        let connected = self.in_time(DirectConnection::connect(address, &self.login, &password))?;
+        connected.map_err(|problem| problem.at(&self.place("connecting")))
     }
 
     /// A small query that must be answered at once. Nothing watches or repeats it.

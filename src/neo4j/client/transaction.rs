@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
 
 use super::no_delay::InUse;
 use super::server::Mode;
@@ -28,11 +29,15 @@ pub(crate) struct Transaction<'a> {
 
 impl Database {
     /// Every query carries the tags, since the server shows the parameters of the latest open one.
-    fn tagged(&self, mut statement: Statement, call: &str) -> Outcome<neo4rs::Query> {
-        self.control.check()?;
+    fn with_tags(&self, mut statement: Statement, call: &str) -> Statement {
         statement.parameters["linchpinTag"] = self.tag.clone().into();
         statement.parameters["linchpinCall"] = call.into();
-        Ok(statement.into_query()?)
+        statement
+    }
+
+    fn tagged(&self, statement: Statement, call: &str) -> Outcome<neo4rs::Query> {
+        self.control.check()?;
+        Ok(self.with_tags(statement, call).into_query()?)
     }
 
     fn row_of<T: DeserializeOwned>(&self, step: &str, row: &neo4rs::Row) -> Outcome<T> {
@@ -84,36 +89,27 @@ impl Database {
         })?
     }
 
-    /// Runs a statement that commits by itself. No fence can follow it, so one comes first.
+    /// Sends a statement that commits by itself, once. No fence can follow it, so one comes first.
     pub(crate) fn auto_commit(
         &self,
         statement: Statement,
-        mut take: impl FnMut(neo4rs::Row),
+        mut take: impl FnMut(Map<String, Value>),
     ) -> Outcome<()> {
         // This also finds the leader, with the tries that the statement must not have.
         self.transaction(|_| Ok(()))?;
         let (id, step, has_news) = (&new_tag(), &statement.step(), &Cell::new(false));
-        let pool = self.server.pool()?;
-        let call = Call {
-            database: self,
-            address: &pool.address,
-            mode: Mode::Write,
-            id,
-            step,
-            activity: statement.activity,
-            has_news,
+        let address = &self.server.pool()?.address;
+        let Statement { text, parameters, activity, .. } = self.with_tags(statement, id);
+        let call =
+            Call { database: self, address, mode: Mode::Write, id, step, activity, has_news };
+        let mut connection = self.server.connect_directly(address)?;
+        let take = |row| {
+            has_news.set(true);
+            take(row);
         };
-        let query = self.tagged(statement, id)?;
-        let _connection = self.server.take_connection();
-        let outcome = call.wait(async {
-            let mut stream = pool.graph.execute(query).await?;
-            while let Some(row) = stream.next().await? {
-                has_news.set(true);
-                take(row);
-            }
-            Ok(())
-        });
+        let outcome = call.wait(async { Ok(connection.run(&text, parameters, take).await) });
         self.forget_bookmark();
+        let outcome = outcome?.map_err(|problem| problem.at(&self.server.place(step)));
         outcome.inspect_err(|failure| self.server.recover_from(failure))
     }
 }

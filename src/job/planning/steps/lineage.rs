@@ -1,12 +1,14 @@
 //! The plan of a step with `from`: whose result each of its names is, or that it is an attribute.
 
+use super::result_names::{result_named, results_of};
+use super::rivals::written_names;
 use crate::Result;
-use crate::centrality::Metric;
+
 use crate::error::{ensure, error};
-use crate::formats::clusters::RANK_IN_CLUSTER;
-use crate::graph::WeightKind;
+
+use crate::graph::{WeightKind, WeightMeaning};
 use crate::job::choices::{Command, Engine, OutputFormat};
-use crate::job::plan::{BRIDGE, CLUSTER_SIZE, EMBEDDING, Plan, SIMILARITY, Source, Task};
+use crate::job::plan::{EMBEDDING, Plan, SIMILARITY, Source, Task};
 use crate::job::spec::{self, JobSpec, given};
 use crate::job::steps::plan::{AnalysisStep, Bequest, Demand, Descent, Origin, StepPlan, Work};
 use crate::job::steps::workflow::{Step, root_of};
@@ -39,8 +41,8 @@ impl<'a> Ancestors<'a> {
         Some((at, result))
     }
 
-    /// Sees to it that the nodes have this result or attribute.
-    fn provide(&mut self, name: &str, key: &'static str, heir: &Step) -> Result<()> {
+    /// Sees to it that the nodes have this result or attribute. Returns whether it is an attribute.
+    fn provide(&mut self, name: &str, key: &'static str, heir: &Step) -> Result<bool> {
         if let Some((at, result)) = self.bequeath(name) {
             let is_of_edges = matches!(self.0[at].plan.task, Task::Similar(_) | Task::RankEdges(_))
                 && !result.starts_with("cluster");
@@ -54,12 +56,12 @@ impl<'a> Ancestors<'a> {
                 Usage,
                 "the key {key:?}: {name} is a result of edges, and serves only in the `keep` of the very next step"
             );
-            return Ok(());
+            return Ok(false);
         }
         let Some(AnalysisStep { plan, origin: Origin::Read(read), .. }) =
             self.0.last_mut().map(|root| &mut **root)
         else {
-            return Ok(());
+            return Ok(true);
         };
         if let Source::Neo4j(source) = &mut plan.source {
             source.wanted.add_attribute(name);
@@ -68,7 +70,7 @@ impl<'a> Ancestors<'a> {
         if key != "previous-property" {
             read.demands.push(Demand { attribute: name.into(), step: heir.title.clone(), key });
         }
-        Ok(())
+        Ok(true)
     }
 }
 
@@ -83,7 +85,12 @@ pub(super) fn plan_heir(
     let mut ancestors = Ancestors::of(given, from, earlier);
     let has_pairs = ancestors.0.iter().any(|step| step.plan.task.finds_pairs());
     refuse_source_keys(spec, root, has_pairs)?;
-    let mut plan = plan_on(spec, root, &ancestors.0[0].plan.source, has_pairs)?;
+    let (mut plan, weights) = plan_on(spec, root, &ancestors.0[0].plan.source, has_pairs)?;
+    // Once there are pairs, the weights that were read are gone.
+    if let Some(read) = ancestors.0.last_mut().filter(|read| !has_pairs && read.weights != weights)
+    {
+        read.plan.source.options_mut().set_weight_meaning(WeightMeaning::BOTH);
+    }
 
     let named = [
         ("keep", keep.as_ref().map(|keep| &keep.name)),
@@ -91,8 +98,11 @@ pub(super) fn plan_heir(
         ("previous-property", spec.nightly.previous_property.as_ref()),
     ];
     let attributes = spec.clustering.attributes.iter().map(|name| ("attributes", Some(name)));
-    for (key, name) in named.into_iter().chain(attributes) {
-        name.iter().try_for_each(|name| ancestors.provide(name, key, heir))?;
+    let mut stored = Vec::new();
+    for (key, name) in
+        named.into_iter().chain(attributes).filter_map(|(key, name)| Some((key, name?)))
+    {
+        stored.extend(ancestors.provide(name, key, heir)?.then_some((key, name)));
     }
     if let Some(name) = &spec.similarity.vector {
         let latest = ancestors.0.iter().position(|step| matches!(step.plan.task, Task::Embed(_)));
@@ -141,10 +151,13 @@ pub(super) fn plan_heir(
             );
         }
     }
+    refuse_outdated(&stored, &earlier[root_of(given, at)..])?;
+    let keeps_by_attribute = stored.iter().any(|(key, _)| *key == "keep");
     let direction = spec.reading.options()?.direction;
     let descent = Descent {
         from,
         keep: keep.clone(),
+        keeps_by_attribute,
         direction,
         takes_vectors: spec.similarity.vector.is_some(),
     };
@@ -152,21 +165,45 @@ pub(super) fn plan_heir(
         command: spec.command,
         plan,
         origin: Origin::Step(descent),
+        weights,
         bequests: Vec::new(),
     })
 }
 
-/// Only its direction is the step's to choose. It may repeat what holds of the weights.
+/// The `stored` attributes, each with its key, are as the first of these steps read them.
+fn refuse_outdated(stored: &[(&str, &String)], since: &[StepPlan]) -> Result<()> {
+    for ((key, name), step) in
+        stored.iter().flat_map(|named| since.iter().map(move |step| (named, step)))
+    {
+        let advice = match &step.work {
+            Work::Cypher(statement) if statement.may_set(name) => {
+                "read the graph again with `label`, or move that step up"
+            }
+            Work::Analysis(_) if written_names(step).contains(&name.as_str()) => {
+                "take the graph `from` that step"
+            }
+            _ => continue,
+        };
+        return Err(error!(
+            Usage,
+            "the key {key:?}: {} may change {name:?} after this graph is read; {advice}",
+            step.title
+        ));
+    }
+    Ok(())
+}
+
+/// Only its direction and the meaning of its weights are the step's to choose.
 fn refuse_source_keys(spec: &JobSpec, root: &JobSpec, has_pairs: bool) -> Result<()> {
-    let (weight, meaning) = match has_pairs {
-        true => (Some(SIMILARITY), Some(WeightKind::Strength)),
-        false => (root.reading.weight.as_deref(), root.source.weight_as),
-    };
+    let weight = if has_pairs { Some(SIMILARITY) } else { root.reading.weight.as_deref() };
     let is_allowed = |key: &str| match key {
         "directed" | "undirected" => true,
         "max-hub" => spec.command == Command::Similar,
         "weight" => spec.reading.weight.as_deref() == weight,
-        "weight-as" => spec.source.weight_as == meaning,
+        "weight-as" if has_pairs => spec.source.weight_as == Some(WeightKind::Strength),
+        "weight-as" => {
+            weight.is_some() || root.source.weight_as.is_some() || root.source.has_query()
+        }
         _ => false,
     };
     let mut keys = given(&spec.source).into_iter().chain(given(&spec.reading)).map(|(key, _)| key);
@@ -176,11 +213,21 @@ fn refuse_source_keys(spec: &JobSpec, root: &JobSpec, has_pairs: bool) -> Result
 }
 
 /// `parent` is the source of the step that it is from.
-fn plan_on(spec: &JobSpec, root: &JobSpec, parent: &Source, has_pairs: bool) -> Result<Plan> {
+fn plan_on(
+    spec: &JobSpec,
+    root: &JobSpec,
+    parent: &Source,
+    has_pairs: bool,
+) -> Result<(Plan, WeightMeaning)> {
     let task = spec.located_as(root).plan_task()?;
     let mut rooted =
         JobSpec { source: root.source.clone(), reading: root.reading.clone(), ..spec.clone() };
-    rooted.source.weight_as = rooted.source.weight_as.or(has_pairs.then_some(WeightKind::Strength));
+    rooted.source.weight_as = has_pairs
+        .then_some(WeightKind::Strength)
+        .or(spec.source.weight_as)
+        .or(root.source.weight_as);
+    rooted.reading.missing_weight = None;
+    let weights = rooted.read_options(&task)?.weight_meaning();
     let write = rooted.plan_write(&task)?;
     let mut source = parent.clone();
     match &mut source {
@@ -199,7 +246,7 @@ fn plan_on(spec: &JobSpec, root: &JobSpec, parent: &Source, has_pairs: bool) -> 
     if has_pairs {
         source.options_mut().weight = Some(SIMILARITY.into());
     }
-    spec.plan_with(source, task)
+    Ok((spec.plan_with(source, task)?, weights))
 }
 
 impl JobSpec {
@@ -229,64 +276,4 @@ impl JobSpec {
             Err(_) => Vec::new(),
         }
     }
-}
-
-/// Without the lower levels of a hierarchy. The sizes of clusters are known even without `sizes`.
-fn results_of(plan: &Plan) -> Vec<String> {
-    let mut results = Vec::new();
-    for clustering in plan.task.clusterings() {
-        results.extend([clustering.column.clone(), CLUSTER_SIZE.into()]);
-        results.extend(clustering.facts.top_per_cluster.map(|_| RANK_IN_CLUSTER.into()));
-    }
-    match &plan.task {
-        Task::Rank(ranking) => {
-            for &metric in &ranking.options.metrics {
-                results.push(metric.name().into());
-                results.extend(
-                    ranking.companions(metric).iter().map(|companion| companion.of(metric.name())),
-                );
-            }
-        }
-        Task::RankEdges(_) => {
-            results.extend([Metric::Betweenness.name(), BRIDGE].map(String::from))
-        }
-        Task::Similar(_) => results.push(SIMILARITY.into()),
-        Task::Embed(_) => results.push(EMBEDDING.into()),
-        Task::Load | Task::Cluster(_) | Task::Compare(_) | Task::Time(_) => {}
-    }
-    results
-}
-
-/// A result goes by the name of its column, and by that of its property.
-fn result_named(plan: &Plan, name: &str) -> Option<String> {
-    let plain = |name: &str| {
-        let targets = plan
-            .write()
-            .into_iter()
-            .flat_map(|write| &write.targets)
-            .filter(|target| target.is_written());
-        let links = plan.write().and_then(|write| write.pair_links.as_ref());
-        let mut stored = targets
-            .map(|target| (&target.property, &*target.result))
-            .chain(links.map(|links| (&links.property, SIMILARITY)));
-        let column = name.strip_suffix("_in_cluster").filter(|_| plan.task.clustering().is_some());
-        let column = || {
-            results_of(plan).into_iter().find(|result| result == name || Some(&**result) == column)
-        };
-        stored
-            .find(|(property, _)| *property == name)
-            .map(|(_, result)| result.to_owned())
-            .or_else(column)
-    };
-    plain(name).or_else(|| {
-        let (top, level) =
-            name.rsplit_once('_').filter(|(_, level)| level.parse::<usize>().is_ok())?;
-        let top = plain(top)?;
-        let is_nested = plan
-            .task
-            .clusterings()
-            .iter()
-            .any(|clustering| clustering.column == top && clustering.options.hierarchy);
-        is_nested.then(|| format!("{top}_{level}"))
-    })
 }

@@ -1,7 +1,9 @@
 //! The plan of a job of steps. Each step is planned as a job is, and then tied to the others.
 
+mod imports;
 mod lineage;
 mod parameters;
+mod result_names;
 mod rivals;
 mod sharing;
 
@@ -28,6 +30,11 @@ impl Workflow {
             let planned = plan_step(&given, at, &mut steps, &self.whole)
                 .map_err(|cause| cause.at(&step.title))?;
             steps.push(planned);
+        }
+        for step in &mut steps {
+            if let Work::Analysis(step) = &mut step.work {
+                step.plan.running.dry_run = self.whole.running.dry_run;
+            }
         }
         rivals::tell_apart(&mut steps)?;
         sharing::share_reading(&given, &mut steps)?;
@@ -64,7 +71,7 @@ impl Workflow {
         let mut steps = self.steps_with_parameters()?;
         for Step { spec, .. } in &mut steps {
             spec.origin.clone_from(&self.whole.origin);
-            spec.running.dry_run = self.whole.running.dry_run;
+
             spec.writing.name = self.whole.writing.name.clone().filter(|_| spec.extras.write);
         }
         Ok(steps)
@@ -84,15 +91,15 @@ fn plan_step(
             Work::Analysis(Box::new(lineage::plan_heir(given, at, *from, earlier)?))
         }
         (None, None) => {
-            let plan = spec.plan()?;
-            let options = plan.source.options();
-            let weights = (options.weight_as, options.is_also_strength);
-            let origin =
-                Origin::Read(Read { shared_with: at, weights, awaits: None, demands: Vec::new() });
+            let mut plan = spec.plan()?;
+            imports::plan_import(&mut plan, given, earlier);
+            let weights = plan.source.options().weight_meaning();
+            let origin = Origin::Read(Read { shared_with: at, awaits: None, demands: Vec::new() });
             Work::Analysis(Box::new(AnalysisStep {
                 command: spec.command,
                 plan,
                 origin,
+                weights,
                 bequests: Vec::new(),
             }))
         }

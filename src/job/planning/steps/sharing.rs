@@ -10,7 +10,7 @@ use crate::Result;
 use crate::error::ensure;
 use crate::formats::ReadOptions;
 use crate::formats::write::output::is_standard_stream;
-use crate::graph::WeightKind;
+use crate::graph::WeightMeaning;
 use crate::job::plan::{Source, Task};
 use crate::job::spec::{self, given};
 use crate::job::steps::plan::{Origin, StepPlan, Work};
@@ -37,7 +37,7 @@ fn choice_of(given: &Step, step: &StepPlan) -> Option<Choice> {
     let mut options = plan.source.options().clone();
     // Edges can be read with both meanings of their weights, unlike memberships and stored relationships.
     if !options.keep_hubs && !writes_relationships {
-        (options.weight_as, options.is_also_strength) = (WeightKind::Length, false);
+        options.set_weight_meaning(WeightMeaning::BOTH);
     }
     let mut source = spec::Source { weight_as: None, ..given.spec.source.clone() };
     [&mut source.label, &mut source.relationship, &mut source.via, &mut source.param]
@@ -67,12 +67,7 @@ fn may_change(writer: &StepPlan, reader: &Step, read: &StepPlan) -> bool {
     let mut names = written_names(writer);
     names.extend(plan.write().and_then(|write| write.cluster_nodes.as_ref()).map(|_| "_COMMUNITY"));
     let is_unseen_query = spec.source.query_file.is_some() && !names.is_empty();
-    let imports_another = plan.import().is_some()
-        && (source.import.is_none()
-            || plan.source.title()
-                != read.analysis().map(|step| step.plan.source.title()).unwrap_or_default());
     writes_an_input
-        || imports_another
         || is_unseen_query
         || names.iter().any(|name| words.contains(json!(name).to_string().trim_matches('"')))
 }
@@ -82,9 +77,15 @@ pub(super) fn share_reading(given: &[Step], steps: &mut [StepPlan]) -> Result<()
         Vec::from_iter(given.iter().zip(&*steps).map(|(given, step)| choice_of(given, step)));
     let mut firsts = Vec::from_iter(0..steps.len());
     for at in 0..steps.len() {
-        let awaits = (0..at).rfind(|&before| may_change(&steps[before], &given[at], &steps[at]));
+        let writer = (0..at).rfind(|&before| may_change(&steps[before], &given[at], &steps[at]));
+        let imports = |&before: &usize| {
+            steps[before].analysis().is_some_and(|step| step.plan.import().is_some())
+        };
+        let importer = (0..at).rfind(imports).filter(|_| given[at].spec.source.dataset.is_some());
+        let awaits = writer.max(importer);
         let is_fresh = |&before: &usize| {
-            firsts[before] == before && awaits.is_none_or(|writer| writer < before)
+            // A step imports before it reads, and writes after.
+            firsts[before] == before && writer < Some(before) && importer <= Some(before)
         };
         let first = (0..at)
             .filter(is_fresh)
@@ -108,15 +109,10 @@ pub(super) fn share_reading(given: &[Step], steps: &mut [StepPlan]) -> Result<()
     }
     let results = Vec::from_iter(steps.iter().flat_map(written_names).map(String::from));
     for first in 0..steps.len() {
-        let members = steps
-            .iter_mut()
-            .filter(|step| step.read().is_some_and(|read| read.shared_with == first));
-        let source = |step: &'_ mut StepPlan| -> Option<Source> {
-            Some(step.analysis()?.plan.source.clone())
-        };
-        let mut members = Vec::from_iter(members);
-        let sources = Vec::from_iter(members.iter_mut().filter_map(|step| source(step)));
-        for step in members {
+        let is_member = |step: &StepPlan| step.read().is_some_and(|read| read.shared_with == first);
+        let members = steps.iter().filter(|step| is_member(step)).filter_map(StepPlan::analysis);
+        let sources = Vec::from_iter(members.map(|step| step.plan.source.clone()));
+        for step in steps.iter_mut().filter(|step| is_member(step)) {
             if let Work::Analysis(step) = &mut step.work {
                 serve_all(&mut step.plan.source, &sources, &results);
             }
@@ -127,10 +123,9 @@ pub(super) fn share_reading(given: &[Step], steps: &mut [StepPlan]) -> Result<()
 
 /// Makes the `source` read what the `others` need as well. `results` are those of the whole job.
 fn serve_all(source: &mut Source, others: &[Source], results: &[String]) {
-    let meaning = |source: &Source| (source.options().weight_as, source.options().is_also_strength);
+    let meaning = |source: &Source| source.options().weight_meaning();
     if others.iter().any(|other| meaning(other) != meaning(source)) {
-        let options = source.options_mut();
-        (options.weight_as, options.is_also_strength) = (WeightKind::Length, true);
+        source.options_mut().set_weight_meaning(WeightMeaning::BOTH);
     }
     if let Source::Neo4j(source) = source {
         source.wanted.add_results(results);

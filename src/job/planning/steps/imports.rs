@@ -1,0 +1,25 @@
+//! An import among the steps of a job.
+
+use crate::job::plan::{Import, Plan, Source};
+use crate::job::steps::plan::StepPlan;
+use crate::job::steps::workflow::{Step, root_of};
+
+/// A file is imported once, since a second import would wipe what the steps in between have written.
+/// The lowest `max-shrink` of any step on the data set guards it.
+pub(super) fn plan_import(plan: &mut Plan, given: &[Step], earlier: &[StepPlan]) {
+    let Source::Neo4j(source) = &mut plan.source else { return };
+    let imports = || earlier.iter().filter_map(|step| step.analysis()?.plan.import());
+    let is_done = |own: &mut Import| {
+        imports()
+            .rfind(|other| other.dataset == own.dataset)
+            .is_some_and(|other| other.file.path == own.file.path)
+    };
+    source.import.take_if(is_done);
+    let Some(import) = &mut source.import else { return };
+    let is_on_it = |at: &usize| {
+        given[root_of(given, *at)].spec.source.dataset.as_ref() == Some(&import.dataset)
+    };
+    let limits =
+        (0..given.len()).filter(is_on_it).filter_map(|at| given[at].spec.writing.max_shrink);
+    import.max_shrink = limits.reduce(f64::min);
+}
