@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,14 @@ from typing import Any
 import numpy
 from numpy.typing import NDArray
 
-from .harness import ROOT, Bench, report
+from .harness import ROOT, Bench
 from .neo4j import server
 
 EXAMPLES = ROOT / "examples/nights"
 SIZE = 100_000
 # A database of this size warms the server up.
 WARM_UP = 15_000
-# A script that takes longer than this many seconds on that is timed in full only at the concurrency that won there.
+# A script that takes more seconds than this on that gets one night at full size, at the concurrency that won there.
 LONG = 15
 CONCURRENCIES = [1, 2, 4]
 
@@ -91,13 +92,12 @@ DATABASES: dict[str, Callable[[Any, int], None]] = {
     "recommendations": recommendations,
     "segments": segments,
 }
-RESULTS = "ring ring_size brokerage segment segment_size typicality typical_rank communities degree shelf".split()
+RESULTS = ["ring", "last_ring", "ring_size", "brokerage", "communities", "degree", "shelf"]
+RESULTS += ["segment", "segment_size", "typicality", "typical_rank"]
 FORGET = f"""
 MATCH ()-[r:READ_NEXT|IN_COMMUNITY|PARENT_COMMUNITY]->() CALL (r) {{ DELETE r }} IN TRANSACTIONS OF 20000 ROWS;
 MATCH (n:Ring|Community|LinchpinResult|LinchpinReceipt) DELETE n;
 MATCH (n) CALL (n) {{ REMOVE n:Ambassador, {", ".join(f"n.{name}" for name in RESULTS)} }} IN TRANSACTIONS OF 5000 ROWS;
-DROP INDEX ring_id IF EXISTS;
-DROP INDEX community_id IF EXISTS;
 """
 EMPTY = """
 MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 20000 ROWS;
@@ -105,8 +105,10 @@ MATCH (n) WHERE NOT n:LinchpinMigration CALL (n) { DELETE n } IN TRANSACTIONS OF
 """
 
 
+LOSE_A_HUNDREDTH = "MATCH ()-[r:USES|BOUGHT|RELATED|LIKED]->() WHERE id(r) % 100 = $turn DELETE r"
+
+
 def gds_seconds(session: Any, name: str, concurrency: int) -> float:
-    statements(session, FORGET)
     start = time.perf_counter()
     statements(session, (EXAMPLES / f"{name}.gds.cypher").read_text(), concurrency=concurrency)
     return time.perf_counter() - start
@@ -124,23 +126,44 @@ def seconds_of(step: dict[str, Any]) -> str:
     return f"{step['name']} {step['seconds']:.2f} ({phases})"
 
 
+def two_nights(session: Any, run: Callable[[], float], turn: int) -> list[float]:
+    """The first starts without results. Before the next, a hundredth of the relationships go."""
+    statements(session, FORGET)
+    first = run()
+    statements(session, LOSE_A_HUNDREDTH, turn=turn)
+    return [first, run()]
+
+
+def compare(bench: Bench, session: Any, name: str) -> None:
+    """The two sides take turns, so that neither finds the server warmer."""
+    job, record = with_record(bench, name)
+
+    def ours() -> float:
+        return bench.once("run", job).seconds
+
+    DATABASES[name](session, WARM_UP)
+    warm = {}
+    for level in [2, *CONCURRENCIES]:
+        statements(session, FORGET)
+        warm[level] = gds_seconds(session, name, level)
+        two_nights(session, ours, level)
+    print(f"{name}: GDS on {WARM_UP} by concurrency: {warm}", flush=True)
+    statements(session, EMPTY)
+    DATABASES[name](session, SIZE)
+    is_long = max(warm.values()) > LONG
+    if is_long:
+        best = min(warm, key=warm.__getitem__)
+        print(f"{name}: GDS at {best}, first night: {gds_seconds(session, name, best):.2f} s", flush=True)
+    for level in CONCURRENCIES:
+        if not is_long:
+            first, following = two_nights(session, partial(gds_seconds, session, name, level), 2 * level)
+            print(f"{name}: GDS at {level}, first night: {first:.2f} s; next: {following:.2f} s", flush=True)
+        first, following = two_nights(session, ours, 2 * level + 1)
+        steps = "; ".join(map(seconds_of, json.loads(record.read_text())["steps"]))
+        print(f"{name}: Linchpin, first night: {first:.2f} s; next: {following:.2f} s, of which {steps}", flush=True)
+
+
 def whole_nights(bench: Bench) -> None:
-    """Each side starts without results. Then Linchpin runs again, on a database that has not changed."""
-    for name, fill in DATABASES.items():
-        if not bench.wants(name):
-            continue
+    for name in filter(bench.wants, DATABASES):
         with server(bench) as driver, driver.session() as session:
-            job, record = with_record(bench, name)
-            fill(session, WARM_UP)
-            bench.once("run", job)
-            gds_seconds(session, name, 2)
-            warm = {level: gds_seconds(session, name, level) for level in CONCURRENCIES}
-            print(f"{name}: GDS on {WARM_UP} by concurrency: {warm}", flush=True)
-            best = min(warm, key=warm.__getitem__)
-            statements(session, EMPTY)
-            fill(session, SIZE)
-            levels = [best] if max(warm.values()) > LONG else CONCURRENCIES
-            theirs = {f"GDS at {level}": gds_seconds(session, name, level) for level in levels}
-            ours = bench.ours("run", job, prepare=partial(statements, session, FORGET))
-            steps = [seconds_of(step) for step in json.loads(record.read_text())["steps"]]
-            report(name, ours, theirs, f"unchanged night {bench.once('run', job)}; {steps}")
+            compare(bench, session, name)

@@ -57,6 +57,9 @@ impl Graphs {
                 log.timed("take", context, |log| self.inherit(step, descent, context, log))?
             }
         };
+        if let Some(snapshot) = input.snapshot.as_mut().filter(|_| !step.has_stored_values) {
+            snapshot.stored = None;
+        }
         let weights = input.graph.settle_weights(step.weights);
         load::explain_weights(&input.graph, log);
         Ok((input, Baggage { vectors, weights }))
@@ -82,8 +85,7 @@ impl Graphs {
         };
         sharing.iter().chain([&read]).try_for_each(|read| read.check_graph(&input.graph))?;
         if !sharing.is_empty() {
-            let snapshot = input.snapshot.as_ref().map(|snapshot| snapshot.for_later_step(None));
-            self.readings.insert(read.shared_with, Input { snapshot, ..input.clone() });
+            self.readings.insert(read.shared_with, input.clone());
         }
         Ok(input)
     }

@@ -18,7 +18,8 @@ use crate::neo4j::{Basis, Cell, Check, Columns, Entity, Id, IdIndex, Likeness};
 pub(super) enum Look<'a> {
     /// Trusts all that was just read. No scored node can be edited by it.
     AsRead,
-    /// Trusts what was read of the nodes on which all these results differ, since their edits check it.
+    /// Trusts what was read of the nodes on which all these results differ, since their edits check it,
+    /// and of those that have none of them and get none.
     Optimistically(&'a Results),
     Again,
 }
@@ -118,14 +119,21 @@ impl Site<'_> {
                 .clone()
                 .map(|place| has_bare_key(snapshot.checks[place]) && is_selected(place))
                 .collect();
+            let mut stays_empty = is_trusted.clone();
             for target in self.targets.iter().filter(|target| target.is_written()) {
                 let value = self.value_as_read(&target.property);
-                let new = results.get(&target.result).into_iter().flatten();
-                places
-                    .clone()
-                    .zip(new)
-                    .for_each(|(place, new)| is_trusted[place] &= !value(place).is_as_good_as(new));
+                for (place, new) in
+                    places.clone().zip(results.get(&target.result).into_iter().flatten())
+                {
+                    let is_unchanged = value(place).is_as_good_as(new);
+                    is_trusted[place] &= !is_unchanged;
+                    stays_empty[place] &= is_unchanged && !new.is_present();
+                }
             }
+            is_trusted
+                .iter_mut()
+                .zip(stays_empty)
+                .for_each(|(is_trusted, stays_empty)| *is_trusted |= stays_empty);
         }
         let (trusted, others): (Vec<usize>, Vec<usize>) =
             places.partition(|&place| is_trusted[place]);

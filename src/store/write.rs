@@ -93,11 +93,16 @@ impl Site<'_> {
             "the {entities} kept changing during the write; run the job again"
         );
         let [stale, mut transactions] = [most(&preview, |counts| counts.stale), tally.transactions];
-        drop(preview);
+        // They have just proved to be the same, unless nothing was asked of the server.
+        let has_proofs = !delivery.are_as_read && !self.written_properties().is_empty();
+        let members = has_proofs.then(|| {
+            Vec::from_iter(preview.seen.rows.into_iter().filter(|row| row.place.is_some()))
+        });
+        drop((preview.seen.properties, preview.changes));
         let mut cluster_nodes = None;
         if let Some((place, clusters)) = self.cluster_nodes.as_ref().zip(delivery.clusters) {
             delivery.status.set(Landed::Properties);
-            let (counts, more) = self.write_cluster_nodes(place, clusters, delivery)?;
+            let (counts, more) = self.write_cluster_nodes(place, clusters, members, delivery)?;
             cluster_nodes = Some(counts);
             transactions += more;
         }

@@ -142,7 +142,8 @@ impl Heritage {
         if let Some(keep) = keep.as_ref().filter(|_| *keeps_by_attribute) {
             size_as_read.nodes = whole.attributes.values(&keep.name).count();
         }
-        let snapshot = snapshot.as_ref().map(|snapshot| snapshot.for_later_step(nodes.as_deref()));
+        let mut snapshot = snapshot.clone();
+        snapshot.iter_mut().zip(&nodes).for_each(|(snapshot, nodes)| snapshot.narrow(nodes));
         Ok((
             Input { graph, origin: origin.clone(), snapshot, size_as_read, scratch_budget: None },
             vectors,

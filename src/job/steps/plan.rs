@@ -42,6 +42,8 @@ pub(crate) struct AnalysisStep {
     pub origin: Origin,
     /// The source may read them with more meanings, for other steps.
     pub weights: WeightMeaning,
+    /// Whether the reading also fetches what its properties hold, and no step can have changed that since.
+    pub has_stored_values: bool,
     /// The results that later steps ask for.
     pub bequests: Vec<Bequest>,
 }

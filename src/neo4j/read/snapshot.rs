@@ -52,16 +52,16 @@ impl Snapshot {
         self.ids.len()
     }
 
-    /// For a step that takes these `nodes` of the graph, or all. What they hold may have changed by then.
-    pub fn for_later_step(&self, nodes: Option<&[u32]>) -> Self {
-        let mut later = Self { stored: None, ..self.clone() };
-        if let Some(nodes) =
-            nodes.filter(|_| self.scheme.entity == Entity::Node && !self.ids.is_empty())
-        {
-            later.ids = nodes.iter().map(|&node| self.ids[node as usize].clone()).collect();
-            later.checks = nodes.iter().map(|&node| self.checks[node as usize]).collect();
+    /// For these nodes of the graph.
+    pub fn narrow(&mut self, nodes: &[u32]) {
+        fn narrow<T: Clone>(all: &mut Vec<T>, nodes: &[u32]) {
+            *all = nodes.iter().map(|&node| all[node as usize].clone()).collect();
         }
-        later
+        if self.scheme.entity == Entity::Node && !self.ids.is_empty() {
+            narrow(&mut self.ids, nodes);
+            narrow(&mut self.checks, nodes);
+            self.stored.iter_mut().flatten().for_each(|(_, cells)| narrow(cells, nodes));
+        }
     }
 
     pub fn entities(&self) -> &'static str {

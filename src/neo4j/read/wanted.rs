@@ -52,6 +52,10 @@ impl Wanted {
         include(&mut self.ignored, &Vec::from_iter(unasked.cloned()));
     }
 
+    pub fn add_stored(&mut self, properties: &[String]) {
+        include(&mut self.stored, properties);
+    }
+
     /// Reads for the `other` as well.
     pub fn add(&mut self, other: &Self) {
         if let Some((own, theirs)) = self.properties.as_mut().zip(other.properties.as_ref()) {

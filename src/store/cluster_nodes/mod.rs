@@ -16,6 +16,7 @@ pub(crate) mod withdrawal;
 pub(crate) use self::guard::rehearsal;
 use super::apply::{MOST_RESTARTS, pause_before};
 use super::delivery::Delivery;
+use super::observation::Row;
 use super::outcome::ClusterNodeCounts as Counts;
 use super::site::Site;
 use super::target::ClusterNodes;
@@ -30,16 +31,17 @@ impl Site<'_> {
         place: &ClusterNodes,
         clusters: &Communities,
     ) -> Result<Counts> {
-        let seen = self.observe_cluster_nodes(place)?;
+        let seen = self.observe_cluster_nodes(place, None)?;
         let steps = diff::diff(&seen, clusters, self.graph, self.policy);
         Ok(Counts { held: steps.held, ..diff::count(Counts::default(), &steps.steps) })
     }
 
-    /// Returns also the number of transactions.
+    /// `members` are the graph's nodes, if they have just been found. Returns also the number of transactions.
     pub(super) fn write_cluster_nodes(
         &self,
         place: &ClusterNodes,
         clusters: &Communities,
+        mut members: Option<Vec<Row>>,
         delivery: &Delivery,
     ) -> Result<(Counts, usize)> {
         let mut tally = apply::Tally {
@@ -49,7 +51,7 @@ impl Site<'_> {
         };
         let mut restarts = 0;
         loop {
-            let seen = self.observe_cluster_nodes(place)?;
+            let seen = self.observe_cluster_nodes(place, members.take())?;
             self.require_latest_clusters(place, delivery)?;
             let changes = diff::diff(&seen, clusters, self.graph, self.policy);
             tally.counts.held = changes.held;

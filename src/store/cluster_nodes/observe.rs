@@ -43,7 +43,11 @@ pub(super) struct Seen {
 
 impl Site<'_> {
     /// The record comes first, so that its version shows whether another run has written since.
-    pub(super) fn observe_cluster_nodes(&self, place: &ClusterNodes) -> Result<Seen> {
+    pub(super) fn observe_cluster_nodes(
+        &self,
+        place: &ClusterNodes,
+        members: Option<Vec<Row>>,
+    ) -> Result<Seen> {
         let (database, id) = (&self.database, self.snapshot.scheme.id);
         let record = self.find_roll(place)?;
         let part = |(number, words): (u32, Vec<i64>)| {
@@ -90,7 +94,8 @@ impl Site<'_> {
             Link { id, from, to }
         };
         let links = (0..columns[0].len()).map(link).collect();
-        let members = self.find(Look::Again, &[])?.rows;
+        let members =
+            members.map_or_else(|| self.find(Look::Again, &[]).map(|found| found.rows), Ok)?;
         Ok(Seen { roll: Roll { record, parts }, nodes, links, members })
     }
 }

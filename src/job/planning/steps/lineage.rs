@@ -166,6 +166,7 @@ pub(super) fn plan_heir(
         plan,
         origin: Origin::Step(descent),
         weights,
+        has_stored_values: true,
         bequests: Vec::new(),
     })
 }

@@ -38,6 +38,7 @@ impl Workflow {
         }
         rivals::tell_apart(&mut steps)?;
         sharing::share_reading(&given, &mut steps)?;
+        sharing::share_stored_values(&given, &mut steps);
         share_standard_output(&mut steps)?;
         self.whole.check_dates()?;
         let record = self.whole.output.record.clone();
@@ -100,6 +101,7 @@ fn plan_step(
                 plan,
                 origin,
                 weights,
+                has_stored_values: true,
                 bequests: Vec::new(),
             }))
         }

@@ -14,7 +14,7 @@ use crate::graph::WeightMeaning;
 use crate::job::plan::{Source, Task};
 use crate::job::spec::{self, given};
 use crate::job::steps::plan::{Origin, StepPlan, Work};
-use crate::job::steps::workflow::Step;
+use crate::job::steps::workflow::{Step, root_of};
 use crate::neo4j::Writes;
 
 /// All that must agree for two steps to share a reading.
@@ -119,6 +119,38 @@ pub(super) fn share_reading(given: &[Step], steps: &mut [StepPlan]) -> Result<()
         }
     }
     Ok(())
+}
+
+/// Has each reading fetch what the properties of all its steps hold, which saves each a look of its own.
+pub(super) fn share_stored_values(given: &[Step], steps: &mut [StepPlan]) {
+    let stored =
+        |step: &StepPlan| Some(step.analysis()?.plan.source.neo4j()?.wanted.stored.clone());
+    let stored = Vec::from_iter(steps.iter().map(|step| stored(step).unwrap_or_default()));
+    let readings = Vec::from_iter(
+        (0..steps.len()).map(|at| Some(steps[root_of(given, at)].read()?.shared_with)),
+    );
+    for (at, own) in stored.iter().enumerate() {
+        let Some(first) = readings[at] else { continue };
+        let leaves_them = |before: usize| {
+            given[before].cypher.is_none() && stored[before].iter().all(|name| !own.contains(name))
+        };
+        // A step that has to do without takes them from its heirs too.
+        let has_them = given[at]
+            .from
+            .and_then(|from| steps[from].analysis())
+            .is_none_or(|parent| parent.has_stored_values)
+            && (first..at).all(leaves_them);
+        for (other, step) in steps.iter_mut().enumerate() {
+            let Work::Analysis(step) = &mut step.work else { continue };
+            step.has_stored_values &= has_them || other != at;
+            if let (Source::Neo4j(source), Origin::Read(_)) = (&mut step.plan.source, &step.origin)
+                && has_them
+                && readings[other] == readings[at]
+            {
+                source.wanted.add_stored(own);
+            }
+        }
+    }
 }
 
 /// Makes the `source` read what the `others` need as well. `results` are those of the whole job.
