@@ -3,7 +3,6 @@
 import json
 import time
 from collections.abc import Callable
-
 from functools import partial
 from pathlib import Path
 from typing import Any
