@@ -47,7 +47,7 @@ fn a_forwarded_write_may_be_silent(leader: &Server, member: &Member) {
         pause = Some(
             leader.start(&format!("schedule pause a --uri neo4j://{}", member.address), "log"),
         );
-        until("the write to wait", || leader.is_running("schedule += "));
+        until("the write to wait", || leader.is_running("SET schedule._lock"));
         std::thread::sleep(Duration::from_secs(18));
     });
     assert_eq!(pause.unwrap().code(), Some(0), "{}", leader.read("log"));
