@@ -19,10 +19,9 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::error::error;
 pub use crate::job::output::frame::{Column, Table};
 use crate::job::{Context, Workflow};
-use crate::neo4j::{Database, new_tag};
+use crate::neo4j::{Database, io_runtime, new_tag};
 use crate::runner::{self, Audience};
 use crate::settings::{Connection, Limits, Settings};
 use crate::{Control, Result};
@@ -94,9 +93,7 @@ pub fn run(job: &Job, options: &Options, control: &Control) -> Result<Outcome> {
         &Limits { threads, ..Limits::default() },
         &Default::default(),
     )?;
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
-    let runtime = runtime.map_err(|cause| error!(Failed, "cannot start: {cause}"))?;
+    let runtime = io_runtime()?;
     let connect = || {
         Ok::<_, crate::Error>(
             Database::connect(&settings.login, runtime.handle())?

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::console::Listing;
+use super::console::{Listing, printed};
 use super::session::Session;
 use crate::Result;
-use crate::formats::write::output::printable;
 use crate::wording::shell_word;
 use crate::worker::schedule::{Action, Folder, KeyChange, Step, Writers};
 
@@ -61,10 +60,8 @@ impl Arguments {
                 shell_word(former)
             ));
         }
-        let text = || {
-            let lines = applied.steps.iter().flat_map(lines).chain([self.summary(&applied.steps)]);
-            lines.map(|line| format!("{}\n", printable(&line))).collect()
-        };
+        let text =
+            || printed(applied.steps.iter().flat_map(lines).chain([self.summary(&applied.steps)]));
         session.console.answer(&self.listing, &json!(applied.steps), text)?;
         super::job::warn_without_worker(&queue, session);
         Ok(())

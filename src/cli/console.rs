@@ -161,3 +161,8 @@ pub(super) fn field_lines(object: &Value, width: usize, hidden: &[&str]) -> Vec<
     };
     fields.map(line).collect()
 }
+
+/// Each on a line of its own, with nothing that could steer a terminal.
+pub(super) fn printed(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| format!("{}\n", printable(&line))).collect()
+}

@@ -6,11 +6,9 @@ use std::time::{Duration, Instant};
 use clap::Subcommand;
 use serde_json::{Value, json};
 
-use super::console::{ListFormat, Listing, field_lines, timestamp};
+use super::console::{ListFormat, Listing, field_lines, printed, timestamp};
 use super::session::Session;
 use crate::error::ensure;
-use crate::formats::write::output::printable;
-
 use crate::job::output::text::table_of;
 use crate::job::{Record, StepState, Workflow};
 use crate::worker::queue::{Job, Queue, State};
@@ -253,10 +251,6 @@ fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
         }
         text
     })
-}
-
-fn printed(lines: impl IntoIterator<Item = String>) -> String {
-    lines.into_iter().map(|line| format!("{}\n", printable(&line))).collect()
 }
 
 /// Only a run that is done knows its engine.

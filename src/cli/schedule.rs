@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 use serde_json::{Value, json};
 
-use super::console::{Listing, field_lines, timestamp};
+use super::console::{Listing, field_lines, printed, timestamp};
 use super::session::Session;
 use crate::Result;
 use crate::error::error;
-use crate::formats::write::output::printable;
 use crate::job::output::text::table_of;
 use crate::job::{JobFile, Workflow};
 use crate::worker::queue::Queue;
@@ -89,8 +88,7 @@ pub(super) struct One {
 impl One {
     fn show(&self, schedule: &Schedule, session: &Session) -> Result<()> {
         let described = describe(schedule);
-        let lines = field_lines(&described, 20, &[]);
-        let text = || lines.iter().map(|line| format!("{}\n", printable(line))).collect();
+        let text = || printed(field_lines(&described, 20, &[]));
         session.console.answer(&self.listing, &described, text)
     }
 }

@@ -9,7 +9,7 @@ use tokio::runtime::Runtime;
 use super::console::Console;
 use crate::error::error;
 use crate::job::{Context, Plan};
-use crate::neo4j::{Database, new_tag};
+use crate::neo4j::{Database, io_runtime, new_tag};
 use crate::settings::Settings;
 use crate::worker::queue::Queue;
 use crate::{Control, Error, Result};
@@ -31,11 +31,7 @@ pub(super) struct Session {
 impl Session {
     pub fn start(settings: Settings, console: Console) -> Result<Self> {
         let failed = |cause| error!(Failed, "cannot start: {cause}");
-        let runtime = tokio::runtime::Builder::new_multi_thread()
-            .worker_threads(2)
-            .enable_all()
-            .build()
-            .map_err(failed)?;
+        let runtime = io_runtime()?;
         let shown = console.clone();
         let control =
             Control::default().on_progress(move |stage, share| shown.progress(stage, share));

@@ -7,6 +7,8 @@ use sha2::{Digest, Sha256};
 
 /// The attribute that holds a node's display name.
 pub(crate) const LABEL: &str = "label";
+/// The attributes of which the first that a node has is shown for it.
+pub(crate) const DISPLAY_ATTRIBUTES: [&str; 3] = [LABEL, "name", "Name"];
 
 /// Sparse, because one file may name thousands of attributes that a single node has.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,7 +40,7 @@ impl Attributes {
     }
 
     pub fn display_name(&self, node: u32) -> Option<&str> {
-        [LABEL, "name", "Name"].iter().find_map(|column| self.get(node, column))
+        DISPLAY_ATTRIBUTES.iter().find_map(|column| self.get(node, column))
     }
 
     /// A digest in hexadecimal. Blanks around a value do not count, since some formats drop them.

@@ -27,7 +27,7 @@ pub use builder::GraphBuilder;
 pub use partition::Partition;
 pub(crate) use {
     adjacency::Adjacency,
-    attributes::{Attributes, LABEL},
+    attributes::{Attributes, DISPLAY_ATTRIBUTES, LABEL},
     ball::Ball,
     edge_list::EdgeList,
     hubs::{HubList, Hubs},

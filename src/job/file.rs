@@ -99,8 +99,7 @@ fn parse_finite_toml(text: &Text) -> Result<Map<String, Value>> {
     let fields = parse_toml(text)?;
     let steps = fields.get("step").and_then(Value::as_array).into_iter().flatten();
     for (table, number) in steps.filter_map(Value::as_object).zip(1..) {
-        let title =
-            Title { number, name: table.get("name").and_then(Value::as_str).map(String::from) };
+        let title = Title::of(number, table);
         require_finite(table).map_err(|cause| cause.at(title).at(&text.name))?;
     }
     require_finite(&fields).map_err(|cause| cause.at(&text.name)).and(Ok(fields))

@@ -299,6 +299,11 @@ impl Record {
         }
     }
 
+    /// As the file of `--record` has it.
+    pub fn write(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        writeln!(out, "{}", serde_json::to_string_pretty(self)?)
+    }
+
     /// Says which quantity the result holds.
     pub fn caption(&self) -> String {
         if let Some(PairFacts { by, of, top_per_node, pairs, sources }) = &self.similarity {

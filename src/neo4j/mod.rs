@@ -10,7 +10,7 @@ mod user_statement;
 
 pub(crate) use self::client::cell::{Cell, Id, serialize_vector};
 pub(crate) use self::client::columns::{Columns, Entity, IdFunction, Reading};
-pub(crate) use self::client::connection::{Database, Fence, new_tag};
+pub(crate) use self::client::connection::{Database, Fence, io_runtime, new_tag};
 pub(crate) use self::client::fault::{Failure, Fault, Outcome};
 pub(crate) use self::client::id_index::IdIndex;
 pub(crate) use self::client::login::Login;

@@ -240,7 +240,7 @@ fn repeat(plan: &Plan, last: Record, log: &mut Log) -> Result<Record> {
     let cluster_changes = last.cluster_changes.filter(|_| plan.outputs.summary.is_some());
     let record = log.enter_into(Record { skipped: true, movement: None, cluster_changes, ..last });
     if let Some(path) = &plan.outputs.record {
-        write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
+        write_whole(path, |out| record.write(out))?;
     }
     Ok(record)
 }

@@ -153,7 +153,7 @@ impl Finished<'_> {
         let files: [(_, Render); 6] = [
             (&outputs.file, result),
             (&outputs.report, &|out| out.write_all(made(&page)?.as_bytes())),
-            (&outputs.record, &|out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?)),
+            (&outputs.record, &|out| record.write(out)),
             (&outputs.summary, &|out| view.write_summary(out, outputs.summary.as_deref())),
             (&outputs.dendrogram, &|out| view.write_dendrogram(out)),
             (&outputs.distances, &|out| view.write_distances(out, made(&distances)?)),

@@ -101,7 +101,7 @@ pub(super) fn run(
         .for_each(|path| drop(std::fs::remove_file(path)));
     let record = run.whole_record();
     if let Some(path) = plan.record.as_ref().filter(|_| !plan.dry_run) {
-        write_whole(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&record)?))?;
+        write_whole(path, |out| record.write(out))?;
     }
     Ok(Outcome { record, tables: run.tables })
 }

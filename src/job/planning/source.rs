@@ -12,7 +12,7 @@ use crate::error::ensure;
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::formats::{MissingWeight, ReadOptions};
 use crate::graph::fold::SHARED;
-use crate::graph::{LABEL, WeightKind, is_usable_weight};
+use crate::graph::{DISPLAY_ATTRIBUTES, WeightKind, is_usable_weight};
 use crate::job::choices::{Command, OutputFormat};
 use crate::job::plan::{
     self, CLUSTER, CLUSTER_SIZE, FileSource, Import, Neo4jSource, Task, WriteBack,
@@ -185,7 +185,7 @@ impl JobSpec {
         let mut required: Vec<_> =
             clusters.iter().filter_map(|(flag, name)| Some((*flag, (*name).clone()?))).collect();
         let lists = required.iter().map(|pair| pair.1.clone()).collect();
-        let mut named = [LABEL, "name", "Name"].map(str::to_owned).to_vec();
+        let mut named = DISPLAY_ATTRIBUTES.map(str::to_owned).to_vec();
         named.extend(attributes.iter().chain(required.iter().map(|pair| &pair.1)).cloned());
 
         let written = Vec::from_iter(

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::digest::digest;
 use crate::error::{ensure, error};
 use crate::formats::{Direction, excerpt};
-use crate::graph::{Given, Graph, LABEL, Vectors};
+use crate::graph::{DISPLAY_ATTRIBUTES, Given, Graph, Vectors};
 use crate::job::input::Input;
 use crate::job::output::table::cells;
 use crate::job::plan::{CLUSTER_SIZE, EMBEDDING};
@@ -82,7 +82,7 @@ impl Heritage {
         let graph = &self.input.graph;
         let mut attributes = graph.attributes.clone();
         // Display names decide nothing. Embeddings and the results of edges follow from the graph.
-        [LABEL, "name", "Name"].iter().for_each(|shown| drop(attributes.take(shown)));
+        DISPLAY_ATTRIBUTES.iter().for_each(|shown| drop(attributes.take(shown)));
         digest(&(graph.fingerprint(), attributes.fingerprint()))
     }
 
@@ -136,7 +136,7 @@ impl Heritage {
             nodes.as_ref().map_or_else(|| vectors.clone(), |nodes| vectors.narrowed(nodes))
         };
         let vectors = self.vectors.as_ref().map(narrow);
-        graph.vectors = vectors.clone().filter(|_| *takes_vectors);
+        graph.vectors = vectors.as_ref().filter(|_| *takes_vectors).cloned();
         let mut size_as_read = *size_as_read;
         // An attribute may be loaded after the nodes, so only those that have it are all there.
         if let Some(keep) = keep.as_ref().filter(|_| *keeps_by_attribute) {

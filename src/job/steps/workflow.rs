@@ -37,6 +37,11 @@ pub(crate) struct Title {
 }
 
 impl Title {
+    /// Of a step whose keys are not checked yet.
+    pub(in crate::job) fn of(number: usize, table: &Map<String, Value>) -> Self {
+        Self { number, name: table.get("name").and_then(Value::as_str).map(String::from) }
+    }
+
     pub fn short(&self) -> String {
         self.name.clone().unwrap_or_else(|| format!("step {}", self.number))
     }
@@ -139,8 +144,7 @@ impl Workflow {
         let last_computing = tables.iter().rposition(|table| !table.contains_key("cypher"));
         let mut steps = Vec::new();
         for (at, table) in tables.into_iter().enumerate() {
-            let name = table.get("name").and_then(Value::as_str).map(String::from);
-            let title = Title { number: at + 1, name };
+            let title = Title::of(at + 1, &table);
             let step =
                 Step::of(title.clone(), table, &steps, &mut defaults, last_computing == Some(at));
             steps.push(step.map_err(|cause| cause.at(title))?);

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
-use tokio::runtime::Handle;
+use tokio::runtime::{Handle, Runtime};
 
 use super::server::{Mode, Server};
 use crate::error::error;
@@ -36,6 +36,13 @@ pub(crate) struct Database {
     fence: Option<Fence>,
     /// How long to go on trying, even without a connection.
     patience: Duration,
+}
+
+/// The threads on which all I/O is done.
+pub(crate) fn io_runtime() -> Result<Runtime> {
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
+    runtime.map_err(|cause| error!(Failed, "cannot start: {cause}"))
 }
 
 /// 32 random hexadecimal digits.
