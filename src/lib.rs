@@ -1,7 +1,7 @@
 //! Linchpin finds the nodes that hold a network together, and the communities around them.
 //!
 //! The library is the in-process engine: build a [`graph::Graph`] or read one with [`formats`],
-//! then call [`centrality`], [`cluster`] or [`similarity`].
+//! then call [`centrality`], [`what_if`], [`cluster`] or [`similarity`].
 //!
 //! ```
 //! use linchpin::centrality::{self, Metric};
@@ -31,6 +31,8 @@ pub mod graph;
 pub mod jobs;
 mod random;
 pub mod similarity;
+mod spelling;
+pub mod what_if;
 
 #[cfg(feature = "service")]
 mod cli;

@@ -52,6 +52,18 @@ pub(crate) fn shell_word(text: &str) -> String {
     }
 }
 
+/// The first few names, and the number of the others.
+pub(crate) fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {
+    const NAMED: usize = 4;
+    first_of(names, NAMED)
+}
+
+pub(crate) fn first_of(names: impl ExactSizeIterator<Item = String>, count: usize) -> String {
+    let more = names.len().saturating_sub(count);
+    let named = Vec::from_iter(names.take(count)).join(", ");
+    if more > 0 { format!("{named} and {more} more") } else { named }
+}
+
 /// The length of a string's text with its closing quote; 0 if it has none.
 fn quoted_length(text: &str) -> usize {
     let mut is_escaped = false;

@@ -13,6 +13,7 @@ __all__ = [
     "Pairs",
     "Run",
     "Scores",
+    "WhatIf",
     "__version__",
     "cluster",
     "embed",
@@ -21,6 +22,7 @@ __all__ = [
     "rank_edges",
     "run",
     "similar",
+    "what_if",
 ]
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
         Pairs,
         Run,
         Scores,
+        WhatIf,
         cluster,
         embed,
         hierarchical_leiden,
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
         rank_edges,
         run,
         similar,
+        what_if,
     )
 else:
 

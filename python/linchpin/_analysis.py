@@ -7,17 +7,28 @@ import numpy
 
 from . import _native
 from ._clustering import SEED, Membership, as_partition, cluster, facts_of, labels_of
-from ._graph import WeightAs, as_graph
-from ._results import Scores
+from ._graph import Graph, WeightAs, as_graph
+from ._places import Choice, Places
+from ._results import Scores, merits
 from ._work import Progress, Work, as_json, warn
 
 BY_PATHS = {"betweenness", "closeness", "harmonic"}
+BY_LENGTHS = BY_PATHS | {"distance", "reach"}
 
 
 def _only(applies: bool, place: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None and not applies:
             raise ValueError(f"`{name}` applies only to {place}")
+
+
+def _question(graph: Graph, starts: Choice, ends: Choice, radius: Any, work: Work) -> dict[str, Any]:
+    radii = radius if isinstance(radius, Iterable) else [] if radius is None else [radius]
+    return {
+        "origins": starts.for_engine(graph, graph._name, work),
+        "destinations": ends.for_engine(graph, graph._name, work),
+        "radius": [*radii],
+    }
 
 
 def rank(
@@ -32,6 +43,15 @@ def rank(
     wasserman_faust: bool = False,
     damping: float | None = None,
     personalize: Iterable[Hashable] | None = None,
+    origin: Hashable | None = None,
+    origins: Places | None = None,
+    origin_where: str | None = None,
+    origin_weight: Any = None,
+    destination: Hashable | None = None,
+    destinations: Places | None = None,
+    destination_where: str | None = None,
+    destination_weight: Any = None,
+    radius: float | Iterable[float] | None = None,
     samples: int | None = None,
     time_limit: float | None = None,
     error: float | None = None,
@@ -50,6 +70,7 @@ def rank(
     """Scores every node of a `Graph`, or of anything that makes one. By default: exact betweenness and closeness.
 
     Path measures take weights as lengths and the others as strengths, unless `weight_as` says which they are.
+    `origin` is one node, and `origins` several, a mapping from nodes to weights, or a file; so for destinations.
     `time_limit` is in seconds. `relative_error` holds for the `top` best scores, by default ten. The clustered method
     takes `clusters`, or the keywords of `cluster`, and so do `sizes` and `top_per_cluster` under any method.
     `progress` is True, False, or a function of a step's name and its share done;
@@ -71,30 +92,38 @@ def rank(
     _only(relative_error is not None, "`relative_error`", top=top)
     _only("pagerank" in metrics, "pagerank", damping=damping, personalize=personalize)
     by_paths = [name for name in metrics if name in BY_PATHS]
+    starts = Choice("origin", origin, origins, origin_where, origin_weight)
+    ends = Choice("destination", destination, destinations, destination_where, destination_weight)
+    by_lengths = [name for name in metrics if name in BY_LENGTHS]
+    _only(bool(by_paths) or "distance" in metrics, "the path measures and distance", origins=starts or None)
+    _only(bool(by_paths) or "reach" in metrics, "the path measures and reach", destinations=ends or None)
+    _only(bool(by_lengths), "the path measures, distance and reach", radius=radius)
     if method == "bounded" and by_paths != ["betweenness"]:
         raise ValueError('of the path measures, method="bounded" gives betweenness alone')
     if needs_clusters and clusters is None:
-        meaning = weight_as or ("length" if by_paths else "strength")
+        meaning = weight_as or ("length" if by_lengths else "strength")
         clusters = cluster(graph, weight_as=meaning, seed=seed, threads=threads, progress=progress, **clustering)
     labels = None if clusters is None else labels_of(graph, clusters, min_size)
     within = as_partition(labels) if labels is not None and method == "clustered" else None
     groups: list[tuple[WeightAs, list[str], str]] = [
-        ("length", by_paths, "exact" if method == "clustered" else method),
-        ("strength", [name for name in metrics if name not in BY_PATHS], "exact"),
+        ("length", by_lengths, "exact" if method == "clustered" else method),
+        ("strength", [name for name in metrics if name not in BY_LENGTHS], "exact"),
     ]
-    columns = {}
+    columns, question = {}, None
     with Work(threads, progress) as work:
         for usual, names, own_method in groups:
             if not names:
                 continue
             engine = graph._engine(weight_as or usual, work)
+            question = question or _question(graph, starts, ends, radius, work)
             options = {
+                **question,
                 "metrics": names,
                 "method": own_method,
                 "normalize": normalize,
                 "wasserman_faust": wasserman_faust,
                 "damping": damping,
-                "personalize": [] if personalize is None or names is by_paths else [*map(graph._name, personalize)],
+                "personalize": [] if personalize is None or names is by_lengths else [*map(graph._name, personalize)],
                 "samples": samples,
                 "time_limit": time_limit,
                 "error": error,
@@ -107,7 +136,8 @@ def rank(
             warn(notices)
             columns.update({name: numpy.frombuffer(values).copy() for name, values in found})
         order = sorted(columns, key=lambda name: metrics.index(name.partition("_")[0]))
-        facts = {} if labels is None else facts_of(engine, labels, columns[order[0]], sizes, top_per_cluster, work)
+        best = numpy.nan_to_num(merits(order[0], columns[order[0]]), nan=-numpy.finfo(float).max)
+        facts = {} if labels is None else facts_of(engine, labels, best, sizes, top_per_cluster, work)
     return Scores(graph.nodes, {name: columns[name] for name in order} | facts)
 
 
@@ -117,12 +147,46 @@ def rank_edges(
     weight: Any = None,
     weight_as: WeightAs = "length",
     directed: bool | None = None,
+    normalize: bool = False,
+    origin: Hashable | None = None,
+    origins: Places | None = None,
+    origin_where: str | None = None,
+    origin_weight: Any = None,
+    destination: Hashable | None = None,
+    destinations: Places | None = None,
+    destination_where: str | None = None,
+    destination_weight: Any = None,
+    radius: float | Iterable[float] | None = None,
+    method: Literal["exact", "sampled"] = "exact",
+    samples: int | None = None,
+    time_limit: float | None = None,
+    seed: int = SEED,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Scores:
-    """The exact betweenness of every edge. The result's `nodes` are the pairs of ends."""
+    """The betweenness of every edge, with the keywords of `rank`. The result's `nodes` are the pairs of ends."""
     graph = as_graph(graph, weight, directed)
+    if method not in ("exact", "sampled"):
+        raise ValueError('edges are scored by method="exact" or "sampled"')
+    _only(method == "sampled" and time_limit is None, 'method="sampled" without `time_limit`', samples=samples)
+    _only(method == "sampled", 'method="sampled"', time_limit=time_limit)
+    starts = Choice("origin", origin, origins, origin_where, origin_weight)
+    ends = Choice("destination", destination, destinations, destination_where, destination_weight)
     with Work(threads, progress) as work:
-        ends, scores = _native.rank_edges(graph._engine(weight_as, work), work)
-    named = map(graph.nodes.__getitem__, numpy.frombuffer(ends, numpy.uint32).tolist())
-    return Scores(list(zip(named, named, strict=True)), {"betweenness": numpy.frombuffer(scores).copy()})
+        engine = graph._engine(weight_as, work)
+        options = {
+            "metrics": ["betweenness"],
+            "method": method,
+            "normalize": normalize,
+            "wasserman_faust": False,
+            "personalize": [],
+            "samples": samples,
+            "time_limit": time_limit,
+            "seed": seed,
+            **_question(graph, starts, ends, radius, work),
+        }
+        numbers, (found, notices) = _native.rank_edges(engine, as_json(options), work)
+    warn(notices)
+    named = map(graph.nodes.__getitem__, numpy.frombuffer(numbers, numpy.uint32).tolist())
+    columns = {name: numpy.frombuffer(values).copy() for name, values in found}
+    return Scores(list(zip(named, named, strict=True)), columns)

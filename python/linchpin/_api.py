@@ -7,6 +7,7 @@ from ._graspologic import hierarchical_leiden
 from ._jobs import Run, run
 from ._results import Clusters, Embeddings, Pairs, Scores
 from ._similarity import embed, similar
+from ._what_if import WhatIf, what_if
 from ._work import Notice
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Pairs",
     "Run",
     "Scores",
+    "WhatIf",
     "cluster",
     "embed",
     "hierarchical_leiden",
@@ -24,4 +26,5 @@ __all__ = [
     "rank_edges",
     "run",
     "similar",
+    "what_if",
 ]

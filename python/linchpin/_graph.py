@@ -1,7 +1,9 @@
 """A graph from a file, or from the objects of other libraries."""
 
+import copy
+import difflib
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
@@ -39,6 +41,7 @@ class Graph:
         self._ends = numpy.ascontiguousarray(ends, numpy.uint32).reshape(-1, 2)
         self._weights = None if weights is None else _numbers(weights, len(self._ends))
         self._is_directed = own_direction if directed is None else directed
+        self._with_attributes = source if libraries_of(source) & {"networkx", "igraph"} else None
 
     @cached_property
     def nodes(self) -> Sequence[Hashable]:
@@ -47,11 +50,34 @@ class Graph:
             return self._nodes
         return (next(iter(self._built.values()), None) or self._engine("length", Work(), signed=True)).names()
 
+    def _number(self, node: Hashable) -> int:
+        if node not in self._numbers:
+            raise ValueError(f"the graph has no node {node!r}{_hint(node, self.nodes)}")
+        return self._numbers[node]
+
     def _name(self, node: Hashable) -> str:
         """What the engine calls the node."""
-        if node not in self._numbers:
-            raise ValueError(f"the graph has no node {node!r}")
-        return str(self._numbers[node] if self._path is None else node)
+        number = self._number(node)
+        return str(number if self._path is None else node)
+
+    def _attribute(self, name: Any) -> list[float | None]:
+        """Each node's number in an attribute of NetworkX or igraph, if it has one."""
+        source = self._with_attributes
+        if source is None:
+            raise ValueError(f"the nodes of this graph have no attribute {name!r}; give the weights as a mapping")
+        if "igraph" in libraries_of(source):
+            rows = [vertex.attributes() for vertex in source.vs]
+        else:
+            rows = [source.nodes[node] for node in self.nodes]
+        if all(row.get(name) is None for row in rows):
+            raise ValueError(f"no node has the attribute {name!r}{_hint(name, {key for row in rows for key in row})}")
+        return [None if row.get(name) is None else float(row[name]) for row in rows]
+
+    def _reversed(self) -> "Graph":
+        """Of a graph that is no file."""
+        turned = copy.copy(self)
+        turned._built, turned._ends = {}, numpy.ascontiguousarray(self._ends[:, ::-1])
+        return turned
 
     def _node(self, name: str) -> Hashable:
         return self._nodes[int(name)] if self._path is None else name
@@ -92,6 +118,12 @@ class Graph:
                 f"{len(bad)} weights are missing or not positive, "
                 f"such as {self._weights[bad[0]]} from {source!r} to {target!r}"
             )
+
+
+def _hint(unknown: Hashable, known: Iterable[Hashable]) -> str:
+    by_text = {str(item).lower(): item for item in known}
+    nearest = difflib.get_close_matches(str(unknown).lower(), by_text, n=1, cutoff=0.3)
+    return "".join(f"; the nearest is {by_text[text]!r}" for text in nearest)
 
 
 def names_of(nodes: Sequence[Hashable]) -> list[str]:

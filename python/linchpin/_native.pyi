@@ -3,7 +3,20 @@ from typing import Any, final
 
 from ._work import Work
 
-__all__ = ["Graph", "__version__", "cluster", "command", "embed", "rank", "rank_edges", "ranks", "run", "similar"]
+__all__ = [
+    "Graph",
+    "__version__",
+    "cluster",
+    "command",
+    "embed",
+    "rank",
+    "rank_edges",
+    "ranks",
+    "read_node_list",
+    "run",
+    "similar",
+    "what_if",
+]
 __version__: str
 
 @final
@@ -25,7 +38,11 @@ class Graph:
 def rank(
     graph: Graph, options: str, clusters: bytes | None, work: Work
 ) -> tuple[list[tuple[str, bytes]], list[str]]: ...
-def rank_edges(graph: Graph, work: Work) -> tuple[bytes, bytes]: ...
+def rank_edges(graph: Graph, options: str, work: Work) -> tuple[bytes, tuple[list[tuple[str, bytes]], list[str]]]: ...
+def read_node_list(
+    graph: Graph, path: str | PathLike[str], work: Work
+) -> tuple[list[tuple[str, float]], list[str]]: ...
+def what_if(graph: Graph, options: str, work: Work) -> tuple[str, list[bytes]]: ...
 def cluster(graph: Graph, options: str, request: str, truth: bytes | None, work: Work) -> tuple[bytes, str]: ...
 def ranks(graph: Graph, clusters: bytes, scores: bytes | None, count: int, work: Work) -> bytes: ...
 def similar(graph: Graph, options: str, work: Work) -> tuple[bytes, bytes, list[str]]: ...

@@ -1,13 +1,16 @@
 """The NetworkX back end. A call that it cannot honour is declined with a reason, and NetworkX runs it."""
 
 import logging
+import re
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import networkx
 import numpy
+from numpy.typing import NDArray
 
 from ._analysis import cluster, rank, rank_edges
 from ._graph import Graph
@@ -15,6 +18,7 @@ from ._work import Notice
 
 logger = logging.getLogger("linchpin.networkx")
 
+NETWORKX = tuple(int(part) for part in re.findall(r"\d+", networkx.__version__)[:2])
 USUAL_ITERATIONS = 100
 FINEST_TOLERANCE = 1e-10
 USUAL_THRESHOLD = 1e-7
@@ -69,6 +73,41 @@ def _scores(graph: Graph, metric: str, **options: Any) -> dict[Any, float]:
     return rank(graph, metric, **options).to_dict()
 
 
+def _sample(graph: Any, k: int | None, seed: Any) -> list[Any] | None:
+    """The very sources that NetworkX draws."""
+    if k is None:
+        return None
+    _decline(k < 1, "an empty sample")
+    _decline(NETWORKX < (3, 6), "a sample that this release of NetworkX scales in another way")
+    return list(networkx.utils.create_py_random_state(seed).sample(list(graph), k))
+
+
+def _subsets(graph: Any, sources: Any, targets: Any) -> dict[str, Any]:
+    """A source counts as often as it is listed. A target need not be a node."""
+    _decline(iter(targets) is targets or iter(sources) is sources, "an iterator, which NetworkX may need again")
+    origins, destinations = Counter(iter(sources)), [node for node in targets if node in graph]
+    _decline(
+        not origins or not destinations or any(node not in graph for node in origins), "an empty or unknown subset"
+    )
+    return {"origins": origins, "destinations": destinations}
+
+
+def _scale(graph: Any, ends: int, normalized: bool) -> float:
+    """From our scores to NetworkX's, where paths can end at so many nodes."""
+    if ends < 2:
+        return 1
+    return (1 if graph.is_directed() else 2) / (ends * (ends - 1)) if normalized else 1
+
+
+def _paths_ending(graph: Graph, is_directed: bool, sources: list[Any] | None) -> NDArray[numpy.float64]:
+    """For each node, the paths from the sources that start or end at it, counted as betweenness counts them."""
+    onwards = rank(graph, "reach")["reach"]
+    inwards = rank(graph._reversed() if is_directed else graph, "reach", destinations=sources)["reach"]
+    if sources is not None:
+        onwards = onwards * numpy.isin(numpy.arange(len(onwards)), [*map(graph._number, sources)])
+    return numpy.asarray((onwards + inwards) / (1 if is_directed else 2))
+
+
 def betweenness_centrality(
     G: Wrapped,
     k: int | None = None,
@@ -77,20 +116,49 @@ def betweenness_centrality(
     endpoints: bool = False,
     seed: Any = None,
 ) -> dict[Any, float]:
-    _decline(k is not None, "a sample that NetworkX's seed draws")
-    _decline(endpoints, "paths that count their end points")
-    return _scores(_graph(G.graph, weight), "betweenness", normalize=bool(normalized))
+    graph, size = _graph(G.graph, weight), len(G.graph)
+    sources = _sample(G.graph, None if k == size else k, seed)
+    scores = rank(graph, "betweenness", origins=sources)["betweenness"]
+    if endpoints:
+        scores += _paths_ending(graph, G.is_directed(), sources)
+    ends = size if endpoints else size - 1
+    if sources is not None and ends > 1:
+        # Without end points, a node's own paths are no part of its sample.
+        counts = numpy.full(size, float(len(sources)))
+        counts[[*map(graph._number, sources)]] -= not endpoints
+        scores *= ends / numpy.where(counts > 0, counts, numpy.nan)
+    return dict(zip(graph.nodes, (scores * _scale(G, ends, normalized)).tolist(), strict=True))
+
+
+def betweenness_centrality_subset(
+    G: Wrapped, sources: Any, targets: Any, normalized: bool = False, weight: Any = None
+) -> dict[Any, float]:
+    subsets, scale = _subsets(G.graph, sources, targets), _scale(G, len(G.graph) - 1, normalized)
+    _decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
+    return {node: scale * score for node, score in _scores(_graph(G.graph, weight), "betweenness", **subsets).items()}
+
+
+def _edge_scores(G: Wrapped, weight: Any, scale: float, **places: Any) -> dict[Any, float]:
+    scores = rank_edges(_graph(G.graph, weight), **places).to_dict()
+    return {(a, b): scale * scores.get((a, b), scores.get((b, a), 0.0)) for a, b in G.graph.edges()}
 
 
 def edge_betweenness_centrality(
     G: Wrapped, k: int | None = None, normalized: bool = True, weight: Any = None, seed: Any = None
 ) -> dict[Any, float]:
-    _decline(k is not None, "a sample that NetworkX's seed draws")
     _decline(G.is_multigraph(), "scores for each of several parallel edges")
-    scores = rank_edges(_graph(G.graph, weight)).to_dict()
     size = len(G.graph)
-    scale = (1 if G.is_directed() else 2) / (size * (size - 1)) if normalized and size > 1 else 1
-    return {(a, b): scale * scores.get((a, b), scores.get((b, a), 0.0)) for a, b in G.graph.edges()}
+    scale = _scale(G, size, normalized) * (size / k if k else 1)
+    return _edge_scores(G, weight, scale, origins=_sample(G.graph, k, seed))
+
+
+def edge_betweenness_centrality_subset(
+    G: Wrapped, sources: Any, targets: Any, normalized: bool = False, weight: Any = None
+) -> dict[Any, float]:
+    """Every shortest path has an equal share. NetworkX's own code splits evenly at each node that is no target."""
+    _decline(G.is_multigraph(), "scores for each of several parallel edges")
+    _decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
+    return _edge_scores(G, weight, _scale(G, len(G.graph), normalized), **_subsets(G.graph, sources, targets))
 
 
 def closeness_centrality(G: Wrapped, u: Any = None, distance: Any = None, wf_improved: bool = True) -> dict[Any, float]:
@@ -99,9 +167,13 @@ def closeness_centrality(G: Wrapped, u: Any = None, distance: Any = None, wf_imp
 
 
 def harmonic_centrality(G: Wrapped, nbunch: Any = None, distance: Any = None, sources: Any = None) -> dict[Any, float]:
-    _decline(nbunch is not None or sources is not None, "a subset of the nodes")
-    others = len(G.graph) - 1
-    return {node: others * mean for node, mean in _scores(_graph(G.graph, distance), "harmonic").items()}
+    graph = _graph(G.graph, distance)
+    scored, origins = (set(G.graph.nbunch_iter(nodes)) for nodes in (nbunch, sources))
+    if not scored or not origins:
+        return dict.fromkeys(scored, 0.0)
+    places = {} if nbunch is None and sources is None else {"origins": origins, "destinations": scored}
+    means = _scores(graph, "harmonic", **places)
+    return {node: (len(origins) - (node in origins)) * mean for node, mean in means.items() if node in scored}
 
 
 def pagerank(

@@ -4,8 +4,10 @@ from typing import Any
 
 FUNCTIONS = [
     "betweenness_centrality",
+    "betweenness_centrality_subset",
     "closeness_centrality",
     "edge_betweenness_centrality",
+    "edge_betweenness_centrality_subset",
     "harmonic_centrality",
     "louvain_communities",
     "pagerank",

@@ -14,6 +14,11 @@ def _frame(nodes: Sequence[Hashable], columns: dict[str, Any]) -> Any:
     return pandas.DataFrame(columns, index=pandas.Index(nodes, name="node", tupleize_cols=False))
 
 
+def merits(column: str, values: NDArray[numpy.float64]) -> NDArray[numpy.float64]:
+    """Higher for better nodes: by distance those are the nearest."""
+    return -values if column.partition("_")[0] == "distance" else values
+
+
 @dataclass(frozen=True, eq=False)
 class Scores:
     """`columns` holds an array for each measure, in the order of `nodes`, named as the command names them."""
@@ -33,7 +38,8 @@ class Scores:
 
     def top(self, count: int = 10, column: str | None = None) -> list[tuple[Any, float]]:
         values = self._column(column)
-        return [(self.nodes[at], float(values[at])) for at in numpy.argsort(-values, kind="stable")[:count]]
+        order = numpy.argsort(-merits(column or next(iter(self.columns)), values), kind="stable")
+        return [(self.nodes[at], float(values[at])) for at in order[:count]]
 
     def to_pandas(self) -> Any:
         return _frame(self.nodes, self.columns)

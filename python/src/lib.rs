@@ -5,9 +5,11 @@ mod graph;
 mod jobs;
 mod options;
 mod similarity;
+mod what_if;
 mod work;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use linchpin::centrality::{self, Scores};
 use pyo3::prelude::*;
@@ -39,20 +41,38 @@ fn rank(graph: &Graph, options: &str, clusters: Option<&[u8]>, work: Work) -> Py
                 centrality::sampled(&graph, budget, seed, &options, control)?
             }
             (None, Method::Bounded(guarantee)) => {
-                centrality::bounded(&graph, &guarantee, seed, control)?
+                centrality::bounded_with(&graph, &guarantee, seed, &options, control)?
             }
         }))
     })
 }
 
-/// Both ends of each edge, and its betweenness.
+/// Both ends of each edge, and its scores.
 #[pyfunction]
-fn rank_edges(graph: &Graph, work: Work) -> PyResult<(Vec<u8>, Vec<u8>)> {
-    let graph = graph.shared();
+fn rank_edges(graph: &Graph, options: &str, work: Work) -> PyResult<(Vec<u8>, Scored)> {
+    let ranking: Ranking = parse(options)?;
+    let (graph, options, method) = (graph.shared(), ranking.options(), ranking.method()?);
     work.run(move |control| {
         let ends: Vec<u32> = graph.edges().flat_map(|edge| [edge.from, edge.to]).collect();
-        let scores = centrality::edge_betweenness(&graph, control)?;
-        Ok((to_bytes(&ends, u32::to_ne_bytes), to_bytes(&scores, f64::to_ne_bytes)))
+        let scores = match method {
+            Method::Sampled(budget) => {
+                centrality::sampled_edges(&graph, budget, ranking.seed, &options, control)?
+            }
+            Method::Exact | Method::Bounded(_) => centrality::edges(&graph, &options, control)?,
+        };
+        Ok((to_bytes(&ends, u32::to_ne_bytes), scored(&scores)))
+    })
+}
+
+/// Each name with its weight, and notices.
+type Listed = (Vec<(String, f64)>, Vec<String>);
+
+#[pyfunction]
+fn read_node_list(graph: &Graph, path: PathBuf, work: Work) -> PyResult<Listed> {
+    let graph = graph.shared();
+    work.run(move |_| {
+        linchpin::formats::read_node_list(path, &graph)
+            .map(|list| (list.nodes, Vec::from_iter(list.notice)))
     })
 }
 
@@ -68,6 +88,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Graph>()?;
     module.add_function(wrap_pyfunction!(rank, module)?)?;
     module.add_function(wrap_pyfunction!(rank_edges, module)?)?;
+    module.add_function(wrap_pyfunction!(read_node_list, module)?)?;
+    module.add_function(wrap_pyfunction!(what_if::remove, module)?)?;
     module.add_function(wrap_pyfunction!(clusters::find, module)?)?;
     module.add_function(wrap_pyfunction!(clusters::ranks, module)?)?;
     module.add_function(wrap_pyfunction!(similarity::similar, module)?)?;

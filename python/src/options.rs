@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use linchpin::centrality::{self, Budget, Guarantee, Metric};
+use linchpin::centrality::{self, Budget, Guarantee, Metric, Places};
 use linchpin::cluster;
 use linchpin::formats::{Direction, MissingWeight, ReadOptions};
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -42,6 +42,22 @@ pub enum Method {
     Bounded(Guarantee),
 }
 
+/// Origins or destinations.
+#[derive(Deserialize)]
+pub struct Choice {
+    nodes: Option<Vec<(String, f64)>>,
+    condition: Option<String>,
+    weight: Option<String>,
+}
+
+impl Choice {
+    pub fn places(&self) -> Places {
+        let listed = self.nodes.clone().map(Places::weighted).unwrap_or_default();
+        let chosen = self.condition.iter().fold(listed, Places::or_where);
+        self.weight.iter().fold(chosen, Places::weighted_by)
+    }
+}
+
 #[derive(Deserialize)]
 pub struct Ranking {
     metrics: Vec<Metric>,
@@ -50,6 +66,9 @@ pub struct Ranking {
     wasserman_faust: bool,
     damping: Option<f64>,
     personalize: Vec<String>,
+    origins: Choice,
+    destinations: Choice,
+    radius: Vec<f64>,
     samples: Option<usize>,
     time_limit: Option<f64>,
     error: Option<f64>,
@@ -67,6 +86,9 @@ impl Ranking {
         options.wasserman_faust = self.wasserman_faust;
         options.damping = self.damping.unwrap_or(options.damping);
         options.personalize.clone_from(&self.personalize);
+        options.origins = self.origins.places();
+        options.destinations = self.destinations.places();
+        options.radii.clone_from(&self.radius);
         options
     }
 

@@ -1,3 +1,4 @@
+import itertools
 import os
 import random
 import re
@@ -12,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend gra
 
 SUITES = [
     "centrality.tests.test_betweenness_centrality",
+    "centrality.tests.test_betweenness_centrality_subset",
     "centrality.tests.test_closeness_centrality",
     "centrality.tests.test_harmonic_centrality",
     "link_analysis.tests.test_pagerank",
@@ -54,12 +56,28 @@ def test_scores_follow_its_conventions(kind, weight, size):
             for own in [None, dict.fromkeys(nodes[:2], 3) or None]
         ),
     ]
+    for normalized, k in itertools.product([True, False], {None, min(size, 2) or None, size // 2 or None}):
+        drawn = {"weight": weight, "normalized": normalized, "k": k, "seed": 1}
+        calls += [(networkx.betweenness_centrality, {**drawn, "endpoints": own}) for own in [True, False]]
+        calls += [(networkx.edge_betweenness_centrality, drawn)] * (not graph.is_multigraph())
+        subsets = {"weight": weight, "normalized": normalized, "sources": nodes[::2] + nodes[:1]}
+        calls += [(networkx.betweenness_centrality_subset, {**subsets, "targets": nodes[::3]})] * (size > 0)
+        if size and not graph.is_multigraph():
+            calls += [(networkx.edge_betweenness_centrality_subset, {**subsets, "targets": nodes})]
+    calls += [(networkx.harmonic_centrality, {"distance": weight, "sources": nodes[::2], "nbunch": nodes[::3]})]
     if not graph.is_multigraph():
         calls += [(networkx.edge_betweenness_centrality, {"weight": weight, "normalized": n}) for n in [True, False]]
     for function, options in calls:
         tolerance = 1e-7 if function is networkx.pagerank else 1e-9
-        expected = pytest.approx(function(graph, **options), abs=tolerance)
+        expected = pytest.approx(function(graph, **options), abs=tolerance, nan_ok=True)
         assert function(graph, **options, backend="linchpin") == expected, (function, options)
+
+
+def test_edges_between_subsets_share_paths_equally():
+    """Two of the three shortest paths into 5 come over 3, though NetworkX's own code gives each edge half."""
+    graph = networkx.DiGraph([(0, 1), (0, 2), (1, 3), (2, 3), (2, 4), (3, 5), (4, 5), (5, 6)])
+    scores = networkx.edge_betweenness_centrality_subset(graph, [0], [6], backend="linchpin")
+    assert (scores[3, 5], scores[4, 5]) == pytest.approx((2 / 3, 1 / 3))
 
 
 def test_one_variable_turns_it_on_and_networkx_runs_what_it_declines():
@@ -68,10 +86,10 @@ import logging, networkx
 logging.basicConfig()
 logging.getLogger("linchpin.networkx").setLevel("DEBUG")
 path = networkx.path_graph(3)
-for ends in [False, True]:
-    print(networkx.betweenness_centrality(path, normalized=False, endpoints=ends)[1])
+for weight in [None, lambda *_: 1]:
+    print(networkx.betweenness_centrality(path, normalized=False, weight=weight)[1])
 """
     environment = {**os.environ, "NETWORKX_BACKEND_PRIORITY": "linchpin"}
     run = subprocess.run([sys.executable, "-c", program], env=environment, text=True, capture_output=True, check=True)
-    assert run.stdout.split() == ["1.0", "3.0"]
+    assert run.stdout.split() == ["1.0", "1.0"]
     assert "accepted" in run.stderr and "declined" in run.stderr

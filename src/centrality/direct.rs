@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::scores::{DirectMetric, Kernel};
+use super::trips::{self, Inquiry};
 use super::{Column, Metric, Options, Scores, eigenvector, local, pagerank};
 use crate::error::ensure;
 use crate::graph::{Adjacency, Graph, Partition};
@@ -30,9 +31,8 @@ impl Options {
         );
         let mut restarts = vec![f64::from(self.personalize.is_empty()); graph.node_count()];
         for name in &self.personalize {
-            let node = graph.node(name);
-            ensure!(node.is_some(), Input, "`personalize`: the graph has no node {name:?}");
-            node.iter().for_each(|&node| restarts[node as usize] = 1.0);
+            let node = graph.known_node(name).map_err(|cause| cause.at("`personalize`"))?;
+            restarts[node as usize] = 1.0;
         }
         Ok(restarts)
     }
@@ -62,6 +62,27 @@ fn by_cluster(
     Ok(Measured { values, doubt })
 }
 
+/// Distance or reach, within each radius.
+fn of_places(
+    metric: Metric,
+    inquiry: &Inquiry,
+    options: &Options,
+    control: &Control,
+) -> Result<Vec<Column>> {
+    let Inquiry { lengths, trips, .. } = inquiry;
+    let within = if metric == Metric::Distance {
+        ensure!(!options.origins.is_everywhere(), Usage, "the metric distance needs `origins`");
+        trips::nearest(lengths, &trips.origins, &options.radii)
+    } else {
+        trips::reach(lengths, &trips.destinations, &options.radii, control)?
+    };
+    let column = |(place, values)| Column {
+        radius: options.radii.get(place).copied(),
+        ..Column::exact(metric, values)
+    };
+    Ok(within.into_iter().enumerate().map(column).collect())
+}
+
 pub(super) fn score(
     graph: &Graph,
     partition: Option<&Partition>,
@@ -70,7 +91,19 @@ pub(super) fn score(
 ) -> Result<Scores> {
     let mut scores = Scores::from(Vec::new());
     for &metric in &options.metrics {
-        let Kernel::Direct(kernel) = metric.kernel() else { continue };
+        let kernel = match metric.kernel() {
+            Kernel::Direct(kernel) => kernel,
+            Kernel::PathCounts | Kernel::Distances(_) => continue,
+            Kernel::Nearest | Kernel::Reach => {
+                scores.columns.extend(of_places(
+                    metric,
+                    &Inquiry::new(graph, partition, options)?,
+                    options,
+                    control,
+                )?);
+                continue;
+            }
+        };
         control.step(metric.name(), 0, 1)?;
         let mut edges = match metric.weight_kind() {
             Some(_) => graph.directed_strengths()?,

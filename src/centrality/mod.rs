@@ -29,7 +29,9 @@ mod paths;
 mod scores;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trips;
 
+use self::betweenness::Goal;
 use self::closeness::{DistanceMetric, Distances};
 use self::direct::Measured;
 pub(crate) use self::direct::measure;
@@ -39,20 +41,24 @@ use self::paths::estimates::bounded::{self, Answer};
 pub use self::paths::estimates::budget::Budget;
 pub(crate) use self::paths::estimates::budget::USUAL_SOURCES;
 pub use self::paths::estimates::guarantee::{Guarantee, TopVerdict};
-use self::paths::exact::{Question, peer_count};
+use self::paths::exact::{Question, others, peer_count};
 use self::paths::layout::Measure;
 pub(crate) use self::paths::planner::Summary as PlanSummary;
 use self::paths::planner::{Bid, Planner};
-pub(crate) use self::scores::{Column, Companion};
+pub(crate) use self::scores::{Column, ColumnKey, Companion};
 pub use self::scores::{Metric, Scores};
-use crate::graph::{Graph, Partition};
+use self::trips::Inquiry;
+use crate::error::ensure;
+pub use crate::graph::places::Places;
+use crate::graph::{Edge, Graph, Partition};
 use crate::{Control, Result};
 
 /// The exact scores of every node. The path measures take O(nm) time, with a log factor when
-/// weighted; the others O(m), or that for each round of an iteration.
+/// weighted; the others O(m), or that for each round of an iteration. With origins or destinations
+/// the smaller set takes the place of n, and with radii the edges within the largest that of m.
 ///
 /// # Errors
-/// When a weight is not positive, or on cancellation.
+/// When a weight is not positive, the origins or destinations are not found, or on cancellation.
 ///
 /// ```
 /// use linchpin::centrality::{self, Metric, Options};
@@ -106,6 +112,10 @@ fn within(
     if !options.metrics.iter().any(|metric| metric.is_of_paths()) {
         return Ok(direct);
     }
+    if options.has_question() {
+        let by_paths = Inquiry::new(graph, partition, options)?.answer(None, control)?;
+        return Ok(direct.with(by_paths, &options.metrics));
+    }
     let mut lengths = graph.lengths()?;
     if let Some(partition) = partition {
         lengths = std::borrow::Cow::Owned(lengths.within(partition.labels()));
@@ -141,6 +151,9 @@ pub fn sampled(
 ) -> Result<Scores> {
     let question = Question { graph, partition: None, options };
     let by_paths = match options.metrics.iter().any(|metric| metric.is_of_paths()) {
+        true if options.has_question() => {
+            Inquiry::new(graph, None, options)?.answer(Some((budget, seed)), control)?
+        }
         true => paths::estimates::budget::spend(question, budget, seed, control)?,
         false => Vec::new().into(),
     };
@@ -175,39 +188,55 @@ pub fn bounded(
     seed: u64,
     control: &Control,
 ) -> Result<Scores> {
-    guarantee.validate()?;
-    let options =
-        &Options { metrics: vec![Metric::Betweenness], normalize: true, ..Options::default() };
-    let question = Question { graph, partition: None, options };
-    let lengths = &*graph.lengths()?;
-    let mut scores =
-        if graph.node_count() < 3 || control.holds_released_sums(Metric::Betweenness.name()) {
-            question.answer(lengths, control)?
-        } else {
-            let bid = Bid::new(lengths, Measure::NodeBetweenness, control);
-            match bounded::estimate(lengths, guarantee, seed, Some(bid), control)? {
-                Answer::Exact(plan) => question.answer_by(&plan, control)?,
-                Answer::Estimates(column) => {
-                    let scores = Scores::from(vec![column]);
-                    return Ok(Scores { notices: scores.doubts(graph, guarantee), ..scores });
-                }
-            }
-        };
-    let column = &mut scores.columns[0];
-    column.companions =
-        [Companion::Low, Companion::High].map(|end| (end, column.values.clone())).into();
-    Ok(scores)
+    let options = Options { metrics: vec![Metric::Betweenness], ..Options::default() };
+    bounded_with(graph, guarantee, seed, &options, control)
 }
 
-/// [`bounded`] betweenness, and the other measures of `options` exactly.
-pub(crate) fn bounded_with(
+/// [`bounded`] betweenness between the origins and destinations of the `options`, and exactly those
+/// of its measures that need no search from every node.
+///
+/// # Errors
+/// As for [`bounded`], and when the origins or destinations are not found, or a radius is given.
+pub fn bounded_with(
     graph: &Graph,
     guarantee: &Guarantee,
     seed: u64,
     options: &Options,
     control: &Control,
 ) -> Result<Scores> {
-    let scores = bounded(graph, guarantee, seed, control)?;
+    guarantee.validate()?;
+    ensure!(
+        options.radii.is_empty(),
+        Usage,
+        "`method = bounded` takes no `radius`; `method = sampled` does"
+    );
+    let own = &Options { metrics: vec![Metric::Betweenness], normalize: true, ..options.clone() };
+    let lengths = &*graph.lengths()?;
+    let answer =
+        if graph.node_count() < 3 || control.holds_released_sums(Metric::Betweenness.name()) {
+            Answer::Exact(None)
+        } else if own.has_question() {
+            Inquiry::new(graph, None, own)?.bounded(guarantee, seed, control)?
+        } else {
+            let bid = Bid::new(lengths, Measure::NodeBetweenness, control);
+            bounded::estimate(lengths, None, guarantee, seed, Some(bid), control)?
+        };
+    let without_doubt = |mut scores: Scores| {
+        let column = &mut scores.columns[0];
+        column.companions =
+            [Companion::Low, Companion::High].map(|end| (end, column.values.clone())).into();
+        scores
+    };
+    let scores = match answer {
+        Answer::Exact(Some(plan)) => without_doubt(
+            Question { graph, partition: None, options: own }.answer_by(&plan, control)?,
+        ),
+        Answer::Exact(None) => without_doubt(exact(graph, own, control)?),
+        Answer::Estimates(column) => {
+            let scores = Scores::from(vec![column]);
+            Scores { notices: scores.doubts(graph, guarantee), ..scores }
+        }
+    };
     Ok(scores.with(direct::score(graph, None, options, control)?, &options.metrics))
 }
 
@@ -225,33 +254,80 @@ pub(crate) fn bounded_with(
 /// # Ok::<(), linchpin::Error>(())
 /// ```
 pub fn edge_betweenness(graph: &Graph, control: &Control) -> Result<Vec<f64>> {
-    Ok(edges_within(graph, None, false, control)?.values)
+    Ok(edges(graph, &Options::default(), control)?.columns.remove(0).values)
 }
 
-pub(crate) struct EdgeScores {
-    pub values: Vec<f64>,
-    pub plan: PlanSummary,
-    pub notice: Option<String>,
+/// [`edge_betweenness`] for the origins, destinations and radii of the `options`, which may also
+/// normalise it. Its scores are in the order of [`Graph::edges`], and `metrics` is not read.
+///
+/// # Errors
+/// When a weight is not positive, the origins or destinations are not found, or on cancellation.
+///
+/// ```
+/// use linchpin::centrality::{self, Metric, Options};
+///
+/// let mut path = linchpin::graph::GraphBuilder::undirected();
+/// path.add_edge("a", "b");
+/// path.add_edge("b", "c");
+/// let mut options = Options::default();
+/// options.radii = vec![1.0, 2.0];
+/// let scores = centrality::edges(&path.build()?, &options, &Default::default())?;
+/// assert_eq!(scores.within(Metric::Betweenness, 1.0), Some(&[1.0, 1.0][..]));
+/// # Ok::<(), linchpin::Error>(())
+/// ```
+pub fn edges(graph: &Graph, options: &Options, control: &Control) -> Result<Scores> {
+    edges_within(graph, None, options, control)
 }
 
-/// [`edge_betweenness`] in the whole graph or within clusters, where an edge between two gets 0.
+/// Estimates of [`edges`] from a sample of origins or destinations, each with a standard error.
+///
+/// # Errors
+/// As for [`edges`], and when fewer than two samples are asked for.
+pub fn sampled_edges(
+    graph: &Graph,
+    budget: Budget,
+    seed: u64,
+    options: &Options,
+    control: &Control,
+) -> Result<Scores> {
+    Inquiry::new(graph, None, options)?.betweenness(Goal::Edges, Some((budget, seed)), control)
+}
+
+/// [`edges`] in the whole graph or within clusters, where an edge between two gets 0.
 pub(crate) fn edges_within(
     graph: &Graph,
     partition: Option<&Partition>,
-    normalize: bool,
+    options: &Options,
     control: &Control,
-) -> Result<EdgeScores> {
+) -> Result<Scores> {
+    if options.has_question() {
+        let mut scores =
+            Inquiry::new(graph, partition, options)?.betweenness(Goal::Edges, None, control)?;
+        for (labels, column) in
+            partition.map(Partition::labels).into_iter().cycle().zip(&mut scores.columns)
+        {
+            let mut inner = std::mem::take(&mut column.values).into_iter();
+            let score = |edge: Edge| {
+                (labels[edge.from as usize] == labels[edge.to as usize])
+                    .then(|| inner.next())
+                    .flatten()
+            };
+            column.values = graph.edges().map(score).map(Option::unwrap_or_default).collect();
+        }
+        return Ok(scores);
+    }
     let lengths = graph.lengths()?;
     let inner = partition.map(|partition| lengths.within(partition.labels()));
     let plan = Planner::new(inner.as_ref().unwrap_or(&lengths), control)?
         .plan(Measure::EdgeBetweenness)?;
     let mut values = plan.edge_betweenness(&lengths, control)?;
-    for (score, edge) in values.iter_mut().zip(graph.edges()).filter(|_| normalize) {
+    for (score, edge) in values.iter_mut().zip(graph.edges()).filter(|_| options.normalize) {
         let size = peer_count(graph, partition, edge.from as usize);
         *score /=
             (size * size.saturating_sub(1).max(1)) as f64 * betweenness::pair_weight(&lengths);
     }
-    Ok(EdgeScores { values, plan: plan.summary(), notice: plan.notice() })
+    let columns = vec![Column::exact(Metric::Betweenness, values)];
+    Ok(Scores { columns, notices: Vec::from_iter(plan.notice()), plans: vec![plan.summary()] })
 }
 
 /// Closeness that is exact for the best `count` nodes and may be 0 for the others, or `None` where
@@ -263,14 +339,14 @@ pub(crate) fn top_closeness(
     control: &Control,
 ) -> Result<Option<Scores>> {
     let score = |distances: &Distances| {
-        options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
+        options.by_distance(DistanceMetric::Closeness, distances, others(graph.node_count()))
     };
     let measure = Measure::Distances { reciprocals: false };
     let full_pass = || Planner::without_pruning(&graph.adjacency, control).guess(measure);
     let distances = closeness::top::measure(&graph.adjacency, count, score, full_pass, control)?;
     Ok(distances.map(|distances| {
         let column = Column::exact(Metric::Closeness, distances.iter().map(score).collect());
-        let plans = vec![PlanSummary::of_pruned_searches(measure, graph.node_count())];
+        let plans = vec![PlanSummary::of_kernel("top-only", measure, graph.node_count())];
         Scores { plans, ..vec![column].into() }
     }))
 }

@@ -1,5 +1,7 @@
 //! Scores of nodes, and the ranking that they give.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::PlanSummary;
@@ -29,12 +31,18 @@ pub enum Metric {
     Core,
     /// How many nodes the node's removal cuts off from the largest piece of its component.
     Stranded,
+    /// The distance from the nearest origin; NaN where none reaches the node. The nearest rank first.
+    Distance,
+    /// The number of other destinations that the node can get to, or the sum of their weights.
+    Reach,
 }
 
 /// What computes a metric. Metrics of one kernel share its pass over the graph.
 pub(super) enum Kernel {
     PathCounts,
     Distances(DistanceMetric),
+    Nearest,
+    Reach,
     /// A few passes over the edges, so that it is never sampled or sharded.
     Direct(DirectMetric),
 }
@@ -59,13 +67,17 @@ impl Metric {
             Self::Degree => Kernel::Direct(DirectMetric::Degree),
             Self::Core => Kernel::Direct(DirectMetric::Core),
             Self::Stranded => Kernel::Direct(DirectMetric::Stranded),
+            Self::Distance => Kernel::Nearest,
+            Self::Reach => Kernel::Reach,
         }
     }
 
     /// What it takes a weight for, if it takes any.
     pub(crate) fn weight_kind(self) -> Option<WeightKind> {
         match self {
-            Self::Betweenness | Self::Closeness | Self::Harmonic => Some(WeightKind::Length),
+            Self::Betweenness | Self::Closeness | Self::Harmonic | Self::Distance | Self::Reach => {
+                Some(WeightKind::Length)
+            }
             Self::Pagerank | Self::Eigenvector | Self::Degree => Some(WeightKind::Strength),
             Self::Core | Self::Stranded => None,
         }
@@ -73,7 +85,19 @@ impl Metric {
 
     /// Whether it takes a search from every node.
     pub(crate) fn is_of_paths(self) -> bool {
+        matches!(self.kernel(), Kernel::PathCounts | Kernel::Distances(_))
+    }
+
+    pub(crate) fn takes_radius(self) -> bool {
         !matches!(self.kernel(), Kernel::Direct(_))
+    }
+
+    pub(crate) fn takes_origins(self) -> bool {
+        self.is_of_paths() || self == Self::Distance
+    }
+
+    pub(crate) fn takes_destinations(self) -> bool {
+        self.is_of_paths() || self == Self::Reach
     }
 
     /// One plain sentence.
@@ -95,6 +119,8 @@ impl Metric {
                 "The largest k such that it is in a group whose nodes all have k edges within it."
             }
             Self::Stranded => "How many nodes are cut off from the rest when this one fails.",
+            Self::Distance => "How far this node is from the nearest origin.",
+            Self::Reach => "How many other nodes this one can get to.",
         }
     }
 
@@ -108,6 +134,8 @@ impl Metric {
             Self::Degree => "degree",
             Self::Core => "core",
             Self::Stranded => "stranded",
+            Self::Distance => "distance",
+            Self::Reach => "reach",
         }
     }
 }
@@ -128,7 +156,12 @@ impl Companion {
             Metric::Betweenness => &[Self::Error, Self::Low, Self::High],
             Metric::Closeness | Metric::Harmonic => &[Self::Error],
             Metric::Degree => &[Self::In, Self::Out],
-            Metric::Pagerank | Metric::Eigenvector | Metric::Core | Metric::Stranded => &[],
+            Metric::Pagerank
+            | Metric::Eigenvector
+            | Metric::Core
+            | Metric::Stranded
+            | Metric::Distance
+            | Metric::Reach => &[],
         }
     }
 
@@ -145,9 +178,25 @@ impl Companion {
     }
 }
 
+/// What tells a column of scores from the others.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnKey {
+    pub metric: Metric,
+    pub radius: Option<f64>,
+}
+
+impl ColumnKey {
+    pub fn name(self) -> String {
+        let radius = self.radius.map(|radius| format!("_r{radius}"));
+        format!("{}{}", self.metric.name(), radius.unwrap_or_default())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Column {
     pub metric: Metric,
+    pub radius: Option<f64>,
+    /// NaN where a node has no score.
     pub values: Vec<f64>,
     pub companions: Vec<(Companion, Vec<f64>)>,
     /// The number of sources behind an estimate.
@@ -158,7 +207,30 @@ pub(crate) struct Column {
 
 impl Column {
     pub fn exact(metric: Metric, values: Vec<f64>) -> Self {
-        Self { metric, values, companions: Vec::new(), samples: None, pairs: None }
+        Self { metric, radius: None, values, companions: Vec::new(), samples: None, pairs: None }
+    }
+
+    pub fn name(&self) -> String {
+        ColumnKey { metric: self.metric, radius: self.radius }.name()
+    }
+
+    /// Higher for a better node, and lowest in a gap.
+    pub fn merit(&self, node: usize) -> f64 {
+        match self.values[node] {
+            value if value.is_nan() => f64::MIN,
+            value if self.metric == Metric::Distance => -rounded(value),
+            value => rounded(value),
+        }
+    }
+
+    /// Finite numbers that are higher for better nodes.
+    pub fn merits(&self) -> Cow<'_, [f64]> {
+        if self.metric != Metric::Distance && !self.values.iter().any(|value| value.is_nan()) {
+            return Cow::Borrowed(&self.values);
+        }
+        let merits = || (0..self.values.len()).map(|node| self.merit(node));
+        let least = merits().filter(|&merit| merit > f64::MIN).fold(0.0, f64::min);
+        merits().map(|merit| merit.max(1.1 * least - f64::MIN_POSITIVE)).collect()
     }
 
     pub fn companion(&self, wanted: Companion) -> Option<&[f64]> {
@@ -175,7 +247,7 @@ impl Column {
 
     /// The best `count` nodes, best first; ties go by name.
     pub fn ranking(&self, graph: &Graph, count: usize) -> Vec<u32> {
-        let key = |node: u32| rounded(self.values[node as usize]);
+        let key = |node: u32| self.merit(node as usize);
         let order = |&a: &u32, &b: &u32| {
             key(b).total_cmp(&key(a)).then_with(|| compare_names(graph.name(a), graph.name(b)))
         };
@@ -230,7 +302,17 @@ impl Scores {
         self.columns.iter().find(|column| column.metric == metric)
     }
 
-    /// The scores by `metric`, if it was asked for. O(1).
+    /// The scores by `metric` within one of the [radii](super::Options::radii). O(1).
+    pub fn within(&self, metric: Metric, radius: f64) -> Option<&[f64]> {
+        let mut columns = self.columns.iter();
+        Some(
+            &columns
+                .find(|column| column.metric == metric && column.radius == Some(radius))?
+                .values,
+        )
+    }
+
+    /// The scores by `metric`, if it was asked for; with radii, those of the first. O(1).
     pub fn get(&self, metric: Metric) -> Option<&[f64]> {
         Some(&self.column(metric)?.values)
     }
@@ -262,13 +344,9 @@ impl Scores {
     /// Every column with the name that the command gives it, such as `degree_in`: first the scores,
     /// and then what goes with them. O(1) a column.
     pub fn named(&self) -> Vec<(String, &[f64])> {
-        let values =
-            self.columns.iter().map(|column| (column.metric.name().to_owned(), &column.values[..]));
+        let values = self.columns.iter().map(|column| (column.name(), &column.values[..]));
         let companions = self.columns.iter().flat_map(|column| {
-            column
-                .companions
-                .iter()
-                .map(|(kind, values)| (kind.of(column.metric.name()), &values[..]))
+            column.companions.iter().map(|(kind, values)| (kind.of(&column.name()), &values[..]))
         });
         values.chain(companions).collect()
     }

@@ -148,7 +148,7 @@ proptest! {
         prop_assume!(graph.edge_count() > 0);
         let options = Options { wasserman_faust, ..asking(&[Metric::Closeness]) };
         let score = |distances: &Distances| {
-            options.by_distance(DistanceMetric::Closeness, distances, graph.node_count())
+            options.by_distance(DistanceMetric::Closeness, distances, (graph.node_count() - 1) as f64)
         };
         let pruned =
             closeness::top::measure(&graph.adjacency, count, score, || Ok(f64::INFINITY), &Control::default())

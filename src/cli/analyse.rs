@@ -1,4 +1,4 @@
-//! `rank`, `cluster`, `similar`, `embed`, `compare` and `import`: each turns its flags into a job.
+//! `rank`, `what-if`, `cluster`, `similar`, `embed`, `compare` and `import`: each turns its flags into a job.
 //! Also `inspect` and `reproduce`.
 
 use std::path::PathBuf;
@@ -14,10 +14,10 @@ use crate::job::phases::load;
 use crate::job::plan::Task;
 use crate::job::resume::shards::Shards;
 use crate::job::spec::{
-    Communities, Comparing, Embedding, Extras, Linking, Nightly, Output, Ranking, Reading, Running,
-    Scoring, Similarity, Source, Writing,
+    Asking, Communities, Comparing, Embedding, Extras, Failing, Linking, Nightly, Output, Ranking,
+    Reading, Running, Scoring, Similarity, Source, Writing,
 };
-use crate::job::{Command, JobSpec, Log, OutputFormat, Plan};
+use crate::job::{Command, JobSpec, Log, Method, OutputFormat, Plan};
 use crate::papers;
 use crate::{Result, cluster, runner};
 
@@ -60,7 +60,7 @@ pub(super) fn run_here(plan: &Plan, shards: Option<&Arc<Shards>>, session: &Sess
         return Ok(());
     }
     record.clusters.iter().for_each(|quality| session.console.notice(&quality.to_string()));
-    if matches!(plan.task, Task::Rank(_) | Task::RankEdges(_) | Task::Similar(_))
+    if matches!(plan.task, Task::Rank(_) | Task::RankEdges(_) | Task::WhatIf(_) | Task::Similar(_))
         && plan.outputs.table.format != OutputFormat::Table
     {
         session.console.notice(&record.caption());
@@ -131,6 +131,48 @@ impl From<Skipping> for Nightly {
     }
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Scoring")]
+struct Estimating {
+    /// exact, or sampled for estimates of the loads and lengths [default: exact]
+    #[arg(long, value_name = "METHOD", hide_possible_values = true)]
+    method: Option<Method>,
+}
+
+impl From<Estimating> for Ranking {
+    fn from(Estimating { method }: Estimating) -> Self {
+        Self { method, ..Self::default() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Scoring")]
+struct SampleSize {
+    /// Sampled: how many origins [default: 4096]
+    #[arg(long, value_name = "K")]
+    samples: Option<usize>,
+}
+
+impl From<SampleSize> for Scoring {
+    fn from(SampleSize { samples }: SampleSize) -> Self {
+        Self { samples, ..Self::default() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+struct NodeSummary {
+    /// Write a row for each node: whether it is removed or cut off, and its load before and after
+    #[arg(long, value_name = "FILE")]
+    summary: Option<PathBuf>,
+}
+
+impl From<NodeSummary> for Communities {
+    fn from(NodeSummary { summary }: NodeSummary) -> Self {
+        Self { summary, ..Self::default() }
+    }
+}
+
 /// A command whose flags are these parts of a job.
 macro_rules! job_command {
     ($name:ident { $($part:ident: $kind:ty),* }) => {
@@ -155,6 +197,7 @@ job_command!(Rank {
     source: Source,
     ranking: Ranking,
     scoring: Scoring,
+    asking: Asking,
     comparing: Groupings,
     communities: Communities,
     output: Output,
@@ -163,6 +206,17 @@ job_command!(Rank {
     nightly: Nightly,
     reading: Reading,
     clustering: cluster::Options,
+    running: Running
+});
+job_command!(WhatIf {
+    source: Source,
+    failing: Failing,
+    asking: Asking,
+    ranking: Estimating,
+    scoring: SampleSize,
+    output: Output,
+    communities: NodeSummary,
+    reading: Reading,
     running: Running
 });
 job_command!(Cluster {
@@ -304,6 +358,9 @@ pub(super) struct Reproduce {
     /// Also save the tables with their curves and pictures, as one HTML page
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// The heading of that page
+    #[arg(long, value_name = "TEXT", requires = "report")]
+    title: Option<String>,
     /// Also time GDS as Marjai et al. do, on the Neo4j of the settings; nothing is stored there
     #[arg(long)]
     gds: bool,
@@ -332,7 +389,8 @@ impl Reproduce {
         let tables = papers::reproduce(&self.folder, &self.papers, self.quick, &context)?;
         if let Some(path) = &self.report {
             let parts = tables.iter().map(|table| (&*table.title, &*table.rows, &*table.drawings));
-            let page = crate::report::experiments::page(parts, &context.control)?;
+            let page =
+                crate::report::experiments::page(self.title.as_deref(), parts, &context.control)?;
             write_whole(path, |out| out.write_all(page.as_bytes()))?;
         }
         let text = || {

@@ -4,11 +4,11 @@ use clap::{Arg, Command};
 
 const COMMON_FLAGS: &str = "label relationship via key dataset query method metric clusterer count \
     directed weight output top report write dry-run runs format quiet once files listen notify-url allow-cypher \
-    uri credentials by vector top-per-node dimensions";
+    uri credentials by vector top-per-node dimensions origin destination radius remove attack steps";
 
 /// The commands with more flags than fit a screen.
-const CROWDED: [&str; 8] =
-    ["rank", "cluster", "similar", "embed", "compare", "import", "inspect", "worker"];
+const CROWDED: [&str; 9] =
+    ["rank", "what-if", "cluster", "similar", "embed", "compare", "import", "inspect", "worker"];
 
 fn examples(command: &str) -> &'static [&'static str] {
     match command {
@@ -17,6 +17,10 @@ fn examples(command: &str) -> &'static [&'static str] {
             "rank edges.csv --output scores.csv",
             "rank edges.csv --metric closeness --weight minutes --top 20",
             "rank --label Person --relationship KNOWS --key id --write",
+        ],
+        "what-if" => &[
+            "what-if edges.csv --remove Chapel",
+            "what-if edges.csv --attack betweenness --steps 5 --report page.html",
         ],
         "cluster" => &[
             "cluster edges.csv --clusterer leiden --output clusters.csv",
@@ -82,7 +86,8 @@ pub(super) fn shortened(program: Command) -> Command {
 /// Flags come in groups, of which a command may have little or no use for some.
 fn hidden_if_out_of_place(command: &str, argument: Arg) -> Arg {
     match (command, argument.get_id().as_str()) {
-        ("similar" | "embed", "report" | "cluster_nodes" | "checkpoint") => argument.hide(true),
+        ("similar" | "embed", "report" | "title" | "cluster_nodes" | "checkpoint")
+        | ("what-if", "radius") => argument.hide(true),
         ("compare", "vector" | "top_per_node" | "dimensions" | "count" | "top") => {
             argument.hide_short_help(true)
         }

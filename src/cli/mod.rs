@@ -47,6 +47,8 @@ struct Cli {
 enum Command {
     /// Score nodes by betweenness, closeness, PageRank and more
     Rank(Box<analyse::Rank>),
+    /// Show what falls apart, and who takes the load, when nodes fail
+    WhatIf(Box<analyse::WhatIf>),
     /// Find communities
     Cluster(Box<analyse::Cluster>),
     /// Find each node's most similar nodes, by what they share or by their vectors
@@ -141,6 +143,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
     )?;
     match cli.command {
         Command::Rank(arguments) => arguments.run(session),
+        Command::WhatIf(arguments) => arguments.run(session),
         Command::Cluster(arguments) => arguments.run(session),
         Command::Similar(arguments) => arguments.run(session),
         Command::Embed(arguments) => arguments.run(session),

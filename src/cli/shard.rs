@@ -7,18 +7,22 @@ use clap::Subcommand;
 
 use super::session::Session;
 
+use crate::centrality::Places;
 use crate::cluster::Method;
 use crate::error::{ensure, error};
 use crate::formats::write::output::write_whole;
 use crate::formats::{clusters, packed};
+use crate::graph::Graph;
 use crate::job::phases::analyse::{Assignment, analyse};
+use crate::job::phases::choose::choose;
 use crate::job::phases::{load, priors};
-use crate::job::plan::{EngineChoice, Task};
+use crate::job::plan::Task;
 use crate::job::resume::fingerprint::Fingerprint;
 use crate::job::resume::progress_file::Shard;
 use crate::job::resume::saved_work::SavedWork;
 use crate::job::resume::shards::Shards;
-use crate::job::{Input, JobSpec, Log, Plan, Priors, Workflow};
+use crate::job::spec::Failing;
+use crate::job::{Engine, JobSpec, Log, Plan, Priors, Workflow};
 use crate::{Error, Result};
 
 #[derive(Subcommand)]
@@ -43,7 +47,7 @@ pub(super) enum Command {
         /// The shard file to write
         #[arg(long, short, value_name = "FILE")]
         output: PathBuf,
-        /// Hybrid and bounded: the state that the last merge wrote, if there was one
+        /// Hybrid, bounded and what-if: the state that the last merge wrote, if there was one
         #[arg(long, value_name = "FILE")]
         state: Option<PathBuf>,
         /// Threads for computing [default: all cores]
@@ -57,7 +61,7 @@ pub(super) enum Command {
         /// Every shard file
         #[arg(required = true)]
         shards: Vec<PathBuf>,
-        /// Hybrid and bounded: the file that carries finished rounds to the next
+        /// Hybrid, bounded and what-if: the file that carries finished rounds to the next
         #[arg(long, value_name = "FILE")]
         state: Option<PathBuf>,
     },
@@ -76,25 +80,21 @@ fn read_job(path: &Path) -> Result<JobSpec> {
 
 fn plan_shards(spec: &JobSpec, path: &Path) -> Result<Plan> {
     let plan = spec.plan()?;
+    ensure!(
+        spec.scoring.time_limit.is_none() && spec.scoring.engine != Some(Engine::Gds),
+        Usage,
+        "{}: a sharded job takes neither time-limit nor the gds engine",
+        path.display()
+    );
     let has_sweeps = match &plan.task {
-        Task::Rank(ranking) => {
-            let is_timed = spec.scoring.time_limit.is_some();
-            ensure!(
-                !is_timed && !matches!(ranking.scoring.engine(), EngineChoice::Gds(_)),
-                Usage,
-                "{}: a sharded job takes neither time-limit nor the gds engine",
-                path.display()
-            );
-            true
-        }
-        Task::RankEdges(_) => true,
+        Task::Rank(_) | Task::RankEdges(_) | Task::WhatIf(_) => true,
         Task::Cluster(_) => matches!(plan.task.clusterers()[..], [Method::Hybrid(_)]),
         Task::Load | Task::Similar(_) | Task::Embed(_) | Task::Compare(_) | Task::Time(_) => false,
     };
     ensure!(
         has_sweeps && plan.source.neo4j().is_none_or(|source| source.import.is_none()),
         Usage,
-        "{}: only rank, and cluster with the hybrid clusterer, can be sharded, and without an \
+        "{}: only rank, what-if, and cluster with the hybrid clusterer, can be sharded, and without an \
          import",
         path.display()
     );
@@ -112,19 +112,24 @@ fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(refused)
 }
 
-/// Writes the job's graph and given clusters into `folder`, with a `job.json` that computes the
+/// Writes the job's graph, given clusters and places into `folder`, with a `job.json` that computes the
 /// same from them.
 fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     let spec = read_job(job)?;
     let plan = plan_shards(&spec, job)?;
-    let made = ["job.json", "clusters.json", "graph.linchpin-graph"].map(|name| folder.join(name));
+    let made =
+        ["job.json", "clusters.json", "origins.json", "destinations.json", "graph.linchpin-graph"]
+            .map(|name| folder.join(name));
     spec.check_paths(&[], &made.each_ref())?;
     let context = &session.context(&plan)?;
     let log = &mut Log::new(context);
-    let Input { graph, snapshot, .. } = load::read(&plan, None, context, log)?;
+    let input = load::read(&plan, None, context, log)?;
+    let chosen = choose(&plan, &input, context, log)?;
+    let (graph, snapshot) = (input.graph, input.snapshot);
     make_folder(folder)?;
-    let asks_of_clusters = spec.asks_of_clusters();
-    let JobSpec { command, scoring, clustering, ranking, comparing, communities, .. } = spec;
+    let asks_of_clusters = !plan.task.clusterings().is_empty() && spec.asks_of_clusters();
+    let JobSpec { command, scoring, clustering, ranking, comparing, communities, failing, .. } =
+        spec;
     let mut packed = JobSpec {
         command,
         scoring,
@@ -132,6 +137,7 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
         ranking,
         comparing,
         communities,
+        failing: Failing { remove: chosen.removed, remove_where: None, ..failing },
         ..JobSpec::default()
     };
     // In place of the outputs that are left behind, this asks for the clusters.
@@ -139,6 +145,10 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     packed.communities.summary = None;
     packed.ranking.cluster_property = None;
     packed.running.seed = spec.running.seed;
+    packed.asking.radius = spec.asking.radius;
+    packed.asking.origins = pack_places(&chosen.origins, &graph, folder, "origins.json")?;
+    packed.asking.destinations =
+        pack_places(&chosen.destinations, &graph, folder, "destinations.json")?;
     if graph.is_weighted() {
         packed.reading.weight = Some("weight".into());
         packed.source.weight_as = Some(graph.weight_kind);
@@ -154,6 +164,22 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     })
 }
 
+/// Returns the file, unless the places are everywhere.
+fn pack_places(
+    places: &Places,
+    graph: &Graph,
+    folder: &Path,
+    name: &str,
+) -> Result<Option<PathBuf>> {
+    if places.is_everywhere() {
+        return Ok(None);
+    }
+    let weights = (0..).zip(places.weights(graph)?).filter(|&(_, weight)| weight > 0.0);
+    let weights =
+        serde_json::Value::from_iter(weights.map(|(node, weight)| (graph.name(node), weight)));
+    write_whole(&folder.join(name), |out| writeln!(out, "{weights:#}")).and(Ok(Some(name.into())))
+}
+
 fn compute_shard(
     plan: &Plan,
     shards: &Arc<Shards>,
@@ -166,8 +192,8 @@ fn compute_shard(
     let input = &load::read(plan, Some(shards), context, log)?;
     shards.carry(input);
     output.parent().map_or(Ok(()), make_folder)?;
-    let priors =
-        &Priors { given: priors::given(task, &input.graph, context, log)?, ..Priors::default() };
+    let given = priors::given(task, &input.graph, context, log)?;
+    let priors = &Priors { given, chosen: choose(plan, input, context, log)?, ..Priors::default() };
     let saved = &SavedWork::open(
         running,
         Some(shards),

@@ -7,6 +7,9 @@ use crate::graph::{Adjacency, Graph, GraphBuilder, WeightKind};
 pub(crate) struct AllPairs {
     pub distances: Vec<Vec<f64>>,
     counts: Vec<Vec<f64>>,
+    /// How much each ordered pair counts.
+    weights: Vec<Vec<f64>>,
+    origins: Vec<f64>,
 }
 
 fn ties(a: f64, b: f64) -> bool {
@@ -37,18 +40,54 @@ impl AllPairs {
                 }
             }
         }
-        Self { distances, counts }
+        Self { distances, counts, weights: vec![vec![1.0; size]; size], origins: vec![1.0; size] }
+    }
+
+    /// Counts only the pairs of an origin and a destination within the radius, by their weights.
+    pub fn between(&self, origins: &[f64], destinations: &[f64], radius: f64) -> Self {
+        let mut weights = vec![vec![0.0; origins.len()]; origins.len()];
+        for (from, to) in pairs(origins.len()) {
+            let distance = self.distances[from][to];
+            let is_within = distance.is_finite() && distance <= radius * (1.0 + 1e-10);
+            weights[from][to] = f64::from(is_within) * origins[from] * destinations[to];
+        }
+        Self {
+            distances: self.distances.clone(),
+            counts: self.counts.clone(),
+            weights,
+            origins: origins.to_vec(),
+        }
+    }
+
+    /// The ordered pairs that count, each with its weight and its distance.
+    pub fn trips(&self) -> impl Iterator<Item = ([usize; 2], f64, f64)> {
+        let trip = |(from, to): (usize, usize)| {
+            ([from, to], self.weights[from][to], self.distances[from][to])
+        };
+        pairs(self.distances.len()).map(trip).filter(|trip| trip.1 > 0.0 && trip.2.is_finite())
+    }
+
+    /// Over the origins of each node's trips: their weights, and those times and over the distance.
+    pub fn distance_sums(&self) -> Vec<[f64; 3]> {
+        let mut sums = vec![[0.0; 3]; self.distances.len()];
+        for ([from, to], _, distance) in self.trips() {
+            let ([count, sum, reciprocals], weight) = (sums[to], self.origins[from]);
+            sums[to] = [count + weight, sum + weight * distance, reciprocals + weight / distance];
+        }
+        sums
     }
 
     /// The share of the shortest paths from `from` to `to` that go from `enter` to `leave` in
     /// `length`.
     fn share(&self, (from, to): (usize, usize), enter: usize, length: f64, leave: usize) -> f64 {
-        let on_path = ties(
-            self.distances[from][enter] + length + self.distances[leave][to],
-            self.distances[from][to],
-        );
+        let on_path = self.weights[from][to] > 0.0
+            && ties(
+                self.distances[from][enter] + length + self.distances[leave][to],
+                self.distances[from][to],
+            );
         if on_path {
-            self.counts[from][enter] * self.counts[leave][to] / self.counts[from][to]
+            self.weights[from][to] * self.counts[from][enter] * self.counts[leave][to]
+                / self.counts[from][to]
         } else {
             0.0
         }
@@ -65,12 +104,15 @@ impl AllPairs {
         (0..size).map(|node| through(node) / if graph.directed { 1.0 } else { 2.0 }).collect()
     }
 
-    /// Each path over an undirected edge uses the listed direction for one order of its ends.
     pub fn edge_betweenness(&self, graph: &Adjacency) -> Vec<f64> {
         let over = |edge: crate::graph::Edge| {
-            pairs(graph.node_count())
-                .map(|pair| self.share(pair, edge.from as usize, edge.weight, edge.to as usize))
-                .sum()
+            let along = |enter: u32, leave: u32| -> f64 {
+                pairs(graph.node_count())
+                    .map(|pair| self.share(pair, enter as usize, edge.weight, leave as usize))
+                    .sum()
+            };
+            let forwards = along(edge.from, edge.to);
+            if graph.directed { forwards } else { (forwards + along(edge.to, edge.from)) / 2.0 }
         };
         graph.edges().map(over).collect()
     }
@@ -105,9 +147,19 @@ fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
 
 #[track_caller]
 pub(crate) fn assert_close(actual: &[f64], expected: &[f64]) {
-    assert_eq!(actual.len(), expected.len());
+    assert!(!expected.iter().any(|value| value.is_nan()));
+    assert_close_in("values", actual, expected);
+}
+
+/// A gap matches a gap.
+#[track_caller]
+pub(crate) fn assert_close_in(case: &str, actual: &[f64], expected: &[f64]) {
+    assert_eq!(actual.len(), expected.len(), "{case}");
     for (at, (a, b)) in actual.iter().zip(expected).enumerate() {
-        assert!((a - b).abs() <= 1e-9 * b.abs(), "at {at}: {a} instead of {b}");
+        assert!(
+            (a - b).abs() <= 1e-9 * b.abs() || a.is_nan() && b.is_nan(),
+            "{case}, at {at}: {a} instead of {b}"
+        );
     }
 }
 

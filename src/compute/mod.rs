@@ -6,6 +6,7 @@ pub(crate) mod checker;
 mod control;
 pub(crate) mod meeting;
 pub(crate) mod memory;
+mod parts;
 pub(crate) mod paths;
 pub(crate) mod price;
 pub(crate) mod product;
@@ -13,6 +14,8 @@ pub(crate) mod progress;
 mod queue;
 pub(crate) mod rehearsal;
 pub(crate) mod search;
+#[cfg(test)]
+pub(crate) mod shapes_for_tests;
 pub(crate) mod sweep;
 pub(crate) mod wide;
 

@@ -23,6 +23,12 @@ impl Step {
     pub fn all_from(graph: &Adjacency, from: u32) -> impl Iterator<Item = Self> {
         graph.arcs(from).map(move |arc| Self { from, to: graph.heads[arc], arc: arc as u32 })
     }
+
+    #[inline(always)]
+    fn share(self, counts: &[f64], wide: &[Wide]) -> f64 {
+        let [from, to] = [self.from as usize, self.to as usize];
+        if wide.is_empty() { counts[from] / counts[to] } else { wide[from].over(wide[to]) }
+    }
 }
 
 #[derive(Default)]
@@ -124,6 +130,16 @@ impl Paths {
         self.step_count
     }
 
+    /// After [`Self::count`]: each step from the far end on, with its share of the paths into its head.
+    #[inline(always)]
+    pub fn backwards(&self) -> impl Iterator<Item = (Step, f64)> {
+        let (counts, wide) = (&self.counts[..], &self.wide_counts[..]);
+        self.steps[..self.step_count]
+            .iter()
+            .rev()
+            .map(move |&step| (step, step.share(counts, wide)))
+    }
+
     /// After [`Self::count`]: how many paths lead to a node that was reached.
     pub fn to(&self, node: u32) -> Wide {
         self.wide_counts
@@ -143,9 +159,7 @@ impl Paths {
         for step in self.steps[..self.step_count].iter().rev() {
             let from = step.from as usize;
             let to = step.to as usize;
-            let share =
-                if wide.is_empty() { counts[from] / counts[to] } else { wide[from].over(wide[to]) };
-            let flow = share * (demand(to) + through[to]);
+            let flow = step.share(counts, wide) * (demand(to) + through[to]);
             through[from] += flow;
             on_step(*step, flow);
         }

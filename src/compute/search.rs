@@ -12,6 +12,11 @@ use crate::graph::Adjacency;
 /// Path lengths this close, relative to their size, are equal.
 pub(crate) const TIE_TOLERANCE: f64 = 1e-10;
 
+/// The longest distance that counts as within the radius.
+pub(crate) fn with_ties(radius: f64) -> f64 {
+    radius * (1.0 + TIE_TOLERANCE)
+}
+
 #[derive(Default)]
 pub(crate) struct Search {
     /// Infinite for nodes that were not reached.
@@ -59,6 +64,28 @@ impl Search {
         sources: &[u32],
         blocked: &[u32],
     ) {
+        self.run::<false>(graph, range, sources, blocked, f64::INFINITY);
+    }
+
+    /// Finds the distances from `source` that are at most the `limit`.
+    pub fn spread_within(
+        &mut self,
+        graph: &Adjacency,
+        range: LengthRange,
+        source: u32,
+        limit: f64,
+    ) {
+        self.run::<true>(graph, range, &[source], &[], limit);
+    }
+
+    fn run<const IS_LIMITED: bool>(
+        &mut self,
+        graph: &Adjacency,
+        range: LengthRange,
+        sources: &[u32],
+        blocked: &[u32],
+        limit: f64,
+    ) {
         let size = graph.node_count();
         if self.distances.len() == size && self.reached_count < size / 8 {
             let reached = &self.order[..self.reached_count];
@@ -70,19 +97,24 @@ impl Search {
         self.paths.reset(graph, sources[0]);
         blocked.iter().for_each(|&node| self.distances[node as usize] = -1.0);
         sources.iter().for_each(|&source| self.distances[source as usize] = 0.0);
+        let bounds = (range.least, limit);
         let arcs_read = match &graph.weights {
-            None => self.breadth_first(graph, sources),
+            None => self.breadth_first(graph, sources, limit),
             Some(lengths) if self.buckets.reset(graph, range) => {
-                self.dijkstra(graph, lengths, sources, |search| &mut search.buckets)
+                self.dijkstra::<_, IS_LIMITED>(graph, lengths, sources, bounds, |own| {
+                    &mut own.buckets
+                })
             }
-            Some(lengths) => self.dijkstra(graph, lengths, sources, |search| &mut search.heap),
+            Some(lengths) => {
+                self.dijkstra::<_, IS_LIMITED>(graph, lengths, sources, bounds, |own| &mut own.heap)
+            }
         };
         blocked.iter().for_each(|&node| self.distances[node as usize] = f64::INFINITY);
         self.cost += Self::prices(graph, range).over(self.reached_count, arcs_read);
     }
 
     /// Returns the arcs read.
-    fn breadth_first(&mut self, graph: &Adjacency, sources: &[u32]) -> usize {
+    fn breadth_first(&mut self, graph: &Adjacency, sources: &[u32], limit: f64) -> usize {
         let order = &mut self.order[..];
         let steps = &mut self.paths.steps[..];
         let distances = &mut self.distances[..];
@@ -95,6 +127,9 @@ impl Search {
             let from = order[next];
             next += 1;
             let depth = distances[from as usize] + 1.0;
+            if depth > limit {
+                break;
+            }
             arcs_read += graph.degree(from);
             for arc in graph.arcs(from) {
                 // Whether a neighbour is new is a coin toss, so write first and count afterwards.
@@ -112,11 +147,12 @@ impl Search {
     }
 
     /// Returns the arcs read.
-    fn dijkstra<Q: Queue + Default>(
+    fn dijkstra<Q: Queue + Default, const IS_LIMITED: bool>(
         &mut self,
         graph: &Adjacency,
         lengths: &[f64],
         sources: &[u32],
+        (least_length, limit): (f64, f64),
         own_queue: impl Fn(&mut Self) -> &mut Q,
     ) -> usize {
         let mut queue = std::mem::take(own_queue(self));
@@ -137,10 +173,15 @@ impl Search {
             distances[from as usize] = -distance;
             order[reached] = from;
             reached += 1;
+            if IS_LIMITED && distance + least_length > limit {
+                continue;
+            }
             arcs_read += graph.degree(from);
             for arc in graph.arcs(from) {
                 let to = graph.heads[arc];
                 let candidate = distance + lengths[arc];
+                // NaN fails every comparison below.
+                let candidate = if IS_LIMITED && candidate > limit { f64::NAN } else { candidate };
                 let known = distances[to as usize];
                 steps[step_count] = Step { from, to, arc: arc as u32 };
                 step_count += usize::from(candidate <= known * (1.0 + TIE_TOLERANCE));

@@ -48,3 +48,12 @@ impl std::ops::Add for Wide {
         Self { mantissa: aligned(self) + aligned(other), scale }.normalised()
     }
 }
+
+/// Each count as a share of their sum.
+pub(crate) fn shares(a: Wide, b: Wide) -> [f64; 2] {
+    if a.scale == b.scale {
+        return [a, b].map(|count| count.mantissa / (a.mantissa + b.mantissa));
+    }
+    let both = a + b;
+    [a.over(both), b.over(both)]
+}

@@ -55,8 +55,7 @@ pub(crate) fn read(
     let part = Part { name: file.sheet.as_deref(), option: "cluster_sheet" };
     let text = Text::open(&file.path, Opening { part, allowance, ..Opening::default() })?;
     let is_json = text.content.trim_start().starts_with('{');
-    // Our own CSV puts an apostrophe before names that look like formulas.
-    let find = |name: &str| graph.node(name).or_else(|| graph.node(name.strip_prefix('\'')?));
+    let find = |name: &str| graph.node_as_written(name);
     // Each path, and the index of names.
     allowance.take(120 * graph.node_count(), "hold the clusters")?;
     let mut paths: Vec<Option<Path>> = vec![None; graph.node_count()];

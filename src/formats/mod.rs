@@ -7,6 +7,7 @@ pub(crate) mod allowance;
 pub(crate) mod clusters;
 pub(crate) mod container;
 pub(crate) mod packed;
+pub(crate) mod places;
 mod read;
 pub(crate) mod sealed;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use self::allowance::{Allowance, UNLIMITED};
 use self::container::Part;
 use self::container::text::Opening;
 pub(crate) use self::container::text::Text;
+pub use self::places::{NodeList, read_node_list};
 use self::read::collector::Collector;
 pub(crate) use self::read::collector::excerpt;
 pub use self::read::format::Format;

@@ -70,6 +70,15 @@ impl Adjacency {
         self.nodes().map(|node| self.links(node).fold(0.0, |sum, link| sum + link.1)).collect()
     }
 
+    /// False for a node that no path can pass through.
+    pub fn may_be_inner(&self, incoming: &Self, node: u32) -> bool {
+        match (incoming.neighbours(node), self.neighbours(node)) {
+            ([], _) | (_, []) => false,
+            ([from], [to]) => from != to,
+            _ => true,
+        }
+    }
+
     pub fn find_arc(&self, from: u32, to: u32) -> Option<usize> {
         Some(self.arcs(from).start + self.neighbours(from).binary_search(&to).ok()?)
     }

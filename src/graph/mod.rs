@@ -4,6 +4,7 @@ mod adjacency;
 mod attributes;
 mod ball;
 mod builder;
+pub(crate) mod condition;
 mod convert;
 mod edge_list;
 pub(crate) mod fold;
@@ -13,6 +14,7 @@ mod labels;
 mod names;
 mod narrowing;
 mod partition;
+pub(crate) mod places;
 mod strong;
 pub(crate) mod vectors;
 

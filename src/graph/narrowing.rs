@@ -16,6 +16,12 @@ impl Graph {
         }
     }
 
+    /// A copy that is cheap to narrow.
+    pub(crate) fn without_attributes(&self) -> Self {
+        let bare = self.with_parts(self.adjacency.clone(), self.names.clone(), Default::default());
+        Self { sums: self.sums.clone(), ..bare }
+    }
+
     /// `is_kept` is told each edge with its place.
     pub(crate) fn with_edges_where(&self, is_kept: impl Fn(usize, &Edge) -> bool) -> Self {
         let kept = |weighted: &Adjacency| {

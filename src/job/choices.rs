@@ -47,12 +47,13 @@ pub(crate) enum Command {
     Import,
     Similar,
     Embed,
+    WhatIf,
 }
 
 impl Command {
     /// Whether it has results that can be stored.
     pub fn has_results(self) -> bool {
-        !matches!(self, Self::Compare | Self::Import)
+        !matches!(self, Self::Compare | Self::Import | Self::WhatIf)
     }
 }
 

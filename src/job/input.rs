@@ -1,13 +1,14 @@
-//! What a task works on: a graph, and the clusters that are known before it starts.
+//! What a task works on: a graph, and the clusters and places that are known before it starts.
 
 use std::collections::BTreeMap;
 
 use super::context::Context;
-use crate::Control;
+use crate::centrality::{self, Places};
 use crate::cluster::{Communities, Previous};
 use crate::graph::{Graph, Partition};
 use crate::neo4j::Snapshot;
 use crate::store::GraphSize;
+use crate::{Control, what_if};
 
 #[derive(Clone)]
 pub(crate) struct Input {
@@ -52,6 +53,39 @@ pub(crate) struct Priors {
     pub truth: Option<Partition>,
     /// By the name of their column.
     pub earlier: BTreeMap<String, EarlierClusters>,
+    pub chosen: Chosen,
+}
+
+/// The nodes that a question names.
+#[derive(Default)]
+pub(crate) struct Chosen {
+    pub origins: Places,
+    pub destinations: Places,
+    pub removed: Vec<String>,
+    /// Of those three, if any is given.
+    pub digest: Option<String>,
+    /// Which paths count, in words, unless all do.
+    pub question: Option<String>,
+}
+
+impl Chosen {
+    pub fn for_scores(&self, options: &centrality::Options) -> centrality::Options {
+        centrality::Options {
+            origins: self.origins.clone(),
+            destinations: self.destinations.clone(),
+            ..options.clone()
+        }
+    }
+
+    pub fn for_what_if(&self, options: &what_if::Options) -> what_if::Options {
+        let Self { origins, destinations, removed, .. } = self;
+        what_if::Options {
+            origins: origins.clone(),
+            destinations: destinations.clone(),
+            remove: removed.clone(),
+            ..options.clone()
+        }
+    }
 }
 
 /// The clusters of an earlier run.

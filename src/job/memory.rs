@@ -8,7 +8,7 @@ use super::context::Context;
 use super::meter::{self, PROGRAM_BYTES};
 use super::plan::{Clustering, Plan, Task};
 use crate::Result;
-use crate::centrality::Metric;
+use crate::centrality::{Companion, Metric};
 use crate::cluster::Clusterer;
 use crate::cluster::distance::btd;
 use crate::formats::write::columnar::PARQUET_GROUP_ROWS;
@@ -75,7 +75,10 @@ fn largest_step(plan: &Plan, size: Size, scoring_bytes: u64, context: &Context) 
     };
     let if_asked = |file: &Option<_>, bytes| if file.is_some() { bytes } else { 0 };
     let copies = copy_bytes(plan, size);
-    let scoring = task.metrics().iter().map(|&metric| metric_bytes(metric, size) + copies);
+    let scoring = task
+        .metrics()
+        .iter()
+        .map(|&metric| metric_bytes(metric, size) + copies + question_bytes(plan, size));
     // The same search as for stranded nodes, and the set of the bridges, of which a tree has most.
     let bridges = metric_bytes(Metric::Stranded, size) + 40 * nodes;
     let scoring = scoring.chain(matches!(task, Task::RankEdges(_)).then_some(bridges));
@@ -116,7 +119,7 @@ fn lasting_bytes(
     let least_graph =
         16 * nodes + if plan.source.is_weighted() { 12 } else { 4 } * edges + 8 * numbers;
     let results = match plan.task.subject() {
-        Task::RankEdges(_) => 9 * edges,
+        Task::RankEdges(_) => (8 * column_count(plan) - 7) * edges,
         Task::Similar(_) => 16 * entity_count(plan, size),
         Task::Embed(_) => 4 * dimensions(plan) * nodes,
         _ => 8 * column_count(plan) * nodes,
@@ -139,13 +142,13 @@ fn column_count(Plan { task, .. }: &Plan) -> u64 {
         levels + usize::from(facts.sizes) + usize::from(facts.top_per_cluster.is_some())
     };
     let clusters: usize = task.clusterings().iter().map(of_clusters).sum();
+    let scores: usize =
+        task.score_columns().iter().map(|(_, companions)| 1 + companions.len()).sum();
     let others = match task {
         Task::Load | Task::Cluster(_) => 0,
-        Task::Rank(ranking) => {
-            let scores = task.metrics().iter().map(|&metric| 1 + ranking.companions(metric).len());
-            scores.sum::<usize>()
-        }
-        Task::RankEdges(_) => 2,
+        Task::Rank(_) => scores,
+        Task::RankEdges(_) => scores + 1,
+        Task::WhatIf(_) => 4,
         Task::Similar(_) | Task::Embed(_) | Task::Time(_) => 1,
         // The reference, and the scores that are set against it.
         Task::Compare(_) => 3 * task.metrics().len(),
@@ -176,10 +179,30 @@ fn copy_bytes(plan: &Plan, Size { nodes, edges, .. }: Size) -> u64 {
     if plan.source.is_weighted() { 4 * nodes + 24 * edges } else { 0 }
 }
 
+/// The weights of the places, the sums for each radius and an estimate's moments, or the graphs that a
+/// what-if holds at once.
+fn question_bytes(plan: &Plan, size @ Size { nodes, edges, .. }: Size) -> u64 {
+    let radii = plan.task.radii().len() as u64;
+    let is_estimate = plan
+        .task
+        .score_columns()
+        .iter()
+        .any(|(_, companions)| companions.contains(&Companion::Error));
+    match plan.task {
+        Task::WhatIf(_) => 200 * nodes + 40 * edges + 5 * copy_bytes(plan, size),
+        _ if radii == 0 && !plan.question.has_places() => 0,
+        _ => {
+            80 * nodes
+                + radii.max(1) * entity_count(plan, size) * if is_estimate { 200 } else { 64 }
+        }
+    }
+}
+
 fn metric_bytes(metric: Metric, Size { nodes, edges, .. }: Size) -> u64 {
     match metric {
         // Only the pieces and their numbering, which are made before any kernel is chosen.
         Metric::Betweenness | Metric::Closeness | Metric::Harmonic => 100 * nodes + 20 * edges,
+        Metric::Distance | Metric::Reach => 130 * nodes + 30 * edges,
         Metric::Degree => 16 * nodes,
         Metric::Core => 24 * nodes + 4 * edges,
         // With the strong components, by which a directed graph is swept.

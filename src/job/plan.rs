@@ -4,13 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::choices::{Method, OutputFormat};
-use crate::centrality::{self, Budget, Companion, Guarantee, Metric};
+use super::question::Question;
+use crate::centrality::{self, Budget, ColumnKey, Companion, Guarantee, Metric};
 use crate::cluster::{self, CommunityOptions};
 use crate::formats::ReadOptions;
 use crate::formats::clusters::ClusterFile;
 use crate::neo4j::{Database, Selection, Wanted, gds};
 use crate::similarity::{self, EmbeddingOptions};
 use crate::store::{ClusterNodes, PairLinks, Policy, Target};
+use crate::what_if;
 
 /// The names of results.
 pub(crate) const CLUSTER: &str = "cluster";
@@ -24,6 +26,7 @@ pub(crate) const TABLE_ROWS: usize = 10;
 pub(crate) struct Plan {
     pub source: Source,
     pub task: Task,
+    pub question: Question,
     pub outputs: Outputs,
     pub running: Running,
 }
@@ -109,7 +112,8 @@ pub(crate) enum Task {
     Load,
     Cluster(Clustering),
     Rank(Ranking),
-    RankEdges(EdgeRanking),
+    RankEdges(Box<EdgeRanking>),
+    WhatIf(WhatIf),
     Similar(similarity::Options),
     Embed(EmbeddingOptions),
     Compare(Comparing),
@@ -175,9 +179,18 @@ pub(crate) struct Ranking {
 }
 
 pub(crate) struct EdgeRanking {
-    pub normalize: bool,
+    pub options: centrality::Options,
+    /// For estimates.
+    pub budget: Option<Budget>,
     /// Scores each edge within its cluster.
     pub clustering: Option<Clustering>,
+}
+
+pub(crate) struct WhatIf {
+    /// Without the nodes that the question chooses.
+    pub options: what_if::Options,
+    /// That of the load, and that of the attack.
+    pub metrics: Vec<Metric>,
 }
 
 #[derive(Clone)]
@@ -234,6 +247,15 @@ pub(crate) struct Outputs {
     pub distances: Option<PathBuf>,
     pub summary: Option<PathBuf>,
     pub notice: Option<String>,
+    pub heading: Heading,
+}
+
+/// What a report says of itself.
+#[derive(Clone)]
+pub(crate) struct Heading {
+    pub title: Option<String>,
+    /// All that has made the graph other than what its name says.
+    pub conditions: Vec<String>,
 }
 
 /// The form of the result.
@@ -328,9 +350,12 @@ impl Task {
             Self::Cluster(clustering) => Some(clustering),
             Self::Rank(ranking) => ranking.scoring.clustering(),
             Self::RankEdges(ranking) => ranking.clustering.as_ref(),
-            Self::Load | Self::Similar(_) | Self::Embed(_) | Self::Compare(_) | Self::Time(_) => {
-                None
-            }
+            Self::Load
+            | Self::WhatIf(_)
+            | Self::Similar(_)
+            | Self::Embed(_)
+            | Self::Compare(_)
+            | Self::Time(_) => None,
         }
     }
 
@@ -351,6 +376,28 @@ impl Task {
                 &options.metrics
             }
             Self::RankEdges(_) => &[Metric::Betweenness],
+            Self::WhatIf(what_if) => &what_if.metrics,
+        }
+    }
+
+    /// Its columns of scores, each with those that come with it.
+    pub fn score_columns(&self) -> Vec<(ColumnKey, &'static [Companion])> {
+        let (options, companions): (_, &dyn Fn(Metric) -> &'static [Companion]) = match self {
+            Self::Rank(ranking) => (&ranking.options, &|metric| ranking.companions(metric)),
+            Self::RankEdges(ranking) if ranking.budget.is_some() => {
+                (&ranking.options, &|_| &[Companion::Error])
+            }
+            Self::RankEdges(ranking) => (&ranking.options, &|_| &[]),
+            _ => return Vec::new(),
+        };
+        options.columns().into_iter().map(|key| (key, companions(key.metric))).collect()
+    }
+
+    pub fn radii(&self) -> &[f64] {
+        match self {
+            Self::Rank(ranking) => &ranking.options.radii,
+            Self::RankEdges(ranking) => &ranking.options.radii,
+            _ => &[],
         }
     }
 }
@@ -388,7 +435,7 @@ impl Clustering {
 
 impl Ranking {
     /// The columns that come with the metric's scores.
-    pub fn companions(&self, metric: Metric) -> &'static [Companion] {
+    fn companions(&self, metric: Metric) -> &'static [Companion] {
         match self.scoring {
             // These two are empty on an undirected graph.
             _ if metric == Metric::Degree => &[Companion::In, Companion::Out],

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::choices::{Engine, Method, word};
 use super::cluster_changes::ClusterChanges;
+use super::impact::Impact;
 use super::input::Input;
 use super::trail::Phase;
 use crate::centrality::PlanSummary;
@@ -32,6 +33,11 @@ pub(crate) struct Record {
     pub seed: u64,
     pub method: Option<Method>,
     pub scope: Option<Scope>,
+    /// Which paths count, unless all do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub question: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub what_if: Option<Impact>,
     pub engine: Engine,
     /// The sources behind the first metric's estimates.
     pub samples: Option<usize>,
@@ -238,6 +244,8 @@ impl std::fmt::Display for Forecast {
 pub(crate) struct Findings {
     pub method: Option<Method>,
     pub scope: Option<Scope>,
+    pub question: Option<String>,
+    pub what_if: Option<Impact>,
     pub engine: Option<Engine>,
     pub samples: Option<usize>,
     pub pairs: Option<usize>,
@@ -258,6 +266,8 @@ impl Record {
         let Findings {
             method,
             scope,
+            question,
+            what_if,
             engine,
             samples,
             pairs,
@@ -282,6 +292,8 @@ impl Record {
             seed,
             method,
             scope,
+            question,
+            what_if,
             engine: engine.unwrap_or(Engine::Memory),
             samples,
             pairs,
@@ -306,6 +318,25 @@ impl Record {
 
     /// Says which quantity the result holds.
     pub fn caption(&self) -> String {
+        let paths = self
+            .question
+            .as_ref()
+            .map(|question| format!(", for the paths {question}"))
+            .unwrap_or_default();
+        let Some(impact) = &self.what_if else {
+            let caption = self.quantity();
+            return match paths.is_empty() {
+                true => caption,
+                false => caption.replace(" on the whole graph", "") + &paths,
+            };
+        };
+        let estimated = self
+            .samples
+            .map(|samples| format!("; loads and lengths are estimated from {samples} origins"));
+        format!("{}{paths}{}", impact.question(), estimated.unwrap_or_default())
+    }
+
+    fn quantity(&self) -> String {
         if let Some(PairFacts { by, of, top_per_node, pairs, sources }) = &self.similarity {
             return format!(
                 "{pairs} pairs: up to {top_per_node} for each of {sources} nodes, by the {} of their {of}",
@@ -320,7 +351,9 @@ impl Record {
             self.clusterer.as_deref().unwrap_or_default()
         );
         let sources = self.samples.filter(|&samples| samples < self.nodes);
-        let sources = sources.map(|samples| format!("{samples} of {} sources", self.nodes));
+        let all =
+            if self.question.is_some() { String::new() } else { format!("of {} ", self.nodes) };
+        let sources = sources.map(|samples| format!("{samples} {all}sources"));
         let pairs = self.pairs.map(|pairs| format!("{pairs} pairs of nodes"));
         let sample = Vec::from_iter(pairs.into_iter().chain(sources)).join(" and ");
         match self.method {

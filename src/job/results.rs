@@ -1,8 +1,11 @@
 //! What a task gives, and the one list of columns on which every output and the write draw.
 
+use std::borrow::Cow;
+
+use super::impact::{FATE_COLUMNS, Fates};
 use super::plan::{BRIDGE, CLUSTER_SIZE, EMBEDDING};
 use super::record::Findings;
-use crate::centrality::{self, Metric, Scores};
+use crate::centrality::{self, Scores};
 use crate::cluster::{Communities, Dendrogram, SummaryRow};
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::formats::clusters::level_column;
@@ -18,6 +21,7 @@ pub(crate) enum Results {
     Nodes(NodeResults),
     Edges(EdgeResults),
     Pairs(Pairs),
+    WhatIf(Box<Fates>),
 }
 
 #[derive(Default)]
@@ -35,13 +39,13 @@ pub(crate) struct NodeResults {
 pub(crate) struct EdgeResults {
     /// The clusters within which edges were scored.
     pub nodes: NodeResults,
-    pub betweenness: Vec<f64>,
+    pub scores: Scores,
     pub bridges: Vec<bool>,
 }
 
 impl EdgeResults {
-    pub fn of(graph: &Graph, betweenness: Vec<f64>, nodes: NodeResults) -> Self {
-        Self { nodes, betweenness, bridges: centrality::bridges(&graph.adjacency) }
+    pub fn of(graph: &Graph, scores: Scores, nodes: NodeResults) -> Self {
+        Self { nodes, scores, bridges: centrality::bridges(&graph.adjacency) }
     }
 }
 
@@ -109,19 +113,29 @@ impl Results {
     }
 
     /// The scores by which nodes are ranked.
-    pub fn first_scores(&self) -> Option<&[f64]> {
-        Some(&self.scores()?.columns[0].values)
+    pub fn first_scores(&self) -> Option<Cow<'_, [f64]>> {
+        Some(self.scores()?.columns[0].merits())
     }
 
     pub fn edges(&self) -> Option<&EdgeResults> {
         match self {
-            Self::Nodes(_) | Self::Pairs(_) => None,
+            Self::Nodes(_) | Self::Pairs(_) | Self::WhatIf(_) => None,
             Self::Edges(edges) => Some(edges),
         }
     }
 
+    pub fn fates(&self) -> Option<&Fates> {
+        if let Self::WhatIf(fates) = self { Some(fates) } else { None }
+    }
+
     /// Clusters first, then the scores, then what goes with those.
     pub fn node_columns(&self) -> Vec<(String, Column<'_>)> {
+        if let Some(Fates { outcome, is_removed, is_cut_off, .. }) = self.fates() {
+            let [before, after] =
+                [&outcome.load_before, &outcome.load_after].map(|load| Column::Scores(load));
+            let columns = [Column::Flags(is_removed), Column::Flags(is_cut_off), before, after];
+            return FATE_COLUMNS.map(String::from).into_iter().zip(columns).collect();
+        }
         let mut columns = Vec::new();
         for clusters @ ClusterResults { column, communities, .. } in self.clusters() {
             let name = |level| level_column(column, level);
@@ -145,9 +159,10 @@ impl Results {
 
     pub fn edge_columns(&self) -> Vec<(String, Column<'_>)> {
         let Some(edges) = self.edges() else { return Vec::new() };
-        vec![
-            (Metric::Betweenness.name().into(), Column::Scores(&edges.betweenness)),
-            (BRIDGE.into(), Column::Flags(&edges.bridges)),
-        ]
+        let scores =
+            edges.scores.named().into_iter().map(|(name, scores)| (name, Column::Scores(scores)));
+        let mut columns = Vec::from_iter(scores);
+        columns.insert(edges.scores.columns.len(), (BRIDGE.into(), Column::Flags(&edges.bridges)));
+        columns
     }
 }

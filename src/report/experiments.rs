@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::picture::Painter;
-use super::{Plot, degrees, render};
+use super::{Heading, Plot, degrees, render};
 use crate::graph::{Graph, Partition, WeightKind};
 use crate::job::output::text::{cell, short};
 use crate::{Control, Result};
@@ -30,6 +30,7 @@ impl Drawing {
 
 /// Each table is a title, rows of named cells, and drawings.
 pub(crate) fn page<'a>(
+    title: Option<&str>,
     tables: impl Iterator<Item = (&'a str, &'a [Value], &'a [Drawing])>,
     control: &Control,
 ) -> Result<String> {
@@ -44,5 +45,9 @@ pub(crate) fn page<'a>(
             "drawings": drawings.collect::<Result<Vec<_>>>()?,
         }));
     }
-    render("experiments.html", &json!({ "title": "The five papers", "sections": sections }))
+    let heading = Heading::titled(title.unwrap_or("The five papers"));
+    render(
+        "experiments.html",
+        &json!({ "title": heading.title, "heading": heading, "sections": sections }),
+    )
 }

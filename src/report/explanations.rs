@@ -5,11 +5,11 @@ use serde::Serialize;
 use super::picture::Painter;
 use crate::centrality::{self, Column, Metric};
 use crate::graph::{Adjacency, Ball, Graph, Groups, Partition};
+use crate::wording::some_of;
 use crate::{Control, Result};
 
-/// The top nodes whose roles are shown, and the clusters or nodes that are named for each.
+/// The top nodes whose roles are shown.
 const ROLES: usize = 10;
-const NAMED: usize = 4;
 
 pub(super) const OF_CLUSTERS: [(&str, &str); 4] = [
     (
@@ -38,17 +38,20 @@ pub(super) const OF_EDGES: [(&str, &str); 2] = [
     ("Bridge", "An edge that is the only connection between two parts of the graph."),
 ];
 
+pub(super) const OF_FAILURES: [(&str, &str); 3] = [
+    ("Component", "Nodes that are connected with each other, direction aside."),
+    ("Cut off", "A remaining node that was in the largest component, and no longer is."),
+    (
+        "Load",
+        "A node's betweenness: how many of the shortest paths between other nodes pass through it.",
+    ),
+];
+
 #[derive(Serialize)]
 pub(super) struct Role {
     node: String,
     joins: String,
     cuts_off: String,
-}
-
-fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {
-    let more = names.len().saturating_sub(NAMED);
-    let named = Vec::from_iter(names.take(NAMED)).join(", ");
-    if more > 0 { format!("{named} and {more} more") } else { named }
 }
 
 /// `edges` is the graph without direction or weights.

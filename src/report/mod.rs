@@ -3,18 +3,20 @@
 mod charts;
 pub(crate) mod experiments;
 mod explanations;
+mod heading;
 mod layout;
 mod picture;
 mod plot;
+mod what_if;
 
 use std::borrow::Cow;
 
 use minijinja::Environment;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use self::charts::{Bar, Bars};
 use self::picture::Painter;
-pub(crate) use self::{experiments::Drawing, plot::Plot};
+pub(crate) use self::{experiments::Drawing, heading::Heading, plot::Plot};
 use crate::centrality::{Column, Metric};
 use crate::cluster::Community;
 use crate::compare::Comparison;
@@ -42,12 +44,30 @@ fn clipped(name: &str) -> String {
 }
 
 pub(crate) fn page(
-    title: String,
+    heading: &Heading,
     view: &View,
     comparison: Option<&Comparison>,
     record: &Record,
     context: &Context,
 ) -> Result<String> {
+    let (template, mut data) = match view.results.fates() {
+        Some(fates) => ("what_if.html", what_if::data(view, fates, record, &context.control)?),
+        None => ("page.html", of_scores(view, comparison, record, context)?),
+    };
+    data["title"] = json!(heading.title);
+    data["heading"] = json!(heading);
+    data["run"] = json!(record);
+    data["caption"] = json!(record.caption());
+    data["version"] = json!(env!("CARGO_PKG_VERSION"));
+    render(template, &data)
+}
+
+fn of_scores(
+    view: &View,
+    comparison: Option<&Comparison>,
+    record: &Record,
+    context: &Context,
+) -> Result<Value> {
     let graph = view.graph;
     let results = view.results;
     let edges = graph.adjacency.unweighted().undirected(WeightKind::Length);
@@ -58,10 +78,15 @@ pub(crate) fn page(
         None => Cow::Owned((&context.threads.install(louvain)?).into()),
     };
     let partition = communities.partition();
-    let leaders = context.threads.install(|| communities.leaders(graph, results.first_scores()))?;
+    let leaders = context
+        .threads
+        .install(|| communities.leaders(graph, results.first_scores().as_deref()))?;
     let degrees = degrees(graph);
     let columns = results.scores().map_or(&[][..], |scores| &scores.columns);
-    let scoped = |column: &Column| view.scoped_name(column.metric.name()).replace('_', " ");
+    let scoped = |column: &Column| {
+        let radius = column.radius.map(|radius| format!(" within {radius}"));
+        view.scoped_name(column.metric.name()).replace('_', " ") + &radius.unwrap_or_default()
+    };
     let size_name = columns.first().map_or_else(|| "degree".into(), scoped);
     let ranked_by = columns.first().unwrap_or(&degrees);
     let painter = Painter::new(graph, edges.clone(), &partition, &leaders, ranked_by, &size_name);
@@ -69,10 +94,12 @@ pub(crate) fn page(
         explanations::roles(graph, &edges, &partition, ranked_by, &painter, &context.control)?;
     let mut glossary: Vec<(&str, &str)> =
         columns.iter().map(|column| (column.metric.name(), column.metric.meaning())).collect();
+    glossary.dedup();
     glossary.extend(results.edges().iter().flat_map(|_| explanations::OF_EDGES));
     glossary.extend(record.clusters.iter().flat_map(|_| explanations::OF_CLUSTERS));
     glossary.extend(comparison.iter().flat_map(|_| explanations::OF_COMPARISONS));
     let top_edges = results.edges().map(|edges| {
+        let column = &edges.scores.columns[0];
         let bar = |(place, [source, target]): (usize, [&str; 2])| Bar {
             name: format!(
                 "{} – {}{}",
@@ -80,11 +107,11 @@ pub(crate) fn page(
                 clipped(target),
                 if edges.bridges[place] { " (bridge)" } else { "" }
             ),
-            text: short(edges.betweenness[place]),
-            parts: vec![(edges.betweenness[place], PALETTE[usize::from(edges.bridges[place])])],
+            text: short(column.values[place]),
+            parts: vec![(column.values[place], PALETTE[usize::from(edges.bridges[place])])],
         };
         Bars::new(
-            "Top edges by betweenness".into(),
+            format!("Top edges by {}", scoped(column)),
             view.best_edges(edges, BARS).into_iter().map(bar),
         )
     });
@@ -98,7 +125,11 @@ pub(crate) fn page(
         };
         Bars::new(
             format!("Top nodes by {}", scoped(column)),
-            column.ranking(graph, BARS).into_iter().map(bar),
+            column
+                .ranking(graph, BARS)
+                .into_iter()
+                .filter(|&node| !column.values[node as usize].is_nan())
+                .map(bar),
         )
     };
     let size_bar = |Community { members, .. }: &Community| Bar {
@@ -118,11 +149,7 @@ pub(crate) fn page(
         .chain([sizes, charts::phase_times(&record.phases, comparison)])
         .collect();
 
-    let data = json!({
-        "title": title,
-        "run": record,
-        "caption": record.caption(),
-        "version": env!("CARGO_PKG_VERSION"),
+    Ok(json!({
         "quality": record.clusters.as_ref().map(ToString::to_string),
         "picture": painter.paint(&context.control)?,
         "bars": bars,
@@ -131,8 +158,7 @@ pub(crate) fn page(
         "comparison": comparison,
         "summary": comparison.map(Comparison::summary),
         "plots": comparison.map(charts::plots).unwrap_or_default(),
-    });
-    render("page.html", &data)
+    }))
 }
 
 fn degrees(graph: &Graph) -> Column {
@@ -144,6 +170,10 @@ fn render(template: &str, data: &serde_json::Value) -> Result<String> {
     let sources = [
         ("head.html", include_str!("head.html")),
         ("picture.html", include_str!("picture.html")),
+        ("header.html", include_str!("header.html")),
+        ("footer.html", include_str!("footer.html")),
+        ("plot.html", include_str!("plot.html")),
+        ("what_if.html", include_str!("what_if.html")),
         ("page.html", include_str!("page.html")),
         ("experiments.html", include_str!("experiments.html")),
     ];

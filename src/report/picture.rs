@@ -14,16 +14,17 @@ use crate::{Control, Result};
 
 const SIZE: Point = [2000.0, 1450.0];
 /// With these limits and clipped names, a page stays under 5 MB.
-const MAX_NODES: usize = 6000;
+pub(super) const MAX_NODES: usize = 6000;
 const MAX_EDGES: usize = 90_000;
 const MAX_CLUSTERS: usize = 40;
 const TOP_NODES: usize = 600;
 const LABELS: usize = 14;
+const GREY: &str = "#9aa0a8";
 
 #[derive(Default, Serialize)]
 pub(super) struct Picture {
     height: f64,
-    caption: String,
+    pub caption: String,
     strokes: Vec<Stroke>,
     clusters: Vec<Disc>,
     /// Smallest first, so that the large lie on top.
@@ -58,6 +59,26 @@ fn disc([x, y]: Point, radius: f64, colour: &'static str, text: String) -> Disc 
     }
 }
 
+/// What becomes of a node when some fail, the most notable first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fate {
+    Removed,
+    TakesOver,
+    CutOff,
+    Unharmed,
+}
+
+impl Fate {
+    fn colour_and_name(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Removed => (PALETTE[8], "removed"),
+            Self::TakesOver => (PALETTE[0], "takes load over"),
+            Self::CutOff => (PALETTE[1], "cut off"),
+            Self::Unharmed => (GREY, "remains"),
+        }
+    }
+}
+
 pub(super) struct Painter<'a> {
     graph: &'a Graph,
     partition: &'a Partition,
@@ -69,6 +90,8 @@ pub(super) struct Painter<'a> {
     /// The clusters as nodes, with the number of edges between them.
     quotient: Adjacency,
     colours: Vec<&'static str>,
+    /// Of each node, in place of its cluster.
+    fates: Option<Vec<Fate>>,
 }
 
 impl<'a> Painter<'a> {
@@ -118,11 +141,33 @@ impl<'a> Painter<'a> {
             edges,
             quotient,
             colours: chosen.into_iter().map(|colour| PALETTE[colour]).collect(),
+            fates: None,
         }
     }
 
+    pub fn showing(self, fates: Vec<Fate>) -> Self {
+        Self { fates: Some(fates), ..self }
+    }
+
+    fn fate(&self, node: u32) -> Option<Fate> {
+        Some(self.fates.as_ref()?[node as usize])
+    }
+
+    /// That of its cluster, or of what was lost with it.
+    fn colour_of_edge(&self, ends: [u32; 2]) -> &'static str {
+        if self.fates.is_some() {
+            let lost = [Fate::Removed, Fate::CutOff]
+                .into_iter()
+                .find(|&fate| ends.iter().any(|&end| self.fate(end) == Some(fate)));
+            return lost.map_or(GREY, |fate| fate.colour_and_name().0);
+        }
+        let [from, to] = ends.map(|end| self.partition.labels()[end as usize]);
+        if from == to { self.colour_of(ends[0]) } else { GREY }
+    }
+
     pub fn colour_of(&self, node: u32) -> &'static str {
-        self.colours[self.partition.labels()[node as usize] as usize]
+        let of_cluster = self.colours[self.partition.labels()[node as usize] as usize];
+        self.fate(node).map_or(of_cluster, |fate| fate.colour_and_name().0)
     }
 
     pub fn name(&self, node: u32) -> String {
@@ -156,18 +201,14 @@ impl<'a> Painter<'a> {
         let opacity =
             (28.0 / ((self.edges.edge_count() / every) as f64).sqrt().max(1.0)).clamp(0.22, 0.75);
         let width = (60.0 / (size as f64).sqrt().max(1.0)).clamp(0.8, 3.0);
-        let mut strokes: Vec<Stroke> = ["#9aa0a8"]
+        let mut strokes: Vec<Stroke> = [GREY]
             .iter()
             .chain(&PALETTE)
             .map(|&colour| Stroke { path: String::new(), colour, width, opacity })
             .collect();
         for edge in self.edges.edges().step_by(every) {
-            let is_inner = self.partition.labels()[edge.from as usize]
-                == self.partition.labels()[edge.to as usize];
-            let stroke = strokes
-                .iter()
-                .position(|stroke| is_inner && stroke.colour == self.colour_of(edge.from))
-                .unwrap_or(0);
+            let colour = self.colour_of_edge([edge.from, edge.to]);
+            let stroke = strokes.iter().position(|stroke| stroke.colour == colour).unwrap_or(0);
             let from = points[edge.from as usize];
             let to = points[edge.to as usize];
             let _ = write!(
@@ -178,10 +219,16 @@ impl<'a> Painter<'a> {
         }
         let thinned =
             if every > 1 { format!(" One edge in {every} is drawn.") } else { String::new() };
+        let colours = match self.fates {
+            Some(_) => {
+                "Dark red is removed, orange is cut off, and blue takes most load over. Size shows"
+            }
+            None => "Colour shows the cluster, and size",
+        };
         let mut picture = Picture {
             height,
             strokes,
-            caption: format!("Colour shows the cluster, and size the {}.{thinned}", self.size_name),
+            caption: format!("{colours} the {}.{thinned}", self.size_name),
             ..Picture::default()
         };
         let placed: Vec<(u32, Point)> = self
@@ -266,7 +313,8 @@ impl<'a> Painter<'a> {
     /// Adds the nodes, given best first, and labels the best where no other label or its node is
     /// near.
     fn add_nodes(&self, picture: &mut Picture, placed: &[(u32, Point)], smallest: f64) {
-        let score = |node: u32| self.sizes.values[node as usize];
+        let merits = self.sizes.merits();
+        let score = |node: u32| merits[node as usize];
         let (Some(&(best, _)), Some(&(worst, _))) = (placed.first(), placed.last()) else { return };
         let radius = |node| {
             smallest
@@ -280,13 +328,19 @@ impl<'a> Painter<'a> {
             format!(
                 "{}: {}, {}",
                 self.name(node),
-                style(score(node)),
-                self.cluster_name(self.partition.labels()[node as usize])
-                    .chars()
-                    .take(32)
-                    .collect::<String>()
+                style(self.sizes.values[node as usize]),
+                match self.fate(node) {
+                    Some(fate) => fate.colour_and_name().1.into(),
+                    None => self
+                        .cluster_name(self.partition.labels()[node as usize])
+                        .chars()
+                        .take(32)
+                        .collect::<String>(),
+                }
             )
         };
+        let mut placed = placed.to_vec();
+        placed.sort_by_key(|&(node, _)| self.fate(node));
         picture.nodes = placed
             .iter()
             .rev()

@@ -18,13 +18,21 @@ pub(crate) struct Plot {
     axes: [String; 2],
     marks: Marks,
     is_logarithmic: bool,
+    is_of_counts: bool,
     series: Vec<(String, Vec<Point>)>,
 }
 
 impl Plot {
     pub fn lines(title: String, across: &str, up: &str) -> Self {
         let axes = [across, up].map(String::from);
-        Self { title, axes, marks: Marks::Lines, is_logarithmic: false, series: Vec::new() }
+        Self {
+            title,
+            axes,
+            marks: Marks::Lines,
+            is_logarithmic: false,
+            is_of_counts: false,
+            series: Vec::new(),
+        }
     }
 
     pub fn dots(title: String, across: &str, up: &str) -> Self {
@@ -38,6 +46,11 @@ impl Plot {
     /// With a logarithmic axis across.
     pub fn logarithmic(self) -> Self {
         Self { is_logarithmic: true, ..self }
+    }
+
+    /// With whole numbers on both axes.
+    pub fn of_counts(self) -> Self {
+        Self { is_of_counts: true, ..self }
     }
 
     pub fn add(&mut self, name: &str, points: impl Iterator<Item = Point>) {
@@ -64,7 +77,9 @@ impl Plot {
         let points = || self.series.iter().flat_map(|series| &series.1);
         let [across, up] = [0, 1].map(|axis| {
             let low = points().map(|point| point[axis]).fold(f64::INFINITY, f64::min);
-            (low, points().map(|point| point[axis] - low).fold(1e-9, f64::max))
+            let low = if self.is_of_counts { low.floor() } else { low };
+            let span = points().map(|point| point[axis] - low).fold(1e-9, f64::max);
+            (low, if self.is_of_counts { 4.0 * (span / 4.0).ceil() } else { span })
         });
         let place = |&[x, y]: &Point| {
             let x = LEFT + WIDTH * (x - across.0) / across.1;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::delivery::Finished;
-use crate::cluster::Communities;
 use crate::compare::Compared;
 use crate::formats::write::output::write_whole;
 use crate::job::output::files::{self, Render};
@@ -101,7 +100,7 @@ impl Errand<'_> {
         let Self { plan, shards, purpose, input, .. } = self;
         let Plan { task, outputs, running, .. } = plan;
         let destination = self.destination.as_ref();
-        let priors = &priors::read(plan, &input.graph, destination, context, log)?;
+        let priors = &priors::read(plan, input, destination, context, log)?;
         let fingerprint = Fingerprint::new(plan, &input.graph, priors);
         let digests = destination.map(|destination| fingerprint.digests(destination.site.snapshot));
         let assignment = Assignment {
@@ -185,9 +184,7 @@ fn dry_run(
     show: impl FnOnce(Render) -> Result<()>,
 ) -> Result<(Record, Option<Results>)> {
     let graph = &assignment.input.graph;
-    let given = assignment.priors.given.as_ref().filter(|_| plan.task.clustering().is_some());
-    let given = given.map(Communities::partition);
-    let forecast = forecast::forecast(plan, graph, given.as_ref(), destination, context, log)?;
+    let forecast = forecast::forecast(plan, graph, assignment.priors, destination, context, log)?;
     let decides = destination.filter(|Destination { site, before, links }| {
         before.is_undecided() || site.cluster_nodes.is_some() || links.is_some()
     });

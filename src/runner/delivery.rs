@@ -12,7 +12,7 @@ use crate::job::phases::check::Destination;
 use crate::job::phases::{priors, write};
 use crate::job::plan::TABLE_ROWS;
 use crate::job::resume::used_ids;
-use crate::job::{Analysis, Context, Log, Plan, Record};
+use crate::job::{Analysis, Context, Log, OutputFormat, Plan, Record};
 use crate::{Error, Result, report};
 
 pub(super) struct Finished<'a> {
@@ -86,6 +86,13 @@ impl Finished<'_> {
         let file = self.plan.outputs.file.as_deref();
         let view = View { table, file, graph, results, with_labels, verdict };
         record.top = view.summary(table.rows.unwrap_or(TABLE_ROWS).min(TABLE_ROWS));
+        if let Some(impact) = record
+            .what_if
+            .as_ref()
+            .filter(|_| table.format != OutputFormat::Table || file.is_some())
+        {
+            impact.sentences().into_iter().for_each(|sentence| log.notice(sentence));
+        }
         view.omission()
             .filter(|_| self.comparison.is_none())
             .into_iter()
@@ -133,7 +140,13 @@ impl Finished<'_> {
         let page = outputs.report.as_ref().map(|_| {
             let record = log.enter_into(record.clone());
             log.timed("report", context, |_| {
-                report::page(source.title(), view, comparison, &record, context)
+                report::page(
+                    &report::Heading::of(source, &outputs.heading)?,
+                    view,
+                    comparison,
+                    &record,
+                    context,
+                )
             })
         });
         let distances = task.distance().filter(|_| outputs.distances.is_some()).map(|distance| {

@@ -10,8 +10,10 @@ pub(crate) struct Target {
     /// The result that this one comes with, as an error comes with its score, unless the user has
     /// named the property. If that one's values are adopted, these are probably ours too.
     pub leader: Option<String>,
-    /// Whether every tool gives these very numbers, and 0.1.0 did not have them.
+    /// Whether other tools give such numbers too, and 0.1.0 did not have them.
     pub is_commonplace: bool,
+    /// Set for a score that some entities may lack.
+    pub has_gaps: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +36,14 @@ pub(crate) enum Role {
 
 impl Target {
     pub fn new(result: &str, property: String, role: Role) -> Self {
-        Self { result: result.to_owned(), property, role, leader: None, is_commonplace: false }
+        Self {
+            result: result.to_owned(),
+            property,
+            role,
+            leader: None,
+            is_commonplace: false,
+            has_gaps: false,
+        }
     }
 
     /// Whether the run decides what every scored entity holds in it.
@@ -46,7 +55,7 @@ impl Target {
     }
 
     pub(super) fn may_have_gaps(&self) -> bool {
-        matches!(self.role, Role::Cluster | Role::Count)
+        self.has_gaps || matches!(self.role, Role::Cluster | Role::Count)
     }
 
     pub(super) fn could_have_written(&self, value: &Value) -> bool {

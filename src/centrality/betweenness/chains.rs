@@ -14,7 +14,7 @@ use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::memory::refill;
 use crate::compute::price::{self, Cost};
 use crate::compute::search::{Search, TIE_TOLERANCE};
-use crate::compute::wide::Wide;
+use crate::compute::wide::{Wide, shares};
 
 /// One end of a chain, with what leaves through it.
 #[derive(Default)]
@@ -154,10 +154,4 @@ impl ChainSearch {
             }
         }
     }
-}
-
-/// Each count as a share of their sum.
-fn shares(a: Wide, b: Wide) -> [f64; 2] {
-    let both = a + b;
-    [a.over(both), b.over(both)]
 }

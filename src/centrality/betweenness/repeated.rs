@@ -39,6 +39,7 @@ impl EdgeScorer {
             lengths: LengthRange::of(graph),
             masses: &masses,
             demands: &masses,
+            has_uneven_demands: false,
             goal: Goal::Edges,
             control,
         };

@@ -35,19 +35,22 @@ pub(in crate::centrality) struct Request<'a> {
     /// How much each node counts as a source, and as a target.
     pub masses: &'a [f64],
     pub demands: &'a [f64],
+    /// Whether a node's own demand may dwarf what passes through it.
+    pub has_uneven_demands: bool,
     pub goal: Goal,
     pub control: &'a Control,
 }
 
 impl<'a> Request<'a> {
     pub fn new(piece: &'a Piece, goal: Goal, control: &'a Control) -> Self {
-        let Piece { graph, masses, lengths, .. } = piece;
+        let Piece { graph, masses, demands, lengths, .. } = piece;
         Self {
             graph,
             incoming: piece.incoming(),
             lengths: *lengths,
             masses,
-            demands: masses,
+            demands: demands.as_ref().map_or(masses, |demands| &demands.weights),
+            has_uneven_demands: demands.as_ref().is_some_and(|demands| demands.is_uneven),
             goal,
             control,
         }

@@ -234,15 +234,19 @@ fn score_lanes<C: Count, const SCALED: bool>(
     walk(links, group.lists.is_deepest_first, credits);
     if goal == Goal::Edges {
         for (link, arc) in links.iter().zip(group.lists.arcs(group.row)) {
-            let from = &counts[link.from()].0;
-            let to = &credits[link.to()].0;
-            let selector = &f64::SELECTORS[link.lanes()].0;
-            sums[arc] += total(lanes(|lane| to[lane] * selector[lane] * from[lane].into()));
+            sums[arc] += flow(*link, counts, credits);
         }
         return true;
     }
     for (lane, &source) in group.sources.iter().enumerate() {
         counts[source as usize].0[lane] = C::from(0);
+    }
+    if group.request.has_uneven_demands {
+        // Taking a node's own demand off its credit would leave too few digits.
+        for &link in links {
+            sums[link.from()] += flow(link, counts, credits);
+        }
+        return true;
     }
     for (node, (credit, count)) in credits.iter().zip(&counts[..reachable]).enumerate() {
         let demand = demand(node);
@@ -261,6 +265,14 @@ fn score_lanes<C: Count, const SCALED: bool>(
         }
     }
     true
+}
+
+#[inline(always)]
+fn flow<C: Count>(link: Link, counts: &[Row<C>], credits: &[Credits]) -> f64 {
+    let from = &counts[link.from()].0;
+    let to = &credits[link.to()].0;
+    let selector = &f64::SELECTORS[link.lanes()].0;
+    total(lanes(|lane| to[lane] * selector[lane] * from[lane].into()))
 }
 
 /// A row of one of the passes. A function that was passed in its place would not be inlined.

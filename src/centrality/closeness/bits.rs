@@ -18,9 +18,11 @@ pub(in crate::centrality) const LEVEL_SOURCES: usize = 64 * WORDS;
 const AHEAD: usize = 24;
 
 /// Cuts `sources`, in which equal masses stand together, into words of up to 64 of one mass.
+/// Uneven masses are added bit by bit, so there a word may mix them.
 pub(super) fn words<'a>(piece: &Piece, sources: &'a [u32]) -> impl Iterator<Item = &'a [u32]> {
-    let equal_masses =
-        sources.chunk_by(|&a, &b| piece.masses[a as usize] == piece.masses[b as usize]);
+    let equal_masses = sources.chunk_by(|&a, &b| {
+        piece.has_uneven_masses() || piece.masses[a as usize] == piece.masses[b as usize]
+    });
     equal_masses.flat_map(|run| run.chunks(64))
 }
 
@@ -39,6 +41,20 @@ impl Set {
         for word in 0..WORDS {
             self.0[word] |= other.0[word];
         }
+    }
+
+    /// Of the sources that the `other` set lacks.
+    #[inline(always)]
+    fn mass_beyond(&self, other: &Self, masses: &[[f64; 64]; WORDS]) -> f64 {
+        let mut mass = 0.0;
+        for ((own, other), masses) in self.0.iter().zip(&other.0).zip(masses) {
+            let mut bits = own & !other;
+            while bits != 0 {
+                mass += masses[bits.trailing_zeros() as usize];
+                bits &= bits - 1;
+            }
+        }
+        mass
     }
 }
 
@@ -81,11 +97,14 @@ fn spread(
     control: &Control,
 ) -> Result<()> {
     // Closures written here would carry the target's features, and then not be inlined.
-    spread_levels(pass, piece, words, metric, sums, control)
+    match piece.has_uneven_masses() {
+        true => spread_levels::<true>(pass, piece, words, metric, sums, control),
+        false => spread_levels::<false>(pass, piece, words, metric, sums, control),
+    }
 }
 
 #[inline(always)]
-fn spread_levels(
+fn spread_levels<const IS_UNEVEN: bool>(
     pass: &mut Pass,
     piece: &Piece,
     words: &[&[u32]],
@@ -102,11 +121,13 @@ fn spread_levels(
     pass.touched.resize(size + 1, 0);
     pass.frontier.resize(size + 1, 0);
     let mut word_masses = [0u32; WORDS];
+    let mut bit_masses = [[0.0; 64]; WORDS];
     let mut full_mass = 0;
     let mut frontier_count = 0;
     for (word, sources) in words.iter().enumerate() {
-        word_masses[word] = piece.masses[sources[0] as usize] as u32;
+        word_masses[word] = if IS_UNEVEN { 1 } else { piece.masses[sources[0] as usize] as u32 };
         for (bit, &source) in sources.iter().enumerate() {
+            bit_masses[word][bit] = piece.masses[source as usize];
             pass.reached[source as usize].0[word] = 1 << bit;
             pass.masses[source as usize] = word_masses[word];
             pass.frontier[frontier_count] = source;
@@ -167,13 +188,15 @@ fn spread_levels(
         (frontier_count, frontier_arcs) = (0, 0);
         for &node in &touched[..touched_count] {
             let set = &next[node as usize];
-            reached[node as usize] = *set;
+            let before = std::mem::replace(&mut reached[node as usize], *set);
             let mut mass = 0;
             for (word, word_mass) in set.0.iter().zip(&word_masses) {
                 mass += word.count_ones() * word_mass;
             }
             let arrived = mass - std::mem::replace(&mut masses[node as usize], mass);
-            add_terms(&mut sums[node as usize], f64::from(arrived), &terms);
+            let weight =
+                if IS_UNEVEN { set.mass_beyond(&before, &bit_masses) } else { f64::from(arrived) };
+            add_terms(&mut sums[node as usize], weight, &terms);
             frontier[frontier_count] = node;
             frontier_count += usize::from(arrived > 0);
             frontier_arcs += graph.degree(node) * usize::from(arrived > 0);

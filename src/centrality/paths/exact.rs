@@ -60,7 +60,8 @@ impl Question<'_> {
         } else {
             let distances = plan.distances(control)?;
             let column = |metric: DistanceMetric| {
-                let score = |(node, distances)| options.by_distance(metric, distances, size(node));
+                let score =
+                    |(node, distances)| options.by_distance(metric, distances, others(size(node)));
                 Column::exact(metric.into(), distances.iter().enumerate().map(score).collect())
             };
             options.distance_metrics().into_iter().map(column).collect()
@@ -76,4 +77,9 @@ pub(in crate::centrality) fn peer_count(
     node: usize,
 ) -> usize {
     partition.map_or(graph.node_count(), |it| it.sizes()[it.labels()[node] as usize])
+}
+
+/// The weight of the other nodes, in a graph or cluster of this size.
+pub(in crate::centrality) fn others(size: usize) -> f64 {
+    size.saturating_sub(1) as f64
 }

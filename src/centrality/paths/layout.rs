@@ -238,7 +238,9 @@ fn levels(piece: &Piece, measure: Measure) -> Parts {
 
 /// Units for the search from 512 sources.
 pub(super) fn by_mass(piece: &Piece, mut sources: Vec<u32>) -> Vec<Unit> {
-    sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
+    if !piece.has_uneven_masses() {
+        sources.sort_by_key(|&source| piece.masses[source as usize] as u32);
+    }
     closeness::level_units(piece, &sources).into_iter().map(Unit::Sources).collect()
 }
 

@@ -42,7 +42,7 @@ pub(super) fn by_place(piece: &Piece) -> Vec<u32> {
 /// The piece's sources in groups of up to `run` that lie close together along the arcs of `ways`.
 /// Such sources reach a node at nearly the same depth, and so share most of their steps.
 pub(super) fn balls(piece: &Piece, ways: &Adjacency, run: usize) -> Vec<Vec<u32>> {
-    groups(ways, run, ways.nodes().map(|node| piece.graph.degree(node) == 0).collect())
+    groups(ways, run, ways.nodes().map(|node| !piece.is_source(node)).collect())
 }
 
 /// [`balls`] that grow along the shortest arcs first.

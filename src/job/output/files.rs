@@ -31,7 +31,7 @@ pub(crate) fn check_room(plan: &Plan, graph: &Graph) -> Result<()> {
     let all = match &plan.task {
         Task::RankEdges(_) => graph.edge_count(),
         // Their number is known only once they are found.
-        Task::Similar(_) => 0,
+        Task::Similar(_) | Task::WhatIf(_) => 0,
         _ => graph.node_count(),
     };
     ensure!(

@@ -25,7 +25,7 @@ pub enum Column {
     Texts(Vec<Option<String>>),
     /// Such as the ids of clusters.
     Integers(Vec<Option<i64>>),
-    /// Such as scores.
+    /// Such as scores. NaN is an empty cell.
     Numbers(Vec<f64>),
     /// Such as whether an edge is a bridge.
     Flags(Vec<bool>),
@@ -71,7 +71,12 @@ fn owned(cells: &Cells) -> Column {
                 .map(|(row, &number)| cells.has_value(row).then_some(number))
                 .collect(),
         ),
-        Values::Numbers(numbers) => Column::Numbers(numbers.clone()),
+        Values::Numbers(numbers) => Column::Numbers(
+            (0..)
+                .zip(numbers)
+                .map(|(row, &number)| if cells.has_value(row) { number } else { f64::NAN })
+                .collect(),
+        ),
         Values::Flags(flags) => Column::Flags(flags.clone()),
         Values::Vectors(vectors) => {
             Column::Vectors(vectors.iter().map(|vector| vector.to_vec()).collect())

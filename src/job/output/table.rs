@@ -3,12 +3,13 @@
 use crate::centrality::TopVerdict;
 use crate::cluster::SummaryRow;
 use crate::cluster::communities::as_number;
-use crate::compute::rounded;
 use crate::formats::write::cells::{Cells, Columns, Values};
 use crate::graph::{Graph, compare_names};
+use crate::job::impact::Fates;
 use crate::job::plan::SIMILARITY;
 use crate::job::results::{ClusterResults, Column, EdgeResults, Results};
 use crate::similarity::Pair;
+use crate::what_if::Step;
 
 pub(super) const LABEL: &str = "label";
 
@@ -16,6 +17,10 @@ pub(super) const LABEL: &str = "label";
 pub(in crate::job) fn cells<'a>(column: Column<'a>, rows: &[usize]) -> Cells<'a> {
     let rows = rows.iter().copied();
     match column {
+        Column::Scores(scores) if scores.iter().any(|score| score.is_nan()) => Cells::with_gaps(
+            Values::Numbers,
+            rows.map(|row| Some(scores[row]).filter(|score| !score.is_nan())),
+        ),
         Column::Scores(scores) => Values::Numbers(rows.map(|row| scores[row]).collect()).into(),
         Column::Flags(flags) => Values::Flags(rows.map(|row| flags[row]).collect()).into(),
         Column::Embeddings(embeddings) => {
@@ -49,6 +54,9 @@ pub(in crate::job) fn cells<'a>(column: Column<'a>, rows: &[usize]) -> Cells<'a>
 
 /// The first `count` nodes: the best of each cluster, or by the first metric, or else by cluster.
 fn first_nodes(graph: &Graph, results: &Results, count: usize) -> Vec<u32> {
+    if let Some(fates) = results.fates() {
+        return fates.gains.ranking(graph, count);
+    }
     let clusters = results.clusters().first();
     let ranks = clusters.and_then(|clusters| clusters.ranks.as_ref());
     if let (Some(scores), None) = (results.scores(), ranks) {
@@ -103,7 +111,7 @@ pub(super) fn best_edges<'a>(
 ) -> Vec<(usize, [&'a str; 2])> {
     let names = graph.edges().map(|edge| [edge.from, edge.to].map(|end| graph.name(end)));
     let mut rows: Vec<_> = names.enumerate().collect();
-    let score = |place: usize| rounded(edges.betweenness[place]);
+    let score = |place: usize| edges.scores.columns[0].merit(place);
     rows.sort_unstable_by(|(a, first), (b, second)| {
         let by_name = |end: usize| compare_names(first[end], second[end]);
         score(*b).total_cmp(&score(*a)).then_with(|| by_name(0)).then_with(|| by_name(1))
@@ -119,6 +127,9 @@ pub(super) fn table<'a>(
     verdict: Option<&TopVerdict>,
     count: usize,
 ) -> Columns<'a> {
+    if let Some(fates) = results.fates() {
+        return steps(graph, fates);
+    }
     if let Some(pairs) = results.pairs() {
         let rows = || pairs.all().iter().take(count);
         let end = |end: fn(&Pair) -> u32| {
@@ -143,6 +154,50 @@ pub(super) fn table<'a>(
         );
         return table;
     }
+    of_nodes(graph, results, verdict, count)
+}
+
+/// A row for the whole graph, and one for each removal.
+fn steps<'a>(graph: &'a Graph, Fates { outcome, has_places, .. }: &Fates) -> Columns<'a> {
+    let steps = || outcome.steps.iter();
+    let counts = |count: fn(&Step) -> usize| {
+        Values::Integers(steps().map(|step| count(step) as i64).collect()).into()
+    };
+    let mut columns = vec![
+        ("step", Values::Integers((0..outcome.steps.len() as i64).collect()).into()),
+        (
+            "removed",
+            Cells::with_gaps(
+                Values::Names,
+                steps().map(|step| Some(graph.name(step.removed?).into())),
+            ),
+        ),
+        ("components", counts(|step| step.components)),
+        ("largest", counts(|step| step.largest)),
+        ("cut_off", counts(|step| step.cut_off)),
+    ];
+    if *has_places {
+        columns.push((
+            "lost_pairs",
+            Cells::with_gaps(Values::Integers, steps().map(|step| Some(step.lost_pairs? as i64))),
+        ));
+        columns.push((
+            "lost_share",
+            Cells::with_gaps(Values::Numbers, steps().map(|step| step.lost_share)),
+        ));
+    }
+    let labels = steps()
+        .map(|step| step.removed.and_then(|node| graph.label(node)).unwrap_or_default().into());
+    columns.push((LABEL, Values::Names(labels.collect()).into()));
+    columns.into_iter().map(|(name, cells)| (name.into(), cells)).collect()
+}
+
+pub(super) fn of_nodes<'a>(
+    graph: &'a Graph,
+    results: &'a Results,
+    verdict: Option<&TopVerdict>,
+    count: usize,
+) -> Columns<'a> {
     let nodes = first_nodes(graph, results, count);
     let rows = Vec::from_iter(nodes.iter().map(|&node| node as usize));
     let names = |name: &dyn Fn(u32) -> &'a str| {

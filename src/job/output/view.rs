@@ -11,15 +11,18 @@ use crate::centrality::TopVerdict;
 use crate::cluster::Dendrogram;
 use crate::formats::clusters;
 use crate::formats::write::cells::{Columns, Values, row_count};
-use crate::formats::write::output::scratch_folder;
+use crate::formats::write::output::{printable, scratch_folder};
 use crate::formats::write::{columnar, write_graph};
 use crate::graph::Graph;
 use crate::job::choices::OutputFormat;
+use crate::job::impact::FATE_COLUMNS;
 use crate::job::plan::{EMBEDDING, SIMILARITY, Table};
 use crate::job::record::Record;
 use crate::job::results::{ClusterResults, Column, EdgeResults, NodeResults, Results};
 
 const SHOWN_NUMBERS: usize = 5;
+/// Of a longer what-if, a table for people shows every so many.
+const SHOWN_STEPS: usize = 100;
 
 pub(crate) struct View<'a> {
     pub table: Table,
@@ -35,7 +38,8 @@ pub(crate) struct View<'a> {
 /// A display name follows the node's, if it has one.
 fn json_rows(mut table: Columns) -> impl Iterator<Item = Value> {
     if let Some(at) = table.iter().position(|(name, _)| name == LABEL) {
-        table[1..=at].rotate_right(1);
+        let after_name = if table[0].0 == "step" { 2 } else { 1 };
+        table[after_name..=at].rotate_right(1);
     }
     (0..row_count(&table)).map(move |row| {
         let cells = table.iter().map(|(name, cells)| (name.clone(), cells.json(row)));
@@ -86,12 +90,19 @@ impl<'a> View<'a> {
             Results::Nodes(NodeResults { scores: None, clusters, .. }) => {
                 clusters.first().filter(|clusters| clusters.ranks.is_none())
             }
-            Results::Nodes(_) | Results::Edges(_) | Results::Pairs(_) => None,
+            Results::Nodes(_) | Results::Edges(_) | Results::Pairs(_) | Results::WhatIf(_) => None,
         }
     }
 
     /// The best nodes or edges, or the largest clusters, as JSON objects.
     pub fn summary(&self, count: usize) -> Vec<Value> {
+        if let Some(fates) = self.results.fates() {
+            let last = fates.outcome.steps.len() - 1;
+            let rows = json_rows(self.rows(count)).enumerate();
+            let is_shown =
+                |step: usize| step.is_multiple_of(last.div_ceil(SHOWN_STEPS)) || step == last;
+            return rows.filter(|(step, _)| is_shown(*step)).map(|(_, row)| row).collect();
+        }
         let Some(clusters) = self.only_clusters() else {
             return json_rows(self.rows(count)).map(with_short_embedding).collect();
         };
@@ -111,16 +122,35 @@ impl<'a> View<'a> {
         groups.enumerate().map(row).collect()
     }
 
+    /// The nodes of a what-if whose load has grown most, as JSON objects.
+    pub fn takers(&self, count: usize) -> Vec<Value> {
+        let count = self.results.fates().map_or(0, |fates| fates.takers(self.graph, count).len());
+        let mut columns = table::of_nodes(self.graph, self.results, None, count);
+        columns.retain(|(name, _)| !FATE_COLUMNS[..2].contains(&name.as_str()));
+        json_rows(columns).collect()
+    }
+
+    fn plain(&self, mut table: Columns<'a>) -> Columns<'a> {
+        table.retain(|(name, _)| name != LABEL || self.with_labels);
+        table
+    }
+
     pub fn write(&self, out: &mut dyn Write, record: &Record) -> Result<()> {
         let count = self.table.rows.unwrap_or(usize::MAX);
-        let plain = || {
-            let mut table = self.rows(count);
-            table.retain(|(name, _)| name != LABEL || self.with_labels);
-            table
-        };
         match (self.table.format, self.only_clusters()) {
             (OutputFormat::Table, _) => {
-                write!(out, "{}\n{}", record.caption(), table_of(&self.summary(count)))
+                write!(
+                    out,
+                    "{}\n{}",
+                    printable(&record.caption()),
+                    table_of(&self.summary(count))
+                )?;
+                let Some(impact) = &record.what_if else { return Ok(()) };
+                writeln!(out, "\n{}", impact.sentences().join("\n"))?;
+                match &self.takers(count)[..] {
+                    [] => writeln!(out, "No node takes over any load."),
+                    takers => write!(out, "\nThe load goes to\n{}", table_of(takers)),
+                }
             }
             (
                 format @ (OutputFormat::Csv
@@ -128,7 +158,7 @@ impl<'a> View<'a> {
                 | OutputFormat::Xlsx
                 | OutputFormat::Parquet),
                 _,
-            ) => self.write_columns(out, &plain(), format, self.file),
+            ) => self.write_columns(out, &self.plain(self.rows(count)), format, self.file),
             (OutputFormat::Graphml, _) if let Some(pairs) = self.results.pairs() => {
                 let graph = pairs.as_graph(self.graph);
                 let similarities = Values::Numbers(graph.edges().map(|edge| edge.weight).collect());
@@ -148,11 +178,16 @@ impl<'a> View<'a> {
                 let kind = match self.results {
                     Results::Nodes(_) => "nodes",
                     Results::Edges(_) | Results::Pairs(_) => "edges",
+                    Results::WhatIf(_) => "steps",
                 };
                 let run =
                     serde_json::to_string_pretty(&Record { top: Vec::new(), ..record.clone() })?;
                 write!(out, "{{\n\"run\": {run},\n\"{kind}\": ")?;
                 write_json_list(out, self.rows(count))?;
+                if self.results.fates().is_some() {
+                    write!(out, ",\n\"nodes\": ")?;
+                    write_json_list(out, table::of_nodes(self.graph, self.results, None, count))?;
+                }
                 writeln!(out, "}}")
             }
         }
@@ -176,11 +211,13 @@ impl<'a> View<'a> {
     /// In the format of the `file`.
     pub fn write_summary(&self, out: &mut dyn Write, file: Option<&Path>) -> Result<()> {
         let rows = self.results.clusters().first().map_or(&[][..], |clusters| &clusters.summary);
+        let columns = match self.results.fates() {
+            Some(_) => self.plain(table::of_nodes(self.graph, self.results, None, usize::MAX)),
+            None => table::summary(rows),
+        };
         match file.map_or(OutputFormat::Csv, OutputFormat::of_file) {
-            OutputFormat::Json => {
-                write_json_list(out, table::summary(rows)).and_then(|()| writeln!(out))
-            }
-            format => self.write_columns(out, &table::summary(rows), format, file),
+            OutputFormat::Json => write_json_list(out, columns).and_then(|()| writeln!(out)),
+            format => self.write_columns(out, &columns, format, file),
         }
     }
 
@@ -196,6 +233,7 @@ impl<'a> View<'a> {
     /// Says so when a table leaves rows out.
     pub fn omission(&self) -> Option<String> {
         let (all, rows) = match (self.results, self.only_clusters()) {
+            (Results::WhatIf(_), _) => return None,
             (Results::Edges(_), _) => (self.graph.edge_count(), "edges"),
             (Results::Pairs(pairs), _) => (pairs.all().len(), "pairs"),
             (Results::Nodes(_), Some(clusters)) => (clusters.communities.top().len(), "clusters"),

@@ -2,7 +2,9 @@
 
 use super::describe::describe;
 use super::{cluster, score, similarity};
+use crate::job::choices::Method;
 use crate::job::context::Context;
+use crate::job::impact::{Fates, Impact};
 use crate::job::input::{Input, Priors};
 use crate::job::log::Log;
 use crate::job::plan::{Clustering, Clusters, Task};
@@ -10,7 +12,7 @@ use crate::job::record::Findings;
 use crate::job::results::{Analysis, ClusterResults, EdgeResults, NodeResults, Results};
 use crate::job::resume::fingerprint::Digests;
 use crate::job::resume::saved_work::SavedWork;
-use crate::{Result, centrality};
+use crate::{Result, what_if};
 
 /// All that decides a task's results, and where its work is saved.
 pub(crate) struct Assignment<'a> {
@@ -41,8 +43,13 @@ pub(crate) fn analyse(
     let partition = nodes.partition.as_ref();
     let results = match task {
         Task::Rank(ranking) => {
-            let request =
-                score::Request { ranking, partition, seed, is_sharded: saved.is_sharded() };
+            let request = score::Request {
+                ranking,
+                chosen: &priors.chosen,
+                partition,
+                seed,
+                is_sharded: saved.is_sharded(),
+            };
             let (scores, scoring) =
                 log.timed("score", context, |log| score::score(graph, request, context, log))?;
             findings = scoring;
@@ -64,12 +71,26 @@ pub(crate) fn analyse(
         }
         Task::RankEdges(ranking) => {
             let score = |control: &_| {
-                centrality::edges_within(graph, partition, ranking.normalize, control)
+                score::of_edges(graph, ranking, &priors.chosen, partition, seed, control)
             };
             let scores = log.timed("score", context, |_| context.compute(score))?;
-            scores.notice.into_iter().for_each(|notice| log.notice(notice));
-            findings.plan = vec![scores.plan];
-            Results::Edges(EdgeResults::of(graph, scores.values, nodes))
+            scores.notices.iter().for_each(|notice| log.notice(notice.clone()));
+            findings.plan.clone_from(&scores.plans);
+            findings.samples = scores.columns[0].samples.filter(|_| scores.plans.is_empty());
+            Results::Edges(EdgeResults::of(graph, scores, nodes))
+        }
+        Task::WhatIf(plan) => {
+            let options = &priors.chosen.for_what_if(&plan.options);
+            let context = &context.under(score::announcing_long_passes(context, true));
+            let run = |control: &_| what_if::run(graph, options, control);
+            let fates =
+                Fates::of(log.timed("what-if", context, |_| context.compute(run))?, options);
+            findings.samples = fates.outcome.samples;
+            findings.method =
+                Some(fates.outcome.samples.map_or(Method::Exact, |_| Method::Sampled));
+            findings.question.clone_from(&priors.chosen.question);
+            findings.what_if = Some(Impact::of(graph, &fates, options));
+            Results::WhatIf(Box::new(fates))
         }
         Task::Similar(options) => return similarity::similar(graph, options, context, log),
         Task::Embed(options) => return similarity::embed(graph, options, seed, context, log),

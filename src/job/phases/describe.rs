@@ -38,16 +38,19 @@ pub(crate) fn describe(
     };
     findings.method = match task {
         Task::Rank(ranking) => Some(ranking.scoring.method()),
+        Task::RankEdges(ranking) if ranking.budget.is_some() => Some(Method::Sampled),
         Task::RankEdges(_) => Some(partition.as_ref().map_or(Method::Exact, |_| Method::Clustered)),
         _ => None,
     };
     let scope = if partition.is_some() { Scope::WithinCluster } else { Scope::WholeGraph };
     findings.scope = findings.method.map(|_| scope);
+    findings.question.clone_from(&priors.chosen.question);
     findings.clusterer = task.clustering().map(Clustering::origin);
     let judged = clusters.first().filter(|_| partition.is_some());
     let judge = |own: &ClusterResults| own.communities.quality(graph, priors.truth.as_ref());
     findings.clusters = judged.map(judge).transpose()?;
-    let scores = scores.as_ref().map(|scores| &scores.columns[0].values[..]);
+    let scores = scores.as_ref().map(|scores| scores.columns[0].merits());
+    let scores = scores.as_deref();
     for (clustering, results) in task.clusterings().iter().zip(clusters) {
         let communities = &results.communities;
         shape_notices(clustering, communities).for_each(|notice| log.notice(notice));

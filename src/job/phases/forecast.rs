@@ -6,16 +6,17 @@ use super::check::Destination;
 use super::score;
 use super::similarity::{announced_basis, measure_and_basis};
 use crate::centrality;
-use crate::cluster::{self, Method};
+use crate::cluster::{self, Communities, Method};
 use crate::compute::rehearsal::Needs;
 use crate::graph::{Ball, Graph, Partition};
 use crate::job::choices::word;
 use crate::job::context::Context;
+use crate::job::input::{Chosen, Priors};
 use crate::job::log::Log;
 use crate::job::memory;
 use crate::job::plan::{Plan, Task};
 use crate::job::record::Forecast;
-use crate::{Control, Result, similarity};
+use crate::{Control, Result, similarity, what_if};
 
 /// A clusterer is timed on ever larger parts of the graph until one takes this many seconds.
 const PROBE_SECONDS: f64 = 0.3;
@@ -60,7 +61,7 @@ fn clustering_seconds(graph: &Graph, method: &Method, seed: u64, control: &Contr
 fn task_needs(
     task: &Task,
     graph: &Graph,
-    given: Option<&Partition>,
+    (given, chosen): (Option<&Partition>, &Chosen),
     seed: u64,
     control: &Control,
 ) -> Result<Needs> {
@@ -94,7 +95,7 @@ fn task_needs(
             }
         }
         Task::Time(timing) => {
-            let once = task_needs(&timing.task, graph, None, seed, control)?;
+            let once = task_needs(&timing.task, graph, (None, chosen), seed, control)?;
             Needs { seconds: (timing.trials.runs + 2) as f64 * once.seconds, ..once }
         }
         Task::Compare(comparing) => {
@@ -102,10 +103,13 @@ fn task_needs(
             let once = clustering + exact.seconds.min(comparing.trials.exact_limit.as_secs_f64());
             return Ok(Needs { seconds: (comparing.trials.runs + 1) as f64 * once, ..exact });
         }
-        Task::RankEdges(_) => control
-            .rehearse(|control| centrality::edges_within(graph, partition, false, control))?,
+        Task::RankEdges(ranking) => control.rehearse(|control| {
+            score::of_edges(graph, ranking, chosen, partition, seed, control)
+        })?,
+        Task::WhatIf(plan) => control
+            .rehearse(|control| what_if::run(graph, &chosen.for_what_if(&plan.options), control))?,
         Task::Rank(ranking) => {
-            let request = score::Request { ranking, partition, seed, is_sharded: false };
+            let request = score::Request { ranking, chosen, partition, seed, is_sharded: false };
             control.rehearse(|control| score::in_memory(graph, request, control))?
         }
     };
@@ -115,14 +119,18 @@ fn task_needs(
 pub(crate) fn forecast(
     plan: &Plan,
     graph: &Graph,
-    given: Option<&Partition>,
+    priors: &Priors,
     destination: Option<&Destination>,
     context: &Context,
     log: &mut Log,
 ) -> Result<Forecast> {
     let Plan { task, outputs, running, .. } = plan;
+    let given =
+        priors.given.as_ref().filter(|_| task.clustering().is_some()).map(Communities::partition);
     let estimate = |_: &mut Log| {
-        context.compute(|control| task_needs(task, graph, given, running.seed, control))
+        context.compute(|control| {
+            task_needs(task, graph, (given.as_ref(), &priors.chosen), running.seed, control)
+        })
     };
     let needs = log.timed("estimate", context, estimate)?;
     let clusterers = task.clusterers().into_iter();
@@ -132,10 +140,11 @@ pub(crate) fn forecast(
         Task::Rank(ranking) => {
             let method = word(&ranking.scoring.method());
             steps.extend(
-                ranking.options.metrics.iter().map(|metric| format!("{method} {}", metric.name())),
+                ranking.options.columns().into_iter().map(|key| format!("{method} {}", key.name())),
             );
         }
         Task::RankEdges(_) => steps.push("edge betweenness".into()),
+        Task::WhatIf(_) => steps.push("what happens without the removed nodes".into()),
         Task::Similar(options) => {
             announced_basis(graph, options, context, log)?;
             let (by, of) = measure_and_basis(graph, options);
@@ -155,7 +164,10 @@ pub(crate) fn forecast(
     Ok(Forecast {
         nodes,
         edges,
-        compute: steps.join(", "),
+        compute: Vec::from_iter(
+            [steps.join(", ")].into_iter().chain(priors.chosen.question.clone()),
+        )
+        .join(" "),
         properties: properties.map(str::to_owned).collect(),
         cluster_nodes: plan
             .write()

@@ -2,6 +2,7 @@
 
 pub(crate) mod analyse;
 pub(crate) mod check;
+pub(crate) mod choose;
 mod cluster;
 pub(crate) mod describe;
 pub(crate) mod forecast;

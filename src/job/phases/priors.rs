@@ -1,8 +1,9 @@
-//! Reads the clusters that are known before computing: given ones, true ones, and earlier ones.
+//! Reads what is known before computing: the chosen nodes, and given, true and earlier clusters.
 
 use std::path::Path;
 
 use super::check::Destination;
+use super::choose::choose;
 use crate::Result;
 use crate::cluster::run_to_run::previous::{self, Previous};
 use crate::cluster::{Communities, CommunityOptions};
@@ -10,7 +11,7 @@ use crate::error::{ensure, error};
 use crate::formats::clusters::{self, ClusterFile, Purpose, SomeClusters, level_column};
 use crate::graph::Graph;
 use crate::job::context::Context;
-use crate::job::input::{EarlierClusters, Priors};
+use crate::job::input::{EarlierClusters, Input, Priors};
 use crate::job::log::Log;
 use crate::job::plan::{Clustering, Clusters, Plan, Start, Task};
 use crate::job::resume::{fingerprint, used_ids};
@@ -20,11 +21,13 @@ const ALLOW_GAPS: &str = "; with --min-size 1, nodes may have none";
 
 pub(crate) fn read(
     plan: &Plan,
-    graph: &Graph,
+    input: &Input,
     destination: Option<&Destination>,
     context: &Context,
     log: &mut Log,
 ) -> Result<Priors> {
+    let graph = &input.graph;
+    let chosen = choose(plan, input, context, log)?;
     let truth = plan.task.clustering().and_then(|clustering| clustering.truth.as_ref());
     let whole = |file| {
         Ok::<_, crate::Error>(
@@ -32,8 +35,12 @@ pub(crate) fn read(
         )
     };
     let truth = truth.map(whole).transpose()?;
-    let mut priors =
-        Priors { given: given(&plan.task, graph, context, log)?, truth, ..Priors::default() };
+    let mut priors = Priors {
+        given: given(&plan.task, graph, context, log)?,
+        truth,
+        chosen,
+        ..Priors::default()
+    };
     let before = destination.map(|destination| &destination.before);
     // Cluster nodes carry the team's properties, so even fresh clusters must find their own.
     let has_cluster_nodes = plan.write().is_some_and(|write| write.cluster_nodes.is_some());

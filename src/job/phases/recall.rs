@@ -2,12 +2,13 @@
 
 use super::check::Destination;
 use super::similarity::{of_embeddings, of_pairs};
-use crate::centrality::{Column, Metric, Scores};
+use crate::centrality::{Column, ColumnKey, Companion, Scores};
 use crate::cluster::{Communities, Previous};
 use crate::job::plan::{Clusters, EMBEDDING, Task};
 use crate::job::record::Findings;
 use crate::job::results::{Analysis, ClusterResults, EdgeResults, NodeResults, Results};
 use crate::similarity::Embeddings;
+use crate::store::Value;
 
 /// `None` unless they are of these `inputs`, and all still in place.
 pub(crate) fn results_in_place(
@@ -41,7 +42,16 @@ pub(crate) fn results_in_place(
         })));
     }
     let numbers = |result: &str| {
-        before.our_values(result)?.iter().map(|value| value.float()).collect::<Option<Vec<_>>>()
+        let number =
+            |value: &&Value| if value.is_present() { value.float() } else { Some(f64::NAN) };
+        let values = before.our_values(result)?.iter().map(number).collect::<Option<Vec<_>>>()?;
+        let Task::RankEdges(_) = task else { return Some(values) };
+        // Parallel relationships share an edge's score.
+        let mut sums = vec![0.0; site.graph.edge_count()];
+        for (edge, share) in site.graph.edge_numbers(&site.snapshot.ends).into_iter().zip(values) {
+            sums[edge?] += share;
+        }
+        Some(sums)
     };
     let mut nodes = NodeResults::default();
     for clustering in task.clusterings() {
@@ -57,39 +67,27 @@ pub(crate) fn results_in_place(
         nodes.partition = task.clustering().map(|_| communities.partition());
         nodes.clusters.push(ClusterResults::new(clustering, communities));
     }
-    let mut findings = Findings { skipped: true, ..Findings::default() };
-    if let Task::Rank(ranking) = task {
-        let column = |&metric: &Metric| {
-            let name = metric.name();
-            let companions = ranking.companions(metric).iter();
-            let companions = companions
-                .filter_map(|&companion| Some((companion, numbers(&companion.of(name))?)));
-            let samples = before.record(name)?.samples;
-            Some(Column {
-                companions: companions.collect(),
-                samples,
-                ..Column::exact(metric, numbers(name)?)
-            })
-        };
-        let columns: Vec<Column> =
-            ranking.options.metrics.iter().map(column).collect::<Option<_>>()?;
-        findings.samples = columns.iter().find_map(|column| column.samples);
-        nodes.scores = Some(Scores::from(columns));
-    }
-    let Task::RankEdges(_) = task else {
-        return Some(Analysis { results: Results::Nodes(nodes), findings });
+    let column = |(key, companions): (ColumnKey, &[Companion])| {
+        let name = &key.name();
+        let companions = companions
+            .iter()
+            .filter_map(|&companion| Some((companion, numbers(&companion.of(name))?)));
+        Some(Column {
+            radius: key.radius,
+            companions: companions.collect(),
+            samples: before.record(name)?.samples,
+            ..Column::exact(key.metric, numbers(name)?)
+        })
     };
-    let mut betweenness = vec![0.0; site.graph.edge_count()];
-    for (edge, share) in site
-        .graph
-        .edge_numbers(&site.snapshot.ends)
-        .into_iter()
-        .zip(numbers(Metric::Betweenness.name())?)
-    {
-        betweenness[edge?] += share;
-    }
-    Some(Analysis {
-        results: Results::Edges(EdgeResults::of(site.graph, betweenness, nodes)),
-        findings,
-    })
+    let columns: Vec<Column> =
+        task.score_columns().into_iter().map(column).collect::<Option<_>>()?;
+    let samples = columns.iter().find_map(|column| column.samples);
+    let results = match task {
+        Task::RankEdges(_) => Results::Edges(EdgeResults::of(site.graph, columns.into(), nodes)),
+        Task::Rank(_) => {
+            Results::Nodes(NodeResults { scores: Some(Scores::from(columns)), ..nodes })
+        }
+        _ => Results::Nodes(nodes),
+    };
+    Some(Analysis { results, findings: Findings { skipped: true, samples, ..Findings::default() } })
 }

@@ -8,8 +8,9 @@ use crate::error::error;
 use crate::graph::{Graph, Groups, Partition};
 use crate::job::choices::Engine;
 use crate::job::context::Context;
+use crate::job::input::Chosen;
 use crate::job::log::Log;
-use crate::job::plan::{EngineChoice, Ranking, Scoring};
+use crate::job::plan::{EdgeRanking, EngineChoice, Ranking, Scoring};
 use crate::job::record::{Bounds, Findings, RelativeBounds, seconds};
 use crate::neo4j::gds;
 use crate::wording::with_flags;
@@ -22,6 +23,7 @@ const LONG_SECONDS: f64 = 20.0;
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     pub ranking: &'a Ranking,
+    pub chosen: &'a Chosen,
     /// Scores each node within its cluster.
     pub partition: Option<&'a Partition>,
     pub seed: u64,
@@ -34,11 +36,13 @@ pub(super) fn score(
     context: &Context,
     log: &mut Log,
 ) -> Result<(Scores, Findings)> {
+    let has_question = request.chosen.question.is_some();
     let (scores, engine) = match in_gds(graph, request, context, log)? {
         Some(scores) => (scores, Engine::Gds),
         None => {
             let is_exact = matches!(request.ranking.scoring, Scoring::Exact { .. });
-            let announcing = is_exact.then(|| context.under(announcing_long_passes(context)));
+            let announcing =
+                is_exact.then(|| context.under(announcing_long_passes(context, has_question)));
             let context = announcing.as_ref().unwrap_or(context);
             (context.compute(|control| in_memory(graph, request, control))?, Engine::Memory)
         }
@@ -64,7 +68,17 @@ pub(super) fn score(
         findings.bounds =
             Some(Bounds { error, confidence: guarantee.confidence, relative, top: None });
     }
-    if request.partition.is_none() && !request.ranking.options.wasserman_faust {
+    if !request.chosen.destinations.is_everywhere()
+        && request
+            .ranking
+            .options
+            .metrics
+            .iter()
+            .any(|metric| [Metric::Closeness, Metric::Harmonic].contains(metric))
+    {
+        log.notice("only the destinations get a closeness or a harmonic centrality".into());
+    }
+    if request.partition.is_none() && !has_question && !request.ranking.options.wasserman_faust {
         warn_of_small_components(&scores, graph, log);
     }
     Ok((scores, findings))
@@ -87,7 +101,7 @@ fn warn_of_small_components(scores: &Scores, graph: &Graph, log: &mut Log) {
 }
 
 /// Says once how long a long exact pass will take, judging by its start.
-pub(super) fn announcing_long_passes(context: &Context) -> Control {
+pub(super) fn announcing_long_passes(context: &Context, prefers_samples: bool) -> Control {
     let notify = context.notify.clone();
     let first = Mutex::new(None::<(String, Instant, f64)>);
     let is_told = std::sync::Once::new();
@@ -100,6 +114,9 @@ pub(super) fn announcing_long_passes(context: &Context) -> Control {
         let time = start.elapsed().as_secs_f64();
         let left = time * (1.0 - share) / (share - before);
         let remedy = match stage.split(' ').next() {
+            Some("betweenness" | "load" | "attack" | "path") if prefers_samples => {
+                "--method sampled gives estimates"
+            }
             Some("betweenness") => "--method bounded gives estimates with a guarantee",
             Some("closeness") => "--method sampled gives estimates",
             Some("similar") => "a --max-hub or a --min-similarity may end",
@@ -118,9 +135,10 @@ pub(super) fn announcing_long_passes(context: &Context) -> Control {
 }
 
 pub(super) fn in_memory(graph: &Graph, request: Request, control: &Control) -> Result<Scores> {
-    let Request { ranking, partition, seed, is_sharded } = request;
-    let options = &ranking.options;
-    let may_prune = !is_sharded && options.metrics == [Metric::Closeness];
+    let Request { ranking, chosen, partition, seed, is_sharded } = request;
+    let options = &chosen.for_scores(&ranking.options);
+    let may_prune =
+        !is_sharded && !options.has_question() && options.metrics == [Metric::Closeness];
     match (&ranking.scoring, partition) {
         (Scoring::Bounded(guarantee), _) => {
             centrality::bounded_with(graph, guarantee, seed, options, control)
@@ -136,6 +154,21 @@ pub(super) fn in_memory(graph: &Graph, request: Request, control: &Control) -> R
         (Scoring::Exact { .. } | Scoring::Clustered { .. }, _) => {
             centrality::exact(graph, options, control)
         }
+    }
+}
+
+pub(super) fn of_edges(
+    graph: &Graph,
+    ranking: &EdgeRanking,
+    chosen: &Chosen,
+    partition: Option<&Partition>,
+    seed: u64,
+    control: &Control,
+) -> Result<Scores> {
+    let options = &chosen.for_scores(&ranking.options);
+    match ranking.budget {
+        Some(budget) => centrality::sampled_edges(graph, budget, seed, options, control),
+        None => centrality::edges_within(graph, partition, options, control),
     }
 }
 

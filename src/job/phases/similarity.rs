@@ -16,7 +16,7 @@ pub(crate) fn similar(
     context: &Context,
     log: &mut Log,
 ) -> Result<Analysis> {
-    let context = &context.under(announcing_long_passes(context));
+    let context = &context.under(announcing_long_passes(context, false));
     let pairs = log.timed("similar", context, |log| {
         let basis = announced_basis(graph, options, context, log)?;
         context.compute(|control| basis.search(control))

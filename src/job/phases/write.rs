@@ -34,7 +34,14 @@ pub(crate) fn columns(results: &Results, site: &Site) -> Columns {
                     Column::Ranks(ranks) => {
                         ranks.iter().map(|rank| rank.map(i64::from).into()).collect()
                     }
-                    Column::Scores(scores) => scores.iter().copied().map(Value::Float).collect(),
+                    Column::Scores(scores) => scores
+                        .iter()
+                        .map(
+                            |&score| {
+                                if score.is_nan() { Value::Absent } else { Value::Float(score) }
+                            },
+                        )
+                        .collect(),
                     Column::Flags(flags) => flags.iter().copied().map(Value::Flag).collect(),
                     Column::Embeddings(embeddings) => {
                         let vector =
@@ -89,14 +96,14 @@ pub(crate) fn top_movement(
     let Destination { site, before, .. } = destination;
     let count = count.min(KEPT_TOP);
     let column = &results.scores()?.columns[0];
-    let name = column.metric.name();
+    let name = &column.name();
     let mut then = match before.record(name) {
-        Some(record) if record.result == name => record.top.clone(),
+        Some(record) if record.result == *name => record.top.clone(),
         _ => {
             let stored = before
                 .our_values(name)
                 .filter(|values| values.iter().any(|value| value.is_present()))?;
-            let scores = stored.iter().map(|value| value.float().unwrap_or(-1.0));
+            let scores = stored.iter().map(|value| value.float().unwrap_or(f64::NAN));
             best_names(&ScoreColumn::exact(column.metric, scores.collect()), site.graph, count)
         }
     };
@@ -130,7 +137,7 @@ pub(crate) fn write(
         let describe = &|target: &Target| {
             let mut scores =
                 request.results.scores().into_iter().flat_map(|scores| &scores.columns);
-            let scores = scores.find(|column| column.metric.name() == target.result);
+            let scores = scores.find(|column| column.name() == target.result);
             let values = results.get(&target.result).into_iter().flatten();
             let clusterer =
                 || request.record.clusterer.clone().unwrap_or_else(|| target.result.clone());

@@ -6,6 +6,7 @@ mod clustering;
 mod dates;
 mod nightly;
 mod outputs;
+mod question;
 mod selection;
 mod similarity;
 mod source;
@@ -57,6 +58,6 @@ impl JobSpec {
             if_changed: self.plan_if_changed()?,
             released_identity: self.released_identity(seed),
         };
-        Ok(Plan { source, task, outputs, running })
+        Ok(Plan { source, task, question: self.question(), outputs, running })
     }
 }

@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 
+use serde_json::Value;
+
 use super::applicable::only_when;
 use crate::Result;
 use crate::error::ensure;
+use crate::formats::plain_text;
 use crate::formats::write::output::{check_apart, ending, is_standard_stream};
 use crate::job::choices::{Command, OutputFormat};
-use crate::job::plan::{Outputs, TABLE_ROWS, Table, Task};
-use crate::job::spec::{JobSpec, Output};
+use crate::job::plan::{Heading, Outputs, TABLE_ROWS, Table, Task};
+use crate::job::spec::{JobSpec, Output, given};
 
 impl JobSpec {
     pub(super) fn plan_outputs(&self, task: &Task) -> Result<Outputs> {
@@ -19,7 +22,7 @@ impl JobSpec {
             self.command != Command::Import,
             "commands that compute something",
         )?;
-        let Output { output, top, raw_names, report, record, .. } = self.output.clone();
+        let Output { output, top, raw_names, report, title, record, .. } = self.output.clone();
         let dendrogram = self.extras.dendrogram.clone();
         let has_hierarchy =
             task.clusterers().iter().any(|method| method.clusterer().is_hierarchical());
@@ -34,11 +37,16 @@ impl JobSpec {
             Usage,
             "--distances needs --clusterer btd-linkage or btd-kmeans"
         );
+        ensure!(title.is_none() || report.is_some(), Usage, "--title needs --report");
         ensure!(top != Some(0), Usage, "--top must be at least 1");
         let format = self.format();
         let is_text =
             !matches!(format, OutputFormat::Graphml | OutputFormat::Xlsx | OutputFormat::Parquet);
-        ensure!(has_results || is_text, Usage, "a comparison can be a table, CSV, TSV or JSON");
+        ensure!(
+            self.command != Command::Compare || is_text,
+            Usage,
+            "a comparison can be a table, CSV, TSV or JSON"
+        );
         ensure!(
             format != OutputFormat::Graphml || top.is_none(),
             Usage,
@@ -62,7 +70,24 @@ impl JobSpec {
             Usage,
             "--summary is a table: CSV, TSV, JSON, a workbook or Parquet"
         );
-        Ok(Outputs { table, file, report, record, dendrogram, distances, summary, notice })
+        let heading = Heading { title, conditions: self.conditions() };
+        Ok(Outputs { table, file, report, record, dendrogram, distances, summary, notice, heading })
+    }
+
+    /// The flags that leave nodes or edges out, or say what those mean.
+    fn conditions(&self) -> Vec<String> {
+        const SHAPING: &str = "where relationship-where query param via max-hub weight weight-as missing-weight \
+            skip-missing-ends skip-zeros merge-names sheet";
+        let flags = given(&self.source).into_iter().chain(given(&self.reading));
+        let shaping = flags.filter(|(flag, _)| SHAPING.split_whitespace().any(|own| own == flag));
+        let worded = |(flag, value)| match value {
+            Value::Bool(true) => flag,
+            Value::Array(items) => {
+                format!("{flag}: {}", Vec::from_iter(items.into_iter().map(plain_text)).join(", "))
+            }
+            value => format!("{flag}: {}", plain_text(value)),
+        };
+        shaping.map(worded).collect()
     }
 
     /// Refuses outputs that would replace any of the job's files, or of these others.

@@ -61,7 +61,9 @@ impl JobSpec {
             Task::Rank(_) | Task::RankEdges(_) | Task::Compare(_) if !takes(WeightKind::Length) => {
                 (WeightKind::Strength, false)
             }
-            Task::Rank(_) | Task::RankEdges(_) | Task::Compare(_) => (WeightKind::Length, false),
+            Task::Rank(_) | Task::RankEdges(_) | Task::WhatIf(_) | Task::Compare(_) => {
+                (WeightKind::Length, false)
+            }
         };
         let Source { via, max_hub, weight_as, .. } = &self.source;
         let mut options = self.reading.options()?;
@@ -148,8 +150,10 @@ impl JobSpec {
             ),
             (
                 !source.param.is_empty(),
-                has_conditions || is_query,
-                "--param needs --where, --relationship-where or a --query",
+                has_conditions
+                    || is_query
+                    || self.uses_neo4j() && self.node_conditions().next().is_some(),
+                "--param needs --where, --relationship-where, a --query, or another condition on a graph in Neo4j",
             ),
             (
                 source.weight_as.is_some(),
@@ -184,6 +188,7 @@ impl JobSpec {
         ];
         let mut required: Vec<_> =
             clusters.iter().filter_map(|(flag, name)| Some((*flag, (*name).clone()?))).collect();
+        required.extend(self.question().weights());
         let lists = required.iter().map(|pair| pair.1.clone()).collect();
         let mut named = DISPLAY_ATTRIBUTES.map(str::to_owned).to_vec();
         named.extend(attributes.iter().chain(required.iter().map(|pair| &pair.1)).cloned());
@@ -218,6 +223,8 @@ impl JobSpec {
             properties: (!needs_all).then_some(named),
             lists,
             required,
+            keeps_node_ids: self.node_conditions().next().is_some(),
+            conditions: self.question().conditions(),
             ignored,
             results,
             writes,

@@ -10,12 +10,22 @@ use crate::centrality::{self, Budget, Guarantee, Metric};
 use crate::error::{ensure, error};
 use crate::job::choices::{Command, Engine, Method, OutputFormat};
 use crate::job::plan::{self, EngineChoice, Task};
-use crate::job::spec::{Communities, Comparing, JobSpec, Ranking, Scoring};
+use crate::job::spec::{Asking, Communities, Comparing, JobSpec, Ranking, Scoring};
 use crate::neo4j::gds;
 use crate::wording::error_with_flags;
 
 impl JobSpec {
     pub(super) fn plan_task(&self) -> Result<Task> {
+        let task = match self.command {
+            Command::WhatIf => {
+                self.plan_similarity().and_then(|_| self.plan_what_if()).map(Task::WhatIf)?
+            }
+            _ => self.plan_analysis()?,
+        };
+        self.check_question(&task).and(Ok(task))
+    }
+
+    fn plan_analysis(&self) -> Result<Task> {
         let command = self.command;
         let scores = matches!(command, Command::Rank | Command::Compare);
         let ranking = Ranking { clusters: None, cluster_property: None, ..self.ranking.clone() };
@@ -40,10 +50,14 @@ impl JobSpec {
             (Command::Compare, Some(task)) => Task::Time(self.plan_timing(task)?),
             (_, Some(task)) => task,
             (Command::Cluster, _) => Task::Cluster(self.plan_clustering()?),
-            (Command::Rank, _) if self.ranking.edges => Task::RankEdges(self.plan_edge_ranking()?),
+            (Command::Rank, _) if self.ranking.edges => {
+                Task::RankEdges(self.plan_edge_ranking()?.into())
+            }
             (Command::Rank, _) => Task::Rank(self.plan_ranking()?),
             (Command::Compare, _) => Task::Compare(self.plan_comparing()?),
-            (Command::Import | Command::Similar | Command::Embed, _) => Task::Load,
+            (Command::Import | Command::Similar | Command::Embed | Command::WhatIf, _) => {
+                Task::Load
+            }
         };
         self.check_clustering(&task)?;
         Ok(task)
@@ -130,7 +144,11 @@ impl JobSpec {
         let method = self.method();
         let engine = match self.scoring.engine.unwrap_or_default() {
             Engine::Gds => EngineChoice::Gds(self.gds_limits()),
-            Engine::Auto if method == Method::Clustered && self.uses_neo4j() => {
+            Engine::Auto
+                if method == Method::Clustered
+                    && self.uses_neo4j()
+                    && self.asking == Asking::default() =>
+            {
                 EngineChoice::PreferGds(self.gds_limits())
             }
             Engine::Auto | Engine::Memory => EngineChoice::Memory,
@@ -178,10 +196,10 @@ impl JobSpec {
     fn plan_edge_ranking(&self) -> Result<plan::EdgeRanking> {
         let is_clustered = self.method() == Method::Clustered;
         ensure!(
-            (is_clustered || self.method() == Method::Exact)
+            self.method() != Method::Bounded
                 && self.scoring.metric.iter().all(|&metric| metric == Metric::Betweenness),
             Usage,
-            "--edges gives betweenness, by --method exact or clustered"
+            "--edges gives betweenness, by --method exact, sampled or clustered"
         );
         ensure!(
             !self.extras.write || (!self.source.has_query() && self.source.via.is_empty()),
@@ -189,7 +207,10 @@ impl JobSpec {
             "the edges of --via or a --query are no stored relationships; use --output with --edges"
         );
         let clustering = is_clustered.then(|| self.plan_clustering()).transpose()?;
-        Ok(plan::EdgeRanking { normalize: self.scoring.normalize, clustering })
+        let options =
+            centrality::Options { metrics: vec![Metric::Betweenness], ..self.centrality() };
+        let budget = (self.method() == Method::Sampled).then(|| self.budget());
+        Ok(plan::EdgeRanking { options, budget, clustering })
     }
 
     fn plan_comparing(&self) -> Result<plan::Comparing> {
@@ -243,17 +264,25 @@ impl JobSpec {
         }
     }
 
-    fn centrality(&self) -> centrality::Options {
+    pub(super) fn centrality(&self) -> centrality::Options {
         let Scoring { metric, normalize, wasserman_faust, damping, personalize, .. } =
             self.scoring.clone();
         let usual = centrality::Options::default();
         let metrics = match self.method() {
             _ if !metric.is_empty() => metric,
             Method::Bounded => vec![Metric::Betweenness],
-            Method::Exact | Method::Sampled | Method::Clustered => usual.metrics,
+            Method::Exact | Method::Sampled | Method::Clustered => usual.metrics.clone(),
         };
         let damping = damping.unwrap_or(usual.damping);
-        centrality::Options { metrics, normalize, wasserman_faust, damping, personalize }
+        centrality::Options {
+            metrics,
+            normalize,
+            wasserman_faust,
+            damping,
+            personalize,
+            radii: self.asking.radius.clone(),
+            ..usual
+        }
     }
 
     /// What releases up to 0.1.1 knew a job's options by, and so their checkpoints, shards and
@@ -282,6 +311,7 @@ impl JobSpec {
         parts.extend(self.ranking.relative_error.map(|share| json!([share, self.shown_rows()])));
         let Communities { min_size, hierarchy, .. } = self.communities;
         parts.extend((hierarchy || min_size > Some(1)).then(|| json!("communities")));
+        parts.extend((self.asking != Asking::default()).then(|| json!("question")));
         parts.into()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::applicable::only_when;
 use crate::Result;
-use crate::centrality::{Companion, Metric};
+use crate::centrality::{ColumnKey, Companion, Metric};
 use crate::error::ensure;
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::job::plan::{
@@ -73,6 +73,7 @@ impl JobSpec {
         targets.retain(|target| target.result != BRIDGE || self.renamed(BRIDGE).is_some());
         let mut taken: Vec<String> = self.source.keys().properties().cloned().collect();
         taken.extend(self.ranking.cluster_property.clone());
+        taken.extend(self.question().weights().into_iter().map(|(_, property)| property));
         for Target { property, .. } in targets.iter().filter(|target| target.is_written()) {
             quoted(property)?;
             ensure!(
@@ -126,10 +127,24 @@ impl JobSpec {
         let clusters = task.clustering().map(|clustering| &clustering.clusters);
         let has_new_clusters = clusters.is_some_and(is_new);
         let ending = if clusters.is_some() { "_in_cluster" } else { "" };
+        let question = self.question();
+        let has_question = question.has_places() || !task.radii().is_empty();
         if let Task::RankEdges(_) = task {
-            let betweenness = target("betweenness", format!("betweenness{ending}"), ANY_SCORE);
-            let bridge = target(BRIDGE, BRIDGE.into(), Role::Flag);
-            return vec![betweenness, Target { is_commonplace: true, ..bridge }];
+            let mut targets = Vec::new();
+            for (key, companions) in task.score_columns() {
+                let name = key.name();
+                let score = target(&name, format!("{name}{ending}"), ANY_SCORE);
+                let [error, property] =
+                    [&name, &score.property].map(|name| Companion::Error.of(name));
+                targets.push(Target { is_commonplace: has_question, ..score });
+                targets.push(match companions {
+                    [] => Target::new(&error, property, Role::Obsolete),
+                    _ => Target { is_commonplace: true, ..target(&error, property, ANY_SCORE) },
+                });
+            }
+            targets
+                .push(Target { is_commonplace: true, ..target(BRIDGE, BRIDGE.into(), Role::Flag) });
+            return targets;
         }
         if let Task::Embed(_) = task {
             return vec![target(EMBEDDING, EMBEDDING.into(), Role::Embedding)];
@@ -145,23 +160,31 @@ impl JobSpec {
             targets.extend(asked.map(|(result, role, _)| target(result, result.into(), role)));
         }
         let Task::Rank(ranking) = task else { return targets };
-        for &metric in &ranking.options.metrics {
-            let name = metric.name();
+        for (key @ ColumnKey { metric, .. }, companions) in task.score_columns() {
+            let name = &key.name();
             let role = Role::Score { ceiling: self.ceiling(ranking, metric) };
-            let is_commonplace = clusters.is_none() && is_commonplace(metric);
-            let score = Target { is_commonplace, ..target(name, format!("{name}{ending}"), role) };
+            let is_commonplace = has_question || clusters.is_none() && is_commonplace(metric);
+            let has_gaps = metric == Metric::Distance
+                || matches!(metric, Metric::Closeness | Metric::Harmonic)
+                    && question.destinations.is_given();
+            let score = Target {
+                is_commonplace,
+                has_gaps,
+                ..target(name, format!("{name}{ending}"), role)
+            };
             let property = score.property.clone();
             targets.push(if has_new_clusters { led_by(CLUSTER, score) } else { score });
             for &companion in Companion::possible_for(metric) {
                 let result = companion.of(name);
-                if !ranking.companions(metric).contains(&companion) {
+                if !companions.contains(&companion) {
                     targets.push(Target::new(&result, companion.of(&property), Role::Obsolete));
                     continue;
                 }
                 let written = target(&result, companion.of(&property), ANY_SCORE);
-                targets.push(led_by(name, Target { is_commonplace, ..written }));
+                targets.push(led_by(name, Target { is_commonplace, has_gaps, ..written }));
                 if companion == Companion::Error
-                    && property != name
+                    && property != *name
+                    && !has_question
                     && self.renamed(&result).is_none()
                 {
                     let former = Target::new(&result, result.clone(), Role::FormerName);
@@ -183,7 +206,9 @@ impl JobSpec {
                 ranking.options.normalize || matches!(ranking.scoring, Scoring::Bounded(_))
             }
             Metric::Closeness | Metric::Harmonic => !may_have_weights,
-            Metric::Degree | Metric::Core | Metric::Stranded => false,
+            Metric::Degree | Metric::Core | Metric::Stranded | Metric::Distance | Metric::Reach => {
+                false
+            }
         };
         if is_a_share { 1.0 } else { f64::INFINITY }
     }
@@ -192,7 +217,12 @@ impl JobSpec {
 /// See [`Target::is_commonplace`]. GDS has PageRank on another scale.
 fn is_commonplace(metric: Metric) -> bool {
     match metric {
-        Metric::Degree | Metric::Core | Metric::Stranded | Metric::Eigenvector => true,
+        Metric::Degree
+        | Metric::Core
+        | Metric::Stranded
+        | Metric::Eigenvector
+        | Metric::Distance
+        | Metric::Reach => true,
         Metric::Betweenness | Metric::Closeness | Metric::Harmonic | Metric::Pagerank => false,
     }
 }

@@ -10,8 +10,8 @@ use crate::digest::digest;
 use crate::graph::{Graph, Partition};
 use crate::job::input::Priors;
 use crate::job::plan::{
-    Clustering, Clusters, EdgeRanking, EngineChoice, Facts, Outputs, Plan, Ranking, Running,
-    Scoring, Start, Table, Task,
+    Clustering, Clusters, EdgeRanking, EngineChoice, Facts, Heading, Outputs, Plan, Ranking,
+    Running, Scoring, Start, Table, Task, WhatIf,
 };
 use crate::neo4j::Snapshot;
 
@@ -47,8 +47,9 @@ struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     fn of(plan: &'a Plan) -> Self {
-        // The source counts through the graph that it gives, and a write through its ledger.
-        let Plan { source: _, task, outputs, running } = plan;
+        // The source counts through the graph that it gives, the question through the nodes that it
+        // chooses, and a write through its ledger.
+        let Plan { source: _, task, question: _, outputs, running } = plan;
         let Running {
             seed,
             threads: _,
@@ -62,9 +63,13 @@ impl<'a> Parts<'a> {
             Task::Load => [json!("load"), Value::Null],
             Task::Cluster(clustering) => of_clustering(clustering),
             Task::Rank(ranking) => of_ranking(ranking),
-            Task::RankEdges(EdgeRanking { normalize, clustering }) => {
+            Task::RankEdges(ranking) => {
+                let EdgeRanking { options, budget, clustering } = &**ranking;
                 let [work, means] = clustering.as_ref().map(of_clustering).unwrap_or_default();
-                [json!(["edges", normalize, work]), means]
+                [json!(["edges", printed(options), printed(budget), work]), means]
+            }
+            Task::WhatIf(WhatIf { options, metrics: _ }) => {
+                [json!(["what-if", printed(options)]), Value::Null]
             }
             Task::Similar(options) => [json!(["similar", printed(options)]), Value::Null],
             Task::Embed(options) => [json!(["embed", printed(options)]), Value::Null],
@@ -187,6 +192,7 @@ impl<'a> Fingerprint<'a> {
             work,
             means,
             self.of_graph(),
+            &self.priors.chosen.digest,
             given,
             Vec::from_iter(earlier),
         ))
@@ -215,8 +221,18 @@ impl<'a> Fingerprint<'a> {
     /// Of the inputs, and all else that decides what the output files hold.
     pub fn files(&self) -> String {
         let outputs = Parts::of(self.plan).outputs;
-        let Outputs { table, file, report, record: _, dendrogram, distances, summary, notice: _ } =
-            outputs;
+        let Outputs {
+            table,
+            file,
+            report,
+            record: _,
+            dendrogram,
+            distances,
+            summary,
+            notice: _,
+            heading,
+        } = outputs;
+        let Heading { title, conditions } = heading;
         let Table { format, rows, raw_names } = table;
         let files = [file, report, dendrogram, distances, summary]
             .map(|path| path.as_ref().map(|path| path.to_string_lossy()));
@@ -228,6 +244,7 @@ impl<'a> Fingerprint<'a> {
             rows,
             raw_names,
             files,
+            report.as_ref().map(|_| (title, conditions, &self.priors.chosen.question)),
             attributes,
             self.priors.truth.as_ref().map(Partition::labels),
         ))
@@ -264,6 +281,7 @@ impl<'a> Fingerprint<'a> {
                 Parts::of(self.plan).work,
                 graph,
                 attributes,
+                &self.priors.chosen.digest,
                 given,
                 Vec::from_iter(starts),
             )),

@@ -61,14 +61,20 @@ pub(super) fn accepted<Spec: Default + Serialize + serde::de::DeserializeOwned>(
             value => value,
         };
         let text = plain_text(value.clone());
-        let is_list = ["metric", "clusterers", "attributes", "write-as", "merge-names"]
+        let is_list = ["metric", "clusterers", "attributes", "write-as", "merge-names", "radius"]
             .contains(&flag.as_str());
         let list =
             if is_list { text.split(',').map(str::trim).collect() } else { vec![text.as_str()] };
+        let numbers = Vec::from_iter(list.iter().map(|item| item.parse::<f64>().ok()));
+        // A node's name may be a number.
+        let as_name =
+            |item: &Value| if item.is_i64() { item.to_string().into() } else { item.clone() };
         let other_forms = [json!(text), json!(list)]
             .into_iter()
             .chain(serde_json::from_str(text.trim_end_matches(".0")).ok())
-            .filter(|_| value.is_string() || value.is_number());
+            .chain([json!(numbers)])
+            .filter(|_| value.is_string() || value.is_number())
+            .chain(value.as_array().map(|items| items.iter().map(as_name).collect()));
         let form = match parse(&value) {
             Ok(_) => value.clone(),
             Err(cause) => other_forms

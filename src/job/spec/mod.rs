@@ -4,6 +4,7 @@ mod communities;
 mod keys;
 mod nightly;
 mod outputs;
+mod question;
 mod reading;
 mod running;
 mod scoring;
@@ -21,6 +22,7 @@ pub(crate) use self::{
     communities::Communities,
     nightly::Nightly,
     outputs::{Extras, Output},
+    question::{Asking, Failing},
     reading::Reading,
     running::Running,
     scoring::{Comparing, Ranking, Scoring},
@@ -49,6 +51,10 @@ pub(crate) struct JobSpec {
     pub ranking: Ranking,
     #[serde(flatten)]
     pub scoring: Scoring,
+    #[serde(flatten)]
+    pub asking: Asking,
+    #[serde(flatten)]
+    pub failing: Failing,
     #[serde(flatten)]
     pub clustering: cluster::Options,
     #[serde(flatten)]
@@ -98,12 +104,21 @@ impl JobSpec {
         self.source.dataset.is_some() || self.source.file.is_none()
     }
 
+    /// Those that choose among the nodes of its graph.
+    pub fn node_conditions(&self) -> impl Iterator<Item = &String> {
+        [&self.asking.origin_where, &self.asking.destination_where, &self.failing.remove_where]
+            .into_iter()
+            .flatten()
+    }
+
     /// The files that the job reads.
     pub fn inputs(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         [
             &mut self.source.file,
             &mut self.source.query_file,
             &mut self.ranking.clusters,
+            &mut self.asking.origins,
+            &mut self.asking.destinations,
             &mut self.extras.truth,
             &mut self.nightly.previous,
         ]

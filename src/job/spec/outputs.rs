@@ -26,6 +26,9 @@ pub(crate) struct Output {
     /// Write a self-contained HTML report
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
+    /// The report's heading [default: the name of the graph]
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
     /// Write the run's record as JSON: engine, phase times, cluster quality
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,

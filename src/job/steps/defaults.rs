@@ -18,7 +18,7 @@ pub(super) const WHOLE_JOB_KEYS: [&str; 5] = ["name", "param", "timeout", "dry-r
 
 /// These are settled first and in this order, since they decide which others fit.
 const DECIDING_KEYS: &str = "command import file dataset label query query-file vector via weight method edges \
-    metric clusters cluster-property clusterers clusterer hierarchy write output truth previous";
+    metric clusters cluster-property attack clusterers clusterer hierarchy write output report truth previous";
 
 /// Where a step stands among the others.
 #[derive(Clone, Copy)]
@@ -99,6 +99,11 @@ fn fits(key: &str, value: &Value, spec: &JobSpec, Setting { root, is_last }: Set
                 || !spec.comparing.clusterers.is_empty());
     let finds_clusters = has_clusters && !spec.has_given_clusters();
     let has_output = spec.output.output.is_some();
+    let metrics = &spec.scoring.metric;
+    let takes = |takes: fn(Metric) -> bool| {
+        command == Command::WhatIf
+            || is_rank && (metrics.is_empty() || metrics.iter().copied().any(takes))
+    };
     match key {
         "command" => true,
         "max-hub" if command == Command::Similar => spec.similarity.vector.is_none(),
@@ -106,13 +111,20 @@ fn fits(key: &str, value: &Value, spec: &JobSpec, Setting { root, is_last }: Set
             root.is_none() && fits_source(key, value, spec)
         }
 
-        "method" | "edges" => is_rank,
+        "radius" => is_rank && method != Method::Bounded && takes(Metric::takes_radius),
+        _ if key.starts_with("origin") => takes(Metric::takes_origins),
+        _ if is_key_of::<spec::Asking>(key) => takes(Metric::takes_destinations),
+        "steps" => spec.failing.attack.is_some(),
+        _ if is_key_of::<spec::Failing>(key) => command == Command::WhatIf,
+
+        "method" => is_rank || command == Command::WhatIf && value == "sampled",
+        "edges" => is_rank,
         "error" | "relative-error" | "confidence" => method == Method::Bounded,
         "clusters" | "cluster-property" => {
             is_rank && finds_clusters && spec.clustering.clusterer.is_none()
         }
         "samples" => method == Method::Sampled,
-        "time-limit" => matches!(method, Method::Sampled | Method::Bounded),
+        "time-limit" => is_rank && matches!(method, Method::Sampled | Method::Bounded),
         "damping" | "personalize" => spec.scoring.metric.contains(&Metric::Pagerank),
         _ if is_key_of::<spec::Scoring>(key) => is_rank || command == Command::Compare,
         "clusterers" => {
@@ -148,10 +160,11 @@ fn fits(key: &str, value: &Value, spec: &JobSpec, Setting { root, is_last }: Set
         "write" => command.has_results() && root.unwrap_or(spec).uses_neo4j(),
         "write-type" => command == Command::Similar && spec.extras.write,
         _ if is_key_of::<spec::Writing>(key) => spec.extras.write,
-        "if-changed" => spec.extras.write || has_output,
+        "if-changed" => spec.extras.write || has_output && command.has_results(),
 
         // One file, like standard output, takes one result.
         "output" | "report" => is_last,
+        "title" => spec.output.report.is_some(),
         "format" => is_last || has_output,
         _ if is_key_of::<spec::Output>(key) => command != Command::Import,
         _ => true,

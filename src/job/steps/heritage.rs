@@ -5,6 +5,7 @@ use super::plan::{Bequest, Descent};
 use crate::Result;
 use crate::digest::digest;
 use crate::error::{ensure, error};
+use crate::formats::write::cells::Values;
 use crate::formats::{Direction, excerpt};
 use crate::graph::{DISPLAY_ATTRIBUTES, Given, Graph, Vectors};
 use crate::job::input::Input;
@@ -67,7 +68,13 @@ impl Heritage {
                     let sizes = sizes.map(|clusters| Column::Sizes(&clusters.communities));
                     // A hierarchy may have fewer levels tonight.
                     let Some(column) = sizes.or(named(results.node_columns())) else { continue };
-                    let cells = cells(column, &nodes);
+                    let cells = match column {
+                        // `keep` compares numbers.
+                        Column::Flags(flags) => {
+                            Values::Integers(flags.iter().map(|&flag| flag.into()).collect()).into()
+                        }
+                        _ => cells(column, &nodes),
+                    };
                     nodes.iter().for_each(|&node| {
                         graph.attributes.set(node as u32, name, &cells.text(node))
                     });

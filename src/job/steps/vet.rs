@@ -63,6 +63,9 @@ impl StepPlan {
                     source.vet(database).and(Ok(Vec::new()))
                 }
                 (Origin::Read(_), Some(source)) => source.vet(database),
+                (Origin::Step(_), Some(source)) if !source.wanted.conditions.is_empty() => {
+                    source.vet(database).and(Ok(Vec::new()))
+                }
                 _ => Ok(Vec::new()),
             },
         }

@@ -63,6 +63,7 @@ impl Call {
                 return lacks("core numbers of a directed graph");
             }
             Metric::Core => ("kcore", json!({})),
+            Metric::Distance | Metric::Reach => return lacks("measure of distance or reach"),
             Metric::Stranded => return lacks("count of stranded nodes"),
         };
         if let Some(kind) = metric.weight_kind().filter(|_| is_weighted) {

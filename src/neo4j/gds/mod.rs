@@ -343,7 +343,9 @@ impl Engine<'_> {
             | Metric::Eigenvector
             | Metric::Degree
             | Metric::Core
-            | Metric::Stranded => (score, 0.0 * score),
+            | Metric::Stranded
+            | Metric::Distance
+            | Metric::Reach => (score, 0.0 * score),
         };
         ensure!(
             (0.0..=1.0 + 1e-9).contains(&share),

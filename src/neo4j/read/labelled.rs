@@ -109,7 +109,7 @@ impl Reader<'_> {
     pub(super) fn check_conditions(&self, conditions: &Conditions) -> Result<Vec<UnknownName>> {
         let mut unknown = Vec::new();
         for (role, text) in [
-            (Role::NodeCondition, &conditions.node),
+            (Role::NodeCondition("--where"), &conditions.node),
             (Role::RelationshipCondition, &conditions.relationship),
         ] {
             if let Some(text) = text {

@@ -1,6 +1,7 @@
 //! Reads a graph out of Neo4j, in read mode and in short transactions.
 
 pub(super) mod check;
+mod chosen;
 mod edges;
 mod ends;
 mod hubs;
@@ -184,6 +185,7 @@ impl<'a> Reader<'a> {
             naming: nodes.naming,
             scheme: nodes.scheme,
             ids: Vec::new(),
+            node_ids: if self.wanted.keeps_node_ids { nodes.ids.clone() } else { Vec::new() },
             checks: nodes.checks,
             stored: nodes.stored,
             ends: Vec::new(),

@@ -28,7 +28,7 @@ impl Reader<'_> {
                 conditions
                     .node
                     .iter_mut()
-                    .try_for_each(|text| self.screen_text(Role::NodeCondition, text))?;
+                    .try_for_each(|text| self.screen_text(Role::NodeCondition("--where"), text))?;
                 let on_relationships = conditions.relationship.iter_mut();
                 on_relationships
                     .into_iter()
@@ -38,7 +38,7 @@ impl Reader<'_> {
         Ok(kind)
     }
 
-    fn screen_text(&mut self, role: Role, text: &mut String) -> Result<()> {
+    pub(super) fn screen_text(&mut self, role: Role, text: &mut String) -> Result<()> {
         let names = |name: &str| {
             is_named_in(text, name) || self.parameters.values().any(|value| holds(value, name))
         };

@@ -32,6 +32,10 @@ pub(crate) struct Snapshot {
     /// What results go onto: the graph's nodes in their order, or relationships. Empty unless the
     /// graph was read for writing.
     pub ids: Vec<Id>,
+    /// Of the graph's first nodes, as far as those are stored ones. Empty unless a condition is to
+    /// choose among them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub node_ids: Vec<Id>,
     #[serde(alias = "marks")]
     pub checks: Vec<Check>,
     /// What the nodes held in those of the properties to be written that existed. It does not travel.
@@ -57,6 +61,8 @@ impl Snapshot {
         fn narrow<T: Clone>(all: &mut Vec<T>, nodes: &[u32]) {
             *all = nodes.iter().map(|&node| all[node as usize].clone()).collect();
         }
+        self.node_ids =
+            nodes.iter().map_while(|&node| self.node_ids.get(node as usize).cloned()).collect();
         if self.scheme.entity == Entity::Node && !self.ids.is_empty() {
             narrow(&mut self.ids, nodes);
             narrow(&mut self.checks, nodes);

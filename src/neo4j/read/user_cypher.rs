@@ -11,7 +11,8 @@ use crate::neo4j::{Cell, Database, Fault, Statement};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
-    NodeCondition,
+    /// With its flag.
+    NodeCondition(&'static str),
     RelationshipCondition,
     Query,
     /// That of a step, which may write. Here it is only planned.
@@ -26,7 +27,7 @@ pub(crate) struct UserCypher<'a> {
 impl UserCypher<'_> {
     pub fn flag(&self) -> &'static str {
         match self.role {
-            Role::NodeCondition => "--where",
+            Role::NodeCondition(flag) => flag,
             Role::RelationshipCondition => "--relationship-where",
             Role::Query => "--query",
             Role::Statement => "the key \"cypher\"",
@@ -36,7 +37,7 @@ impl UserCypher<'_> {
     /// Has the server plan it, with exactly one line of ours above it.
     pub fn check(&self, database: &Database, parameters: &Map<String, Value>) -> Result<()> {
         let frame = match self.role {
-            Role::NodeCondition => "EXPLAIN MATCH (n) WHERE\n<<text>>\nRETURN 1",
+            Role::NodeCondition(_) => "EXPLAIN MATCH (n) WHERE\n<<text>>\nRETURN 1",
             Role::RelationshipCondition => "EXPLAIN MATCH ()-[r]->() WHERE\n<<text>>\nRETURN 1",
             Role::Query | Role::Statement => "EXPLAIN\n<<text>>",
         };
@@ -111,7 +112,7 @@ impl UserCypher<'_> {
     fn names(&self) -> Vec<(NameKind, String)> {
         let tokens = tokens(self.text);
         let mut entities = match self.role {
-            Role::NodeCondition => vec!["n"],
+            Role::NodeCondition(_) => vec!["n"],
             Role::RelationshipCondition => vec!["r"],
             Role::Query | Role::Statement => Vec::new(),
         };

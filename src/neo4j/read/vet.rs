@@ -19,6 +19,10 @@ impl Selection {
         let mut properties =
             Vec::from_iter(wanted.required.iter().map(|(flag, name)| (*flag, name)));
         let mut doubts = Vec::new();
+        for (flag, text) in &wanted.conditions {
+            let unknown = reader.check(&UserCypher { role: Role::NodeCondition(flag), text })?;
+            doubts.extend(unknown.into_iter().map(|name| name.complaint));
+        }
         let unknown = match &self.kind {
             Kind::Dataset { conditions, .. } if is_imported_first => {
                 return reader.check_conditions(conditions).map(|_| Vec::new());

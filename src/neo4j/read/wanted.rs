@@ -13,6 +13,10 @@ pub(crate) struct Wanted {
     pub lists: Vec<String>,
     /// Properties that must exist, each with the flag that names it.
     pub required: Vec<(&'static str, String)>,
+    /// Conditions that will choose among the nodes, each with its flag.
+    pub conditions: Vec<(&'static str, String)>,
+    /// For those, and for those of later steps.
+    pub keeps_node_ids: bool,
     /// Results and keys, which are no attributes.
     pub ignored: Vec<String>,
     /// Results alone, which say nothing of who a node is.
@@ -61,6 +65,7 @@ impl Wanted {
         if let Some((own, theirs)) = self.properties.as_mut().zip(other.properties.as_ref()) {
             include(own, theirs);
         }
+        self.keeps_node_ids |= other.keeps_node_ids;
         include(&mut self.lists, &other.lists);
         include(&mut self.results, &other.results);
         let is_asked = |name: &String| {

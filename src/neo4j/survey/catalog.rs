@@ -25,14 +25,13 @@ pub(crate) fn is_ours(name: &str) -> bool {
     ["Linchpin", "LINCHPIN_", "linchpin"].iter().any(|start| name.starts_with(start))
 }
 
-/// The candidate that the fewest edits turn into `name`, letter case aside.
+/// Of the candidates that are the user's.
 pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a String>,
 ) -> Option<&'a String> {
-    let distance = |other: &str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
     let others = candidates.into_iter().filter(|other| !is_ours(other) && *other != name);
-    others.min_by_key(|other| (distance(other), *other))
+    crate::spelling::nearest(name, others.map(|other| (other.as_str(), other)))
 }
 
 /// Each label and property that a constraint keeps unique, as far as this user may list them.

@@ -13,8 +13,7 @@ use rayon::prelude::*;
 use super::guarantee::Guarantee;
 use super::intervals::{Favourite, Intervals};
 use super::pairs::{MOST_UNITS, PairSample, PairSearch, UNIT};
-use crate::centrality::paths::layout::Measure;
-use crate::centrality::paths::planner::{Bid, Plan, Planner};
+use crate::centrality::paths::planner::{Bid, Plan};
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::centrality::{Column, Companion, Metric};
 use crate::compute::price;
@@ -36,13 +35,22 @@ const REHEARSAL_TIME: Duration = Duration::from_secs(1);
 
 pub(in crate::centrality) enum Answer {
     Estimates(Column),
-    /// This costs less.
-    Exact(Plan),
+    /// The exact scores cost less. Their plan, if it has been made.
+    Exact(Option<Plan>),
+}
+
+/// The pairs that count, where not all do.
+pub(in crate::centrality) struct Population<'a> {
+    /// Each node's weight as an origin, and as a destination.
+    pub ends: [&'a [f64]; 2],
+    /// For each node, the weight of the pairs of other nodes.
+    pub trips_of_others: Vec<f64>,
 }
 
 /// The graph has at least three nodes. `bid` is for its exact betweenness.
 pub(in crate::centrality) fn estimate(
     graph: &Adjacency,
+    population: Option<Population>,
     guarantee: &Guarantee,
     seed: u64,
     bid: Option<Bid>,
@@ -52,36 +60,49 @@ pub(in crate::centrality) fn estimate(
     let after =
         |share: f64| guarantee.time_limit.and_then(|limit| start.checked_add(limit.mul_f64(share)));
     let piece = Piece::whole(graph.clone()).by_degree();
-    let search = PairSearch::new(&piece, seed, control)?;
-    let inner = Vec::from_iter(piece.graph.nodes().filter(|&node| piece.may_be_inner(node)));
+    let search =
+        PairSearch::between(&piece, population.as_ref().map(|own| own.ends), seed, control)?;
     let nodes = graph.node_count();
-    let goal = Goal { guarantee, inner, scale: nodes as f64 / (nodes - 2) as f64 };
-    let mut rounds = Rounds { graph, search: &search, bid, deadline: after(1.0), control };
+    let scales: Vec<f64> = match &population {
+        None => vec![nodes as f64 / (nodes - 2) as f64; nodes],
+        Some(Population { ends, trips_of_others }) => {
+            let all: f64 = ends.iter().map(|weights| weights.iter().sum::<f64>()).product();
+            let others = piece.members.iter().map(|&node| trips_of_others[node as usize]);
+            others.map(|trips| if trips > 0.0 { all / trips } else { 0.0 }).collect()
+        }
+    };
+    let may_be_inner = |node: u32| piece.may_be_inner(node) && scales[node as usize] > 0.0;
+    let goal = Goal {
+        guarantee,
+        inner: piece.graph.nodes().filter(|&node| may_be_inner(node)).collect(),
+        scales: &scales,
+    };
+    let mut rounds = Rounds { search: &search, bid, deadline: after(1.0), control };
 
     let mut favourites = Vec::new();
     if let Some(share) = guarantee.relative_error {
         let mut pilot = PairSample::pilot(&search);
         let wanted = |pilot: &PairSample| goal.pilot_units(pilot, share);
-        if let Some(plan) = rounds.draw(&mut pilot, wanted, PILOT_SHARE, after(PILOT_SHARE))? {
-            return Ok(Answer::Exact(plan));
+        if let Some(exact) = rounds.draw(&mut pilot, wanted, PILOT_SHARE, after(PILOT_SHARE))? {
+            return Ok(exact);
         }
         favourites = goal.favourites(&pilot, share);
     }
     let intervals = Intervals::new(nodes, guarantee.confidence, &favourites, goal.top());
     let mut sample = PairSample::new(&search);
     let wanted = |sample: &PairSample| goal.units(sample, &intervals);
-    if let Some(plan) = rounds.draw(&mut sample, wanted, 1.0, after(1.0))? {
-        return Ok(Answer::Exact(plan));
+    if let Some(exact) = rounds.draw(&mut sample, wanted, 1.0, after(1.0))? {
+        return Ok(exact);
     }
 
     let interval = |&node: &u32| {
         let [mean, variance] = sample.moments(node as usize);
-        let radius = match piece.may_be_inner(node) {
+        let radius = match may_be_inner(node) {
             true => intervals.radius_of(node, variance, sample.size()),
             false => 0.0,
         };
-        let [score, low, high] =
-            [mean, mean - radius, mean + radius].map(|it| (goal.scale * it).clamp(0.0, 1.0));
+        let [score, low, high] = [mean, mean - radius, mean + radius]
+            .map(|it| (scales[node as usize] * it).clamp(0.0, 1.0));
         (score, (low, high))
     };
     let (values, (lows, highs)) = inverse(&piece.members).par_iter().map(interval).unzip();
@@ -97,8 +118,8 @@ struct Goal<'a> {
     guarantee: &'a Guarantee,
     /// The nodes that a path may pass through. The others' score is known to be 0.
     inner: Vec<u32>,
-    /// From a mean over all ordered pairs to one over the pairs of other nodes.
-    scale: f64,
+    /// For each node, from a mean over all ordered pairs to one over the pairs of other nodes.
+    scales: &'a [f64],
 }
 
 impl Goal<'_> {
@@ -108,7 +129,7 @@ impl Goal<'_> {
 
     /// The best `count` inner nodes and those that tie with the last, in no order.
     fn best(&self, sample: &PairSample, count: usize) -> Vec<u32> {
-        let sum = |node: &u32| sample.sums[*node as usize][0];
+        let sum = |node: &u32| self.scales[*node as usize] * sample.sums[*node as usize][0];
         let mut sums = Vec::from_iter(self.inner.iter().map(sum));
         let Some(last) = count.min(sums.len()).checked_sub(1) else { return Vec::new() };
         let least = *sums.select_nth_unstable_by(last, |a, b| b.total_cmp(a)).1 * (1.0 - 1e-6);
@@ -148,15 +169,16 @@ impl Goal<'_> {
         };
         let variances = self.inner.iter().map(|&node| sample.moments(node as usize)[1]);
         let variance = variances.fold(0.0, f64::max);
-        let for_all = least_for(&|size| {
-            self.scale * intervals.radius(variance, size) <= self.guarantee.error
-        });
+        let scale = self.inner.iter().map(|&node| self.scales[node as usize]).fold(0.0, f64::max);
+        let for_all =
+            least_for(&|size| scale * intervals.radius(variance, size) <= self.guarantee.error);
         let Some(share) = self.guarantee.relative_error else { return for_all };
         let needed = |node: u32| match sample.moments(node as usize) {
             [0.0, _] => unseen_units(sample),
             // An estimate above 1 is shown as 1.
             [mean, variance] => least_for(&|size| {
-                intervals.radius_of(node, variance, size) <= share * mean.min(self.scale.recip())
+                intervals.radius_of(node, variance, size)
+                    <= share * mean.min(self.scales[node as usize].recip())
             }),
         };
         let needed = self.best(sample, self.top()).into_par_iter().map(needed).max().unwrap_or(0);
@@ -177,7 +199,6 @@ fn most_next_units(sample: &PairSample) -> usize {
 }
 
 struct Rounds<'a> {
-    graph: &'a Adjacency,
     search: &'a PairSearch<'a>,
     bid: Option<Bid<'a>>,
     /// Of the whole run.
@@ -187,14 +208,14 @@ struct Rounds<'a> {
 
 impl Rounds<'_> {
     /// Grows the sample, which is about this `share` of the work, to the size that is `wanted`.
-    /// Returns the plan for the exact scores if that turns out cheaper.
+    /// Returns early if the exact scores turn out cheaper.
     fn draw(
         &mut self,
         sample: &mut PairSample,
         wanted: impl Fn(&PairSample) -> usize,
         share: f64,
         deadline: Option<Instant>,
-    ) -> Result<Option<Plan>> {
+    ) -> Result<Option<Answer>> {
         let control = self.control;
         let rehearsal_end = control.is_rehearsal().then(|| Instant::now() + REHEARSAL_TIME);
         let is_past = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
@@ -209,12 +230,11 @@ impl Rounds<'_> {
             if let (None, Some(bid)) = (saved, &mut self.bid) {
                 let rest = (wanted - sample.units) as f64 * self.search.unit_cost / share;
                 if let Some(plan) = bid.under(rest.min(price::surely_done_by(self.deadline)))? {
-                    return Ok(Some(plan));
+                    return Ok(Some(Answer::Exact(Some(plan))));
                 }
             }
             if wanted > MOST_UNITS && sample.units > 0 && deadline.is_none() {
-                let control = &control.holding(sample.bytes());
-                return Planner::new(self.graph, control)?.plan(Measure::NodeBetweenness).map(Some);
+                return Ok(Some(Answer::Exact(None)));
             }
             if is_past(rehearsal_end) {
                 // Only its time counts, and the pairs that were really drawn keep their meaning.

@@ -31,7 +31,7 @@ const USUAL_PAIR_UNITS: usize = USUAL_SOURCES * PAIRS_A_SOURCE / pairs::UNIT;
 /// Up to this size nothing costs time, and whoever asks for a sample wants to see one.
 const TOY_NODES: usize = 64;
 /// Of a time limit. Distances converge much faster than betweenness.
-const DISTANCES_SHARE: f64 = 0.15;
+pub(in crate::centrality) const DISTANCES_SHARE: f64 = 0.15;
 
 /// The path measures.
 pub(in crate::centrality) fn spend(
@@ -117,9 +117,12 @@ pub(in crate::centrality) fn spend(
 }
 
 /// Exact scores in the form of estimates.
-fn without_error(mut scores: Scores) -> Scores {
+pub(in crate::centrality) fn without_error(mut scores: Scores) -> Scores {
     for column in &mut scores.columns {
-        column.companions.push((Companion::Error, vec![0.0; column.values.len()]));
+        // A gap among the scores is one among the errors.
+        column
+            .companions
+            .push((Companion::Error, column.values.iter().map(|value| 0.0 * value).collect()));
         column.samples = Some(column.values.len());
     }
     scores

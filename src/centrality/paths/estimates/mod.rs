@@ -5,6 +5,6 @@ pub(in crate::centrality) mod budget;
 pub(in crate::centrality) mod guarantee;
 mod intervals;
 mod pairs;
-mod sampled;
+pub(in crate::centrality) mod sampled;
 #[cfg(test)]
 mod tests;

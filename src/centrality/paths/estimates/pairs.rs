@@ -1,4 +1,4 @@
-//! Betweenness from a uniform sample of ordered pairs of nodes, drawn with replacement.
+//! Betweenness from a sample of ordered pairs of nodes, drawn with replacement.
 //!
 //! Each inner node gets its exact share of a pair's shortest paths, a number from 0 to 1 whose mean
 //! over all pairs is the node's betweenness over their number. That varies less than one drawn
@@ -7,13 +7,15 @@
 use std::time::Instant;
 
 use rand::RngExt;
+use rand::distr::weighted::WeightedIndex;
 
 use crate::centrality::paths::reductions::pieces::Piece;
 use crate::compute::meeting::{Meeting, Ways};
 use crate::compute::price::Cost;
 use crate::compute::sweep::{Cut, Part, Sweep};
+use crate::error::error;
 use crate::random::seeded;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// Pairs in one unit of work. A unit's pairs follow from the seed and its number alone.
 pub(super) const UNIT: usize = 256;
@@ -25,6 +27,8 @@ const PROBED_PAIRS: usize = 32;
 pub(super) struct PairSearch<'a> {
     pub piece: &'a Piece,
     ways: Ways<'a>,
+    /// Draw the origin and the destination, unless all pairs are equally likely.
+    ends: Option<[WeightedIndex<f64>; 2]>,
     seed: u64,
     /// Judged by a few pairs that are no part of any sample.
     pub unit_cost: Cost,
@@ -33,10 +37,26 @@ pub(super) struct PairSearch<'a> {
 impl<'a> PairSearch<'a> {
     /// The piece must have at least two nodes.
     pub fn new(piece: &'a Piece, seed: u64, control: &Control) -> Result<Self> {
+        Self::between(piece, None, seed, control)
+    }
+
+    /// Draws each end by the `weights` of the whole graph's nodes. A pair of equal ends has no path.
+    pub fn between(
+        piece: &'a Piece,
+        weights: Option<[&[f64]; 2]>,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Self> {
         let ways = Ways::new(&piece.graph, piece.incoming());
-        let search = Self { piece, ways, seed, unit_cost: 0.0 };
+        let urn = |weights: &[f64]| {
+            WeightedIndex::new(piece.members.iter().map(|&node| weights[node as usize]))
+                .map_err(|cause| error!(Failed, "internal error in drawing pairs: {cause}"))
+        };
+        let ends = weights
+            .map(|[origins, destinations]| Ok::<_, Error>([urn(origins)?, urn(destinations)?]));
+        let search = Self { piece, ways, ends: ends.transpose()?, seed, unit_cost: 0.0 };
         let mut meeting = Meeting::default();
-        for ends in search.pairs(u64::MAX).take(PROBED_PAIRS) {
+        for ends in search.pairs(u64::MAX, PROBED_PAIRS) {
             control.check()?;
             meeting.share_paths(&search.ways, ends, |_, _| {});
         }
@@ -47,14 +67,18 @@ impl<'a> PairSearch<'a> {
         self.piece.bytes() + self.ways.bytes()
     }
 
-    fn pairs(&self, stream: u64) -> impl Iterator<Item = [u32; 2]> + use<> {
+    fn pairs(&self, stream: u64, count: usize) -> impl Iterator<Item = [u32; 2]> {
         let size = self.piece.graph.node_count() as u32;
         let mut random = seeded(self.seed);
         random.set_stream(stream);
-        std::iter::repeat_with(move || {
+        let draws = std::iter::repeat_with(move || {
+            if let Some(ends) = &self.ends {
+                return ends.each_ref().map(|urn| random.sample(urn) as u32);
+            }
             let from = random.random_range(0..size);
             [from, (from + random.random_range(1..size)) % size]
-        })
+        });
+        draws.take(count).filter(|[from, to]| from != to)
     }
 }
 
@@ -141,7 +165,7 @@ impl<'a> PairSample<'a> {
         let partial = sweep.run(control, |Workspace { meeting, sums }: &mut Workspace, unit| {
             sums.resize(size, [0.0; 2]);
             let mut touched = Vec::new();
-            for ends in search.pairs(purpose.stream(start + unit)).take(UNIT) {
+            for ends in search.pairs(purpose.stream(start + unit), UNIT) {
                 control.check()?;
                 meeting.share_paths(&search.ways, ends, |node, share| {
                     let own = &mut sums[node as usize];

@@ -19,6 +19,7 @@ use super::budget::USUAL_SOURCES;
 use super::pairs::PairSample;
 use crate::centrality::betweenness::{self, Goal, Request};
 use crate::centrality::closeness::{self, DistanceMetric, Distances};
+use crate::centrality::paths::exact::others;
 use crate::centrality::paths::layout::{Measure, SEARCH_UNIT};
 use crate::centrality::paths::planner::{Planner, SourceSample};
 use crate::centrality::paths::reductions::pieces::Piece;
@@ -31,7 +32,7 @@ use crate::random::seeded;
 use crate::{Control, Result};
 
 /// An error below this share of its score is rounding.
-const NO_SPREAD: f64 = 1e-7;
+pub(in crate::centrality) const NO_SPREAD: f64 = 1e-7;
 
 const DISTANCES: Measure = Measure::Distances { reciprocals: true };
 
@@ -178,7 +179,9 @@ impl Sampler {
         )?;
 
         let estimate = |node: usize| match &exact[node] {
-            Some(distances) => [options.by_distance(metric, distances, graph.node_count()), 0.0],
+            Some(distances) => {
+                [options.by_distance(metric, distances, others(graph.node_count())), 0.0]
+            }
             None => {
                 let others =
                     Sample::new(pivots.len() - usize::from(is_pivot[node]), graph.node_count() - 1);
@@ -232,6 +235,7 @@ impl Sampler {
             places.par_iter().map(|&node| estimate(node as usize).into()).unzip::<f64, f64, _, _>();
         Column {
             metric,
+            radius: None,
             values,
             companions: vec![(Companion::Error, errors)],
             samples: Some(sample.size as usize),

@@ -26,7 +26,9 @@ fn social(size: u32) -> Graph {
 
 /// With no exact scores to fall back on.
 fn estimated(graph: &Graph, guarantee: &Guarantee, seed: u64) -> Scores {
-    match bounded::estimate(&graph.adjacency, guarantee, seed, None, &Control::default()).unwrap() {
+    match bounded::estimate(&graph.adjacency, None, guarantee, seed, None, &Control::default())
+        .unwrap()
+    {
         Answer::Estimates(column) => vec![column].into(),
         Answer::Exact(_) => panic!("the sample grew without end"),
     }
@@ -167,7 +169,8 @@ fn best_scores_that_no_path_passes_end_the_sampling() {
     let triangles = (0..3000).map(|node| (node, node / 3 * 3 + (node + 1) % 3));
     let graph = graph_of(3000, false, None, triangles.map(|(from, to)| (from, to, 1.0)));
     let guarantee = Guarantee { relative_error: Some(0.1), error: 1.0, ..Guarantee::default() };
-    let answer = bounded::estimate(&graph.adjacency, &guarantee, 1, None, &Control::default());
+    let answer =
+        bounded::estimate(&graph.adjacency, None, &guarantee, 1, None, &Control::default());
     assert!(matches!(answer, Ok(Answer::Exact(_))));
 }
 

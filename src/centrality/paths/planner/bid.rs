@@ -16,6 +16,7 @@ enum Knowledge {
 
 pub(in crate::centrality) struct Bid<'a> {
     graph: &'a Adjacency,
+    ends: Option<[&'a [f64]; 2]>,
     measure: Measure,
     control: &'a Control,
     knowledge: Knowledge,
@@ -23,12 +24,16 @@ pub(in crate::centrality) struct Bid<'a> {
 
 impl<'a> Bid<'a> {
     pub fn new(graph: &'a Adjacency, measure: Measure, control: &'a Control) -> Self {
-        Self { graph, measure, control, knowledge: Knowledge::None }
+        Self { graph, ends: None, measure, control, knowledge: Knowledge::None }
+    }
+
+    pub fn between(self, origins: &'a [f64], destinations: &'a [f64]) -> Self {
+        Self { ends: Some([origins, destinations]), ..self }
     }
 
     /// The plan, if it costs less than `ceiling` and keeps within the memory limit.
     pub fn under(&mut self, ceiling: Cost) -> Result<Option<Plan>> {
-        let Self { graph, measure, control, .. } = *self;
+        let Self { graph, ends, measure, control, .. } = *self;
         let (nodes, arcs, is_weighted) =
             (graph.node_count(), graph.heads.len(), graph.weights.is_some());
         // With so few cycles, the reductions are likely to leave next to nothing.
@@ -40,11 +45,13 @@ impl<'a> Bid<'a> {
         }
         let mut draft = None;
         if let Knowledge::None = self.knowledge {
-            let first = draft.insert(Planner::without_pruning(graph, control).draft(measure)?);
+            let first = draft.insert(
+                Planner { ends, ..Planner::without_pruning(graph, control) }.draft(measure)?,
+            );
             self.knowledge = Knowledge::Guess(first.guess());
         }
         if matches!(self.knowledge, Knowledge::Guess(guess) if guess < DOUBT * ceiling) {
-            let planner = Planner::new(graph, control)?;
+            let planner = Planner { ends, ..Planner::new(graph, control)? };
             let draft =
                 draft.filter(|_| !planner.is_pruned).map_or_else(|| planner.draft(measure), Ok)?;
             self.knowledge = Knowledge::Plan(draft.finish(control)?);

@@ -39,8 +39,11 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(planner: &Planner, measure: Measure) -> Result<Self> {
-        let Planner { graph, is_pruned, forced, control } = planner;
-        let (pieces, remainder) = reduce(graph, measure);
+        let Planner { graph, is_pruned, ends, forced, control } = planner;
+        let (pieces, remainder) = match ends {
+            Some(ends) => (pieces::between(graph, *ends), Remainder::None),
+            None => reduce(graph, measure),
+        };
         // Each piece is held twice for a while: as it was cut, and as its kernel numbers it.
         let control = &control.holding(2 * pieces.iter().map(Piece::bytes).sum::<u64>());
         let survey =

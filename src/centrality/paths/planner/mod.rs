@@ -37,6 +37,8 @@ use crate::{Control, Result};
 pub(in crate::centrality) struct Planner<'a> {
     graph: Cow<'a, Adjacency>,
     is_pruned: bool,
+    /// Each node's weight as an origin and as a destination, unless all pairs count.
+    ends: Option<[&'a [f64]; 2]>,
     /// Tests give this kernel every piece that it is right for.
     forced: Option<Kernel>,
     control: Control,
@@ -55,14 +57,19 @@ impl<'a> Planner<'a> {
         Self {
             graph: Cow::Borrowed(graph),
             is_pruned: false,
+            ends: None,
             forced: None,
             control: control.clone(),
         }
     }
 
+    pub fn between(self, origins: &'a [f64], destinations: &'a [f64]) -> Self {
+        Self { ends: Some([origins, destinations]), ..self }
+    }
+
     /// The cheapest plan, unless an earlier release has saved a part of the work.
     pub fn plan(&self, measure: Measure) -> Result<Plan> {
-        match released::plan(&self.graph, measure, &self.control) {
+        match released::plan(&self.graph, measure, &self.control).filter(|_| self.ends.is_none()) {
             Some(plan) => Ok(plan),
             None => self.draft(measure)?.finish(&self.control),
         }

@@ -46,9 +46,9 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    /// For the search that measures only the nodes that can be among the best.
-    pub(in crate::centrality) fn of_pruned_searches(measure: Measure, nodes: usize) -> Self {
-        let kernels = [("top-only".into(), Load { pieces: 1, nodes })].into();
+    /// For a kernel that takes the whole graph, and needs no planner.
+    pub(in crate::centrality) fn of_kernel(kernel: &str, measure: Measure, nodes: usize) -> Self {
+        let kernels = [(kernel.into(), Load { pieces: 1, nodes })].into();
         Self { measure: measure.name().into(), reductions: Vec::new(), kernels }
     }
 }

@@ -39,6 +39,8 @@ pub(super) struct Survey {
     pub chain_searches: Option<usize>,
     is_connected: bool,
     is_tree: bool,
+    counts_all_pairs: bool,
+    has_uneven_masses: bool,
 }
 
 impl Survey {
@@ -67,6 +69,8 @@ impl Survey {
             chain_searches: (is_even && arcs < 4 * nodes).then(|| cover(graph).search_count()),
             is_connected,
             is_tree: is_connected && arcs < 2 * nodes && edges() < nodes,
+            counts_all_pairs: piece.demands.is_none(),
+            has_uneven_masses: piece.has_uneven_masses(),
         }
     }
 
@@ -83,6 +87,8 @@ impl Survey {
         let longest = self.nodes as f64 * most;
         match kernel {
             Kernel::Singles => true,
+            Kernel::Tree | Kernel::Chains | Kernel::PairsOnce if !self.counts_all_pairs => false,
+            Kernel::Layers if self.has_uneven_masses && !counts_paths => false,
             // The other undirected pieces have masses. Exponentials need room on both sides.
             Kernel::Tree => {
                 let has_reciprocals = measure == Measure::Distances { reciprocals: true };

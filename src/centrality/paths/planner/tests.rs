@@ -2,147 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use rand::RngExt;
 use rayon::prelude::*;
 
 use super::*;
 use crate::centrality::{self, Metric, Options};
-use crate::compute::checker::{AllPairs, assert_close, graph_of};
+use crate::compute::checker::{AllPairs, assert_close, assert_close_in, graph_of};
 use crate::compute::price;
+use crate::compute::shapes_for_tests::{
+    DIRECTIONS, Direction, Lengths, Shape, family, graph, weights,
+};
 use crate::graph::{Graph, WeightKind};
-use crate::random::seeded;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Shape {
-    Path,
-    Ring,
-    Star,
-    HubWithArms,
-    RandomTree,
-    Citations,
-    Layers,
-    Grid,
-    Roads,
-    Random,
-    Cliques,
-    Scattered,
-}
-
-const SHAPES: [Shape; 12] = {
-    use Shape::*;
-    [
-        Path,
-        Ring,
-        Star,
-        HubWithArms,
-        RandomTree,
-        Citations,
-        Layers,
-        Grid,
-        Roads,
-        Random,
-        Cliques,
-        Scattered,
-    ]
-};
-
-impl Shape {
-    fn edges(self, size: u32, seed: u64) -> Vec<[u32; 2]> {
-        let random = &mut seeded(seed);
-        let mut below = |end: u32| random.random_range(0..end);
-        let mut edges = Vec::<[u32; 2]>::new();
-        for node in 1..size {
-            let layer = node / size.div_ceil(4) * size.div_ceil(4);
-            let heads = match self {
-                Self::Path => vec![node - 1],
-                Self::Ring if node == 1 => vec![],
-                Self::Ring => vec![node - 1],
-                Self::Star => vec![0],
-                Self::HubWithArms => vec![if node % 2 == 0 { node - 1 } else { 0 }],
-                Self::RandomTree => vec![below(node)],
-                Self::Citations if edges.is_empty() => vec![0],
-                Self::Citations => Vec::from(
-                    [(); 2].map(|()| edges[below(edges.len() as u32) as usize][below(2) as usize]),
-                ),
-                Self::Layers if layer == 0 => vec![],
-                Self::Layers => Vec::from([(); 3].map(|()| layer - 1 - below(size.div_ceil(4)))),
-                Self::Grid => node
-                    .checked_sub(7)
-                    .into_iter()
-                    .chain((node % 7 > 0).then(|| node - 1))
-                    .collect(),
-                Self::Roads if below(9) == 0 => vec![node - 1, below(node)],
-                Self::Roads => vec![if below(9) == 0 { below(node) } else { node - 1 }],
-                Self::Random => vec![below(size), below(size), below(size)],
-                Self::Cliques => ((node - 1) / 6 * 6..node).collect(),
-                Self::Scattered => {
-                    (0..below(3)).map(|_| node / 9 * 9 + below(node % 9 + 1)).collect()
-                }
-            };
-            edges.extend(heads.into_iter().map(|head| [node, head]));
-        }
-        edges.extend((self == Self::Ring).then_some([1, size - 1]));
-        edges
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Direction {
-    None,
-    Along,
-    Against,
-    /// Either way, or both.
-    Mixed,
-}
-
-const DIRECTIONS: [Direction; 4] =
-    [Direction::None, Direction::Along, Direction::Against, Direction::Mixed];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Lengths {
-    None,
-    Equal,
-    Few,
-    /// Paths tie often, and inexactly.
-    Tenths,
-    Real,
-    SixDecades,
-    Huge,
-    /// 1e8 and 1e-8. No two programs agree on which such paths tie, so only distances are checked.
-    FarApart,
-}
-
-const LENGTHS: [Lengths; 8] = {
-    use Lengths::*;
-    [None, Equal, Few, Tenths, Real, SixDecades, Huge, FarApart]
-};
-
-fn graph(shape: Shape, direction: Direction, lengths: Lengths, size: u32, seed: u64) -> Graph {
-    let random = &mut seeded(!seed);
-    let mut arcs = Vec::new();
-    for [from, to] in shape.edges(size, seed) {
-        let ways = match direction {
-            Direction::None | Direction::Along => 0..1,
-            Direction::Against => 1..2,
-            Direction::Mixed => [0..1, 1..2, 0..2, 0..2][random.random_range(0..4)].clone(),
-        };
-        for way in ways {
-            let length = match lengths {
-                Lengths::None => 1.0,
-                Lengths::Equal => 0.05,
-                Lengths::Few => f64::from(random.random_range(1..4)),
-                Lengths::Tenths => f64::from(random.random_range(5..30)) / 10.0,
-                Lengths::Real => random.random_range(0.01..1.0),
-                Lengths::SixDecades => 10_f64.powf(random.random_range(-3.0..3.0)),
-                Lengths::Huge => random.random_range(1e60..3e60),
-                Lengths::FarApart => [1e8, 1e-8][random.random_range(0..2)],
-            };
-            arcs.push([(from, to, length), (to, from, length)][way]);
-        }
-    }
-    let kind = (lengths != Lengths::None).then_some(WeightKind::Length);
-    graph_of(size, direction != Direction::None, kind, arcs)
-}
 
 const CLOSENESS: Measure = Measure::Distances { reciprocals: false };
 const HARMONIC: Measure = Measure::Distances { reciprocals: true };
@@ -198,12 +67,6 @@ fn check(
         }
     }
     ran
-}
-
-fn family() -> Vec<(Shape, Direction, Lengths)> {
-    let of_shape =
-        |shape| DIRECTIONS.into_iter().flat_map(move |way| LENGTHS.map(|it| (shape, way, it)));
-    SHAPES.into_iter().flat_map(of_shape).collect()
 }
 
 #[test]
@@ -311,4 +174,54 @@ fn a_memory_limit_refuses_where_the_lean_kernel_would_take_far_longer() {
     let plan = planner.plan(Measure::Distances { reciprocals: true }).unwrap();
     assert_eq!(kernels(&plan), ["tree"]);
     assert!(plan.distances(&control).is_err_and(|error| error.to_string().contains("memory")));
+}
+
+#[test]
+fn every_kernel_that_takes_origins_and_destinations_matches_the_definitions() {
+    let one = |(seed, (shape, direction, lengths)): (usize, _)| {
+        let graph =
+            &graph(shape, direction, lengths, 70 + 5 * (seed as u32 % 7), seed as u64).adjacency;
+        let [origins, destinations] =
+            [seed, seed / 3].map(|seed| weights(graph.node_count(), seed as u64));
+        let truth = AllPairs::of(graph).between(&origins, &destinations, f64::INFINITY);
+        let (control, mut ran) = (&Control::default(), Vec::new());
+        let measures = [Measure::NodeBetweenness, Measure::EdgeBetweenness, HARMONIC];
+        for measure in
+            measures.into_iter().filter(|it| !it.counts_paths() || lengths != Lengths::FarApart)
+        {
+            let truth = match measure {
+                Measure::NodeBetweenness => truth.betweenness(graph),
+                Measure::EdgeBetweenness => truth.edge_betweenness(graph),
+                _ => truth.distance_sums().concat(),
+            };
+            for forced in Kernel::ALL {
+                let planner =
+                    Planner { forced: Some(forced), ..Planner::new(graph, control).unwrap() };
+                let plan = planner.between(&origins, &destinations).plan(measure).unwrap();
+                if !kernels(&plan).contains(&forced.name().into()) {
+                    continue;
+                }
+                let found = match measure {
+                    Measure::NodeBetweenness => plan.betweenness(control).unwrap(),
+                    Measure::EdgeBetweenness => plan.edge_betweenness(graph, control).unwrap(),
+                    _ => (plan.distances(control).unwrap().iter().zip(&destinations))
+                        .flat_map(|(own, &weight)| {
+                            [own.count, own.sum, own.reciprocals]
+                                .map(|sum| sum * f64::from(weight > 0.0))
+                        })
+                        .collect(),
+                };
+                assert_close_in(
+                    &format!("{shape:?} {direction:?} {lengths:?} {measure:?} {forced:?}"),
+                    &found,
+                    &truth,
+                );
+                ran.push(forced);
+            }
+        }
+        ran
+    };
+    let ran: BTreeSet<_> = family().into_par_iter().enumerate().flat_map_iter(one).collect();
+    let missing = Vec::from_iter(Kernel::ALL.into_iter().filter(|kernel| !ran.contains(kernel)));
+    assert_eq!(missing, [Kernel::Tree, Kernel::Chains, Kernel::PairsOnce]);
 }

@@ -23,7 +23,24 @@ pub(crate) struct Piece {
     pub members: Vec<u32>,
     /// How many nodes of the whole graph each node stands for, itself included.
     pub masses: Vec<f64>,
+    /// Set where only some pairs count. The masses are then the nodes' weights as origins.
+    pub demands: Option<Demands>,
     pub lengths: LengthRange,
+}
+
+pub(crate) struct Demands {
+    /// Each node's weight as a destination.
+    pub weights: Vec<f64>,
+    /// Whether the masses, and these weights, are not all 0 or 1.
+    pub has_uneven_masses: bool,
+    pub is_uneven: bool,
+}
+
+impl Demands {
+    /// Those of these nodes.
+    pub fn of(&self, nodes: &[u32]) -> Self {
+        Self { weights: nodes.iter().map(|&node| self.weights[node as usize]).collect(), ..*self }
+    }
 }
 
 impl Piece {
@@ -45,7 +62,8 @@ impl Piece {
         masses: Vec<f64>,
         lengths: LengthRange,
     ) -> Self {
-        Self { reverse: graph.directed.then(|| graph.reversed()), graph, members, masses, lengths }
+        let reverse = graph.directed.then(|| graph.reversed());
+        Self { reverse, graph, members, masses, demands: None, lengths }
     }
 
     /// Whether the piece is surely a single component or block.
@@ -61,7 +79,8 @@ impl Piece {
     pub fn renumbered(&self, order: &[u32]) -> Self {
         let members = order.iter().map(|&node| self.members[node as usize]).collect();
         let masses = order.iter().map(|&node| self.masses[node as usize]).collect();
-        Self::new(self.graph.renumbered(order), members, masses)
+        let demands = self.demands.as_ref().map(|demands| demands.of(order));
+        Self { demands, ..Self::new(self.graph.renumbered(order), members, masses) }
     }
 
     /// Numbers the nodes by falling degree: hubs share cache lines, and consecutive rows have equal
@@ -72,9 +91,18 @@ impl Piece {
         self.renumbered(&order)
     }
 
-    /// The nodes that an arc leaves.
+    /// Whether a path that counts can start at the node.
+    pub fn is_source(&self, node: u32) -> bool {
+        self.graph.degree(node) > 0 && self.masses[node as usize] > 0.0
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = u32> {
-        self.graph.nodes().filter(|&node| self.graph.degree(node) > 0)
+        self.graph.nodes().filter(|&node| self.is_source(node))
+    }
+
+    /// Whether the masses may be any numbers, and not only counts of nodes.
+    pub fn has_uneven_masses(&self) -> bool {
+        self.demands.as_ref().is_some_and(|demands| demands.has_uneven_masses)
     }
 
     /// The graph without its directions.
@@ -85,19 +113,15 @@ impl Piece {
         }
     }
 
-    /// False for a node that no path can pass through.
     pub fn may_be_inner(&self, node: u32) -> bool {
-        match (self.incoming().neighbours(node), self.graph.neighbours(node)) {
-            ([], _) | (_, []) => false,
-            ([from], [to]) => from != to,
-            _ => true,
-        }
+        self.graph.may_be_inner(self.incoming(), node)
     }
 
     pub fn bytes(&self) -> u64 {
         let nodes = self.graph.node_count();
         let graph = price::graph_bytes(nodes, self.graph.heads.len(), self.graph.weights.is_some());
-        (1 + u64::from(self.graph.directed)) * graph + 12 * nodes as u64
+        (1 + u64::from(self.graph.directed)) * graph
+            + if self.demands.is_some() { 20 } else { 12 } * nodes as u64
     }
 }
 
@@ -181,6 +205,22 @@ pub(crate) fn components(graph: &Adjacency, mass: impl Fn(u32) -> f64) -> Vec<Pi
         packer.add(component, &mass);
     }
     packer.finish()
+}
+
+/// Those components that have an origin and a destination, with the weights of both.
+pub(crate) fn between(graph: &Adjacency, [origins, destinations]: [&[f64]; 2]) -> Vec<Piece> {
+    let is_uneven = |weights: &[f64]| weights.iter().any(|&weight| weight != 0.0 && weight != 1.0);
+    let all = Demands {
+        weights: destinations.to_vec(),
+        has_uneven_masses: is_uneven(origins),
+        is_uneven: is_uneven(destinations),
+    };
+    let mut pieces = components(graph, |node| origins[node as usize]);
+    pieces.retain_mut(|piece| {
+        let demands = piece.demands.insert(all.of(&piece.members));
+        demands.weights.iter().any(|&weight| weight > 0.0) && piece.sources().next().is_some()
+    });
+    pieces
 }
 
 /// Where each piece's sums start when they stand side by side, and after those the total width.

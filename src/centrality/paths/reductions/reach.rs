@@ -52,7 +52,10 @@ impl Cutter {
         order.iter().for_each(|&node| numbers[node as usize] = OUTSIDE);
         self.cost += price::CUTTING.over(order.len(), graph.heads.len());
         let masses = order.iter().map(|&node| piece.masses[node as usize]).collect();
-        (Piece::with_lengths(graph, order, masses, piece.lengths), sources)
+        let demands = piece.demands.as_ref().map(|demands| demands.of(&order));
+        let mut cut = Piece::with_lengths(graph, order, masses, piece.lengths);
+        cut.demands = demands;
+        (cut, sources)
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod labels;
 mod layout;
 pub(crate) mod matrix;
 mod neo4j;
+pub(crate) mod node_list;
 pub(crate) mod nodes;
 mod preamble;
 mod rows;

@@ -6,6 +6,7 @@ use crate::Result;
 
 use crate::error::{ensure, error};
 
+use crate::graph::condition::Condition;
 use crate::graph::{WeightKind, WeightMeaning};
 use crate::job::choices::{Command, Engine, OutputFormat};
 use crate::job::plan::{EMBEDDING, Plan, SIMILARITY, Source, Task};
@@ -92,12 +93,20 @@ pub(super) fn plan_heir(
         read.plan.source.options_mut().set_weight_meaning(WeightMeaning::BOTH);
     }
 
+    let tested = settle_conditions(&mut plan, &mut ancestors);
+    let inherited = ancestors.0[0].plan.outputs.heading.conditions.iter().cloned();
+    let pairs = ancestors.0[0].plan.task.finds_pairs().then(|| "edges: the similar pairs".into());
+    let kept = keep.iter().map(|keep| format!("keep: {keep}"));
+    plan.outputs.heading.conditions.splice(..0, inherited.chain(pairs).chain(kept));
     let named = [
+        ("origin-weight", spec.asking.origin_weight.as_ref()),
+        ("destination-weight", spec.asking.destination_weight.as_ref()),
         ("keep", keep.as_ref().map(|keep| &keep.name)),
         ("cluster-property", spec.ranking.cluster_property.as_ref()),
         ("previous-property", spec.nightly.previous_property.as_ref()),
     ];
     let attributes = spec.clustering.attributes.iter().map(|name| ("attributes", Some(name)));
+    let attributes = attributes.chain(tested.iter().map(|(key, name)| (*key, Some(name))));
     let mut stored = Vec::new();
     for (key, name) in
         named.into_iter().chain(attributes).filter_map(|(key, name)| Some((key, name?)))
@@ -171,6 +180,29 @@ pub(super) fn plan_heir(
     })
 }
 
+/// Has the database test a condition, unless that names a result of an earlier step or the graph is a
+/// file's. Returns the attributes that are then tested in memory, each with its key.
+fn settle_conditions(plan: &mut Plan, ancestors: &mut Ancestors) -> Vec<(&'static str, String)> {
+    let is_file = plan.source.neo4j().is_none();
+    let mut tested = Vec::new();
+    for choice in plan.question.choices_mut() {
+        let Some(Ok(condition)) = choice.condition.as_deref().map(Condition::parse) else {
+            continue;
+        };
+        let names = Vec::from_iter(condition.tests().into_iter().map(|(name, _)| name.to_owned()));
+        let is_result =
+            |name: &String| ancestors.0.iter().any(|step| result_named(&step.plan, name).is_some());
+        choice.is_met_in_memory = is_file || names.iter().any(is_result);
+        let key = choice.part.flags()[2].trim_start_matches('-');
+        tested
+            .extend(names.into_iter().filter(|_| choice.is_met_in_memory).map(|name| (key, name)));
+    }
+    if let Some(Source::Neo4j(read)) = ancestors.0.last_mut().map(|root| &mut root.plan.source) {
+        read.wanted.keeps_node_ids |= !plan.question.conditions().is_empty();
+    }
+    tested
+}
+
 /// The `stored` attributes, each with its key, are as the first of these steps read them.
 fn refuse_outdated(stored: &[(&str, &String)], since: &[StepPlan]) -> Result<()> {
     for ((key, name), step) in
@@ -199,6 +231,7 @@ fn refuse_source_keys(spec: &JobSpec, root: &JobSpec, has_pairs: bool) -> Result
     let weight = if has_pairs { Some(SIMILARITY) } else { root.reading.weight.as_deref() };
     let is_allowed = |key: &str| match key {
         "directed" | "undirected" => true,
+        "param" => spec.node_conditions().next().is_some(),
         "max-hub" => spec.command == Command::Similar,
         "weight" => spec.reading.weight.as_deref() == weight,
         "weight-as" if has_pairs => spec.source.weight_as == Some(WeightKind::Strength),
@@ -241,6 +274,7 @@ fn plan_on(
         }
         Source::Neo4j(source) => {
             source.wanted = rooted.wanted(&task, source.wanted.options.clone(), write.as_ref());
+            source.selection.parameters.extend(spec.source.parameters()?);
             (source.import, source.write) = (None, write);
         }
     }

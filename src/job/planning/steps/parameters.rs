@@ -28,6 +28,7 @@ fn uses(spec: &JobSpec, cypher: Option<&String>, name: &str) -> bool {
     texts
         .into_iter()
         .flatten()
+        .chain(spec.node_conditions())
         .chain(cypher)
         .flat_map(|text| parameter_names(text))
         .any(|used| used == name)

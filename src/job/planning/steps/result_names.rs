@@ -1,7 +1,7 @@
 //! The names by which a later step may ask for a plan's results.
 
-use crate::centrality::Metric;
 use crate::formats::clusters::RANK_IN_CLUSTER;
+use crate::job::impact::FATE_COLUMNS;
 use crate::job::plan::{BRIDGE, CLUSTER_SIZE, EMBEDDING, Plan, SIMILARITY, Task};
 
 /// Without the lower levels of a hierarchy. The sizes of clusters are known even without `sizes`.
@@ -11,21 +11,16 @@ pub(super) fn results_of(plan: &Plan) -> Vec<String> {
         results.extend([clustering.column.clone(), CLUSTER_SIZE.into()]);
         results.extend(clustering.facts.top_per_cluster.map(|_| RANK_IN_CLUSTER.into()));
     }
+    for (key, companions) in plan.task.score_columns() {
+        results.push(key.name());
+        results.extend(companions.iter().map(|companion| companion.of(&key.name())));
+    }
     match &plan.task {
-        Task::Rank(ranking) => {
-            for &metric in &ranking.options.metrics {
-                results.push(metric.name().into());
-                results.extend(
-                    ranking.companions(metric).iter().map(|companion| companion.of(metric.name())),
-                );
-            }
-        }
-        Task::RankEdges(_) => {
-            results.extend([Metric::Betweenness.name(), BRIDGE].map(String::from))
-        }
+        Task::RankEdges(_) => results.push(BRIDGE.into()),
+        Task::WhatIf(_) => results.extend(FATE_COLUMNS.map(String::from)),
         Task::Similar(_) => results.push(SIMILARITY.into()),
         Task::Embed(_) => results.push(EMBEDDING.into()),
-        Task::Load | Task::Cluster(_) | Task::Compare(_) | Task::Time(_) => {}
+        Task::Load | Task::Rank(_) | Task::Cluster(_) | Task::Compare(_) | Task::Time(_) => {}
     }
     results
 }
