@@ -14,6 +14,7 @@ mod memory;
 mod nights;
 mod outputs;
 mod public_graphs;
+mod questions;
 mod released;
 mod resuming;
 mod similarity;

@@ -19,6 +19,7 @@ mod ownership;
 mod pair_links;
 mod plans;
 mod proxy;
+mod questions;
 mod released;
 mod roles;
 mod safe_writes;
