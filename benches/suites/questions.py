@@ -60,7 +60,12 @@ def radii(bench: Bench) -> None:
     graph, output = _graph(edges), bench.scratch / "scores.csv"
     generator = random.Random(1)
     lengths = [generator.uniform(5, 35) for _ in edges]
-    for weights, limits in [(None, [10, 20, 40]), (None, [25, 50, 100]), (None, [50, 100, 200]), (lengths, [400, 800, 1600])]:
+    for weights, limits in [
+        (None, [10, 20, 40]),
+        (None, [25, 50, 100]),
+        (None, [50, 100, 200]),
+        (lengths, [400, 800, 1600]),
+    ]:
         listed = ",".join(map(str, limits))
         if not bench.wants(case := f"luxembourg_osm, radii {listed}{' of lengths from 5 to 35' * bool(weights)}"):
             continue
@@ -88,7 +93,9 @@ def reach(bench: Bench) -> None:
         generator = random.Random(1)
         edges = [(node, generator.randrange(max(0, node - span), node)) for node in range(1, 1_000_000) for _ in "abc"]
         ours = bench.ours("rank", saved(bench, edges), "--directed", "--size-line", "no", "--metric", "reach")
-        report(f"reach, three arcs a node to {name}", ours, {}, f"the most is {ours.output.splitlines()[2].split()[-1]}")
+        report(
+            f"reach, three arcs a node to {name}", ours, {}, f"the most is {ours.output.splitlines()[2].split()[-1]}"
+        )
 
 
 def attack(bench: Bench) -> None:

@@ -55,6 +55,10 @@ impl Command {
     pub fn has_results(self) -> bool {
         !matches!(self, Self::Compare | Self::Import | Self::WhatIf)
     }
+
+    pub fn hands_on_its_graph(self) -> bool {
+        self.has_results() || self == Self::WhatIf
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]

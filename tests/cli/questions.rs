@@ -197,7 +197,7 @@ fn assert_alike(found: &str, expected: &str) {
 #[test]
 fn shards_of_a_packed_question_add_up_to_the_whole() {
     let sandbox = Sandbox::new();
-    sandbox.run("generate planted-partition --nodes 1200 --degree 3 --output graph.txt");
+    sandbox.run("generate barabasi-albert --nodes 1200 --output graph.txt");
     let ring = (0..2000)
         .map(|node| format!("{node} {}\n{node} {}\n", (node + 1) % 2000, node + node % 9 / 8 * 40));
     sandbox.write("roads.txt", &String::from_iter(ring));

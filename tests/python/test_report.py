@@ -33,12 +33,29 @@ def test_charts_are_drawn_and_names_stay_text(linchpin, tmp_path, page, command,
 def test_what_if_shows_what_was_lost_and_what_was_asked(linchpin, tmp_path, page, nodes):
     edges = linchpin("generate", "planted-partition", "--nodes", nodes)
     (tmp_path / "graph").write_text(f"{edges}{NASTY} 1\n{NASTY} 2\n{NASTY} alone\n")
-    linchpin("what-if", "graph", "--remove", NASTY, "--origin", "alone", "--origin", 3, "--report", "page.html", "--title", NASTY)
+    linchpin(
+        "what-if",
+        "graph",
+        "--remove",
+        NASTY,
+        "--origin",
+        "alone",
+        "--origin",
+        3,
+        "--report",
+        "page.html",
+        "--title",
+        NASTY,
+    )
     page.goto((tmp_path / "page.html").as_uri())
     assert page.locator("script").count() == 0 and page.locator("h1").inner_text() == NASTY
     terms = page.locator(".terms").inner_text()
-    assert f"What if {NASTY} fails, for the paths from 2 origins" in terms and re.search(r"Date\s+20\d\d-\d\d-\d\d", terms)
-    fates = [title for title in page.locator(".picture title").all_text_contents() if title.endswith(("removed", "cut off"))]
+    assert f"What if {NASTY} fails, for the paths from 2 origins" in terms and re.search(
+        r"Date\s+20\d\d-\d\d-\d\d", terms
+    )
+    fates = [
+        title for title in page.locator(".picture title").all_text_contents() if title.endswith(("removed", "cut off"))
+    ]
     assert [title.partition(":")[0] for title in fates] == ["alone", NASTY]
     assert [line.bounding_box()["width"] > 1 for line in page.locator(".plot polyline").all()] == [True, True]
     page.set_viewport_size({"width": 375, "height": 700})

@@ -2,7 +2,7 @@
 //!
 //! A trip is an ordered pair of an origin and another destination, and weighs the product of their
 //! weights. The [`sums`] over trips search from the smaller side. Without a radius they take the
-//! planner's kernels. With one they take [`singles`], or on roads the [`skeleton`]; both cost what
+//! planner's kernels. With one they take [`singles`], or on roads [`junctions`]; both cost what
 //! lies within it.
 
 mod estimates;
@@ -11,7 +11,6 @@ mod nearest;
 mod reach;
 mod scores;
 mod singles;
-mod skeleton;
 mod sums;
 mod tally;
 #[cfg(test)]

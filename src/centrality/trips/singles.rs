@@ -123,7 +123,7 @@ pub(super) fn distances(
             };
             let ring = limits.partition_point(|&limit| limit < distance);
             let terms = [weight, weight * distance, weight / distance, 0.0];
-            add(tally.touch(owner as usize * limits.len() + ring), terms);
+            add(tally.touch(owner as usize * limits.len() + ring), Lanes(terms));
         }
     };
     let shape = ("closeness by single searches", graph.node_count() * limits.len(), TERMS);

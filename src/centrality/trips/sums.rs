@@ -1,7 +1,7 @@
 //! The exact sums over trips, each by the kernel and from the side that costs least.
 
+use super::junctions::Skeleton;
 use super::singles::{self, Credited};
-use super::skeleton::Skeleton;
 use super::tally::{LANES, Radii};
 use super::{Trips, incoming, junctions};
 use crate::centrality::PlanSummary;
@@ -112,18 +112,15 @@ fn from_the_origins(
     }
     let mut within = Vec::new();
     for (pass, radii) in falling.chunks(LANES).map(Radii::of).enumerate() {
-        let control = &if pass == 0 {
-            control.clone()
-        } else {
-            control.for_part(format!("smaller radii {pass}"))
-        };
+        let shares =
+            [pass, pass + 1].map(|done| done as f64 / falling.len().div_ceil(LANES) as f64);
+        let control = &control
+            .for_part(format!("radii {}", pass + 1))
+            .as_part_of("betweenness", shares[0]..shares[1]);
         let flows = match &route {
-            Some((skeleton, itinerary)) => junctions::flows(
-                (skeleton, itinerary),
-                trips,
-                (radii, graph.weights.is_some()),
-                control,
-            )?,
+            Some((skeleton, itinerary)) => {
+                junctions::flows((skeleton, itinerary), trips, radii, control)?
+            }
             None => singles::flows(graph, trips, radii, goal, control)?,
         };
         within.extend((0..radii.count).map(|lane| {

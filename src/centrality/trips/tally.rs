@@ -5,23 +5,34 @@ use crate::compute::sweep::Part;
 
 /// Radii whose flows share a search, one a vector lane.
 pub(super) const LANES: usize = 4;
-pub(super) type Lanes = [f64; LANES];
+
+/// Aligned so that it straddles no cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(super) struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn of(lane: impl Fn(usize) -> f64) -> Self {
+        Self([lane(0), lane(1), lane(2), lane(3)])
+    }
+}
 
 #[inline(always)]
 pub(super) fn add(sums: &mut Lanes, more: Lanes) {
-    *sums = std::array::from_fn(|lane| sums[lane] + more[lane]);
+    *sums = Lanes::of(|lane| sums.0[lane] + more.0[lane]);
 }
 
 #[inline(always)]
 pub(super) fn times(lanes: Lanes, factor: f64) -> Lanes {
-    lanes.map(|lane| lane * factor)
+    Lanes::of(|lane| lanes.0[lane] * factor)
 }
 
 /// Up to [`LANES`] radii, the largest first.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Radii {
     /// Negative in a lane that is not in use.
-    pub limits: Lanes,
+    pub limits: [f64; LANES],
     pub count: usize,
 }
 
@@ -36,10 +47,18 @@ impl Radii {
         self.limits[0]
     }
 
+    /// The smallest limit that holds this distance.
+    #[inline(always)]
+    pub fn next_from(&self, distance: f64) -> f64 {
+        self.limits
+            .into_iter()
+            .fold(f64::INFINITY, |next, limit| if distance <= limit { limit } else { next })
+    }
+
     /// The `weight` in the lanes whose radius holds this distance.
     #[inline(always)]
     pub fn weigh(&self, distance: f64, weight: f64) -> Lanes {
-        self.limits.map(|limit| if distance <= limit { weight } else { 0.0 })
+        Lanes::of(|lane| if distance <= self.limits[lane] { weight } else { 0.0 })
     }
 }
 
@@ -57,7 +76,7 @@ impl Tally {
 
     pub fn make_room(&mut self, rows: usize) {
         if self.rows.len() != rows {
-            (self.rows, self.is_touched) = (vec![[0.0; LANES]; rows], vec![false; rows]);
+            (self.rows, self.is_touched) = (vec![Lanes::default(); rows], vec![false; rows]);
         }
     }
 
@@ -77,7 +96,7 @@ impl Tally {
     pub fn take(&mut self, width: usize) -> Part {
         let mut values = Vec::with_capacity(width * self.touched.len());
         for &row in &self.touched {
-            values.extend_from_slice(&std::mem::take(&mut self.rows[row as usize])[..width]);
+            values.extend_from_slice(&std::mem::take(&mut self.rows[row as usize]).0[..width]);
             self.is_touched[row as usize] = false;
         }
         Part::of_rows(std::mem::take(&mut self.touched), values)

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::skeleton::Skeleton;
+use super::junctions::Skeleton;
 use super::tally::Radii;
 use super::{Trips, junctions, reach};
 use crate::Control;
@@ -137,7 +137,7 @@ fn the_skeleton_matches_single_searches_on_every_shape() {
         let (radii, control) = (Radii::of(&falling), &Control::default());
         let skeleton = Skeleton::new(edges);
         let route = (&skeleton, &skeleton.itinerary(trips));
-        let found = junctions::flows(route, trips, (radii, graph.is_weighted()), control).unwrap();
+        let found = junctions::flows(route, trips, radii, control).unwrap();
         let truth =
             super::singles::flows(edges, trips, radii, centrality::Goal::Nodes, control).unwrap();
         assert_close_in(&format!("{shape:?} {lengths:?} {seed}"), &found, &truth);

@@ -81,7 +81,11 @@ pub(crate) fn analyse(
         }
         Task::WhatIf(plan) => {
             let options = &priors.chosen.for_what_if(&plan.options);
-            let context = &context.under(score::announcing_long_passes(context, true));
+            let announcing = options
+                .samples
+                .is_none()
+                .then(|| context.under(score::announcing_long_passes(context, true)));
+            let context = announcing.as_ref().unwrap_or(context);
             let run = |control: &_| what_if::run(graph, options, control);
             let fates =
                 Fates::of(log.timed("what-if", context, |_| context.compute(run))?, options);

@@ -125,10 +125,12 @@ impl Finder<'_> {
             .file
             .as_ref()
             .and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        let condition = choice
+            .condition
+            .as_ref()
+            .map(|text| Vec::from_iter(text.lines().map(str::trim)).join(" "));
         let weight = choice.weight.as_ref().map(|attribute| format!("weighted by {attribute}"));
-        let how =
-            Vec::from_iter([names, file, choice.condition.clone(), weight].into_iter().flatten())
-                .join("; ");
+        let how = Vec::from_iter([names, file, condition, weight].into_iter().flatten()).join("; ");
         let count = chosen(&weights).count();
         Ok(Some((weights, format!("{count} {noun}{} ({how})", if count == 1 { "" } else { "s" }))))
     }

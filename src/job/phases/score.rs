@@ -114,7 +114,7 @@ pub(super) fn announcing_long_passes(context: &Context, prefers_samples: bool) -
         let time = start.elapsed().as_secs_f64();
         let left = time * (1.0 - share) / (share - before);
         let remedy = match stage.split(' ').next() {
-            Some("betweenness" | "load" | "attack" | "path") if prefers_samples => {
+            Some("betweenness" | "load" | "attack") if prefers_samples => {
                 "--method sampled gives estimates"
             }
             Some("betweenness") => "--method bounded gives estimates with a guarantee",

@@ -234,9 +234,9 @@ fn find(name: &str, earlier: &[Step]) -> Result<usize> {
         },
     )?;
     ensure!(
-        earlier[at].cypher.is_none() && earlier[at].spec.command.has_results(),
+        earlier[at].cypher.is_none() && earlier[at].spec.command.hands_on_its_graph(),
         Input,
-        "the key \"from\": {name:?} hands on no graph; only rank, cluster, similar and embed do"
+        "the key \"from\": {name:?} hands on no graph; only rank, what-if, cluster, similar and embed do"
     );
     Ok(at)
 }

@@ -1,23 +1,25 @@
 //! An undirected graph as its junctions and the chains of degree-2 nodes between them, with the
-//! order in which the [kernel](super::junctions) takes those chains.
+//! order in which the [kernel](super) takes those chains.
 
 use std::ops::Range;
 
-use super::Trips;
 use crate::centrality::paths::orders;
+use crate::centrality::trips::Trips;
 use crate::compute::search::{LengthRange, TIE_TOLERANCE};
 use crate::graph::Adjacency;
 
 /// Pairs within a chain cost the square of its length, so longer ones are cut.
 const MOST_INNER_NODES: usize = 64;
 /// Junctions whose chains make one unit of work.
-const UNIT_JUNCTIONS: usize = 64;
+const UNIT_JUNCTIONS: usize = 128;
 const NONE: u32 = u32::MAX;
 
-pub(super) struct Skeleton {
+pub(in crate::centrality::trips) struct Skeleton {
     /// An arc for each chain in each direction. Arcs may be parallel, but none is a loop.
     pub graph: Adjacency,
     pub lengths: LengthRange,
+    /// Whether the whole graph has.
+    pub has_lengths: bool,
     /// Each junction's number in the whole graph.
     pub junctions: Vec<u32>,
     pub reverse_arcs: Vec<u32>,
@@ -30,19 +32,20 @@ pub(super) struct Skeleton {
 
 /// Origins that are served together.
 #[derive(Clone, Copy)]
-pub(super) struct Leg {
+pub(in crate::centrality::trips) struct Leg {
     pub junction: u32,
     /// A chain that leaves the junction, unless that is the only origin.
     pub arc: Option<u32>,
 }
 
-pub(super) struct Itinerary {
-    /// Where it can, a leg starts at the far end of the one before, and takes over that search.
+pub(in crate::centrality::trips) struct Itinerary {
     pub legs: Vec<Leg>,
     pub units: Vec<Range<usize>>,
     /// The leg that serves each junction, and the inner nodes of each arc.
     pub junction_legs: Vec<u32>,
     pub arc_legs: Vec<u32>,
+    /// For each junction, the last that serves it or one of its chains.
+    pub latest_legs: Vec<u32>,
 }
 
 /// The nodes of a chain after the junction `start`, each with the length of the edge into it.
@@ -126,6 +129,7 @@ impl Skeleton {
         let reverse_arcs = graph.heads.iter().zip(&first_places[1..]).map(reverse_arc).collect();
         Self {
             lengths: LengthRange::of(&graph),
+            has_lengths: whole.weights.is_some(),
             graph,
             junctions,
             reverse_arcs,
@@ -150,49 +154,61 @@ impl Skeleton {
         (16 * self.junctions.len() + 24 * self.graph.heads.len() + 20 * self.nodes.len()) as u64
     }
 
+    /// Whether no other chain meets the arc at its head.
+    #[inline(always)]
+    pub fn is_dead_end(&self, arc: usize) -> bool {
+        self.graph.degree(self.graph.heads[arc]) == 1
+    }
+
     pub fn itinerary(&self, trips: &Trips) -> Itinerary {
         let graph = &self.graph;
         let is_origin = |node: &u32| trips.origins[*node as usize] > 0.0;
         let has_origins = |arc: usize| {
             let nodes = &self.nodes[self.places(arc)];
-            nodes[1..nodes.len() - 1].iter().any(is_origin)
+            nodes[1..nodes.len() - usize::from(!self.is_dead_end(arc))].iter().any(is_origin)
+        };
+        // A dead end is served from the other end of its chain, which spares it a search.
+        let is_start = |junction: u32| match graph.neighbours(junction) {
+            [] => false,
+            &[other] => graph.degree(other) == 1 && junction < other,
+            _ => true,
         };
         let mut junction_legs = vec![NONE; graph.node_count()];
         let mut arc_legs = vec![NONE; graph.heads.len()];
-        let mut unseen_arcs = Vec::from_iter(graph.nodes().map(|junction| graph.arcs(junction)));
+        let mut is_waiting = vec![false; graph.node_count()];
         let (mut legs, mut units) = (Vec::new(), Vec::new());
-        let order = orders::groups(graph, UNIT_JUNCTIONS, vec![false; graph.node_count()]).concat();
-        let places = crate::graph::inverse(&order);
-        for (unit, starts) in order.chunks(UNIT_JUNCTIONS).enumerate() {
+        let order = orders::groups(
+            graph,
+            UNIT_JUNCTIONS,
+            graph.nodes().map(|node| !is_start(node)).collect(),
+        )
+        .concat();
+        for starts in order.chunks(UNIT_JUNCTIONS) {
             let first = legs.len();
-            for &start in starts {
-                let mut junction = start;
-                loop {
-                    let is_open = |&arc: &usize| arc_legs[arc] == NONE && has_origins(arc);
-                    let is_in_unit = places[junction as usize] as usize / UNIT_JUNCTIONS == unit;
-                    match is_in_unit.then(|| unseen_arcs[junction as usize].find(is_open)).flatten()
-                    {
-                        Some(arc) => {
-                            let number = legs.len() as u32;
-                            legs.push(Leg { junction, arc: Some(arc as u32) });
-                            arc_legs[arc] = number;
-                            arc_legs[self.reverse_arcs[arc] as usize] = number;
-                            for end in [junction, graph.heads[arc]] {
-                                junction_legs[end as usize] =
-                                    junction_legs[end as usize].min(number);
-                            }
-                            junction = graph.heads[arc];
+            starts.iter().for_each(|&start| is_waiting[start as usize] = true);
+            // Depth first, so that a search is soon needed again or not at all.
+            let mut stack = Vec::from_iter(starts.iter().rev().copied());
+            while let Some(junction) = stack.pop() {
+                if !std::mem::take(&mut is_waiting[junction as usize]) {
+                    continue;
+                }
+                for arc in graph.arcs(junction) {
+                    if arc_legs[arc] == NONE && has_origins(arc) {
+                        let number = legs.len() as u32;
+                        legs.push(Leg { junction, arc: Some(arc as u32) });
+                        (arc_legs[arc], arc_legs[self.reverse_arcs[arc] as usize]) =
+                            (number, number);
+                        for end in [junction, graph.heads[arc]] {
+                            junction_legs[end as usize] = junction_legs[end as usize].min(number);
                         }
-                        None if junction != start => junction = start,
-                        None => break,
+                        stack.push(graph.heads[arc]);
                     }
                 }
-                if junction_legs[start as usize] == NONE
-                    && graph.degree(start) > 0
-                    && is_origin(&self.junctions[start as usize])
+                if junction_legs[junction as usize] == NONE
+                    && is_origin(&self.junctions[junction as usize])
                 {
-                    junction_legs[start as usize] = legs.len() as u32;
-                    legs.push(Leg { junction: start, arc: None });
+                    junction_legs[junction as usize] = legs.len() as u32;
+                    legs.push(Leg { junction, arc: None });
                 }
             }
             // A hub may have any number of chains.
@@ -201,6 +217,20 @@ impl Skeleton {
                 (first..legs.len()).step_by(run).map(|from| from..legs.len().min(from + run)),
             );
         }
-        Itinerary { legs, units, junction_legs, arc_legs }
+        let latest = |junction: u32| {
+            let own = junction_legs[junction as usize];
+            graph
+                .arcs(junction)
+                .filter(|&arc| self.places(arc).len() > 2)
+                .map(|arc| arc_legs[arc])
+                .fold(own, u32::max)
+        };
+        Itinerary {
+            legs,
+            units,
+            latest_legs: graph.nodes().map(latest).collect(),
+            junction_legs,
+            arc_legs,
+        }
     }
 }
