@@ -8,6 +8,7 @@ use super::observation::Stored;
 use super::preview::Preview;
 use super::site::Site;
 use super::statements;
+use super::target::Role;
 use super::value::Value;
 use crate::error::ensure;
 use crate::neo4j::{cypher, migrate, new_tag};
@@ -53,6 +54,7 @@ impl Site<'_> {
         }
         let mut preview = self.plan(seen, None)?;
         self.refuse_name_of_another_job(&preview)?;
+        self.refuse_answers_to_another_question(&preview)?;
         if let Some(place) = &self.cluster_nodes {
             preview.roll = Some(self.find_roll(place)?).filter(|record| !record.version.is_empty());
             preview.next_cluster_node_id = self.next_cluster_node_id(place)?;
@@ -93,6 +95,32 @@ impl Site<'_> {
             "{}; if the job is right as it is, give --overwrite for its first run",
             doubts.join("; ")
         );
+        Ok(())
+    }
+
+    /// Scores between some places are another quantity under the usual name, so their first write takes
+    /// nothing over unasked.
+    fn refuse_answers_to_another_question(&self, preview: &Preview) -> Result<()> {
+        let is_first = |stored: &Stored| {
+            stored.ledger.is_none() && matches!(stored.target.role, Role::Score { .. })
+        };
+        let guarded = preview
+            .properties()
+            .filter(|(stored, _)| self.has_places && !self.policy.overwrite && is_first(stored));
+        for (stored, changes) in guarded {
+            for (other, &count) in stored.others.iter().zip(&changes.counts.taken_over) {
+                ensure!(
+                    count == 0 || other.ledger.record.template == self.template,
+                    Input,
+                    "--write would replace {:?} on {count} {}, which {} wrote, with scores for these origins and \
+                     destinations; choose another property with --write-as {}=NAME, or give --overwrite once",
+                    stored.target.property,
+                    self.snapshot.entities(),
+                    other.ledger.record.owner(),
+                    stored.target.result
+                );
+            }
+        }
         Ok(())
     }
 

@@ -19,6 +19,8 @@ pub(crate) struct Site<'a> {
     pub job: JobId,
     /// The digest of the selection without its parameters.
     pub template: String,
+    /// Whether the scores count only the paths between some places.
+    pub has_places: bool,
     pub targets: Vec<Target>,
     pub cluster_nodes: Option<ClusterNodes>,
     pub pair_links: Option<PairLinks>,

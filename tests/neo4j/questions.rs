@@ -124,7 +124,7 @@ fn a_worker_asks_the_database_or_an_earlier_step() {
     let job = server.json(&format!("job show {id}"));
     assert_eq!(
         (&job["state"], &job["run"]["steps"][2]["run"]["what_if"]["removed"]),
-        (&json!("succeeded"), &json!(2))
+        (&json!("done"), &json!(2))
     );
     assert_eq!(Vec::from_iter(server.stored("id", &["closeness"]).into_keys()), ["38", "39"]);
 }
