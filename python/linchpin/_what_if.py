@@ -12,7 +12,7 @@ from ._clustering import SEED
 from ._graph import WeightAs, as_graph, names_of
 from ._places import Choice, Places, require_file
 from ._results import Scores
-from ._work import Progress, Work, as_json
+from ._work import Progress, Work, as_json, warn
 
 USUAL_SAMPLES = 4096
 BY_STRENGTHS = {"pagerank", "eigenvector", "degree"}
@@ -99,6 +99,7 @@ def what_if(
         }
         text, loads = _native.what_if(engine, as_json(options), work)
     facts, nodes = json.loads(text), graph.nodes
+    warn(facts["notices"])
     before, after = (numpy.frombuffer(load).copy() for load in loads)
     return WhatIf(
         [

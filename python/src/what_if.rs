@@ -39,6 +39,7 @@ pub fn remove(graph: &Graph, options: &str, work: Work) -> PyResult<(String, [Ve
         let facts = json!({
             "steps": outcome.steps,
             "cut_off": outcome.cut_off,
+            "notices": outcome.notices,
             "pairs": outcome.pairs,
             "pairs_with_removed_end": outcome.pairs_with_removed_end,
             "mean_lengths": outcome.mean_lengths,

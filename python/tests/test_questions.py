@@ -63,7 +63,8 @@ def test_a_question_without_an_answer_is_refused(town, keywords, complaint):
 
 def test_what_if_agrees_with_deleting_the_nodes():
     graph = networkx.karate_club_graph()
-    outcome = linchpin.what_if(graph, [5], attack="betweenness", steps=2, origins=[4, 9], destination=16)
+    with pytest.warns(linchpin.Notice, match="from step 3 on"):
+        outcome = linchpin.what_if(graph, [5], attack="betweenness", steps=2, origins=[4, 9], destination=16)
     rest = graph.subgraph(set(graph) - set(outcome.removed))
     largest = max(networkx.connected_components(rest), key=len)
     assert outcome.removed[:2] == [5, 6] and set(outcome.cut_off) == set(rest) - largest

@@ -31,7 +31,6 @@ mod scores;
 mod tests;
 pub(crate) mod trips;
 
-use self::betweenness::Goal;
 use self::closeness::{DistanceMetric, Distances};
 use self::direct::Measured;
 pub(crate) use self::direct::measure;
@@ -290,7 +289,7 @@ pub fn sampled_edges(
     options: &Options,
     control: &Control,
 ) -> Result<Scores> {
-    Inquiry::new(graph, None, options)?.betweenness(Goal::Edges, Some((budget, seed)), control)
+    Inquiry::new(graph, None, options)?.answer_for_edges(Some((budget, seed)), control)
 }
 
 /// [`edges`] in the whole graph or within clusters, where an edge between two gets 0.
@@ -302,7 +301,7 @@ pub(crate) fn edges_within(
 ) -> Result<Scores> {
     if options.has_question() {
         let mut scores =
-            Inquiry::new(graph, partition, options)?.betweenness(Goal::Edges, None, control)?;
+            Inquiry::new(graph, partition, options)?.answer_for_edges(None, control)?;
         for (labels, column) in
             partition.map(Partition::labels).into_iter().cycle().zip(&mut scores.columns)
         {

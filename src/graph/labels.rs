@@ -26,6 +26,7 @@ pub(crate) fn compact(labels: &mut [u32]) -> usize {
 }
 
 /// The nodes that carry each label, in ascending order.
+#[derive(Clone)]
 pub(crate) struct Groups {
     starts: Vec<u32>,
     nodes: Vec<u32>,

@@ -32,8 +32,7 @@ impl Part {
 pub(crate) struct NodeChoice {
     pub part: Part,
     pub names: Vec<String>,
-    /// A worker and a shell know one file by different paths.
-    #[serde(serialize_with = "by_file_name")]
+    #[serde(serialize_with = "in_full")]
     pub file: Option<PathBuf>,
     pub condition: Option<String>,
     pub weight: Option<String>,
@@ -42,8 +41,10 @@ pub(crate) struct NodeChoice {
     pub is_met_in_memory: bool,
 }
 
-fn by_file_name<S: serde::Serializer>(file: &Option<PathBuf>, out: S) -> Result<S::Ok, S::Error> {
-    file.as_ref().and_then(|file| Some(file.file_name()?.to_string_lossy())).serialize(out)
+fn in_full<S: serde::Serializer>(file: &Option<PathBuf>, out: S) -> Result<S::Ok, S::Error> {
+    // Links are not followed, since one may be turned to a new list each night.
+    let full = file.as_ref().map(|file| std::path::absolute(file).unwrap_or_else(|_| file.clone()));
+    full.as_ref().map(|file| file.to_string_lossy()).serialize(out)
 }
 
 impl NodeChoice {

@@ -131,9 +131,7 @@ impl Site<'_> {
         row_of: &IdIndex,
     ) -> Result<Vec<OtherLedger>> {
         let is_predecessor = |record: &ResultRecord| {
-            records.this_job.is_none()
-                && record.is_unnamed()
-                && record.source == self.snapshot.title
+            records.this_job.is_none() && record.is_unnamed() && record.source == self.source()
         };
         let reviewed =
             self.due_for_review(records.others.iter().filter(|record| is_predecessor(record)));

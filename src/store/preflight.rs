@@ -110,10 +110,11 @@ impl Site<'_> {
         for (stored, changes) in guarded {
             for (other, &count) in stored.others.iter().zip(&changes.counts.taken_over) {
                 ensure!(
-                    count == 0 || other.ledger.record.template == self.template,
+                    count == 0,
                     Input,
                     "--write would replace {:?} on {count} {}, which {} wrote, with scores for these origins and \
-                     destinations; choose another property with --write-as {}=NAME, or give --overwrite once",
+                     destinations; choose another property with --write-as {}=NAME, or give --overwrite once, \
+                     with a --name if its flags change from run to run",
                     stored.target.property,
                     self.snapshot.entities(),
                     other.ledger.record.owner(),

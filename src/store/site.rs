@@ -54,7 +54,16 @@ impl Site<'_> {
         let labels = &self.snapshot.labels;
         let shares_a_label = record.labels.iter().any(|label| labels.contains(label));
         !labels.is_empty() && !record.labels.is_empty() && !shares_a_label
-            || self.snapshot.dataset.is_some() && record.source != self.snapshot.title
+            || self.snapshot.dataset.is_some() && !record.source.starts_with(&self.snapshot.title)
+    }
+
+    /// What its records say was scored. Jobs without a name follow each other only where that is the same.
+    pub fn source(&self) -> String {
+        format!(
+            "{}{}",
+            self.snapshot.title,
+            if self.has_places { ", between chosen places" } else { "" }
+        )
     }
 
     pub fn written_properties(&self) -> Vec<&str> {

@@ -4,6 +4,7 @@
 //! most are: those within a large component, or those that can pass through the largest strong one.
 //! The others take two single searches an origin, of which the second stops at the new length.
 
+use crate::centrality::bridges;
 use crate::centrality::trips::{Trips, incoming, total_length};
 use crate::compute::search::{LengthRange, Search, with_ties};
 use crate::compute::sweep::{Cut, Part, Sweep};
@@ -13,6 +14,23 @@ use crate::{Control, Result};
 /// A component is large from this share of the nodes on.
 const LARGE_SHARE: usize = 32;
 const UNIT: usize = 64;
+
+/// For each node, whether two nodes of its component may have had a shorter path outside it. Such a path
+/// leaves and returns at different nodes, and by no bridge.
+fn may_have_detours(before: &Adjacency, after: &Adjacency) -> Vec<bool> {
+    let labels = after.components();
+    let mut is_gate = vec![false; labels.len()];
+    for (edge, is_bridge) in before.edges().zip(bridges(before)) {
+        let is_lost = !is_bridge && after.find_arc(edge.from, edge.to).is_none();
+        [edge.from, edge.to].iter().for_each(|&end| is_gate[end as usize] |= is_lost);
+    }
+    let mut gates = vec![0_u32; labels.len()];
+    labels
+        .iter()
+        .zip(is_gate)
+        .for_each(|(&label, is_gate)| gates[label as usize] += u32::from(is_gate));
+    labels.iter().map(|&label| gates[label as usize] > 1).collect()
+}
 
 /// Sets of nodes such that each of the first has a path to each of the second.
 fn blocks(graph: &Adjacency) -> Vec<[Vec<u32>; 2]> {
@@ -44,8 +62,14 @@ pub(super) fn mean_lengths(
         return mean_lengths([&incoming(before), &incoming(after)], &trips.turned(), control);
     }
     let round = |name: String| control.for_round(name).as_part_of("path lengths", 0.0..1.0);
+    let may_change = may_have_detours(before, after);
+    let [unchanged, trips] =
+        &[false, true].map(|wanted| trips.among(|node| may_change[node] == wanted));
+    let [unchanged_weight, unchanged_length] =
+        total_length(after, unchanged, &round("unchanged lengths".into()))?;
     let [weight, length_after] = total_length(after, trips, &round("lengths after".into()))?;
-    let mut length_before = 0.0;
+    let (weight, length_after) = (weight + unchanged_weight, length_after + unchanged_length);
+    let mut length_before = unchanged_length;
     let [mut is_block_source, mut is_block_target] =
         [(); 2].map(|()| vec![false; after.node_count()]);
     for (number, [sources, targets]) in blocks(after).into_iter().enumerate() {

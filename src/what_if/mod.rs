@@ -132,6 +132,8 @@ pub struct Outcome {
     pub load_after: Vec<f64>,
     /// The origins behind the loads and the lengths, if those are estimates.
     pub samples: Option<usize>,
+    /// What the caller should know, such as an attack that has nothing to go by.
+    pub notices: Vec<String>,
 }
 
 impl Outcome {
@@ -155,7 +157,7 @@ pub fn run(graph: &Graph, options: &Options, control: &Control) -> Result<Outcom
     if let Some(samples) = samples {
         sampled.origins = trips::sample_of(&trips.origins, samples, options.seed);
     }
-    let removal::Removal { removed, load_before, load_after } =
+    let removal::Removal { removed, load_before, load_after, notices } =
         removal::carry_out(graph, &sampled, options, control)?;
     let lengths = &*graph.lengths()?;
     let Fragments { mut steps, cut_off } = Fragments::of(graph, &removed, options.seed);
@@ -178,10 +180,8 @@ pub fn run(graph: &Graph, options: &Options, control: &Control) -> Result<Outcom
             });
         }
     }
-    let mut remaining = trips.clone();
-    for &node in &removed {
-        (remaining.origins[node as usize], remaining.destinations[node as usize]) = (0.0, 0.0);
-    }
+    let gone = foldhash::HashSet::from_iter(removed.iter().map(|&node| node as usize));
+    let remaining = trips.among(|node| !gone.contains(&node));
     Ok(Outcome {
         steps,
         cut_off,
@@ -195,6 +195,7 @@ pub fn run(graph: &Graph, options: &Options, control: &Control) -> Result<Outcom
         load_before,
         load_after,
         samples,
+        notices,
     })
 }
 

@@ -15,18 +15,39 @@ pub(super) struct Removal {
     pub removed: Vec<u32>,
     pub load_before: Vec<f64>,
     pub load_after: Vec<f64>,
+    pub notices: Vec<String>,
 }
 
 /// The nodes that have gone so far.
-struct Removed(Vec<u32>);
+struct Removed {
+    nodes: Vec<u32>,
+    /// The first step in which no node had a score.
+    blind_from: Option<usize>,
+}
+
+impl Removed {
+    /// Takes the best of the `nodes`, which the `scores` are of.
+    fn take_best(&mut self, scores: &Column, graph: &Graph, nodes: impl Fn(u32) -> u32) {
+        for best in scores.ranking(graph, 1) {
+            self.nodes.push(nodes(best));
+            if scores.merit(best as usize) <= 0.0 {
+                self.blind_from.get_or_insert(self.nodes.len());
+            }
+        }
+    }
+}
 
 impl Resumable for Removed {
     fn save(&self) -> SavedState {
-        SavedState::of_numbers(self.0.len(), self.0.iter().copied().map(f64::from))
+        SavedState::of_numbers(
+            self.blind_from.unwrap_or(0),
+            self.nodes.iter().copied().map(f64::from),
+        )
     }
 
     fn restore(saved: SavedState) -> Self {
-        Self(saved.numbers().map(|node| node as u32).collect())
+        let nodes = saved.numbers().map(|node| node as u32).collect();
+        Self { nodes, blind_from: Some(saved.steps_done).filter(|&step| step > 0) }
     }
 }
 
@@ -78,9 +99,9 @@ pub(super) fn carry_out(
     options: &Options,
     control: &Control,
 ) -> Result<Removal> {
-    let mut removed = Removed(named(graph, options)?);
+    let mut removed = Removed { nodes: named(graph, options)?, blind_from: None };
     ensure!(
-        !removed.0.is_empty() || options.attack.is_some(),
+        !removed.nodes.is_empty() || options.attack.is_some(),
         Usage,
         "nothing is to be removed; give `remove`, `remove_where` or `attack`"
     );
@@ -95,32 +116,43 @@ pub(super) fn carry_out(
     };
     let load_before = load(&[], "load before")?;
     if let Some(metric) = options.attack {
-        let first = removed.0.len();
+        let first = removed.nodes.len();
         let end = first.saturating_add(options.steps).min(graph.node_count());
         if metric == Metric::Betweenness && first == 0 {
-            removed.0.extend(Column::exact(metric, load_before.clone()).ranking(graph, 1));
+            removed.take_best(&Column::exact(metric, load_before.clone()), graph, |node| node);
         }
         removed = control.restore(ATTACK).unwrap_or(removed);
-        while removed.0.len() < end {
-            let done = removed.0.len();
+        while removed.nodes.len() < end {
+            let done = removed.nodes.len();
             let [from, to] =
                 [done, done + 1].map(|count| (count - first) as f64 / (end - first) as f64);
             control.step(ATTACK, done - first, end - first)?;
-            let rest = Rest::of(graph, &removed.0);
+            let rest = Rest::of(graph, &removed.nodes);
             if control.is_rehearsal() {
                 let once = control.rehearse(|control| {
-                    Rest::of(graph, &removed.0).score(metric, trips, control)
+                    Rest::of(graph, &removed.nodes).score(metric, trips, control)
                 })?;
                 control.leave_out((end - done - 1) as f64 * once.seconds);
-                removed.0.push(rest.nodes[0]);
+                removed.nodes.push(rest.nodes[0]);
                 break;
             }
             let round =
                 &control.for_round(format!("attack {}", done + 1)).as_part_of(ATTACK, from..to);
-            let best = rest.score(metric, trips, round)?.ranking(&rest.graph, 1)[0];
-            removed.0.push(rest.nodes[best as usize]);
+            removed.take_best(&rest.score(metric, trips, round)?, &rest.graph, |node| {
+                rest.nodes[node as usize]
+            });
             control.keep(ATTACK, &removed);
         }
     }
-    Ok(Removal { load_after: load(&removed.0, "load after")?, load_before, removed: removed.0 })
+    let notice = |step| {
+        format!(
+            "from step {step} on, no node has a score above 0, so the attack takes them by name"
+        )
+    };
+    Ok(Removal {
+        notices: Vec::from_iter(removed.blind_from.map(notice)),
+        load_after: load(&removed.nodes, "load after")?,
+        load_before,
+        removed: removed.nodes,
+    })
 }

@@ -38,12 +38,37 @@ fn every_way_to_give_origins_means_the_same() {
         ("land,id\nNorth,a\nNorth,New York\n", &plain),
         ("[\"a\", \"New York\"]", &plain),
         ("a,10\nNew York,2.5\nb,0\n", &weighted),
+        ("Where people live\n\n,node,,people\n,a,,10\n,New York,,2.5\n", &weighted),
         ("city;people\na;10\nNew York;2,5\n", &weighted),
         ("node\tland\tweight\na\tNorth\t1e1\nNew York\tNorth\t2.5\n", &weighted),
         ("{\"a\": 10, \"New York\": 2.5}", &weighted),
     ] {
         sandbox.write("list", content);
         assert_eq!(&scores("--origins list"), expected, "{content:?}");
+    }
+}
+
+#[test]
+fn numbers_beside_the_names_are_neither_origins_nor_weights() {
+    let sandbox = Sandbox::new();
+    sandbox.write("numbers.csv", "1,2\n2,100\n100,3\n3,200\n200,0\n");
+    let scores = |origins: &str| sandbox.run(&format!("rank numbers.csv {origins} --format csv"));
+    for content in [
+        ",node\n0,100\n1,200\n",
+        "weight,station\n1,100\n1,200\n",
+        "\"\",\"x\"\n\"1\",100\n\"2\",200\n",
+        "id,origin\n1,100\n2,200\n",
+    ] {
+        sandbox.write("list", content);
+        assert_eq!(scores("--origins list"), scores("--origin 100 --origin 200"), "{content:?}");
+    }
+    for (content, reason) in [
+        ("origin,destination\n1,100\n", "pairs"),
+        ("1,2,3\n", "one name a line"),
+        ("1,2\n", "one name a line"),
+    ] {
+        sandbox.write("list", content);
+        sandbox.refuses(1, "rank numbers.csv --origins list", reason);
     }
 }
 
@@ -56,6 +81,9 @@ fn a_question_without_an_answer_names_the_cause() {
             "line 1: the graph has no node \"New Yrok\"; the nearest is \"New York\"",
         ),
         ("a\nb Street\n", "no node \"b Street\""),
+        ("a, TZ\nb\n", "no node \"a, TZ\""),
+        ("a\n#b\n", "no node \"#b\""),
+        ("aa,NA\nb,3\n", "line 1"),
         ("a,1\nb,\n", "line 2: the weight \"\" is no number"),
         ("a,1\nb,-1\n", "the weight -1"),
         ("a,NaN\nb,1\n", "the weight NaN"),
@@ -133,6 +161,11 @@ fn what_if_tells_what_is_lost_and_who_takes_the_load() {
     assert!(
         nodes.contains("\na,false,true,0.5,0\n") && nodes.contains("\nb,true,false,1.5,\n"),
         "{nodes}"
+    );
+    sandbox.refuses(
+        0,
+        "what-if map.csv --attack betweenness --origin a --destination e",
+        "from step 2 on",
     );
     let told = sandbox.run("what-if map.csv --remove b");
     assert!(

@@ -34,6 +34,11 @@ fn a_condition_chooses_among_the_nodes_of_any_graph() {
     ] {
         server.refuses(1, &format!("rank {RING} {flags}"), reason);
     }
+    server.refuses(
+        1,
+        "rank --query RETURN~1~AS~source,2~AS~target --origin-where n.id=1",
+        "plain values",
+    );
 }
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
@@ -48,6 +53,11 @@ fn a_question_owns_its_values_and_clears_those_out_of_reach() {
         "--write-as",
     );
     assert_eq!(server.stored("id", &["betweenness"]), global);
+    let by_parameter =
+        format!("rank {RING} --metric harmonic --origin-where n.id=$x --write --param");
+    server.run(&format!("{by_parameter} x=1"));
+    server.refuses(1, &format!("{by_parameter} x=2"), "--name");
+    server.refuses(0, &format!("rank {RING} --metric harmonic --write"), "between chosen places");
     server.execute("MATCH (n:P) SET n.distance = toFloat(n.id)");
     server.refuses(1, &format!("rank {RING} --metric distance --origin 0 --write"), "\"distance\"");
 

@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::chosen;
+use super::{Trips, chosen};
+use crate::compute::search::{LengthRange, Search, with_ties};
+use crate::graph::Adjacency;
 use crate::random::seeded;
 use crate::{Control, Result};
 
@@ -140,6 +142,39 @@ impl Draw {
         };
         Some(size.min(left)).filter(|&size| size > 0)
     }
+}
+
+/// The smallest of the `radii` within which a typical origin has enough of a sample of this size around
+/// it. Below that most estimates would rest on one or two draws, and the exact sums cost little.
+pub(super) fn least_sampled_radius(
+    graph: &Adjacency,
+    trips: &Trips,
+    size: usize,
+    radii: &[f64],
+) -> f64 {
+    const PROBES: usize = 15;
+    const LEAST_DRAWS: f64 = 32.0;
+    let origins = Vec::from_iter(chosen(&trips.origins));
+    let enough = trips.origins.iter().sum::<f64>() * (LEAST_DRAWS / size as f64).min(0.5);
+    let (mut search, lengths) = (Search::default(), LengthRange::of(graph));
+    let needed_radius = |&origin: &u32| {
+        search.spread_within(
+            graph,
+            lengths,
+            origin,
+            with_ties(radii.iter().copied().fold(0.0, f64::max)),
+        );
+        let mut weight = 0.0;
+        let last = search.reached().iter().find(|&&node| {
+            weight += trips.origins[node as usize];
+            weight >= enough
+        });
+        last.map_or(f64::INFINITY, |&node| search.distances[node as usize])
+    };
+    let mut needed =
+        Vec::from_iter(origins.iter().step_by(origins.len() / PROBES + 1).map(needed_radius));
+    needed.sort_by(f64::total_cmp);
+    needed.get(needed.len() / 2).copied().unwrap_or(f64::INFINITY)
 }
 
 /// Weights of at most `count` nodes that stand for all.

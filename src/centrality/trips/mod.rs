@@ -6,6 +6,7 @@
 //! lies within it.
 
 mod estimates;
+mod folding;
 mod junctions;
 mod nearest;
 mod reach;
@@ -58,6 +59,18 @@ impl Trips {
         self.origins.iter().chain(&self.destinations).all(|&weight| weight == 1.0)
     }
 
+    /// Those between the nodes for which `is_kept` holds.
+    pub fn among(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let kept = |weights: &[f64]| {
+            weights
+                .iter()
+                .enumerate()
+                .map(|(node, weight)| weight * f64::from(is_kept(node)))
+                .collect()
+        };
+        Self { origins: kept(&self.origins), destinations: kept(&self.destinations) }
+    }
+
     /// The same trips in the reverse graph.
     pub fn turned(&self) -> Self {
         Self { origins: self.destinations.clone(), destinations: self.origins.clone() }
@@ -104,12 +117,16 @@ struct Totals {
 }
 
 impl Totals {
+    /// The trips from either set to the other.
+    fn across(self, other: Self) -> f64 {
+        self.origins * other.destinations + other.origins * self.destinations
+    }
+
     fn with(self, other: Self) -> Self {
-        let across = self.origins * other.destinations + other.origins * self.destinations;
         Self {
             origins: self.origins + other.origins,
             destinations: self.destinations + other.destinations,
-            trips: self.trips + other.trips + across,
+            trips: self.trips + other.trips + self.across(other),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::estimates::{Draw, Effort, Estimate};
+use super::estimates::{Draw, Effort, Estimate, least_sampled_radius};
 use super::{Totals, Trips, incoming, nearest, sums};
 use crate::centrality::betweenness::{Goal, pair_weight};
 use crate::centrality::closeness::{DistanceMetric, Distances};
@@ -64,15 +64,68 @@ impl<'a> Inquiry<'a> {
                 _ => (budget, seed),
             })
         };
+        self.by_radius(sampling, control, |inquiry, may_sample, control| {
+            let share = |own: f64| share(own).filter(|_| may_sample);
+            let mut scores = Scores::from(Vec::new());
+            if has_paths {
+                scores = inquiry.betweenness(Goal::Nodes, share(1.0 - DISTANCES_SHARE), control)?;
+            }
+            if has_distances {
+                scores = scores.with(
+                    inquiry.by_distance(share(DISTANCES_SHARE), control)?,
+                    &self.options.metrics,
+                );
+            }
+            Ok(scores)
+        })
+    }
+
+    /// The same for the betweenness of the edges.
+    pub fn answer_for_edges(
+        &self,
+        sampling: Option<(Budget, u64)>,
+        control: &Control,
+    ) -> Result<Scores> {
+        self.by_radius(sampling, control, |inquiry, may_sample, control| {
+            inquiry.betweenness(Goal::Edges, sampling.filter(|_| may_sample), control)
+        })
+    }
+
+    /// Has `score` answer exactly for the radii that hold too little of a sample, and tells it whether it
+    /// may sample.
+    fn by_radius(
+        &self,
+        sampling: Option<(Budget, u64)>,
+        control: &Control,
+        score: impl Fn(&Inquiry, bool, &Control) -> Result<Scores>,
+    ) -> Result<Scores> {
+        let radii = &self.options.radii;
+        let Some((budget, _)) = sampling.filter(|_| !radii.is_empty()) else {
+            return score(self, true, control);
+        };
+        let size = if let Budget::Samples(size) = budget { size } else { USUAL_SOURCES };
+        let least = least_sampled_radius(&self.lengths, &self.trips, size, radii);
         let mut scores = Scores::from(Vec::new());
-        if has_paths {
-            scores = self.betweenness(Goal::Nodes, share(1.0 - DISTANCES_SHARE), control)?;
+        for (may_sample, part) in [(false, "small radii"), (true, "large radii")] {
+            let radii = Vec::from_iter(
+                radii.iter().copied().filter(|&radius| (radius >= least) == may_sample),
+            );
+            if !radii.is_empty() {
+                let options = &Options { radii, ..self.options.clone() };
+                let inquiry = Inquiry {
+                    lengths: Cow::Borrowed(&self.lengths),
+                    trips: self.trips.clone(),
+                    groups: self.groups.clone(),
+                    options,
+                };
+                let own = score(&inquiry, may_sample, &control.for_part(part.into()))?;
+                scores = scores.with(if may_sample { own } else { without_error(own) }, &[]);
+            }
         }
-        if has_distances {
-            scores = scores
-                .with(self.by_distance(share(DISTANCES_SHARE), control)?, &self.options.metrics);
-        }
-        Ok(scores)
+        scores
+            .columns
+            .sort_by_key(|column| radii.iter().position(|&radius| column.radius == Some(radius)));
+        Ok(scores.with(Vec::new().into(), &self.options.metrics))
     }
 
     /// Normalised betweenness from a sample of trips, unless the exact scores cost less.
@@ -138,7 +191,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Of the nodes, or of the edges.
-    pub fn betweenness(
+    fn betweenness(
         &self,
         goal: Goal,
         sampling: Option<(Budget, u64)>,
@@ -201,21 +254,28 @@ impl<'a> Inquiry<'a> {
         let incoming = incoming(graph);
         let least = estimate.one_draw() * mean_weight * pair_weight(graph);
         let width = if goal == Goal::Edges { graph.edge_count() } else { graph.node_count() };
-        let cell = |place: usize, at: usize| {
-            let (value, error) = (
-                estimate.value(place * width + at),
-                estimate.error(place * width + at, [1.0, 0.0]),
+        let column = |place: usize| {
+            let cell = |at: usize| {
+                [estimate.value(place * width + at), estimate.error(place * width + at, [1.0, 0.0])]
+            };
+            let is_blind = |[value, error]: [f64; 2]| error <= NO_SPREAD * value;
+            let mut errors = Vec::from_iter(
+                (0..width).map(cell).filter(|&cell| !is_blind(cell)).map(|cell| cell[1]),
             );
-            let may_be_passed = goal == Goal::Edges || graph.may_be_inner(&incoming, at as u32);
-            [value, if error <= NO_SPREAD * value && may_be_passed { least } else { error }]
-        };
-        let column = |place| {
-            self.estimated(
-                Metric::Betweenness,
-                place,
-                estimate,
-                (0..width).map(|at| cell(place, at)),
-            )
+            errors.sort_unstable_by(f64::total_cmp);
+            // Within a radius, it may only be that no origin near the node was drawn.
+            let usual = errors.get(errors.len() / 2).filter(|_| !self.options.radii.is_empty());
+            let least = usual.map_or(least, |usual| usual.max(least));
+            let may_be_passed =
+                |at: usize| goal == Goal::Edges || graph.may_be_inner(&incoming, at as u32);
+            let cells = (0..width).map(|at| {
+                if is_blind(cell(at)) && may_be_passed(at) {
+                    [cell(at)[0], least]
+                } else {
+                    cell(at)
+                }
+            });
+            self.estimated(Metric::Betweenness, place, estimate, cells)
         };
         (0..self.radius_count()).map(column).collect()
     }

@@ -1,5 +1,6 @@
 //! The exact sums over trips, each by the kernel and from the side that costs least.
 
+use super::folding::Folding;
 use super::junctions::Skeleton;
 use super::singles::{self, Credited};
 use super::tally::{LANES, Radii};
@@ -9,7 +10,7 @@ use crate::centrality::betweenness::{Goal, edge_scores, pair_weight};
 use crate::centrality::closeness::Distances;
 use crate::centrality::paths::layout::Measure;
 use crate::centrality::paths::planner::{Plan, Planner};
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, Groups};
 use crate::{Control, Result};
 
 /// Planning costs about as much as this many single searches.
@@ -60,6 +61,12 @@ fn plan(graph: &Adjacency, trips: &Trips, measure: Measure, control: &Control) -
     }
 }
 
+/// The planner has reductions of its own for all pairs.
+fn folded(graph: &Adjacency, trips: &Trips) -> Option<Folding> {
+    let has_many = trips.counts().iter().all(|&count| count > WORTH_A_PLAN);
+    (has_many && !trips.are_all_pairs()).then(|| Folding::of(graph, trips)).flatten()
+}
+
 /// The betweenness of each node, or of each of the [`Adjacency::edges`].
 pub(super) fn betweenness(
     graph: &Adjacency,
@@ -68,6 +75,25 @@ pub(super) fn betweenness(
     goal: Goal,
     control: &Control,
 ) -> Result<Sums<f64>> {
+    if let Some(folding) = radii.is_empty().then(|| folded(graph, trips)).flatten() {
+        let mut sums = betweenness(&folding.core, &folding.trips, radii, goal, control)?;
+        let mut of_core = std::mem::take(&mut sums.within[0]).into_iter();
+        let half = |trips: f64| trips * pair_weight(graph);
+        sums.within[0] = match goal {
+            Goal::Edges => graph
+                .edges()
+                .filter_map(|edge| {
+                    folding.over(edge.from, edge.to).map(half).or_else(|| of_core.next())
+                })
+                .collect(),
+            _ => of_core
+                .zip(&folding.passing)
+                .map(|(score, &passing)| score + half(passing))
+                .collect(),
+        };
+        sums.plan.reductions.insert(0, "folded-trees".into());
+        return Ok(sums);
+    }
     let [origins, destinations] = trips.counts();
     if origins <= destinations {
         return from_the_origins(graph, trips, radii, goal, control);
@@ -180,6 +206,18 @@ pub(crate) fn total_length(
     trips: &Trips,
     control: &Control,
 ) -> Result<[f64; 2]> {
+    if trips.counts().contains(&0) {
+        return Ok([0.0; 2]);
+    }
+    if let Some(folding) = folded(graph, trips) {
+        let in_trees =
+            graph.edges().filter_map(|edge| Some(edge.weight * folding.over(edge.from, edge.to)?));
+        let [_, in_core] = total_length(&folding.core, &folding.trips, control)?;
+        let components = Groups::of(&graph.components());
+        let totals = trips.totals(&components);
+        let weight = components.iter().map(|members| totals[members[0] as usize].trips).sum();
+        return Ok([weight, in_core + in_trees.sum::<f64>()]);
+    }
     let [origins, destinations] = trips.counts();
     if destinations < origins {
         return total_length(&incoming(graph), &trips.turned(), control);

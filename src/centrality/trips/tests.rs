@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::junctions::Skeleton;
 use super::tally::Radii;
-use super::{Trips, junctions, reach};
+use super::{Trips, junctions, reach, sums};
 use crate::Control;
+use crate::centrality::betweenness::Goal;
 use crate::centrality::{self, Budget, Guarantee, Metric, Options, Places, Scores};
 use crate::compute::checker::{AllPairs, assert_close, assert_close_in, graph_of, on_threads};
 use crate::compute::search::Search;
@@ -138,8 +139,7 @@ fn the_skeleton_matches_single_searches_on_every_shape() {
         let skeleton = Skeleton::new(edges);
         let route = (&skeleton, &skeleton.itinerary(trips));
         let found = junctions::flows(route, trips, radii, control).unwrap();
-        let truth =
-            super::singles::flows(edges, trips, radii, centrality::Goal::Nodes, control).unwrap();
+        let truth = super::singles::flows(edges, trips, radii, Goal::Nodes, control).unwrap();
         assert_close_in(&format!("{shape:?} {lengths:?} {seed}"), &found, &truth);
     });
 }
@@ -285,6 +285,59 @@ fn estimates_are_unbiased_and_their_errors_cover_the_truth() {
             );
         }
     }
+}
+
+#[test]
+fn a_radius_that_holds_little_of_a_sample_is_exact() {
+    let graph = &graph(Shape::Grid, Direction::None, Lengths::None, 1400, 1);
+    let options = &Options { radii: vec![60.0, 3.0], ..Options::default() };
+    let sampled =
+        centrality::sampled(graph, Budget::Samples(200), 1, options, &Control::default()).unwrap();
+    let exact = centrality::exact(graph, options, &Control::default()).unwrap();
+    for (sampled, exact) in sampled.columns.iter().zip(&exact.columns) {
+        assert_eq!(sampled.name(), exact.name());
+        let is_exact = sampled.companions[0].1.iter().all(|&error| error == 0.0);
+        assert_eq!([is_exact, sampled.values == exact.values], [exact.radius == Some(3.0); 2]);
+    }
+}
+
+#[test]
+fn folded_trees_match_single_searches() {
+    for (seed, shape) in [Shape::RandomTree, Shape::HubWithArms, Shape::Scattered, Shape::Roads]
+        .into_iter()
+        .enumerate()
+    {
+        let edges = &graph(shape, Direction::None, Lengths::Few, 300, 1).adjacency;
+        let trips =
+            &Trips { origins: weights(300, 15 * seed as u64), destinations: weights(300, 1) };
+        let control = &Control::default();
+        for goal in [Goal::Nodes, Goal::Edges] {
+            let [folded, plain] = [&[][..], &[1e9]]
+                .map(|radii| sums::betweenness(edges, trips, radii, goal, control).unwrap());
+            assert_eq!(folded.plan.reductions[0], "folded-trees", "{shape:?}");
+            assert_close(&folded.within[0], &plain.within[0]);
+        }
+        let all = AllPairs::of(edges).between(&trips.origins, &trips.destinations, f64::INFINITY);
+        let truth = all.trips().fold([0.0; 2], |[count, sum], (_, weight, length)| {
+            [count + weight, sum + weight * length]
+        });
+        assert_close(&sums::total_length(edges, trips, control).unwrap(), &truth);
+    }
+}
+
+#[test]
+fn a_hub_is_no_road() {
+    let spider = graph_of(
+        301,
+        false,
+        None,
+        (1..301).map(|node| (node, if node % 3 == 1 { 0 } else { node - 1 }, 1.0)),
+    );
+    let ring = graph(Shape::Ring, Direction::None, Lengths::None, 301, 1);
+    assert!(
+        Skeleton::of(&spider.adjacency, 1.0).is_none()
+            && Skeleton::of(&ring.adjacency, 1.0).is_some()
+    );
 }
 
 #[test]

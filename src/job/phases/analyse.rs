@@ -76,7 +76,10 @@ pub(crate) fn analyse(
             let scores = log.timed("score", context, |_| context.compute(score))?;
             scores.notices.iter().for_each(|notice| log.notice(notice.clone()));
             findings.plan.clone_from(&scores.plans);
-            findings.samples = scores.columns[0].samples.filter(|_| scores.plans.is_empty());
+            findings.samples = scores
+                .columns
+                .iter()
+                .find_map(|column| column.samples.filter(|&count| count != graph.edge_count()));
             Results::Edges(EdgeResults::of(graph, scores, nodes))
         }
         Task::WhatIf(plan) => {
@@ -89,6 +92,7 @@ pub(crate) fn analyse(
             let run = |control: &_| what_if::run(graph, options, control);
             let fates =
                 Fates::of(log.timed("what-if", context, |_| context.compute(run))?, options);
+            fates.outcome.notices.iter().for_each(|notice| log.notice(notice.clone()));
             findings.samples = fates.outcome.samples;
             findings.method =
                 Some(fates.outcome.samples.map_or(Method::Exact, |_| Method::Sampled));

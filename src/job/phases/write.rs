@@ -191,7 +191,7 @@ fn common_record(request: &Request, site: &Site, context: &Context) -> ResultRec
     let host = sysinfo::System::host_name().unwrap_or_default();
     ResultRecord {
         job: context.job.clone(),
-        source: snapshot.title.clone(),
+        source: site.source(),
         labels: snapshot.labels.clone(),
         dataset: snapshot.dataset.as_ref().map(|dataset| dataset.name.clone()),
         nodes: graph.node_count(),

@@ -111,7 +111,7 @@ fn fits(key: &str, value: &Value, spec: &JobSpec, Setting { root, is_last }: Set
             root.is_none() && fits_source(key, value, spec)
         }
 
-        "radius" => is_rank && method != Method::Bounded && takes(Metric::takes_radius),
+        "radius" => is_rank && takes(Metric::takes_radius),
         _ if key.starts_with("origin") => takes(Metric::takes_origins),
         _ if is_key_of::<spec::Asking>(key) => takes(Metric::takes_destinations),
         "steps" => spec.failing.attack.is_some(),

@@ -1,10 +1,10 @@
 //! Which nodes of a graph that has been read meet one more condition.
 
-use super::selection::Selection;
+use super::selection::{Kind, Selection};
 use super::user_cypher::{Role, UserCypher};
 use super::{Reader, Wanted};
 use crate::Result;
-use crate::error::error;
+use crate::error::{ensure, error};
 use crate::graph::condition::{Condition, NO_MATCH, unknown_value};
 use crate::neo4j::client::columns::{Entity, Reading};
 use crate::neo4j::read::naming::as_text;
@@ -20,6 +20,12 @@ impl Selection {
         flag: &'static str,
         condition: &str,
     ) -> Result<(Vec<u32>, Vec<String>)> {
+        ensure!(
+            !snapshot.node_ids.is_empty() || !matches!(self.kind, Kind::Query { .. }),
+            Input,
+            "{flag} tests nodes, and {} returns plain values; return the nodes themselves, and name them with --key",
+            snapshot.title
+        );
         let wanted = Wanted::default();
         let mut reader = Reader::new(self, database, &wanted, &|_, _, _| Ok(()))?;
         let role = Role::NodeCondition(flag);

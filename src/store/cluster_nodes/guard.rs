@@ -54,7 +54,7 @@ impl Site<'_> {
         if let Some((other, members)) = self.main_holder(&records)? {
             // It is this very job under other parameters, if it has much the same nodes.
             let is_predecessor = other.is_unnamed()
-                && (&other.source, &other.result) == (&self.snapshot.title, &place.property)
+                && (&other.source, &other.result) == (&self.source(), &place.property)
                 && other.template == self.template
                 && 2 * members > other.nodes;
             ensure!(

@@ -12,6 +12,9 @@ use crate::graph::Adjacency;
 const MOST_INNER_NODES: usize = 64;
 /// Junctions whose chains make one unit of work.
 const UNIT_JUNCTIONS: usize = 128;
+/// A search from a junction reaches further than the origins beside it need, by a factor that grows with
+/// the degrees.
+const HIGHEST_DEGREE: usize = 32;
 const NONE: u32 = u32::MAX;
 
 pub(in crate::centrality::trips) struct Skeleton {
@@ -93,7 +96,10 @@ impl Skeleton {
             limit.min(most * whole.node_count() as f64) + 2.0 * most * MOST_INNER_NODES as f64;
         let ties_once = whole.weights.is_none() || least > 4.0 * TIE_TOLERANCE * longest;
         let inner = whole.nodes().filter(|&node| whole.degree(node) == 2).count();
-        (!whole.directed && ties_once && 2 * inner > whole.node_count()).then(|| Self::new(whole))
+        let linked = whole.nodes().filter(|&node| whole.degree(node) > 0).count();
+        let is_road_like =
+            2 * inner > linked && whole.nodes().all(|node| whole.degree(node) <= HIGHEST_DEGREE);
+        (!whole.directed && ties_once && is_road_like).then(|| Self::new(whole))
     }
 
     pub fn new(whole: &Adjacency) -> Self {
