@@ -314,7 +314,9 @@ fn folded_trees_match_single_searches() {
         for goal in [Goal::Nodes, Goal::Edges] {
             let [folded, plain] = [&[][..], &[1e9]]
                 .map(|radii| sums::betweenness(edges, trips, radii, goal, control).unwrap());
-            assert_eq!(folded.plan.reductions[0], "folded-trees", "{shape:?}");
+            // Too little of the road map is trees for folding to pay.
+            let folds = folded.plan.reductions[0] == "folded-trees";
+            assert_eq!(folds, !matches!(shape, Shape::Roads), "{shape:?}");
             assert_close(&folded.within[0], &plain.within[0]);
         }
         let all = AllPairs::of(edges).between(&trips.origins, &trips.destinations, f64::INFINITY);
