@@ -15,7 +15,7 @@ fn examples(command: &str) -> &'static [&'static str] {
         "linchpin" => &["rank edges.csv", "cluster edges.csv --output clusters.csv", "rank -h"],
         "rank" => &[
             "rank edges.csv --output scores.csv",
-            "rank edges.csv --metric closeness --weight minutes --top 20",
+            "rank edges.csv --weight minutes --origin Chapel --radius 10,20",
             "rank --label Person --relationship KNOWS --key id --write",
         ],
         "what-if" => &[
@@ -91,6 +91,8 @@ fn hidden_if_out_of_place(command: &str, argument: Arg) -> Arg {
         ("compare", "vector" | "top_per_node" | "dimensions" | "count" | "top") => {
             argument.hide_short_help(true)
         }
+        // They would not fit the screen, so an example shows them.
+        ("rank", "origin" | "destination" | "radius") => argument.hide_short_help(true),
         _ => argument,
     }
 }
