@@ -1,4 +1,4 @@
 MATCH (dataset:LinchpinDataset)
 WHERE $name IS NULL OR dataset.name = $name
 WITH dataset ORDER BY dataset.name
-RETURN dataset {.name, .generation, .fingerprint, .directed, .weight, .nodes, .edges, .importedAt} AS row
+RETURN dataset {.name, .generation, .fingerprint, .directed, .weight, .nodes, .edges, .importedAt, .hasAllRepeats, .hasAllLoops} AS row

@@ -7,7 +7,7 @@ import numpy
 
 from . import _native
 from ._clustering import SEED, Membership, as_partition, cluster, facts_of, labels_of
-from ._graph import Graph, WeightAs, as_graph
+from ._graph import Graph, Loops, ParallelEdges, WeightAs, as_graph
 from ._places import Choice, Places
 from ._results import Scores, merits
 from ._work import Progress, Work, as_json, warn
@@ -39,10 +39,14 @@ def rank(
     weight: Any = None,
     weight_as: WeightAs | None = None,
     directed: bool | None = None,
+    parallel_edges: ParallelEdges | None = None,
+    loops: Loops | None = None,
     normalize: bool = False,
     wasserman_faust: bool = False,
     damping: float | None = None,
     personalize: Iterable[Hashable] | None = None,
+    pagerank_scale: Literal["sum", "gds"] | None = None,
+    iterations: int | None = None,
     origin: Hashable | None = None,
     origins: Places | None = None,
     origin_where: str | None = None,
@@ -76,7 +80,7 @@ def rank(
     `progress` is True, False, or a function of a step's name and its share done;
     by default long work shows it in a terminal or notebook.
     """
-    graph = as_graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed, parallel_edges, loops)
     if metric is None:
         metric = "betweenness" if method == "bounded" else "betweenness,closeness"
     metrics = list(dict.fromkeys(metric.split(",") if isinstance(metric, str) else metric))
@@ -90,7 +94,11 @@ def rank(
     _only(method in ("sampled", "bounded"), "the sampled and bounded methods", time_limit=time_limit)
     _only(method == "bounded", 'method="bounded"', error=error, relative_error=relative_error, confidence=confidence)
     _only(relative_error is not None, "`relative_error`", top=top)
-    _only("pagerank" in metrics, "pagerank", damping=damping, personalize=personalize)
+    _only("pagerank" in metrics, "pagerank", damping=damping, personalize=personalize, pagerank_scale=pagerank_scale)
+    if clustering.get("clusterer") == "label-propagation":
+        clustering["iterations"] = iterations
+    else:
+        _only("pagerank" in metrics, "pagerank and label-propagation", iterations=iterations)
     by_paths = [name for name in metrics if name in BY_PATHS]
     starts = Choice("origin", origin, origins, origin_where, origin_weight)
     ends = Choice("destination", destination, destinations, destination_where, destination_weight)
@@ -123,6 +131,8 @@ def rank(
                 "normalize": normalize,
                 "wasserman_faust": wasserman_faust,
                 "damping": damping,
+                "pagerank_scale": pagerank_scale,
+                "iterations": iterations,
                 "personalize": [] if personalize is None or names is by_lengths else [*map(graph._name, personalize)],
                 "samples": samples,
                 "time_limit": time_limit,
@@ -147,6 +157,8 @@ def rank_edges(
     weight: Any = None,
     weight_as: WeightAs = "length",
     directed: bool | None = None,
+    parallel_edges: ParallelEdges | None = None,
+    loops: Loops | None = None,
     normalize: bool = False,
     origin: Hashable | None = None,
     origins: Places | None = None,
@@ -165,7 +177,7 @@ def rank_edges(
     progress: Progress = None,
 ) -> Scores:
     """The betweenness of every edge, with the keywords of `rank`. The result's `nodes` are the pairs of ends."""
-    graph = as_graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed, parallel_edges, loops)
     if method not in ("exact", "sampled"):
         raise ValueError('edges are scored by method="exact" or "sampled"')
     _only(method == "sampled" and time_limit is None, 'method="sampled" without `time_limit`', samples=samples)

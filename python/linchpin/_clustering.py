@@ -8,7 +8,7 @@ import numpy
 from numpy.typing import NDArray
 
 from . import _native
-from ._graph import Graph, WeightAs, as_graph
+from ._graph import Graph, Loops, ParallelEdges, WeightAs, as_graph
 from ._results import Clusters
 from ._work import Progress, Work, as_json, warn
 
@@ -81,6 +81,8 @@ def cluster(
     weight: Any = None,
     weight_as: WeightAs = "strength",
     directed: bool | None = None,
+    parallel_edges: ParallelEdges | None = None,
+    loops: Loops | None = None,
     truth: Membership | None = None,
     hierarchy: bool = False,
     max_size: int | None = None,
@@ -101,7 +103,7 @@ def cluster(
     includes the NMI. `previous` is an earlier result, or maps nodes to their ids or paths; with a mapping, `next_id`
     keeps the ids of gone clusters from being used again.
     """
-    graph = as_graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed, parallel_edges, loops)
     if max_size is not None and not hierarchy:
         raise ValueError("`max_size` needs `hierarchy`")
     if not isinstance(summary, bool):

@@ -14,6 +14,8 @@ from . import _native
 from ._work import Work, as_json, warn
 
 WeightAs = Literal["length", "strength"]
+ParallelEdges = Literal["merge", "count"]
+Loops = Literal["drop", "keep"]
 Path = str | os.PathLike[str]
 
 
@@ -23,10 +25,21 @@ class Graph:
     `source` is a file, a pandas frame of edges, a SciPy sparse matrix, an array with a row for each edge, or a graph of
     NetworkX or igraph. `weight` names the column or attribute with the weights; for a matrix it is True, and for an
     array a second array. `directed` overrides the source's own direction. A frame takes `source_column` and
-    `target_column`, and a file all the command's reading options.
+    `target_column`, and a file all the command's reading options. `parallel_edges="count"` and `loops="keep"` have
+    those count in degree, PageRank and clusters.
     """
 
-    def __init__(self, source: Any, *, weight: Any = None, directed: bool | None = None, **options: Any) -> None:
+    def __init__(
+        self,
+        source: Any,
+        *,
+        weight: Any = None,
+        directed: bool | None = None,
+        parallel_edges: ParallelEdges | None = None,
+        loops: Loops | None = None,
+        **options: Any,
+    ) -> None:
+        self._rules = {"parallel_edges": parallel_edges, "loops": loops}
         self._built: dict[tuple[WeightAs, bool, bool], _native.Graph] = {}
         self._path: Path | None = None
         self._is_weighted = weight is not None and weight is not False
@@ -34,7 +47,7 @@ class Graph:
             os.stat(source)
             if isinstance(options.get("nodes"), str | os.PathLike):
                 options["nodes"] = [options["nodes"]]
-            self._path, self._options = source, {"weight": weight, "directed": directed, **options}
+            self._path, self._options = source, {"weight": weight, "directed": directed, **self._rules, **options}
             return
         edges = _edges_of(source, weight if self._is_weighted else None, directed, options)
         self._nodes, ends, weights, own_direction = edges
@@ -104,14 +117,16 @@ class Graph:
             weights = None if self._weights is None else self._weights.tobytes()
             ends = self._ends.tobytes()
             nodes = names_of(self._nodes) if named else len(self._nodes)
-            graph = _native.Graph.from_arrays(nodes, ends, weights, self._is_directed, key[0], work)
+            options = as_json({**self._rules, "weight_as": key[0]})
+            graph = _native.Graph.from_arrays(nodes, ends, weights, self._is_directed, options, work)
         return self._built.setdefault(key, graph)
 
     def _require_weights(self, signed: bool) -> None:
         if self._weights is None:
             return
         is_usable = numpy.isfinite(self._weights) & (signed | (self._weights > 0))
-        bad = numpy.flatnonzero(~is_usable & (self._ends[:, 0] != self._ends[:, 1]))
+        counts = (self._ends[:, 0] != self._ends[:, 1]) | (self._rules["loops"] == "keep")
+        bad = numpy.flatnonzero(~is_usable & counts)
         if len(bad):
             source, target = (self._nodes[end] for end in self._ends[bad[0]])
             raise ValueError(
@@ -141,9 +156,17 @@ def libraries_of(source: Any) -> set[str]:
     return {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
 
 
-def as_graph(source: Any, weight: Any, directed: bool | None) -> Graph:
+def as_graph(
+    source: Any,
+    weight: Any,
+    directed: bool | None,
+    parallel_edges: ParallelEdges | None = None,
+    loops: Loops | None = None,
+) -> Graph:
     if not isinstance(source, Graph):
-        return Graph(source, weight=weight, directed=directed)
+        return Graph(source, weight=weight, directed=directed, parallel_edges=parallel_edges, loops=loops)
+    if parallel_edges is not None or loops is not None:
+        raise ValueError("give `parallel_edges` and `loops` to Graph itself")
     if weight is not None or directed is not None:
         raise ValueError("give `weight` and `directed` to Graph itself")
     return source
@@ -232,12 +255,15 @@ def _from_matrix(matrix: Any, weight: Any, directed: bool | None) -> Edges:
 
 
 def _both_ways(edges: Edges, is_wanted: bool) -> Edges:
-    """An undirected graph as a directed one has each edge twice."""
+    """An undirected graph as a directed one has each edge twice, and a loop once."""
     nodes, ends, weights, is_directed = edges
     if is_directed or not is_wanted:
         return edges
     pairs = numpy.reshape(ends, (-1, 2))
-    return nodes, numpy.vstack([pairs, pairs[:, ::-1]]), None if weights is None else numpy.tile(weights, 2), True
+    is_turned = pairs[:, 0] != pairs[:, 1]
+    if weights is not None:
+        weights = numpy.concatenate([weights, numpy.asarray(weights)[is_turned]])
+    return nodes, numpy.vstack([pairs, pairs[is_turned, ::-1]]), weights, True
 
 
 def _from_networkx(graph: Any, weight: Any, directed: bool) -> Edges:

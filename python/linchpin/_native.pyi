@@ -23,11 +23,11 @@ __version__: str
 class Graph:
     @staticmethod
     def from_arrays(
-        nodes: int | list[str], ends: bytes, weights: bytes | None, directed: bool, weight_as: str, work: Work
+        nodes: int | list[str], ends: bytes, weights: bytes | None, directed: bool, options: str, work: Work
     ) -> Graph: ...
     @staticmethod
     def from_memberships(
-        nodes: list[str], hubs: list[str], ends: bytes, weights: bytes | None, work: Work
+        nodes: list[str], hubs: list[str], ends: bytes, weights: bytes | None, options: str, work: Work
     ) -> Graph: ...
     @staticmethod
     def from_vectors(names: list[str], lengths: list[int], numbers: bytes, work: Work) -> Graph: ...

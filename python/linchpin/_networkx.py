@@ -52,10 +52,10 @@ def _decline(applies: object, reason: str) -> None:
         raise NotImplementedError(reason)
 
 
-def _graph(source: Any, weight: Any, *, counts_parallel: bool = False) -> Graph:
-    """A missing weight is 1."""
+def _graph(source: Any, weight: Any, *, as_strengths: bool = False) -> Graph:
+    """A missing weight is 1. As strengths, parallel edges and loops count."""
     _decline(callable(weight), "a weight function")
-    graph = Graph(source)
+    graph = Graph(source, loops="keep" if as_strengths else None)
     if weight is not None:
         values = [value for *_, value in source.edges(data=weight, default=1)]
         _decline(not all(issubclass(kind, Real) for kind in set(map(type, values))), "weights that are not numbers")
@@ -63,7 +63,7 @@ def _graph(source: Any, weight: Any, *, counts_parallel: bool = False) -> Graph:
         _decline(not ((weights > 1e-100) & (weights < 1e100)).all(), "weights that are not positive and finite")
     else:
         weights = numpy.ones(len(graph._ends))
-    if (weights != 1).any() or (counts_parallel and source.is_multigraph()):
+    if (weights != 1).any() or (as_strengths and source.is_multigraph()):
         graph._weights, graph._is_weighted = weights, True
     logger.debug("accepted")
     return graph
@@ -190,12 +190,16 @@ def pagerank(
     _decline(not 0 < alpha < 1, "a damping outside (0, 1)")
     _decline(dangling is not None, "own targets for dangling nodes")
     _decline(max_iter < USUAL_ITERATIONS or tol < FINEST_TOLERANCE, "fewer iterations or a finer tolerance")
-    _decline(networkx.number_of_selfloops(G.graph), "loops, which NetworkX counts")
     starts = None
     if personalization is not None:
         starts = [node for node in G.graph if personalization.get(node, 0)]
         _decline(len({personalization[node] for node in starts}) != 1, "a personalization with unequal or no shares")
-    graph = _graph(G.graph, weight, counts_parallel=True)
+    graph = _graph(G.graph, weight, as_strengths=True)
+    is_loop = graph._ends[:, 0] == graph._ends[:, 1]
+    if not G.is_directed() and is_loop.any():
+        # NetworkX's walk can take a loop in one way only, and ours from both its ends.
+        weights = numpy.ones(len(is_loop)) if graph._weights is None else graph._weights
+        graph._weights, graph._is_weighted = numpy.where(is_loop, weights / 2, weights), True
     with warnings.catch_warnings():
         warnings.simplefilter("error", Notice)
         try:
@@ -213,9 +217,8 @@ def louvain_communities(
     seed: Any = None,
 ) -> list[set[Any]]:
     _decline(G.is_directed(), "directed modularity")
-    _decline(networkx.number_of_selfloops(G.graph), "loops, which NetworkX counts")
     _decline(threshold != USUAL_THRESHOLD, "another threshold")
     _decline(resolution < 0 or (max_level is not None and max_level < 1), "a resolution or level out of range")
     number = networkx.utils.create_py_random_state(seed).getrandbits(32)
-    graph = _graph(G.graph, weight, counts_parallel=True)
+    graph = _graph(G.graph, weight, as_strengths=True)
     return cluster(graph, resolution=resolution, levels=max_level, seed=number).to_sets()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._clustering import SEED
-from ._graph import Graph, WeightAs, as_graph, libraries_of, names_of
+from ._graph import Graph, ParallelEdges, WeightAs, as_graph, libraries_of, names_of
 from ._results import Embeddings, Pairs
 from ._work import Progress, Work, as_json, warn
 
@@ -72,12 +72,13 @@ def embed(
     weight: Any = None,
     weight_as: WeightAs = "strength",
     directed: bool | None = None,
+    parallel_edges: ParallelEdges | None = None,
     seed: int = SEED,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Embeddings:
     """A FastRP vector of length 1 for each node. Its random start follows from `str(node)` and the seed."""
-    graph = as_graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed, parallel_edges)
     with Work(threads, progress) as work:
         numbers, notices = _native.embed(graph._engine(weight_as, work, named=True), dimensions, seed, work)
     warn(notices)
@@ -89,7 +90,9 @@ def _with_neighbours(graph: Graph, work: Work) -> Compared:
     return graph.nodes, engine
 
 
-def _with_hubs(source: Any, via: Any, weight: Any, work: Work, source_column: Any = None) -> Compared:
+def _with_hubs(
+    source: Any, via: Any, weight: Any, work: Work, source_column: Any = None, parallel_edges: Any = None
+) -> Compared:
     libraries = libraries_of(source)
     if "pandas" not in libraries and (
         via not in ("source", "target") or libraries & {"networkx", "igraph", "linchpin"}
@@ -124,7 +127,8 @@ def _with_hubs(source: Any, via: Any, weight: Any, work: Work, source_column: An
             f"of {nodes[node]!r} in {hubs[hub]!r}"
         )
     memberships = ends.astype(numpy.uint32).tobytes(), None if numbers is None else numbers.tobytes()
-    return nodes, _native.Graph.from_memberships(names_of(nodes), names_of(hubs), *memberships, work)
+    options = as_json({"parallel_edges": parallel_edges})
+    return nodes, _native.Graph.from_memberships(names_of(nodes), names_of(hubs), *memberships, options, work)
 
 
 def _vectors_of(source: Any, vector: Any, id_column: Any = None) -> tuple[Sequence[Hashable], Iterable[Any]]:

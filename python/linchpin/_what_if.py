@@ -9,7 +9,7 @@ import numpy
 
 from . import _native
 from ._clustering import SEED
-from ._graph import WeightAs, as_graph, names_of
+from ._graph import Loops, ParallelEdges, WeightAs, as_graph, names_of
 from ._places import Choice, Places, require_file
 from ._results import Scores
 from ._work import Progress, Work, as_json, warn
@@ -65,12 +65,14 @@ def what_if(
     weight: Any = None,
     weight_as: WeightAs | None = None,
     directed: bool | None = None,
+    parallel_edges: ParallelEdges | None = None,
+    loops: Loops | None = None,
     seed: int = SEED,
     threads: int | None = None,
     progress: Progress = None,
 ) -> WhatIf:
     """Removes the nodes of `remove`, and then `steps` times (10) the best by the metric `attack`, from a copy."""
-    graph = as_graph(graph, weight, directed)
+    graph = as_graph(graph, weight, directed, parallel_edges, loops)
     require_file(graph, "remove_where", remove_where)
     if steps is not None and attack is None:
         raise ValueError("`steps` applies only to an `attack`")

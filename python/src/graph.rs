@@ -63,10 +63,10 @@ impl Graph {
         ends: &[u8],
         weights: Option<&[u8]>,
         directed: bool,
-        weight_as: &str,
+        options: &str,
         work: Work,
     ) -> PyResult<Self> {
-        let kind: WeightKind = parse(&serde_json::json!(weight_as).to_string())?;
+        let options = options::reading(parse(options)?)?;
         let ends = from_bytes(ends, u32::from_ne_bytes);
         let weights = weights.map(|bytes| from_bytes(bytes, f64::from_ne_bytes));
         if weights.as_ref().is_some_and(|weights| 2 * weights.len() != ends.len()) {
@@ -74,9 +74,11 @@ impl Graph {
         }
         work.run(move |_| {
             let mut builder =
-                if directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+                if directed { GraphBuilder::directed() } else { GraphBuilder::undirected() }
+                    .parallel_edges(options.parallel_edges)
+                    .loops(options.loops);
             if weights.is_some() {
-                builder = builder.weighted(kind);
+                builder = builder.weighted(options.weight_as);
             }
             let [mut first, mut second] = [itoa::Buffer::new(); 2];
             nodes.add_to(&mut builder);
@@ -99,12 +101,14 @@ impl Graph {
         hubs: Nodes,
         ends: &[u8],
         weights: Option<&[u8]>,
+        options: &str,
         work: Work,
     ) -> PyResult<Self> {
+        let options = options::reading(parse(options)?)?;
         let ends = from_bytes(ends, u32::from_ne_bytes);
         let weights = weights.map(|bytes| from_bytes(bytes, f64::from_ne_bytes));
         work.run(move |_| {
-            let mut builder = GraphBuilder::undirected();
+            let mut builder = GraphBuilder::undirected().parallel_edges(options.parallel_edges);
             if weights.is_some() {
                 builder = builder.weighted(WeightKind::Strength);
             }

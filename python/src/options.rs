@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use linchpin::centrality::{self, Budget, Guarantee, Metric, Places};
+use linchpin::centrality::{self, Budget, Guarantee, Metric, PagerankScale, Places};
 use linchpin::cluster;
 use linchpin::formats::{Direction, MissingWeight, ReadOptions};
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -66,6 +66,8 @@ pub struct Ranking {
     wasserman_faust: bool,
     damping: Option<f64>,
     personalize: Vec<String>,
+    pagerank_scale: Option<PagerankScale>,
+    iterations: Option<usize>,
     origins: Choice,
     destinations: Choice,
     radius: Vec<f64>,
@@ -86,6 +88,8 @@ impl Ranking {
         options.wasserman_faust = self.wasserman_faust;
         options.damping = self.damping.unwrap_or(options.damping);
         options.personalize.clone_from(&self.personalize);
+        options.pagerank_scale = self.pagerank_scale.unwrap_or_default();
+        options.iterations = self.iterations;
         options.origins = self.origins.places();
         options.destinations = self.destinations.places();
         options.radii.clone_from(&self.radius);
@@ -157,6 +161,7 @@ pub fn reading(keywords: Keywords) -> PyResult<ReadOptions> {
             weight weight_as signed_weights via max_hub keep_hubs vector nodes input_format source_column
             target_column id_column header nodes_header size_line comments decimal_comma delimiter
             encoding sheet nodes_sheet two_mode skip_missing_ends skip_zeros merge_names
+            parallel_edges loops
         );
     }
     Ok(options)

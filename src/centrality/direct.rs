@@ -1,10 +1,12 @@
 //! The measures that need no search from every node, on a whole graph or cluster by cluster.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::scores::{DirectMetric, Kernel};
 use super::trips::{self, Inquiry};
-use super::{Column, Metric, Options, Scores, eigenvector, local, pagerank};
+use super::{Column, Metric, Options, Scores, eigenvector, local, pagerank, triangles};
 use crate::error::ensure;
 use crate::graph::{Adjacency, Graph, Partition};
 use crate::{Control, Result};
@@ -29,6 +31,7 @@ impl Options {
             Usage,
             "`damping` must be at least 0 and below 1"
         );
+        ensure!(self.iterations != Some(0), Usage, "`iterations` must be at least 1");
         let mut restarts = vec![f64::from(self.personalize.is_empty()); graph.node_count()];
         for name in &self.personalize {
             let node = graph.known_node(name).map_err(|cause| cause.at("`personalize`"))?;
@@ -50,7 +53,8 @@ fn by_cluster(
     };
     let groups = partition.groups();
     let inner = control.nested();
-    let one = |cluster| measure(&graph.induced(groups.get(cluster)), groups.get(cluster), &inner);
+    let subgraphs = graph.subgraphs(partition.labels(), &groups);
+    let one = |cluster| measure(&subgraphs(cluster), groups.get(cluster), &inner);
     let parts: Vec<Measured> =
         (0..groups.count() as u32).into_par_iter().map(one).collect::<Result<_>>()?;
     let mut values = vec![0.0; graph.node_count()];
@@ -90,6 +94,8 @@ pub(super) fn score(
     control: &Control,
 ) -> Result<Scores> {
     let mut scores = Scores::from(Vec::new());
+    let has_multiedges = !graph.multiedges.is_empty();
+    let mut found_triangles = None;
     for &metric in &options.metrics {
         let kernel = match metric.kernel() {
             Kernel::Direct(kernel) => kernel,
@@ -106,8 +112,9 @@ pub(super) fn score(
         };
         control.step(metric.name(), 0, 1)?;
         let mut edges = match metric.weight_kind() {
-            Some(_) => graph.directed_strengths()?,
-            None => std::borrow::Cow::Borrowed(&graph.adjacency),
+            Some(_) => graph.walk_strengths()?,
+            None if metric == Metric::Core && has_multiedges => Cow::Owned(graph.multiplicities()),
+            None => Cow::Borrowed(&graph.adjacency),
         };
         if let Some(partition) = partition {
             *edges.to_mut() = edges.within(partition.labels());
@@ -119,7 +126,19 @@ pub(super) fn score(
                 scores.columns.push(local::degree(&edges));
                 continue;
             }
-            DirectMetric::Core => local::core_numbers(&edges).into(),
+            DirectMetric::Core if has_multiedges => {
+                local::core_numbers(&edges, |rows, arc| rows.weight(arc) as u32).into()
+            }
+            DirectMetric::Core => local::core_numbers(&edges, |_, _| 1).into(),
+            DirectMetric::Triangles | DirectMetric::Clustering => {
+                let both = found_triangles
+                    .take()
+                    .map_or_else(|| triangles::triangles(&edges, control), Ok)?;
+                let both = found_triangles.insert(both);
+                if metric == Metric::Triangles { &both.counts } else { &both.clustering }
+                    .clone()
+                    .into()
+            }
             DirectMetric::Stranded => local::stranded(&edges).into(),
             DirectMetric::Eigenvector => {
                 by_cluster(&edges, partition, control, |cluster, _, control| {
@@ -131,7 +150,7 @@ pub(super) fn score(
                 by_cluster(&edges, partition, control, |cluster, members, control| {
                     let restarts =
                         Vec::from_iter(members.iter().map(|&node| restarts[node as usize]));
-                    pagerank::pagerank(cluster, options.damping, &restarts, control)
+                    pagerank::pagerank(cluster, options.walk(), &restarts, control)
                 })?
             }
         };

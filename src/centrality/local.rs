@@ -17,16 +17,20 @@ pub(super) fn degree(graph: &Adjacency) -> Column {
     Column { companions, ..Column::exact(Metric::Degree, total) }
 }
 
-/// Peels off the nodes of least degree, level by level. Arcs in both directions count twice.
+/// Peels off the nodes of least degree, level by level. Arcs in both directions count twice, and
+/// `count` says for how many edges an arc stands.
 ///
 /// Each level passes over all nodes that are left. That is O(n + m) in all, since a node is left
 /// for at most one level more than it has edges.
-pub(super) fn core_numbers(graph: &Adjacency) -> Vec<f64> {
+pub(super) fn core_numbers(
+    graph: &Adjacency,
+    count: impl Fn(&Adjacency, usize) -> u32,
+) -> Vec<f64> {
     let reverse = graph.directed.then(|| graph.reversed());
-    let rows =
-        |node: u32| std::iter::once(graph).chain(&reverse).map(move |rows| rows.neighbours(node));
-    let mut degrees: Vec<u32> =
-        graph.nodes().map(|node| rows(node).map(|row| row.len() as u32).sum()).collect();
+    let sides = || std::iter::once(graph).chain(&reverse);
+    let degree =
+        |node| sides().map(|rows| rows.arcs(node).map(|arc| count(rows, arc)).sum::<u32>()).sum();
+    let mut degrees: Vec<u32> = graph.nodes().map(degree).collect();
     let mut left: Vec<u32> = graph.nodes().collect();
     let mut peeled = Vec::new();
     while let Some(level) = left.iter().map(|&node| degrees[node as usize]).min() {
@@ -35,12 +39,15 @@ pub(super) fn core_numbers(graph: &Adjacency) -> Vec<f64> {
         let mut next = 0;
         while let Some(&node) = peeled.get(next) {
             next += 1;
-            for &near in rows(node).flatten() {
-                let degree = &mut degrees[near as usize];
-                if *degree == level + 1 {
-                    peeled.push(near);
+            for rows in sides() {
+                for (arc, &near) in rows.arcs(node).zip(rows.neighbours(node)) {
+                    let (degree, lost) = (&mut degrees[near as usize], count(rows, arc));
+                    let spare = degree.saturating_sub(level);
+                    if (1..=lost).contains(&spare) {
+                        peeled.push(near);
+                    }
+                    *degree -= spare.min(lost);
                 }
-                *degree -= u32::from(*degree > level);
             }
         }
         left.retain(|&node| degrees[node as usize] > level);

@@ -29,6 +29,7 @@ mod paths;
 mod scores;
 #[cfg(test)]
 mod tests;
+mod triangles;
 pub(crate) mod trips;
 
 use self::closeness::{DistanceMetric, Distances};
@@ -36,6 +37,7 @@ use self::direct::Measured;
 pub(crate) use self::direct::measure;
 pub(crate) use self::local::bridges;
 pub use self::options::Options;
+pub use self::pagerank::PagerankScale;
 use self::paths::estimates::bounded::{self, Answer};
 pub use self::paths::estimates::budget::Budget;
 pub(crate) use self::paths::estimates::budget::USUAL_SOURCES;
@@ -53,7 +55,7 @@ use crate::graph::{Edge, Graph, Partition};
 use crate::{Control, Result};
 
 /// The exact scores of every node. The path measures take O(nm) time, with a log factor when
-/// weighted; the others O(m), or that for each round of an iteration. With origins or destinations
+/// weighted; triangles and clustering O(m √m) at worst; the others O(m), or that for each round of an iteration. With origins or destinations
 /// the smaller set takes the place of n, and with radii the edges within the largest that of m.
 ///
 /// # Errors

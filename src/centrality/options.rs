@@ -1,6 +1,7 @@
 //! Which scores to compute, and how raw sums become scores on the chosen scale.
 
 use super::closeness::{DistanceMetric, Distances};
+use super::pagerank::{PagerankScale, Walk};
 use super::scores::{ColumnKey, Kernel, Metric};
 use crate::Result;
 use crate::error::ensure;
@@ -21,6 +22,11 @@ pub struct Options {
     pub damping: f64,
     /// PageRank: the names of the nodes at which the walk restarts. By default all.
     pub personalize: Vec<String>,
+    /// PageRank: what the scores add up to.
+    pub pagerank_scale: PagerankScale,
+    /// PageRank: stops after so many iterations, from equal scores at the nodes where the walk
+    /// restarts. On GDS's scale they are counted as its `maxIterations` are. By default it converges.
+    pub iterations: Option<usize>,
     /// Where the paths of betweenness start, and from where closeness, harmonic centrality and
     /// distance are measured. By default everywhere.
     pub origins: Places,
@@ -40,6 +46,8 @@ impl Default for Options {
             wasserman_faust: false,
             damping: 0.85,
             personalize: Vec::new(),
+            pagerank_scale: PagerankScale::Sum,
+            iterations: None,
             origins: Places::default(),
             destinations: Places::default(),
             radii: Vec::new(),
@@ -53,6 +61,10 @@ impl Options {
         !(self.origins.is_everywhere()
             && self.destinations.is_everywhere()
             && self.radii.is_empty())
+    }
+
+    pub(crate) fn walk(&self) -> Walk {
+        Walk { damping: self.damping, scale: self.pagerank_scale, iterations: self.iterations }
     }
 
     pub(crate) fn check_radii(&self) -> Result<()> {

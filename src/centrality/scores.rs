@@ -35,6 +35,10 @@ pub enum Metric {
     Distance,
     /// The number of other destinations that the node can get to, or the sum of their weights.
     Reach,
+    /// The number of triangles that the node is a corner of, direction aside.
+    Triangles,
+    /// The local clustering coefficient: the share of the possible arcs between the node's neighbours that exist.
+    Clustering,
 }
 
 /// What computes a metric. Metrics of one kernel share its pass over the graph.
@@ -54,6 +58,8 @@ pub(super) enum DirectMetric {
     Degree,
     Core,
     Stranded,
+    Triangles,
+    Clustering,
 }
 
 impl Metric {
@@ -67,6 +73,8 @@ impl Metric {
             Self::Degree => Kernel::Direct(DirectMetric::Degree),
             Self::Core => Kernel::Direct(DirectMetric::Core),
             Self::Stranded => Kernel::Direct(DirectMetric::Stranded),
+            Self::Triangles => Kernel::Direct(DirectMetric::Triangles),
+            Self::Clustering => Kernel::Direct(DirectMetric::Clustering),
             Self::Distance => Kernel::Nearest,
             Self::Reach => Kernel::Reach,
         }
@@ -79,8 +87,13 @@ impl Metric {
                 Some(WeightKind::Length)
             }
             Self::Pagerank | Self::Eigenvector | Self::Degree => Some(WeightKind::Strength),
-            Self::Core | Self::Stranded => None,
+            Self::Core | Self::Stranded | Self::Triangles | Self::Clustering => None,
         }
+    }
+
+    /// Whether parallel edges and loops change it, where they count.
+    pub(crate) fn takes_multiedges(self) -> bool {
+        self == Self::Core || self.weight_kind() == Some(WeightKind::Strength)
     }
 
     /// Whether it takes a search from every node.
@@ -121,6 +134,8 @@ impl Metric {
             Self::Stranded => "How many nodes are cut off from the rest when this one fails.",
             Self::Distance => "How far this node is from the nearest origin.",
             Self::Reach => "How many other nodes this one can get to.",
+            Self::Triangles => "How many pairs of this node's neighbours are joined themselves.",
+            Self::Clustering => "What share of the possible edges between its neighbours exist.",
         }
     }
 
@@ -136,6 +151,8 @@ impl Metric {
             Self::Stranded => "stranded",
             Self::Distance => "distance",
             Self::Reach => "reach",
+            Self::Triangles => "triangles",
+            Self::Clustering => "clustering",
         }
     }
 }
@@ -161,7 +178,9 @@ impl Companion {
             | Metric::Core
             | Metric::Stranded
             | Metric::Distance
-            | Metric::Reach => &[],
+            | Metric::Reach
+            | Metric::Triangles
+            | Metric::Clustering => &[],
         }
     }
 

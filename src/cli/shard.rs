@@ -149,6 +149,8 @@ fn pack(job: &Path, folder: &Path, session: &Session) -> Result<()> {
     packed.asking.origins = pack_places(&chosen.origins, &graph, folder, "origins.json")?;
     packed.asking.destinations =
         pack_places(&chosen.destinations, &graph, folder, "destinations.json")?;
+    packed.reading.parallel_edges = spec.reading.parallel_edges;
+    packed.reading.loops = spec.reading.loops;
     if graph.is_weighted() {
         packed.reading.weight = Some("weight".into());
         packed.source.weight_as = Some(graph.weight_kind);

@@ -11,6 +11,10 @@ pub(super) trait Algorithm {
     const IS_HIERARCHICAL: bool = false;
     /// Whether it takes weights of zero or less.
     const TAKES_SIGNS: bool = false;
+    /// Whether loops that are kept can change its clusters.
+    const TAKES_LOOPS: bool = true;
+    /// The same for parallel edges that count.
+    const TAKES_REPEATS: bool = true;
 
     /// Refuses values that are out of range.
     fn validate(&self) -> Result<()>;

@@ -14,6 +14,8 @@ macro_rules! components {
         pub struct $options {}
 
         impl Algorithm for $options {
+            const TAKES_LOOPS: bool = false;
+            const TAKES_REPEATS: bool = false;
             const TAKES_SIGNS: bool = true;
 
             fn validate(&self) -> Result<()> {

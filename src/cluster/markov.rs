@@ -80,6 +80,8 @@ impl Default for MarkovOptions {
 }
 
 impl Algorithm for MarkovOptions {
+    const TAKES_LOOPS: bool = false;
+
     fn validate(&self) -> Result<()> {
         if let Inflation::Power(power) = self.inflation {
             ensure!(
@@ -98,7 +100,9 @@ impl Algorithm for MarkovOptions {
         let mut strengths = graph.strengths()?;
         // Equal weights count as none, so their reciprocal arcs must not add up.
         let are_equal = |weights: &[f64]| weights.iter().all(|&weight| weight == weights[0]);
-        if graph.adjacency.weights.as_deref().is_some_and(are_equal) {
+        if graph.adjacency.weights.as_deref().is_some_and(are_equal)
+            && !graph.multiedges.rules.counts_repeats()
+        {
             strengths = Cow::Owned(strengths.unweighted());
         }
         let flow = |power, steps, name: String| {

@@ -7,7 +7,7 @@ use super::algorithm::Algorithm;
 use super::clustering::Clustering;
 use super::distance::{btd, k_means};
 use super::modularity::louvain;
-use super::{components, divisive, hybrid, markov};
+use super::{components, divisive, hybrid, label_propagation, markov};
 use crate::error::error;
 use crate::graph::{Adjacency, Graph};
 use crate::{Control, Result};
@@ -39,6 +39,14 @@ macro_rules! clusterers {
 
             pub(crate) fn is_hierarchical(self) -> bool {
                 match self { $(Self::$variant => <$options>::IS_HIERARCHICAL,)* }
+            }
+
+            pub(crate) fn takes_loops(self) -> bool {
+                match self { $(Self::$variant => <$options>::TAKES_LOOPS,)* }
+            }
+
+            pub(crate) fn takes_repeats(self) -> bool {
+                match self { $(Self::$variant => <$options>::TAKES_REPEATS,)* }
             }
 
             pub(crate) fn takes_signs(self) -> bool {
@@ -103,6 +111,8 @@ clusterers! {
     Components "components" => components::ComponentsOptions,
     /// The groups whose nodes all reach each other along the edges' direction
     StrongComponents "strong-components" => components::StrongComponentsOptions,
+    /// Each node takes the commonest label among its neighbours
+    LabelPropagation "label-propagation" => label_propagation::LabelPropagationOptions,
 }
 
 #[expect(clippy::derivable_impls, reason = "the list above marks no variant")]
@@ -119,7 +129,13 @@ impl std::fmt::Display for Clusterer {
 }
 
 impl Method {
-    /// Its resolution, if it can start from earlier clusters.
+    /// Whether it can start from earlier clusters.
+    pub(crate) fn has_warm_start(&self) -> bool {
+        matches!(self, Self::LabelPropagation(options) if options.iterations.is_none())
+            || self.warm_start_resolution().is_some()
+    }
+
+    /// Its resolution, if it can improve the modularity of earlier clusters.
     pub(crate) fn warm_start_resolution(&self) -> Option<f64> {
         match self {
             Self::Louvain(options) => options.levels.is_none().then_some(options.resolution),

@@ -30,6 +30,7 @@ pub(crate) mod distance;
 mod divisive;
 mod hierarchy;
 mod hybrid;
+mod label_propagation;
 mod markov;
 mod method;
 mod modularity;
@@ -54,6 +55,7 @@ use self::divisive::signed;
 pub use self::divisive::{Baseline, Cut, GirvanNewmanOptions, GnPpnOptions, Weighting};
 use self::hierarchy::Nesting;
 pub use self::hybrid::{BetweennessLimit, HybridOptions};
+pub use self::label_propagation::LabelPropagationOptions;
 pub use self::markov::{Expansion, Inflation, MarkovOptions};
 pub use self::method::{Clusterer, Method};
 use self::modularity::level::Level;
@@ -68,6 +70,9 @@ use self::run_to_run::warm_start;
 use crate::graph::Graph;
 pub use crate::graph::Partition;
 use crate::{Control, Result};
+
+/// Labels spread but never split, so resumed ones may lag behind fresh ones by this much modularity.
+const MOST_LAG: f64 = 0.05;
 
 /// Finds the graph's communities with a method and its own options, whose type gives the cost.
 ///
@@ -99,11 +104,24 @@ fn revise(
     seed: u64,
     control: &Control,
 ) -> Result<Clustering> {
-    let Some(resolution) = method.warm_start_resolution() else {
+    if !method.has_warm_start() {
         return detect(graph, method, seed, control);
-    };
-    let strengths = &*graph.strengths()?;
+    }
+    let strengths = &*graph.looped_strengths()?;
     let quiet = &control.nested();
+    let Some(resolution) = method.warm_start_resolution() else {
+        let (resumed, fresh) = rayon::join(
+            || label_propagation::resume(graph, previous, seed, quiet),
+            || detect(graph, method, seed, control),
+        );
+        let (resumed, mut fresh) = (resumed?, fresh?);
+        let modularity = |found: &Clustering| quality::modularity(strengths, &found.partition);
+        if modularity(&resumed) >= modularity(&fresh) - MOST_LAG {
+            return Ok(resumed);
+        }
+        fresh.notices.push(warm_start::AFRESH.into());
+        return Ok(fresh);
+    };
     let (revised, fresh) = rayon::join(
         || warm_start::revise(strengths, previous, resolution, seed, quiet),
         || detect(graph, method, seed, control),
@@ -123,7 +141,8 @@ fn revise(
 }
 
 /// Finds clusters with ids, flat or nested. They take over the ids of the `previous` ones, and
-/// under Leiden and Louvain also their members, unless the graph clearly speaks against that.
+/// under Leiden, Louvain and label propagation also their members, unless the graph clearly speaks
+/// against that.
 ///
 /// A hierarchy takes about the time of one clustering for each level.
 ///
@@ -172,7 +191,7 @@ pub(crate) fn find_unnamed(
 ) -> Result<(Communities, Option<Dendrogram>)> {
     if options.hierarchy {
         let nesting = Nesting { method, options, seed, control };
-        return Ok((nesting.run(&*graph.strengths()?, start)?, None));
+        return Ok((nesting.run(&*graph.looped_strengths()?, start)?, None));
     }
     let Clustering { partition, notices, dendrogram } = match start {
         Some(start) => revise(graph, method, start, options.min_size, seed, control)?,

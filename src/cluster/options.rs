@@ -82,6 +82,9 @@ pub struct Options {
     /// Hybrid: stop when a round removes a smaller share of the edges (default: 0.01)
     #[cfg_attr(feature = "service", arg(long, value_name = "SHARE"))]
     pub(crate) stop_threshold: Option<f64>,
+    /// Label propagation and PageRank: exactly this many iterations (default: until they settle)
+    #[cfg_attr(feature = "service", arg(long, value_name = "N"))]
+    pub(crate) iterations: Option<usize>,
 }
 
 /// The options of 0.1.0, which come first.
@@ -205,6 +208,7 @@ impl Options {
                 replace(&mut k_means.restarts, self.restarts);
                 replace(&mut k_means.choose_by, self.choose_by);
             }
+            Method::LabelPropagation(labels) => labels.iterations = self.iterations,
             Method::Components(_) | Method::StrongComponents(_) => {}
         }
         Ok(method)
@@ -239,6 +243,7 @@ fn names_read_by(clusterer: Clusterer) -> &'static [&'static str] {
         ],
         Clusterer::BtdLinkage => &["count", "distance"],
         Clusterer::BtdKmeans => &["count", "distance", "restarts", "choose_by"],
+        Clusterer::LabelPropagation => &["iterations"],
         Clusterer::Components | Clusterer::StrongComponents => &[],
     }
 }

@@ -101,17 +101,17 @@ pub struct Quality {
 
 impl Quality {
     pub(crate) fn of(graph: &Adjacency, partition: &Partition, truth: Option<&Partition>) -> Self {
-        let labels = partition.labels();
+        let (simple, labels) = (&*graph.without_loops(), partition.labels());
         let sizes = partition.sizes();
         let mut inner_edges = vec![0.0; sizes.len()];
         for (node, &cluster) in (0..).zip(labels) {
             inner_edges[cluster as usize] +=
-                inner_weights(graph, partition, node).count() as f64 / 2.0;
+                inner_weights(simple, partition, node).count() as f64 / 2.0;
         }
         let pairs = |size: usize| size as f64 * size.saturating_sub(1) as f64 / 2.0;
         let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
         let inside = inner_edges.iter().sum::<f64>();
-        let edges = graph.edge_count() as f64;
+        let edges = simple.edge_count() as f64;
         let absent_between = pairs(labels.len())
             - sizes.iter().map(|&size| pairs(size)).sum::<f64>()
             - (edges - inside);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::statistics::{Ranked, Spread, mean};
+use self::statistics::{Difference, Ranked, Spread, mean};
 use self::timing::Timings;
 use crate::centrality::{self, Budget, Metric, Scores};
 use crate::graph::Graph;
@@ -25,6 +25,8 @@ use crate::{Error, Result};
 
 /// The overlap curve goes this far, and the headline accuracy is its last point.
 const TOP: usize = 100;
+/// Ends the name of a variant that also runs in memory.
+const ON_GDS: &str = " on GDS";
 
 /// What `compare` gives.
 pub(crate) enum Compared {
@@ -70,6 +72,8 @@ pub(crate) struct Accuracy {
     pub top_nodes: Vec<String>,
     /// The overlap of the top 1, 2, 3 and so on.
     pub overlap_curve: Vec<f64>,
+    /// On GDS: how far its scores are from those of the same method in memory.
+    pub engine_difference: Option<Difference>,
 }
 
 /// Runs every variant. Returns the reference scores beside the comparison.
@@ -106,17 +110,24 @@ pub(crate) fn run(
         );
     }
     let mut variants = Vec::new();
+    let mut in_memory = foldhash::HashMap::<String, Scores>::default();
+    let has_gds = rankings.iter().any(|(name, _)| name.ends_with(ON_GDS));
     for (name, ranking) in rankings {
         match log.timed(&name, &context, |_| measure(&name, &ranking, seed, input, &context, runs))
         {
             Ok((mut variant, analysis)) => {
                 let scores = analysis.results.scores().cloned();
+                let twin = name.strip_suffix(ON_GDS).and_then(|name| in_memory.remove(name));
                 let truth = reference.get_or_insert(analysis).results.scores();
                 variant.accuracy = scores
                     .iter()
                     .zip(truth)
-                    .flat_map(|(scores, truth)| accuracy(graph, scores, truth))
+                    .flat_map(|(scores, truth)| accuracy(graph, scores, truth, twin.as_ref()))
                     .collect();
+                let has_twin = has_gds
+                    && variant.engine == Engine::Memory
+                    && variant.method != Method::Sampled;
+                in_memory.extend(scores.filter(|_| has_twin).map(|scores| (name, scores)));
                 variants.push(variant);
             }
             Err(Error::Input(reason) | Error::Failed(reason)) if reference.is_some() => {
@@ -157,7 +168,7 @@ fn variants(
     let mut engines = vec![(EngineChoice::Memory, "")];
     if let Some((database, limits)) = context.database.as_ref().zip(plan.trials.gds) {
         match gds::version(database) {
-            Ok(_) => engines.push((EngineChoice::Gds(limits), " on GDS")),
+            Ok(_) => engines.push((EngineChoice::Gds(limits), ON_GDS)),
             Err(reason) => skipped.push(format!("GDS: {reason}")),
         }
     }
@@ -249,7 +260,13 @@ fn peak_memory() -> Option<u64> {
         .map(|kilobytes: u64| kilobytes * 1024)
 }
 
-fn accuracy(graph: &Graph, scores: &Scores, reference: &Scores) -> Vec<Accuracy> {
+/// The `twin` is of the same method on the other engine.
+fn accuracy(
+    graph: &Graph,
+    scores: &Scores,
+    reference: &Scores,
+    twin: Option<&Scores>,
+) -> Vec<Accuracy> {
     let top = TOP.min(graph.node_count());
     let one = |(column, truth): (&centrality::Column, &centrality::Column)| {
         let own = Ranked::new(&column.values);
@@ -264,6 +281,9 @@ fn accuracy(graph: &Graph, scores: &Scores, reference: &Scores) -> Vec<Accuracy>
                 .into_iter()
                 .map(|node| graph.name(node).to_owned())
                 .collect(),
+            engine_difference: twin
+                .and_then(|twin| twin.get(column.metric))
+                .map(|twin| Difference::of(&column.values, twin)),
             overlap_curve: (1..=top).map(|count| own.overlap(&truth, count)).collect(),
         }
     };

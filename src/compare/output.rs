@@ -4,6 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
+use super::statistics::Difference;
 use super::{Comparison, Variant};
 use crate::formats::plain_text;
 use crate::formats::write::aligned;
@@ -119,6 +120,26 @@ impl Comparison {
         (header.collect(), self.variants.iter().map(row).collect())
     }
 
+    /// A sentence for each variant that ran on GDS.
+    pub fn engine_differences(&self) -> Vec<String> {
+        let sentence = |variant: &Variant| {
+            let parts = variant.accuracy.iter().map(|accuracy| {
+                let metric = accuracy.metric.name();
+                Some(match accuracy.engine_difference? {
+                    Difference { absolute: 0.0, .. } => format!("{metric} is the same"),
+                    Difference { absolute, relative } => {
+                        format!(
+                            "{metric} differs by at most {absolute:.1e} ({relative:.1e} of a score)"
+                        )
+                    }
+                })
+            });
+            let parts = parts.collect::<Option<Vec<_>>>()?.join(", ");
+            Some(format!("Values of {} against those in memory: {parts}.", variant.name))
+        };
+        self.variants.iter().filter_map(sentence).collect()
+    }
+
     /// One row for each variant and metric.
     pub(super) fn rows(&self) -> Vec<Value> {
         let rows = self
@@ -147,6 +168,8 @@ impl Comparison {
                 "overlap": accuracy.overlap,
                 "sum_ratio": accuracy.sum_ratio,
                 "kendall_tau": accuracy.kendall_tau,
+                "engine_difference": accuracy.engine_difference.map(|difference| difference.absolute),
+                "engine_relative_difference": accuracy.engine_difference.map(|difference| difference.relative),
             })
         };
         rows.map(row).collect()
@@ -197,6 +220,7 @@ impl Comparison {
                     self.reference,
                     aligned::table(header, rows)
                 )?;
+                self.engine_differences().iter().try_for_each(|line| writeln!(out, "{line}"))?;
                 self.skipped.iter().try_for_each(|reason| {
                     writeln!(out, "Skipped {}", crate::formats::write::output::printable(reason))
                 })?;

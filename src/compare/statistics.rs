@@ -110,6 +110,26 @@ impl Spread {
     }
 }
 
+/// The most by which one node's two scores differ.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub(crate) struct Difference {
+    pub absolute: f64,
+    /// As a share of the larger of the two.
+    pub relative: f64,
+}
+
+impl Difference {
+    pub fn of(ours: &[f64], theirs: &[f64]) -> Self {
+        let mut most = Self { absolute: 0.0, relative: 0.0 };
+        for (a, b) in ours.iter().zip(theirs).filter(|(a, b)| a != b) {
+            let apart = (a - b).abs();
+            most.absolute = most.absolute.max(apart);
+            most.relative = most.relative.max(apart / a.abs().max(b.abs()));
+        }
+        most
+    }
+}
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }

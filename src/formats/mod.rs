@@ -29,11 +29,11 @@ pub use self::read::format::Format;
 pub(crate) use self::read::nested::json::plain_text;
 pub use self::read::options::{Direction, ReadOptions, Spelling};
 pub use self::read::weights::MissingWeight;
-pub(crate) use self::read::weights::{Weigher, WeightRule};
+pub(crate) use self::read::weights::{GivenWeight, Weigher, WeightRule};
 use self::read::{doubts, format, table, two_mode, vectors};
 use crate::Result;
 use crate::error::ensure;
-use crate::graph::{Graph, GraphBuilder};
+use crate::graph::{EdgeRules, Graph, GraphBuilder};
 
 /// Reads a graph in any of the supported formats, without weights and directed only if the file
 /// says so. The time is that of [`read_with`].
@@ -103,6 +103,12 @@ pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) ->
         let has_only_edges = options.vector.is_none() && !options.keep_hubs;
         ensure!(has_only_edges, Usage, "a packed graph has neither vectors nor hubs");
         let mut loaded = packed::read(path, allowance)?;
+        let (asked, packed) = (options.edge_rules(), loaded.builder.rules);
+        ensure!(
+            asked == EdgeRules::default() || asked == packed,
+            Usage,
+            "a packed graph keeps the `parallel_edges` and `loops` that it was packed with"
+        );
         loaded.builder.weight_kind = options.weight_as;
         return Ok(loaded);
     }
@@ -150,6 +156,7 @@ fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loa
         vectors::gather(&mut out, name).map_err(|cause| cause.at(&text.name))?;
     }
     out.builder.keeps_sums = options.is_also_strength;
+    out.builder.rules = options.edge_rules();
     Ok(Loaded::new(out.builder, format!("{} as {title}", text.name), out.notices))
 }
 

@@ -13,7 +13,7 @@ use super::allowance::Allowance;
 use super::write::output::write_whole;
 use super::{Loaded, sealed};
 use crate::Result;
-use crate::graph::{Attributes, Graph, GraphBuilder};
+use crate::graph::{Attributes, EdgeRules, Graph, GraphBuilder};
 
 pub(crate) const EXTENSION: &str = "linchpin-graph";
 const FORMAT: &str = "linchpin-graph-1";
@@ -26,6 +26,8 @@ struct Header<'a> {
     attributes: Cow<'a, Attributes>,
     #[serde(default)]
     sums: Cow<'a, Option<Vec<f64>>>,
+    #[serde(default)]
+    rules: EdgeRules,
     #[serde(default)]
     provenance: Cow<'a, Value>,
 }
@@ -41,13 +43,12 @@ pub(crate) fn encode(graph: &Graph, provenance: &Value) -> Vec<u8> {
         names: graph.adjacency.nodes().map(|node| graph.name(node).into()).collect(),
         attributes: Cow::Borrowed(&graph.attributes),
         sums: Cow::Borrowed(&graph.sums),
+        rules: graph.multiedges.rules,
         provenance: Cow::Borrowed(provenance),
     };
-    let ends = graph.edges().flat_map(|edge| [edge.from, edge.to]).flat_map(u32::to_le_bytes);
-    let weights = graph
-        .edges()
-        .take_while(|_| graph.is_weighted())
-        .flat_map(|edge| edge.weight.to_le_bytes());
+    let ends = graph.rows().flat_map(|row| row.ends).flat_map(u32::to_le_bytes);
+    let weights =
+        graph.rows().take_while(|_| graph.is_weighted()).flat_map(|row| row.weight.to_le_bytes());
     sealed::encode(FORMAT, &header, ends.chain(weights))
 }
 
@@ -72,6 +73,7 @@ pub(crate) fn decode(bytes: Vec<u8>, path: &Path) -> Result<Loaded> {
         builder.add_node(name);
     }
     builder.attributes = header.attributes.into_owned();
+    builder.rules = header.rules;
     builder.sums = header.sums.into_owned();
     let words = body.as_chunks::<8>().0;
     let (edges, weights) =

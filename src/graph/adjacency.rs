@@ -1,5 +1,6 @@
 //! Compressed sparse rows: the form in which every kernel sees a graph.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::{EdgeList, Groups, WeightKind, compact, inverse};
 
 /// Each node's out-neighbours, sorted and distinct. An undirected edge is two arcs.
+///
+/// Only [strengths with loops](super::Graph::with_loops) have an arc from a node to itself.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Adjacency {
     /// Node `v` owns the arcs `offsets[v]..offsets[v + 1]`.
@@ -81,6 +84,20 @@ impl Adjacency {
 
     pub fn find_arc(&self, from: u32, to: u32) -> Option<usize> {
         Some(self.arcs(from).start + self.neighbours(from).binary_search(&to).ok()?)
+    }
+
+    /// The weight of the node's arc to itself, or 0.
+    pub fn loop_weight(&self, node: u32) -> f64 {
+        self.find_arc(node, node).map_or(0.0, |arc| self.weight(arc))
+    }
+
+    pub fn without_loops(&self) -> Cow<'_, Self> {
+        // Loops come with weights.
+        if self.weights.is_some() && self.nodes().any(|node| self.find_arc(node, node).is_some()) {
+            Cow::Owned(self.retain(|node, arc| self.heads[arc] != node))
+        } else {
+            Cow::Borrowed(self)
+        }
     }
 
     /// Each edge once, ordered by its ends; an undirected one starts at its smaller end.

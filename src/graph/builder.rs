@@ -1,13 +1,16 @@
 //! Collects nodes and edges as a source lists them, and turns them into a [`Graph`].
 
-use super::{Attributes, EdgeList, Given, Graph, HubList, NameIndex, Vectors, WeightKind};
+use super::{
+    Attributes, EdgeList, EdgeRules, Given, Graph, HubList, Loops, Multiedges, NameIndex,
+    ParallelEdges, Row, Vectors, WeightKind,
+};
 use crate::Result;
 use crate::error::ensure;
 
 /// Arcs are numbered in 32 bits, and an undirected edge takes two.
 const MAX_EDGE_ROWS: usize = i32::MAX as usize;
 
-/// Builds a [`Graph`] from named nodes. Loops are dropped and parallel edges merged.
+/// Builds a [`Graph`] from named nodes. By default loops are dropped and parallel edges merged.
 ///
 /// Adding a node, an edge or an attribute takes the time of looking its names up.
 ///
@@ -36,7 +39,8 @@ pub struct GraphBuilder {
     pub(crate) sums: Option<Vec<f64>>,
     pub(crate) hubs: Option<HubList>,
     pub(crate) vectors: Option<Vectors>,
-    loops: usize,
+    pub(crate) rules: EdgeRules,
+    pub(crate) loops: Vec<Row>,
 }
 
 impl GraphBuilder {
@@ -57,6 +61,36 @@ impl GraphBuilder {
     pub fn weighted(mut self, kind: WeightKind) -> Self {
         self.keep_weights();
         self.weight_kind = kind;
+        self
+    }
+
+    /// Says what becomes of several edges between the same two nodes.
+    ///
+    /// ```
+    /// use linchpin::centrality::{self, Metric, Options};
+    /// use linchpin::graph::{GraphBuilder, Loops, ParallelEdges};
+    ///
+    /// let mut builder =
+    ///     GraphBuilder::undirected().parallel_edges(ParallelEdges::Count).loops(Loops::Keep);
+    /// for (from, to) in [("a", "b"), ("b", "a"), ("b", "b")] {
+    ///     builder.add_edge(from, to);
+    /// }
+    /// let mut options = Options::default();
+    /// options.metrics = vec![Metric::Degree];
+    /// let scores = centrality::exact(&builder.build()?, &options, &Default::default())?;
+    /// assert_eq!(scores.get(Metric::Degree), Some(&[2.0, 4.0][..]));
+    /// # Ok::<(), linchpin::Error>(())
+    /// ```
+    #[must_use]
+    pub fn parallel_edges(mut self, rule: ParallelEdges) -> Self {
+        self.rules.parallel_edges = rule;
+        self
+    }
+
+    /// Says what becomes of an edge from a node to itself.
+    #[must_use]
+    pub fn loops(mut self, rule: Loops) -> Self {
+        self.rules.loops = rule;
         self
     }
 
@@ -123,7 +157,7 @@ impl GraphBuilder {
     #[inline]
     pub(crate) fn link(&mut self, from: u32, to: u32, weight: f64) {
         if from == to {
-            self.loops += 1;
+            self.loops.push(Row { ends: [from, to], weight });
         } else {
             self.edges.push(from, to, weight);
         }
@@ -138,7 +172,7 @@ impl GraphBuilder {
             edges,
             edge_values,
             weight_kind: self.weight_kind,
-            loops: self.loops,
+            rules: self.rules,
             ..Self::default()
         }
     }
@@ -163,7 +197,7 @@ impl GraphBuilder {
 
     /// Edges as they were given, loops and parallel ones included.
     pub(crate) fn row_count(&self) -> usize {
-        self.edges.ends.len() + self.loops
+        self.edges.ends.len() + self.loops.len()
     }
 
     /// The most memory that [`Self::build`] adds, if there are this many edges by then.
@@ -175,16 +209,28 @@ impl GraphBuilder {
             (Some(_), true) => 28 * arcs + 16 * edges,
         };
         let values = self.edge_values.iter().map(|(_, _, value)| 110 + value.len());
-        let memberships =
-            self.membership_count() * if self.edges.weights.is_some() { 28 } else { 4 };
-        8 * self.node_count() + rows + memberships + values.sum::<usize>()
+        let memberships = self.membership_count()
+            * if self.edges.weights.is_some() || self.rules.counts_repeats() { 28 } else { 4 };
+        let repeats = if self.rules.counts_repeats() { 48 * edges } else { 0 };
+        8 * self.node_count() + rows + repeats + memberships + values.sum::<usize>()
+    }
+
+    /// Gives memberships without weights a strength of 1, so that their repeats add up.
+    fn count_memberships(&mut self) {
+        if let Some(HubList { memberships: EdgeList { ends, weights: weights @ None, .. }, .. }) =
+            &mut self.hubs
+            && self.edges.weights.is_none()
+        {
+            *weights = Some(vec![1.0; ends.len()]);
+            self.weight_kind = WeightKind::Strength;
+        }
     }
 
     /// Finishes the graph, in time proportional to its edges times the log of the largest degree.
     ///
     /// # Errors
     /// When there are 2³¹ edges or more, or a weight is not finite.
-    pub fn build(self) -> Result<Graph> {
+    pub fn build(mut self) -> Result<Graph> {
         let rows = self.edges.ends.len();
         let most = rows.max(self.membership_count());
         ensure!(
@@ -192,12 +238,17 @@ impl GraphBuilder {
             Input,
             "{most} edges are more than the limit of {MAX_EDGE_ROWS}"
         );
+        if self.rules.counts_repeats() {
+            self.count_memberships();
+        }
+        let loop_count = self.loops.len();
+        let multiedges = Multiedges::new(self.rules, &self.edges, self.loops);
         let NameIndex { names, .. } = self.index;
         let summed =
             || self.edges.clone().into_adjacency(names.len(), WeightKind::Strength).weights;
         let sums = self.sums.or_else(|| self.keeps_sums.then(summed)?);
         let adjacency = self.edges.into_adjacency(names.len(), self.weight_kind);
-        let merged_edges = rows - adjacency.edge_count();
+        let merged_edges = rows - adjacency.edge_count() - multiedges.repeat_count();
         let mut graph = Graph {
             edge_attributes: Attributes::default(),
             adjacency,
@@ -208,7 +259,8 @@ impl GraphBuilder {
             lookup: Default::default(),
             attributes: self.attributes,
             weight_kind: self.weight_kind,
-            dropped_loops: self.loops,
+            dropped_loops: loop_count - multiedges.loops().len(),
+            multiedges,
             merged_edges,
         };
         if !self.edge_values.is_empty() {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Adjacency, WeightKind};
+use super::{Adjacency, Row, WeightKind};
 
 /// Below this many arcs, handing rows to other threads costs more than sorting them.
 const PARALLEL_ARCS: usize = 1 << 17;
@@ -35,16 +35,21 @@ impl EdgeList {
         }
     }
 
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        let weight = |at: usize| self.weights.as_ref().map_or(1.0, |weights| weights[at]);
+        self.ends.iter().enumerate().map(move |(at, &ends)| Row { ends, weight: weight(at) })
+    }
+
     /// Sorts the edges into rows and merges parallel ones by the rule of `kind`.
     pub fn into_adjacency(self, node_count: usize, kind: WeightKind) -> Adjacency {
         let directed = self.directed;
         let Some(weights) = &self.weights else {
             let (offsets, heads) =
-                self.rows(node_count, |head, _| head, Ord::cmp, |kept, next| *kept == next);
+                self.sorted_arcs(node_count, |head, _| head, Ord::cmp, |kept, next| *kept == next);
             return Adjacency { offsets, heads, weights: None, directed };
         };
         // Sorting by weight too makes a sum of strengths independent of the order of the rows.
-        let (offsets, arcs) = self.rows(
+        let (offsets, arcs) = self.sorted_arcs(
             node_count,
             |head, edge| (head, weights[edge]),
             |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)),
@@ -60,7 +65,7 @@ impl EdgeList {
         Adjacency { offsets, heads, weights: Some(weights), directed }
     }
 
-    fn rows<A: Copy + Default + Send>(
+    fn sorted_arcs<A: Copy + Default + Send>(
         &self,
         node_count: usize,
         arc: impl Fn(u32, usize) -> A + Sync,

@@ -11,14 +11,15 @@ pub(crate) mod fold;
 pub(crate) mod generate;
 pub(crate) mod hubs;
 mod labels;
+mod multiedges;
 mod names;
 mod narrowing;
 mod partition;
 pub(crate) mod places;
 mod strong;
 pub(crate) mod vectors;
+mod weights;
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,7 @@ use sha2::{Digest, Sha256};
 
 pub use adjacency::Edge;
 pub use builder::GraphBuilder;
+pub use multiedges::{Loops, ParallelEdges};
 pub use partition::Partition;
 pub(crate) use {
     adjacency::Adjacency,
@@ -34,13 +36,12 @@ pub(crate) use {
     edge_list::EdgeList,
     hubs::{HubList, Hubs},
     labels::{Groups, compact, inverse},
+    multiedges::{EdgeRules, Multiedges, Row},
     names::{NameIndex, NameLookup, Names, compare_names},
     narrowing::{WeightMeaning, Weights},
     vectors::{Given, Vectors},
+    weights::is_usable_weight,
 };
-
-use crate::Result;
-use crate::error::error;
 
 /// What an edge's weight means. One is the reciprocal of the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,7 +56,8 @@ pub enum WeightKind {
     Strength,
 }
 
-/// A simple graph: no loops and no parallel edges. Make one with [`GraphBuilder`].
+/// A simple graph: its edges are no loops, and none are parallel. Make one with [`GraphBuilder`],
+/// which can also have [repeats](ParallelEdges) and [loops](Loops) count in the measures.
 ///
 /// Its accessors take constant time unless they say otherwise.
 ///
@@ -79,6 +81,7 @@ pub struct Graph {
     pub(crate) weight_kind: WeightKind,
     /// Each arc's weights added up, for a job that takes one column as lengths and as strengths.
     pub(crate) sums: Option<Vec<f64>>,
+    pub(crate) multiedges: Multiedges,
     /// What similar nodes are found by, where that is not the edges.
     pub(crate) hubs: Option<Hubs>,
     pub(crate) vectors: Option<Vectors>,
@@ -161,7 +164,10 @@ impl Graph {
             let number = names.push(self.name(node));
             self.attributes.of(node).for_each(|(name, value)| attributes.set(number, name, value));
         }
-        self.with_parts(self.adjacency.induced(nodes), names, attributes)
+        Self {
+            multiedges: self.multiedges.induced(nodes),
+            ..self.with_parts(self.adjacency.induced(nodes), names, attributes)
+        }
     }
 
     /// The same nodes with other edges.
@@ -180,88 +186,11 @@ impl Graph {
             attributes,
             lookup: OnceLock::new(),
             sums: None,
+            multiedges: Multiedges::default(),
             hubs: None,
             vectors: None,
             edge_attributes: Attributes::default(),
             ..*self
-        }
-    }
-
-    /// The graph as centrality sees it.
-    pub(crate) fn lengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.require_weights(
-            is_usable_weight,
-            "centrality needs positive weights between 1e-100 and 1e100",
-        )?;
-        Ok(self.weights_as(WeightKind::Length))
-    }
-
-    /// The graph as PageRank, eigenvector centrality and degree see it.
-    pub(crate) fn directed_strengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.lengths()?;
-        Ok(self.summed().map_or_else(|| self.weights_as(WeightKind::Strength), Cow::Owned))
-    }
-
-    /// Each node's hubs, if it has any apart from its edges.
-    pub(crate) fn hub_strengths(&self) -> Result<Option<Cow<'_, Adjacency>>> {
-        let Some(Hubs { rows, names }) = &self.hubs else { return Ok(None) };
-        if let Some(Edge { from, to, weight }) =
-            rows.edges().find(|edge| !is_usable_weight(edge.weight))
-        {
-            return Err(error!(
-                Input,
-                "{:?} belongs to {:?} with weight {weight}: similarity needs positive weights between 1e-100 and 1e100",
-                self.name(from),
-                names.get(to)
-            ));
-        }
-        let is_of_lengths = rows.weights.is_some() && self.weight_kind == WeightKind::Length;
-        Ok(Some(if is_of_lengths {
-            Cow::Owned(rows.map_weights(f64::recip))
-        } else {
-            Cow::Borrowed(rows)
-        }))
-    }
-
-    /// The graph as clustering sees it: undirected, with reciprocal strengths added up.
-    pub(crate) fn strengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.require_weights(
-            is_usable_weight,
-            "this method needs positive weights between 1e-100 and 1e100; gn-ppn takes signed ones",
-        )?;
-        Ok(self.signed_strengths())
-    }
-
-    /// Like [`Self::strengths`], for weights of any sign.
-    pub(crate) fn signed_strengths(&self) -> Cow<'_, Adjacency> {
-        let strengths = self.weights_as(WeightKind::Strength);
-        if self.is_directed() {
-            Cow::Owned(strengths.undirected(WeightKind::Strength))
-        } else {
-            strengths
-        }
-    }
-
-    fn weights_as(&self, kind: WeightKind) -> Cow<'_, Adjacency> {
-        if self.is_weighted() && self.weight_kind != kind {
-            Cow::Owned(
-                self.adjacency
-                    .map_weights(|weight| if weight == 0.0 { 0.0 } else { weight.recip() }),
-            )
-        } else {
-            Cow::Borrowed(&self.adjacency)
-        }
-    }
-
-    fn require_weights(&self, holds: impl Fn(f64) -> bool, rule: &str) -> Result<()> {
-        match self.is_weighted().then(|| self.edges().find(|edge| !holds(edge.weight))).flatten() {
-            None => Ok(()),
-            Some(Edge { from, to, weight }) => Err(error!(
-                Input,
-                "the edge from {:?} to {:?} has weight {weight}: {rule}",
-                self.name(from),
-                self.name(to)
-            )),
         }
     }
 
@@ -287,6 +216,13 @@ impl Graph {
             digest.update(&row);
         }
         self.sums.iter().flatten().for_each(|sum| digest.update(sum.to_le_bytes()));
+        if self.multiedges.rules.counts_repeats() || !self.multiedges.is_empty() {
+            digest.update(format!("{:?}", self.multiedges.rules.parallel_edges));
+            for Row { ends: [from, to], weight } in self.rows() {
+                digest.update([from, to].map(u32::to_le_bytes).as_flattened());
+                digest.update(weight.to_le_bytes());
+            }
+        }
         if let Some(Hubs { rows, .. }) = &self.hubs {
             digest.update(format!("hubs {:?}", rows.weights.as_ref().map(|_| self.weight_kind)));
             digest.update(Vec::from_iter(
@@ -297,9 +233,4 @@ impl Graph {
         self.vectors.iter().for_each(|vectors| vectors.add_to(&mut digest));
         hex::encode(digest.finalize())
     }
-}
-
-/// Positive, and far enough from the ends of `f64` that sums, squares and reciprocals stay finite.
-pub(crate) fn is_usable_weight(weight: f64) -> bool {
-    (1e-100..=1e100).contains(&weight)
 }

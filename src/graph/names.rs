@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +22,21 @@ impl Names {
     pub fn get(&self, node: u32) -> &str {
         let start = if node == 0 { 0 } else { self.ends[node as usize - 1] };
         &self.text[start..self.ends[node as usize]]
+    }
+
+    /// The nodes by [`compare_names`].
+    pub fn in_order(&self) -> Vec<u32> {
+        // Most comparisons end at the first letters, which then need not be fetched.
+        let keyed = |node: u32| {
+            let (name, mut start) = (self.get(node), [0; 8]);
+            start.iter_mut().zip(name.bytes()).for_each(|(place, byte)| *place = byte);
+            ((rank(name), u64::from_be_bytes(start)), node)
+        };
+        let mut nodes: Vec<_> = (0..self.len() as u32).into_par_iter().map(keyed).collect();
+        nodes.par_sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| self.get(a.1).cmp(self.get(b.1)))
+        });
+        nodes.into_iter().map(|(_, node)| node).collect()
     }
 
     pub fn push(&mut self, name: &str) -> u32 {
@@ -127,8 +143,11 @@ fn small_number(name: &str) -> Option<usize> {
     (name.len() <= 8 && is_plain_number(name)).then(value).filter(|&number| number < DIRECT_NUMBERS)
 }
 
+fn rank(name: &str) -> usize {
+    if is_plain_number(name) { name.len() } else { usize::MAX }
+}
+
 /// Plain numbers first, by value; then all other names, by code point.
 pub(crate) fn compare_names(a: &str, b: &str) -> Ordering {
-    let rank = |name: &str| if is_plain_number(name) { name.len() } else { usize::MAX };
     rank(a).cmp(&rank(b)).then_with(|| a.cmp(b))
 }

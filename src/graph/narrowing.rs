@@ -19,7 +19,13 @@ impl Graph {
     /// A copy that is cheap to narrow.
     pub(crate) fn without_attributes(&self) -> Self {
         let bare = self.with_parts(self.adjacency.clone(), self.names.clone(), Default::default());
-        Self { sums: self.sums.clone(), ..bare }
+        Self { sums: self.sums.clone(), multiedges: self.multiedges.clone(), ..bare }
+    }
+
+    /// Its edges without direction, weights, repeats or loops.
+    pub(crate) fn plain(&self) -> Self {
+        let edges = self.adjacency.unweighted().undirected(WeightKind::Length);
+        self.with_parts(edges, self.names.clone(), Default::default())
     }
 
     /// `is_kept` is told each edge with its place.
@@ -34,7 +40,8 @@ impl Graph {
         let sums = self.summed().and_then(|summed| {
             kept(&summed).into_adjacency(self.node_count(), self.weight_kind).weights
         });
-        Self { sums, ..self.with_edges(kept(&self.adjacency), self.weight_kind) }
+        let left = self.with_edges(kept(&self.adjacency), self.weight_kind);
+        Self { sums, multiedges: self.multiedges.along(&left.adjacency), ..left }
     }
 
     /// Reciprocal arcs merge as parallel edges do.
@@ -44,6 +51,7 @@ impl Graph {
         }
         Self {
             sums: self.summed().and_then(|summed| summed.undirected(WeightKind::Strength).weights),
+            multiedges: self.undirected_multiedges(),
             adjacency: self.adjacency.undirected(self.weight_kind),
             edge_attributes: Default::default(),
             ..self

@@ -5,6 +5,7 @@
 
 use super::choices::OutputFormat;
 use super::context::Context;
+use super::impact::FATE_COLUMNS;
 use super::meter::{self, PROGRAM_BYTES};
 use super::plan::{Clustering, Plan, Task};
 use crate::Result;
@@ -12,7 +13,7 @@ use crate::centrality::{Companion, Metric};
 use crate::cluster::Clusterer;
 use crate::cluster::distance::btd;
 use crate::formats::write::columnar::PARQUET_GROUP_ROWS;
-use crate::graph::Graph;
+use crate::graph::{EdgeRules, Graph};
 
 /// Of a hierarchy.
 pub(super) const USUAL_LEVELS: usize = 6;
@@ -148,7 +149,7 @@ fn column_count(Plan { task, .. }: &Plan) -> u64 {
         Task::Load | Task::Cluster(_) => 0,
         Task::Rank(_) => scores,
         Task::RankEdges(_) => scores + 1,
-        Task::WhatIf(_) => 4,
+        Task::WhatIf(_) => FATE_COLUMNS.len(),
         Task::Similar(_) | Task::Embed(_) | Task::Time(_) => 1,
         // The reference, and the scores that are set against it.
         Task::Compare(_) => 3 * task.metrics().len(),
@@ -176,7 +177,12 @@ fn similarity_bytes(plan: &Plan, size @ Size { nodes, edges, numbers }: Size) ->
 
 /// The graph without direction, or with its weights in their other meaning.
 fn copy_bytes(plan: &Plan, Size { nodes, edges, .. }: Size) -> u64 {
-    if plan.source.is_weighted() { 4 * nodes + 24 * edges } else { 0 }
+    match plan.source.options().edge_rules() {
+        // One copy has the repeats, and another the loops too.
+        rules if rules != EdgeRules::default() => 8 * nodes + 64 * edges,
+        _ if plan.source.is_weighted() => 4 * nodes + 24 * edges,
+        _ => 0,
+    }
 }
 
 /// The weights of the places, the sums for each radius and an estimate's moments, or the graphs that a
@@ -208,6 +214,7 @@ fn metric_bytes(metric: Metric, Size { nodes, edges, .. }: Size) -> u64 {
         // With the strong components, by which a directed graph is swept.
         Metric::Pagerank => 100 * nodes + 10 * edges,
         Metric::Eigenvector => 60 * nodes + 10 * edges,
+        Metric::Triangles | Metric::Clustering => 80 * nodes + 16 * edges,
         Metric::Stranded => 80 * nodes + 20 * edges,
     }
 }

@@ -45,7 +45,11 @@ pub(crate) struct EdgeResults {
 
 impl EdgeResults {
     pub fn of(graph: &Graph, scores: Scores, nodes: NodeResults) -> Self {
-        Self { nodes, scores, bridges: centrality::bridges(&graph.adjacency) }
+        let mut bridges = centrality::bridges(&graph.adjacency);
+        for (is_bridge, edge) in bridges.iter_mut().zip(graph.edges()) {
+            *is_bridge = *is_bridge && !graph.multiedges.is_repeated(&edge);
+        }
+        Self { nodes, scores, bridges }
     }
 }
 

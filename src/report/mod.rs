@@ -156,6 +156,7 @@ fn of_scores(
         "roles": roles,
         "glossary": glossary,
         "comparison": comparison,
+        "engine_differences": comparison.map(Comparison::engine_differences),
         "summary": comparison.map(Comparison::summary),
         "plots": comparison.map(charts::plots).unwrap_or_default(),
     }))

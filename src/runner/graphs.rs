@@ -61,7 +61,7 @@ impl Graphs {
             snapshot.stored = None;
         }
         let weights = input.graph.settle_weights(step.weights);
-        load::explain_weights(&input.graph, log);
+        load::explain_edges(&step.plan, &input.graph, log);
         Ok((input, Baggage { vectors, weights }))
     }
 

@@ -27,6 +27,9 @@ class Linchpin:
     def json(self, *arguments):
         return json.loads(self(*arguments, "--format", "json"))
 
+    def read_json(self, name):
+        return json.loads((self.folder / name).read_text())
+
     def columns(self, *arguments):
         """Each column of the CSV as a mapping from node to number."""
         rows = list(csv.DictReader(self(*arguments, "--format", "csv").splitlines()))

@@ -35,6 +35,11 @@ impl<'a> Components<'a> {
         self.labels.len()
     }
 
+    /// Whether it has a cycle, if only a loop.
+    pub fn is_cyclic(&self, component: u32) -> bool {
+        !matches!(self.members.get(component), &[only] if self.incoming.loop_weight(only) == 0.0)
+    }
+
     pub fn is_directed(&self) -> bool {
         self.incoming.directed
     }
@@ -69,7 +74,7 @@ impl<'a> Components<'a> {
     /// The components with cycles, by a falling bound on their eigenvalue: the root of the largest
     /// row sum of the squared matrix.
     pub fn by_bound(&self) -> Vec<(u32, f64)> {
-        let cyclic = (0..self.count() as u32).filter(|&own| self.members.get(own).len() > 1);
+        let cyclic = (0..self.count() as u32).filter(|&own| self.is_cyclic(own));
         let mut bounds = Vec::from_iter(cyclic.map(|component| (component, f64::INFINITY)));
         if bounds.len() > 1 {
             let volumes = self.incoming.volumes();

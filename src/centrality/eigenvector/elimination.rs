@@ -36,6 +36,7 @@ impl Elimination {
         shortage: Shortage,
         control: &Control,
     ) -> Result<Option<Self>> {
+        let graph = &*graph.without_loops();
         let graph = match graph.directed {
             true => Cow::Owned(graph.unweighted().undirected(WeightKind::Length)),
             false => Cow::Borrowed(graph),

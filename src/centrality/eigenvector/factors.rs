@@ -21,6 +21,8 @@ pub(super) struct Factors<'a> {
     earlier: Adjacency,
     /// The graph's own weights, sent and taken, for each arc of `later`.
     weights: Vec<[f64; 2]>,
+    /// The weight of each step's loop.
+    loops: Vec<f64>,
     entries: Vec<Entry>,
     pivots: Vec<f64>,
 }
@@ -37,6 +39,7 @@ impl<'a> Factors<'a> {
             elimination,
             earlier: later.reversed(),
             weights: later.edges().map(both).collect(),
+            loops: later.nodes().map(|step| weight(step, step)).collect(),
             entries: vec![Entry { sent: Vast::ZERO, taken: Vast::ZERO }; later.heads.len()],
             pivots: vec![0.0; order.len()],
         }
@@ -55,7 +58,7 @@ impl<'a> Factors<'a> {
                 self.entries[arc] = Entry { sent, taken };
                 arc_to[later.heads[arc] as usize] = arc as u32;
             }
-            let mut returned = 0.0;
+            let mut returned = self.loops[step as usize];
             for &via in self.earlier.neighbours(step) {
                 let first = cursors[via as usize] as usize;
                 cursors[via as usize] += 1;

@@ -33,7 +33,7 @@ const TIE: f64 = 1e-11;
 
 pub(super) fn eigenvector(graph: &Adjacency, control: &Control) -> Result<Measured> {
     let components = Components::of(graph);
-    if components.count() == graph.node_count() {
+    if !(0..components.count() as u32).any(|component| components.is_cyclic(component)) {
         let values = graph.nodes().map(|node| f64::from(graph.degree(node) == 0)).collect();
         let doubt = "eigenvector centrality means nothing on a graph without cycles: nodes without \
             outgoing edges get 1, and the others 0; pagerank suits such a graph";
@@ -167,8 +167,8 @@ impl Spreading<'_> {
         for &component in order {
             self.control.check()?;
             let mut own = self.components.inflow(component, start, scores);
-            if let [single] = &mut own[..] {
-                *single = *single / Vast::from(eigenvalue);
+            if !self.components.is_cyclic(component) {
+                own[0] = own[0] / Vast::from(eigenvalue);
             } else if own.iter().any(|&inflow| inflow > Vast::ZERO) {
                 let inside = self.components.inside(component);
                 self.has_converged &= solve::absorb(&inside, eigenvalue, &mut own, self.control)?;

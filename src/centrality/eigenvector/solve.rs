@@ -74,6 +74,10 @@ fn iterate<I: Iteration>(
 
 /// The largest eigenvalue of a strongly connected graph, and its eigenvector.
 pub(super) fn eigenpair(incoming: &Adjacency, control: &Control) -> Result<Eigenpair> {
+    if incoming.node_count() == 1 {
+        let value = incoming.loop_weight(0);
+        return Ok(Eigenpair { value, vector: vec![Vast::ONE], has_converged: true, regions: 1 });
+    }
     let iterated = |(value, vector): (f64, Vec<f64>), outcome| {
         (
             value,
@@ -106,6 +110,10 @@ pub(super) fn absorb(
     inflow: &mut [Vast],
     control: &Control,
 ) -> Result<bool> {
+    if let [only] = inflow {
+        *only = *only / Vast::from(eigenvalue - incoming.loop_weight(0));
+        return Ok(true);
+    }
     let unit = largest(inflow);
     let shares = inflow.iter().map(|&own| (own / unit).plain()).collect();
     let mut jacobi = Jacobi::new(incoming, eigenvalue, shares);

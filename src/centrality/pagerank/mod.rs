@@ -6,9 +6,12 @@
 //! to under a third. A directed graph with few arcs on cycles is swept in their direction instead.
 //! Time: O(m) a round. Memory: 40 bytes a node, and a directed graph's reverse.
 
+mod iterations;
 mod sweeps;
 #[cfg(test)]
 mod tests;
+
+use serde::{Deserialize, Serialize};
 
 use super::Measured;
 use crate::compute::product::{gather, update_all};
@@ -22,10 +25,30 @@ const MAX_ROUNDS: usize = 10_000;
 /// No score changes by more than this share of itself in the last round.
 const TOLERANCE: f64 = 1e-11;
 
+/// The scale of PageRank's scores. Converged, the two differ by one factor for all nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PagerankScale {
+    /// The scores add up to 1.
+    #[default]
+    Sum,
+    /// As in Neo4j GDS: a node that nothing links to has 1 - damping.
+    Gds,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Walk {
+    pub damping: f64,
+    pub scale: PagerankScale,
+    pub iterations: Option<usize>,
+}
+
 /// `restarts` is 1 for each node at which the walk may restart, and else 0.
 pub(super) fn pagerank(
     graph: &Adjacency,
-    damping: f64,
+    walk @ Walk { damping, .. }: Walk,
     restarts: &[f64],
     control: &Control,
 ) -> Result<Measured> {
@@ -34,7 +57,37 @@ pub(super) fn pagerank(
         return Ok(restarts.to_vec().into());
     }
     let reverse = graph.directed.then(|| graph.reversed());
-    let incoming = reverse.as_ref().unwrap_or(graph);
+    let both = [graph, reverse.as_ref().unwrap_or(graph)];
+    if let Some(count) = walk.iterations {
+        return Ok(iterations::iterate(both, walk, count, restarts, control)?.into());
+    }
+    let mut found = converge(both, damping, restarts, control)?;
+    if walk.scale == PagerankScale::Gds {
+        // All that restarts, stuck walks included, is shared out as 1 - damping for each restart.
+        let sinks = graph.nodes().filter(|&node| graph.degree(node) == 0);
+        let stuck: f64 = sinks.map(|node| found.values[node as usize]).sum();
+        let factor = (1.0 - damping) * count / (1.0 - damping + damping * stuck);
+        found.values.iter_mut().for_each(|score| *score *= factor);
+    }
+    Ok(found)
+}
+
+/// Sets what each node sends along an arc of weight 1. Returns the scores of those without arcs.
+fn share_out(scores: &[f64], volumes: &[f64], damping: f64, shares: &mut [f64]) -> f64 {
+    update_all(shares, |node, share| {
+        let is_sink = volumes[node] == 0.0;
+        *share = if is_sink { 0.0 } else { damping * scores[node] / volumes[node] };
+        if is_sink { scores[node] } else { 0.0 }
+    })
+}
+
+fn converge(
+    [graph, incoming]: [&Adjacency; 2],
+    damping: f64,
+    restarts: &[f64],
+    control: &Control,
+) -> Result<Measured> {
+    let count: f64 = restarts.iter().sum();
     let volumes = graph.volumes();
     let least = (1.0 - damping) / restarts.len() as f64 / 100.0;
     let mut scores: Vec<f64> = restarts.iter().map(|restart| restart / count).collect();
@@ -49,11 +102,7 @@ pub(super) fn pagerank(
             let swept = sweeps::visits([graph, incoming], damping, restarts, control)?;
             scores = swept.map_or(scores, summing_to_one);
         }
-        let stuck = update_all(&mut shares, |node, share| {
-            let is_sink = volumes[node] == 0.0;
-            *share = if is_sink { 0.0 } else { damping * scores[node] / volumes[node] };
-            if is_sink { scores[node] } else { 0.0 }
-        });
+        let stuck = share_out(&scores, &volumes, damping, &mut shares);
         let restarting = (1.0 - damping + damping * stuck) / count;
         let unsettled = update_all(&mut earlier, |node, earlier| {
             let stepped = gather(incoming, node, &shares) + restarting * restarts[node];

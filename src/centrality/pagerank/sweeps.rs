@@ -44,7 +44,9 @@ pub(super) fn visits(
                 // A sink's share is never read.
                 shares[node] = damping * own / volumes[node];
             }
-            if is_settled || places.len() == 1 {
+            if is_settled
+                || matches!(places, &[only] if graph.loop_weight(order[only as usize]) == 0.0)
+            {
                 break;
             }
         }

@@ -38,7 +38,13 @@ fn scores_and_rounds(graph: &Adjacency) -> (Vec<f64>, usize) {
     let control = Control::default().on_progress(move |_, _| {
         counter.fetch_add(1, Ordering::Relaxed);
     });
-    let found = pagerank(graph, 0.85, &vec![1.0; graph.node_count()], &control).unwrap();
+    let found = pagerank(
+        graph,
+        crate::centrality::Options::default().walk(),
+        &vec![1.0; graph.node_count()],
+        &control,
+    )
+    .unwrap();
     assert_eq!(found.doubt, None);
     (found.values, rounds.load(Ordering::Relaxed))
 }

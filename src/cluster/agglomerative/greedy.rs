@@ -41,7 +41,7 @@ impl Algorithm for GreedyModularityOptions {
     }
 
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
-        let strengths = graph.strengths()?;
+        let strengths = graph.looped_strengths()?;
         let tree = dendrogram(&strengths, self.resolution, control)?;
         Ok(Clustering::cut_of(tree, &strengths, self.count, self.resolution))
     }
@@ -63,8 +63,10 @@ pub(crate) fn dendrogram(
     control: &Control,
 ) -> Result<Dendrogram> {
     let mut null_model = NullModel::of(graph);
-    let mut links: Vec<HashMap<u32, f64>> =
-        graph.nodes().map(|node| graph.links(node).collect()).collect();
+    let mut links: Vec<HashMap<u32, f64>> = graph
+        .nodes()
+        .map(|node| graph.links(node).filter(|link| link.0 != node).collect())
+        .collect();
     let entry = |null_model: &NullModel, a: u32, b: u32, weight: f64| {
         (ordered(weight - resolution * null_model.expected(a, b)), Reverse([a.min(b), a.max(b)]))
     };

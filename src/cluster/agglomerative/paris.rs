@@ -41,7 +41,7 @@ impl Algorithm for ParisOptions {
     }
 
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
-        let strengths = graph.strengths()?;
+        let strengths = graph.looped_strengths()?;
         Ok(Clustering::cut_of(
             dendrogram(&strengths, control)?,
             &strengths,

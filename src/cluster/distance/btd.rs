@@ -54,6 +54,7 @@ pub struct BtdLinkageOptions {
 }
 
 impl Algorithm for BtdLinkageOptions {
+    const TAKES_LOOPS: bool = false;
     const IS_HIERARCHICAL: bool = true;
 
     fn validate(&self) -> Result<()> {

@@ -60,6 +60,8 @@ impl Default for BtdKmeansOptions {
 }
 
 impl Algorithm for BtdKmeansOptions {
+    const TAKES_LOOPS: bool = false;
+
     fn validate(&self) -> Result<()> {
         ensure!(
             (1..=100_000).contains(&self.restarts),
@@ -75,7 +77,7 @@ impl Algorithm for BtdKmeansOptions {
         let mut starts = Starts::new(&strengths, seed);
         let counts = self.count.map_or(USUAL_COUNTS, |count| count..=count);
         // Else the unit of the weights would settle a tie, by rounding.
-        let slack = if graph.is_weighted() { 1e-13 } else { 0.0 };
+        let slack = if strengths.weights.is_some() { 1e-13 } else { 0.0 };
         let mut winners = Vec::new();
         for count in counts.clone() {
             control.step("k-means", winners.len(), counts.clone().count())?;

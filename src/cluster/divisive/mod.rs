@@ -107,7 +107,10 @@ impl Algorithm for GnPpnOptions {
     fn run(&self, graph: &Graph, _seed: u64, control: &Control) -> Result<Clustering> {
         let by_hops = match self.weighting {
             Some(weighting) => weighting == Weighting::Newman,
-            None => graph.weight_kind == WeightKind::Strength,
+            None => {
+                graph.weight_kind == WeightKind::Strength
+                    || !graph.is_weighted() && graph.multiedges.rules.counts_repeats()
+            }
         };
         ensure!(
             !(by_hops && signed::has_signed_lengths(graph)),

@@ -113,5 +113,9 @@ fn reweight(graph: &Graph, control: &Control) -> Result<Adjacency> {
 /// reciprocal that keeps their order, so such a graph is judged by its edges alone.
 pub(crate) fn judged_strengths(graph: &Graph) -> Cow<'_, Adjacency> {
     let strengths = graph.signed_strengths();
-    if has_signed_lengths(graph) { Cow::Owned(strengths.unweighted()) } else { strengths }
+    if has_signed_lengths(graph) {
+        Cow::Owned(strengths.unweighted())
+    } else {
+        graph.with_loops(strengths)
+    }
 }

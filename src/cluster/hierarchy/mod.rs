@@ -47,12 +47,12 @@ impl Nesting<'_> {
             }
         }
         let level = &Level::base(graph, resolution, self.control);
-        let mut found = self.revise(level, &fresh, previous, UPKEEP)?;
+        let mut found = self.revise(graph, level, &fresh, previous, UPKEEP)?;
         // So that another run on the same graph changes nothing.
         let kept = |found: &Communities| found.clone().without_smaller_than(self.options.min_size);
         for _ in 1..MOST_PASSES {
             let remembered = kept(&found);
-            let again = self.revise(level, &fresh, &Previous::of(&remembered), 0.0)?;
+            let again = self.revise(graph, level, &fresh, &Previous::of(&remembered), 0.0)?;
             if kept(&again).levels() == remembered.levels() {
                 break;
             }
@@ -63,6 +63,7 @@ impl Nesting<'_> {
 
     fn revise(
         &self,
+        graph: &Adjacency,
         level: &Level,
         fresh: &[u32],
         previous: &Previous,
@@ -78,7 +79,7 @@ impl Nesting<'_> {
             CatchingUp { level, fresh, stake: Stake::Clusters(previous) }.run(top, allowance)?;
         let notices = Vec::from_iter(top.is_none().then(|| AFRESH.to_owned()));
         let top = top.unwrap_or_else(|| fresh.to_vec());
-        Ok(self.below(&level.graph, top, Some(previous))?.with_notices(notices))
+        Ok(self.below(graph, top, Some(previous))?.with_notices(notices))
     }
 
     /// Adds the levels below the `top`.

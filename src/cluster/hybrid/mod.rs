@@ -65,6 +65,9 @@ impl Default for HybridOptions {
 }
 
 impl Algorithm for HybridOptions {
+    const TAKES_LOOPS: bool = false;
+    const TAKES_REPEATS: bool = false;
+
     fn validate(&self) -> Result<()> {
         ensure!(self.similarity_depth >= 1, Usage, "`similarity_depth` must be at least 1");
         ensure!(self.betweenness_depth >= 1, Usage, "`betweenness_depth` must be at least 1");

@@ -21,6 +21,14 @@ pub(crate) const RUN: usize = 1024;
 /// work for less.
 pub(crate) const ENOUGH: f64 = 0.05;
 
+pub(crate) fn visiting_order(node_count: usize, random: &mut Random) -> Vec<u32> {
+    let mut nodes = Vec::from_iter(0..node_count as u32);
+    let mut runs: Vec<&mut [u32]> = nodes.chunks_mut(RUN).collect();
+    runs.shuffle(random);
+    runs.iter_mut().for_each(|run| run.shuffle(random));
+    runs.into_iter().flatten().map(|node| *node).collect()
+}
+
 pub(crate) struct Level<'a> {
     pub graph: Cow<'a, Adjacency>,
     /// The strength of each node's edges, those inside it included.
@@ -39,21 +47,14 @@ impl<'a> Level<'a> {
         let volumes = graph.volumes();
         let penalty = resolution / volumes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         Self {
-            graph: Cow::Borrowed(graph),
+            // A loop moves with its node, so it counts in the volumes alone.
+            graph: graph.without_loops(),
             volumes,
             penalty,
             inertia: LEAST_INERTIA,
             is_hasty: false,
             control,
         }
-    }
-
-    pub fn visiting_order(&self, random: &mut Random) -> Vec<u32> {
-        let mut nodes: Vec<u32> = self.graph.nodes().collect();
-        let mut runs: Vec<&mut [u32]> = nodes.chunks_mut(RUN).collect();
-        runs.shuffle(random);
-        runs.iter_mut().for_each(|run| run.shuffle(random));
-        runs.into_iter().flatten().map(|node| *node).collect()
     }
 
     pub fn totals(&self, communities: &[u32]) -> Vec<f64> {
@@ -147,7 +148,7 @@ impl<'a> Level<'a> {
             .collect();
         let mut is_alone = vec![true; parts.len()];
         let mut links = Accumulator::new(parts.len());
-        let order = self.visiting_order(random);
+        let order = visiting_order(self.graph.node_count(), random);
         for (at, &node) in order.iter().enumerate() {
             self.fetch_ahead(|ahead| order.get(at + ahead).copied(), communities, &totals, &links);
             self.control.check()?;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::level::{ENOUGH, LEAST_INERTIA, Level, RUN};
+use super::level::{ENOUGH, LEAST_INERTIA, Level, RUN, visiting_order};
 use super::parallel_moves::LEAST_NODES;
 use crate::Result;
 use crate::cluster::accumulator::Accumulator;
@@ -110,7 +110,7 @@ impl Level<'_> {
         let mut queue = VecDeque::from(if communities.len() >= LEAST_NODES {
             self.move_in_parallel(communities, &mut totals, random)?
         } else {
-            self.visiting_order(random)
+            visiting_order(self.graph.node_count(), random)
         });
         let mut is_queued = vec![false; communities.len()];
         queue.iter().for_each(|&node| is_queued[node as usize] = true);

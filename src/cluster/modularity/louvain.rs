@@ -48,7 +48,7 @@ impl Algorithm for LouvainOptions {
     }
 
     fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
-        Ok(Partition::from_numbers(self.climb(&*graph.strengths()?, seed, control)?).into())
+        Ok(Partition::from_numbers(self.climb(&*graph.looped_strengths()?, seed, control)?).into())
     }
 }
 
@@ -72,7 +72,7 @@ impl Algorithm for LeidenOptions {
     }
 
     fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
-        Ok(leiden(&*graph.strengths()?, self.resolution, seed, control)?.into())
+        Ok(leiden(&*graph.looped_strengths()?, self.resolution, seed, control)?.into())
     }
 }
 

@@ -5,7 +5,7 @@ use super::weights::Sightings;
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::allowance::Allowance;
-use crate::formats::{Direction, ReadOptions, Weigher};
+use crate::formats::{Direction, GivenWeight, ReadOptions, Weigher};
 use crate::graph::GraphBuilder;
 
 /// How tools write that a value is missing.
@@ -145,7 +145,9 @@ impl<'a> Collector<'a> {
                 }
                 let weight = self.parse_weight(text)?;
                 let describe = || without_hub_prefix(self.builder.describe_edge(from, to));
-                let weight = self.weigher.weigh(weight, describe);
+                let weight = self
+                    .weigher
+                    .weigh(weight.map_or(GivenWeight::Absent, GivenWeight::Number), describe);
                 let Some(weight) = weight else { return Ok(()) };
                 weight
             }

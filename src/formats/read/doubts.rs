@@ -11,7 +11,7 @@ use super::collector::{Collector, GAPS};
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{Format, Spelling};
-use crate::graph::GraphBuilder;
+use crate::graph::{GraphBuilder, Row};
 
 pub(crate) fn review(out: &mut Collector, format: Format) -> Result<()> {
     let options = out.options;
@@ -202,8 +202,7 @@ fn merge(out: &mut Collector) -> Result<()> {
         numbers.push(node);
     }
     take(16 * read.edges.ends.len())?;
-    for (at, &[from, to]) in read.edges.ends.iter().enumerate() {
-        let weight = read.edges.weights.as_ref().map_or(1.0, |weights| weights[at]);
+    for Row { ends: [from, to], weight } in read.edges.rows().chain(read.loops.iter().copied()) {
         merged.link(numbers[from as usize], numbers[to as usize], weight);
     }
     merged
@@ -221,7 +220,7 @@ fn two_kinds(builder: &GraphBuilder, [first, second]: &[String; 2]) -> Option<St
     let stem =
         |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit()).to_lowercase();
     let are_named_apart = stem(first) != stem(second) && first.len().min(second.len()) > 1;
-    let has_loops = builder.row_count() > builder.edges.ends.len();
+    let has_loops = !builder.loops.is_empty();
     (are_named_apart || (has_loops && stem(first).is_empty())).then_some(())?;
     let numbers: Vec<u32> = names(builder).map(|name| name.parse().ok()).collect::<Option<_>>()?;
     let [sources, targets] = [0, 1].map(|end| {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::{Format, MissingWeight, WeightRule};
-use crate::graph::{WeightKind, WeightMeaning};
+use crate::graph::{EdgeRules, Loops, ParallelEdges, WeightKind, WeightMeaning};
 
 /// Whether edges have a direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +92,10 @@ pub struct ReadOptions {
     pub skip_zeros: Option<bool>,
     /// The differences in spelling that do not make two nodes.
     pub merge_names: Vec<Spelling>,
+    /// What becomes of several edges between the same two nodes.
+    pub parallel_edges: ParallelEdges,
+    /// What becomes of an edge from a node to itself.
+    pub loops: Loops,
     /// The weights are lengths, and strengths too for the measures that take those.
     pub(crate) is_also_strength: bool,
     pub(crate) keeps_edge_attributes: bool,
@@ -104,6 +108,10 @@ impl ReadOptions {
 
     pub(crate) fn set_weight_meaning(&mut self, meaning: WeightMeaning) {
         WeightMeaning { kind: self.weight_as, is_also_strength: self.is_also_strength } = meaning;
+    }
+
+    pub(crate) fn edge_rules(&self) -> EdgeRules {
+        EdgeRules { parallel_edges: self.parallel_edges, loops: self.loops }
     }
 
     pub(crate) fn weight_rule(&self) -> WeightRule {

@@ -33,6 +33,11 @@ pub(crate) fn of_memberships(options: &ReadOptions) -> Result<ReadOptions> {
         "with `via` the only weight is `weight = {SHARED}`, the number of shared hubs"
     );
     ensure!(
+        options.keep_hubs || !options.edge_rules().counts_repeats(),
+        Usage,
+        "`via` makes no parallel edges; `weight = {SHARED}` counts the shared hubs"
+    );
+    ensure!(
         options.direction != Some(Direction::Directed),
         Usage,
         "a file's members share a hub without direction; leave out `direction = directed`"

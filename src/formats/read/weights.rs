@@ -35,6 +35,25 @@ impl WeightRule {
     }
 }
 
+/// What a source has in the place of a weight.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum GivenWeight {
+    Number(f64),
+    List,
+    #[default]
+    Absent,
+}
+
+impl GivenWeight {
+    pub fn number(self) -> Option<f64> {
+        if let Self::Number(number) = self {
+            Some(number).filter(|number| !number.is_nan())
+        } else {
+            None
+        }
+    }
+}
+
 /// How often something was seen, and where first.
 #[derive(Default)]
 pub(crate) struct Sightings {
@@ -57,6 +76,7 @@ pub(crate) struct Weigher {
     filling: Option<MissingWeight>,
     pub(crate) total: usize,
     missing: Sightings,
+    lists: Sightings,
     unusable: Sightings,
 }
 
@@ -67,16 +87,18 @@ impl Weigher {
             filling: options.missing_weight,
             total: 0,
             missing: Sightings::default(),
+            lists: Sightings::default(),
             unusable: Sightings::default(),
         }
     }
 
     /// The weight to use; `None` leaves the edge out.
     #[inline]
-    pub fn weigh(&mut self, weight: Option<f64>, describe: impl Fn() -> String) -> Option<f64> {
+    pub fn weigh(&mut self, given: GivenWeight, describe: impl Fn() -> String) -> Option<f64> {
         self.total += 1;
-        let weight = weight.filter(|weight| !weight.is_nan()).or_else(|| {
-            self.missing.add(&describe);
+        let weight = given.number().or_else(|| {
+            if given == GivenWeight::List { &mut self.lists } else { &mut self.missing }
+                .add(&describe);
             match self.filling? {
                 MissingWeight::Skip => None,
                 MissingWeight::Default(weight) => Some(weight),
@@ -92,7 +114,7 @@ impl Weigher {
 
     /// Refuses what was not mended, and returns notices of what was.
     pub fn verdict(&self, name: &str, edges: &str) -> Result<Vec<String>> {
-        let Self { total, missing, unusable, .. } = self;
+        let Self { total, missing, lists, unusable, .. } = self;
         ensure!(
             unusable.count == 0,
             Input,
@@ -100,12 +122,15 @@ impl Weigher {
             unusable.count,
             unusable.first
         );
-        let gaps = format!(
-            "{} of {total} {edges} have no weight {name:?}, such as the one {}",
-            missing.count, missing.first
+        let kinds = [(lists, "a list, not a number, as their weight"), (missing, "no weight")];
+        let gaps = kinds.into_iter().filter(|(seen, _)| seen.count > 0).map(
+            |(Sightings { count, first }, what)| {
+                format!("{count} of {total} {edges} have {what} {name:?}, such as the one {first}")
+            },
         );
+        let gaps = Vec::from_iter(gaps).join("; ");
         match self.filling {
-            _ if missing.count == 0 => Ok(Vec::new()),
+            _ if gaps.is_empty() => Ok(Vec::new()),
             Some(MissingWeight::Skip) => Ok(vec![format!("{gaps}; they are left out")]),
             Some(MissingWeight::Default(weight)) => Ok(vec![format!("{gaps}; they get {weight}")]),
             None => Err(error!(

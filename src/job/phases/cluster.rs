@@ -34,7 +34,7 @@ pub(super) fn find(
     // A method that builds on earlier clusters would go on changing them from night to night.
     let is_settled = |start: &&EarlierClusters| {
         let then_and_now = start.found_in.as_ref().zip(request.graph_and_options);
-        method.warm_start_resolution().is_some()
+        method.has_warm_start()
             && then_and_now.is_some_and(|(then, now)| now.is(then))
             && start.clusters.is_of_the_same_nodes()
             && (options.min_size > 1 || start.clusters.levels[0].iter().all(Option::is_some))

@@ -1,9 +1,10 @@
 //! The first phases of a job: getting its graph into Neo4j, and into memory.
 
+use super::multiedges;
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{self, Loaded};
-use crate::graph::{Graph, GraphBuilder, WeightKind};
+use crate::graph::{Graph, GraphBuilder, Loops, ParallelEdges, WeightKind};
 use crate::job::context::Context;
 use crate::job::input::Input;
 use crate::job::log::Log;
@@ -36,6 +37,13 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
         let import = context.compute(|_| Import::new(builder, name, weight, plan.replace))?;
         log.graph_size(import.graph.node_count(), Some(import.graph.edge_count()));
         announce(&import.graph, &origin, notices, log);
+        let lost = import.losses();
+        if !lost.is_empty() {
+            log.notice(format!(
+                "later runs on this data set can count those only if it is imported with {}",
+                lost.join(" ")
+            ));
+        }
         Ok((import, origin))
     })?;
     let is_new = log.timed("import", context, |log| {
@@ -62,7 +70,8 @@ pub(crate) fn read(
     context: &Context,
     log: &mut Log,
 ) -> Result<Input> {
-    read_for_several(plan, shards, context, log).inspect(|input| explain_weights(&input.graph, log))
+    read_for_several(plan, shards, context, log)
+        .inspect(|input| explain_edges(plan, &input.graph, log))
 }
 
 /// The same for steps that each settle what the weights mean.
@@ -106,7 +115,15 @@ pub(crate) fn admit(plan: &Plan, input: Input, context: &Context, log: &Log) -> 
 
 /// One line that says how the graph was read, and then the reader's notices.
 fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
-    let nodes = graph.node_count();
+    let (nodes, kept) = (graph.node_count(), &graph.multiedges);
+    let loops = match kept.rules.loops {
+        Loops::Drop => format!("{} loops dropped", graph.dropped_loops),
+        Loops::Keep => format!("{} loops kept", kept.loops().len()),
+    };
+    let repeats = match kept.rules.parallel_edges {
+        ParallelEdges::Merge => format!("{} parallel edges merged", graph.merged_edges),
+        ParallelEdges::Count => format!("{} parallel edges counted", kept.repeat_count()),
+    };
     log.notice(match (&graph.vectors, &graph.hubs) {
         (Some(_), _) => format!("read {origin}: {nodes} nodes, to be compared by their vectors"),
         (_, Some(hubs)) => format!(
@@ -115,18 +132,23 @@ fn announce(graph: &Graph, origin: &str, notices: Vec<String>, log: &mut Log) {
             if hubs.rows.weights.is_some() { "weighted " } else { "" }
         ),
         (None, None) => format!(
-        "read {origin}: {}directed{}, {} nodes, {} edges; {} loops dropped, {} parallel edges merged",
-        if graph.is_directed() { "" } else { "un" },
-        if graph.is_weighted() { ", weighted" } else { "" },
-        graph.node_count(),
-        graph.edge_count(),
-        graph.dropped_loops,
-        graph.merged_edges
-    )});
+            "read {origin}: {}directed{}, {} nodes, {} edges; {loops}, {repeats}",
+            if graph.is_directed() { "" } else { "un" },
+            if graph.is_weighted() { ", weighted" } else { "" },
+            graph.node_count(),
+            graph.edge_count(),
+        ),
+    });
     notices.into_iter().for_each(|notice| log.notice(notice));
 }
 
-pub(crate) fn explain_weights(graph: &Graph, log: &mut Log) {
+/// Says how the task takes the weights, the parallel edges and the loops.
+pub(crate) fn explain_edges(plan: &Plan, graph: &Graph, log: &mut Log) {
+    explain_weights(graph, log);
+    multiedges::notices(&plan.task, graph).into_iter().for_each(|notice| log.notice(notice));
+}
+
+fn explain_weights(graph: &Graph, log: &mut Log) {
     let notice = match graph.weight_kind {
         _ if !graph.is_weighted() => return,
         _ if graph.sums.is_some() => {

@@ -7,6 +7,7 @@ mod cluster;
 pub(crate) mod describe;
 pub(crate) mod forecast;
 pub(crate) mod load;
+mod multiedges;
 pub(crate) mod priors;
 pub(crate) mod recall;
 mod score;

@@ -76,7 +76,8 @@ pub(crate) fn read(
         let has_same_options =
             record.is_none_or(|record| fingerprint::of_options(plan, graph).is(&record.options));
         let could_be_a_start = *start != Start::Fresh && !clusters.is_empty();
-        let builds_on_them = matches!(origin, Clusters::Found { method, .. } if method.warm_start_resolution().is_some());
+        let builds_on_them =
+            matches!(origin, Clusters::Found { method, .. } if method.has_warm_start());
         if could_be_a_start && builds_on_them && !has_same_options {
             log.notice(format!(
                 "{name:?} was written with other options, so the clusters are found afresh and \

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::applicable::only_when;
 use crate::Result;
-use crate::cluster::{CommunityOptions, Method};
+use crate::cluster::{self, Clusterer, CommunityOptions, Method};
 use crate::error::{ensure, error};
 use crate::formats::clusters::ClusterFile;
 use crate::job::plan::{CLUSTER, Clustering, Clusters, Facts, Start, Task, grouping_name};
@@ -17,6 +17,17 @@ impl JobSpec {
         self.communities != Communities::default() || self.writing.cluster_nodes.is_some()
     }
 
+    pub(in crate::job) fn propagates_labels(&self) -> bool {
+        let mut named = self.clustering.clusterer.iter().chain(&self.comparing.clusterers);
+        named.any(|&clusterer| clusterer == Clusterer::LabelPropagation)
+    }
+
+    /// Without `iterations` where those are PageRank's alone.
+    pub(super) fn cluster_options(&self) -> cluster::Options {
+        let iterations = self.clustering.iterations.filter(|_| self.propagates_labels());
+        cluster::Options { iterations, ..self.clustering.clone() }
+    }
+
     pub(super) fn plan_clustering(&self) -> Result<Clustering> {
         let has_gaps = self.communities.min_size.is_some();
         let clusters = match (&self.ranking.clusters, &self.ranking.cluster_property) {
@@ -26,7 +37,7 @@ impl JobSpec {
             (Some(path), None) => Clusters::File { file: self.cluster_file(path), has_gaps },
             (None, Some(property)) => Clusters::Property { property: property.clone(), has_gaps },
             (None, None) => Clusters::Found {
-                method: self.clustering.method().map_err(error_with_flags)?,
+                method: self.cluster_options().method().map_err(error_with_flags)?,
                 with_dendrogram: self.extras.dendrogram.is_some(),
             },
         };
@@ -76,7 +87,7 @@ impl JobSpec {
                 Clusters::Found { method, with_dendrogram: false },
             )
         };
-        self.clustering
+        self.cluster_options()
             .methods(clusterers)
             .map_err(error_with_flags)?
             .into_iter()
@@ -129,7 +140,7 @@ impl JobSpec {
         );
         let finds_clusters = !task.clusterers().is_empty();
         only_when(
-            &self.clustering,
+            &self.cluster_options(),
             finds_clusters,
             "runs that find clusters: cluster, compare, and rank --method clustered without \
              given clusters",

@@ -12,7 +12,7 @@ use crate::error::ensure;
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::formats::{MissingWeight, ReadOptions};
 use crate::graph::fold::SHARED;
-use crate::graph::{DISPLAY_ATTRIBUTES, WeightKind, is_usable_weight};
+use crate::graph::{DISPLAY_ATTRIBUTES, ParallelEdges, WeightKind, is_usable_weight};
 use crate::job::choices::{Command, OutputFormat};
 use crate::job::plan::{
     self, CLUSTER, CLUSTER_SIZE, FileSource, Import, Neo4jSource, Task, WriteBack,
@@ -142,6 +142,11 @@ impl JobSpec {
                 is_folded,
                 weight.is_none_or(|weight| weight == SHARED),
                 "with --via the only weight is --weight shared, the number of shared nodes",
+            ),
+            (
+                self.reading.parallel_edges == Some(ParallelEdges::Count),
+                !is_folded,
+                "--via makes no parallel edges; --weight shared counts the shared nodes",
             ),
             (
                 has_conditions,

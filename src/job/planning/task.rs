@@ -112,6 +112,18 @@ impl JobSpec {
             "--damping and --personalize need --metric pagerank"
         );
         ensure!(
+            metric.contains(&Metric::Pagerank) || self.scoring.pagerank_scale.is_none(),
+            Usage,
+            "--pagerank-scale needs --metric pagerank"
+        );
+        ensure!(
+            self.clustering.iterations.is_none()
+                || metric.contains(&Metric::Pagerank)
+                || self.propagates_labels(),
+            Usage,
+            "--iterations needs --metric pagerank or --clusterer label-propagation"
+        );
+        ensure!(
             damping.is_none_or(|damping| (0.0..1.0).contains(&damping)),
             Usage,
             "--damping must be at least 0 and below 1"
@@ -120,6 +132,7 @@ impl JobSpec {
         ensure!(!is_repeated, Usage, "--metric names a metric twice");
         for (flag, count) in [
             ("runs", self.comparing.runs),
+            ("iterations", self.clustering.iterations),
             ("gds-concurrency", self.scoring.gds_concurrency),
             ("gds-projections", self.scoring.gds_projections),
         ] {
@@ -220,7 +233,7 @@ impl JobSpec {
         Ok(plan::Comparing {
             options: self.centrality(),
             budget: self.budget(),
-            clusterers: self.clustering.methods(clusterers).map_err(error_with_flags)?,
+            clusterers: self.cluster_options().methods(clusterers).map_err(error_with_flags)?,
             trials: self.trials(),
         })
     }
@@ -274,12 +287,15 @@ impl JobSpec {
             Method::Exact | Method::Sampled | Method::Clustered => usual.metrics.clone(),
         };
         let damping = damping.unwrap_or(usual.damping);
+        let iterations = self.clustering.iterations.filter(|_| metrics.contains(&Metric::Pagerank));
         centrality::Options {
             metrics,
             normalize,
             wasserman_faust,
             damping,
             personalize,
+            pagerank_scale: self.scoring.pagerank_scale.unwrap_or_default(),
+            iterations,
             radii: self.asking.radius.clone(),
             ..usual
         }
@@ -312,6 +328,9 @@ impl JobSpec {
         let Communities { min_size, hierarchy, .. } = self.communities;
         parts.extend((hierarchy || min_size > Some(1)).then(|| json!("communities")));
         parts.extend((self.asking != Asking::default()).then(|| json!("question")));
+        let rules =
+            json!([self.reading.parallel_edges, self.reading.loops, self.scoring.pagerank_scale]);
+        parts.extend((rules != json!([null, null, null])).then_some(rules));
         parts.into()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::applicable::only_when;
 use crate::Result;
-use crate::centrality::{ColumnKey, Companion, Metric};
+use crate::centrality::{ColumnKey, Companion, Metric, PagerankScale};
 use crate::error::ensure;
 use crate::formats::clusters::RANK_IN_CLUSTER;
 use crate::job::plan::{
@@ -163,7 +163,8 @@ impl JobSpec {
         for (key @ ColumnKey { metric, .. }, companions) in task.score_columns() {
             let name = &key.name();
             let role = Role::Score { ceiling: self.ceiling(ranking, metric) };
-            let is_commonplace = has_question || clusters.is_none() && is_commonplace(metric);
+            let is_commonplace = has_question
+                || clusters.is_none() && is_commonplace(metric, ranking.options.pagerank_scale);
             let has_gaps = metric == Metric::Distance
                 || matches!(metric, Metric::Closeness | Metric::Harmonic)
                     && question.destinations.is_given();
@@ -201,28 +202,35 @@ impl JobSpec {
             || self.source.weight_as.is_some()
             || self.source.has_query();
         let is_a_share = match metric {
-            Metric::Pagerank | Metric::Eigenvector => true,
+            Metric::Pagerank => ranking.options.pagerank_scale == PagerankScale::Sum,
+            Metric::Eigenvector | Metric::Clustering => true,
             Metric::Betweenness => {
                 ranking.options.normalize || matches!(ranking.scoring, Scoring::Bounded(_))
             }
             Metric::Closeness | Metric::Harmonic => !may_have_weights,
-            Metric::Degree | Metric::Core | Metric::Stranded | Metric::Distance | Metric::Reach => {
-                false
-            }
+            Metric::Degree
+            | Metric::Core
+            | Metric::Stranded
+            | Metric::Distance
+            | Metric::Reach
+            | Metric::Triangles => false,
         };
         if is_a_share { 1.0 } else { f64::INFINITY }
     }
 }
 
-/// See [`Target::is_commonplace`]. GDS has PageRank on another scale.
-fn is_commonplace(metric: Metric) -> bool {
+/// See [`Target::is_commonplace`]. Other tools write these with the very same values.
+fn is_commonplace(metric: Metric, scale: PagerankScale) -> bool {
     match metric {
         Metric::Degree
         | Metric::Core
         | Metric::Stranded
         | Metric::Eigenvector
         | Metric::Distance
-        | Metric::Reach => true,
-        Metric::Betweenness | Metric::Closeness | Metric::Harmonic | Metric::Pagerank => false,
+        | Metric::Reach
+        | Metric::Triangles
+        | Metric::Clustering => true,
+        Metric::Pagerank => scale == PagerankScale::Gds,
+        Metric::Betweenness | Metric::Closeness | Metric::Harmonic => false,
     }
 }

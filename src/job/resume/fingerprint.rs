@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::cluster::{Clusterer, Communities, Method};
 use crate::digest::digest;
-use crate::graph::{Graph, Partition};
+use crate::graph::{EdgeRules, Graph, Partition};
 use crate::job::input::Priors;
 use crate::job::plan::{
     Clustering, Clusters, EdgeRanking, EngineChoice, Facts, Heading, Outputs, Plan, Ranking,
@@ -138,8 +138,11 @@ fn with_ids(clusters: &Communities) -> Value {
 pub(crate) fn of_options(plan: &Plan, graph: &Graph) -> Key {
     let weights = graph.is_weighted().then_some(graph.weight_kind);
     let methods = Vec::from_iter(plan.task.clusterers().into_iter().map(printed));
+    let mut options = vec![json!(methods), json!(plan.running.seed), json!(weights)];
+    let rules = graph.multiedges.rules;
+    options.extend((rules != EdgeRules::default()).then(|| json!(rules)));
     Key {
-        current: digest(&json!([methods, plan.running.seed, weights])),
+        current: digest(&options),
         released: digest(&json!([plan.running.released_identity, weights])),
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::error::error;
 use crate::formats::{Direction, Format, MissingWeight, ReadOptions, Spelling};
+use crate::graph::{Loops, ParallelEdges};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Args)]
 #[serde(default, rename_all = "kebab-case")]
@@ -25,6 +26,12 @@ pub(crate) struct Reading {
     /// The weight of edges that have none, or `skip` to leave them out
     #[arg(long, value_name = "NUMBER|skip", allow_negative_numbers = true)]
     pub missing_weight: Option<String>,
+    /// Whether repeats of an edge count in degree, PageRank and clusters, as in GDS [default: merge]
+    #[arg(long, value_name = "merge|count")]
+    pub parallel_edges: Option<ParallelEdges>,
+    /// Whether an edge from a node to itself counts in those, as in GDS [default: drop]
+    #[arg(long, value_name = "drop|keep")]
+    pub loops: Option<Loops>,
     /// A node table with attributes, display names and isolated nodes; may be repeated
     #[arg(long, value_name = "FILE")]
     pub nodes: Vec<PathBuf>,
@@ -106,6 +113,8 @@ impl Reading {
             direction,
             weight: own.weight,
             missing_weight,
+            parallel_edges: own.parallel_edges.unwrap_or_default(),
+            loops: own.loops.unwrap_or_default(),
             nodes: own.nodes,
             input_format: own.input_format,
             source_column: own.source_column,
@@ -135,6 +144,8 @@ impl Reading {
             undirected: false,
             weight: None,
             missing_weight: None,
+            parallel_edges: None,
+            loops: None,
             ..self.clone()
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
-use crate::centrality::Metric;
+use crate::centrality::{Metric, PagerankScale};
 use crate::cluster::Clusterer;
 use crate::job::choices::{Engine, Method, Span};
 
@@ -34,6 +34,9 @@ pub(crate) struct Scoring {
     /// PageRank: restart only at this node; may be repeated
     #[arg(long, value_name = "NODE", alias = "personalise")]
     pub personalize: Vec<String>,
+    /// PageRank: scores that add up to 1, or those of GDS [default: sum]
+    #[arg(long, value_name = "sum|gds")]
+    pub pagerank_scale: Option<PagerankScale>,
     /// Where to compute [default: auto]
     #[arg(long, value_name = "ENGINE")]
     pub engine: Option<Engine>,

@@ -23,7 +23,7 @@ pub(crate) struct Source {
     #[arg(long, value_name = "TYPE")]
     pub relationship: Vec<String>,
     /// Join, or compare, nodes by the nodes of this label that they are related to; in a file, the
-    /// column of such hubs
+    /// column of such hubs; a label may be repeated
     #[arg(long, value_name = "LABEL")]
     pub via: Vec<String>,
     /// With --via, and for similar: leave out hubs that have more members than this

@@ -125,7 +125,8 @@ fn fits(key: &str, value: &Value, spec: &JobSpec, Setting { root, is_last }: Set
         }
         "samples" => method == Method::Sampled,
         "time-limit" => is_rank && matches!(method, Method::Sampled | Method::Bounded),
-        "damping" | "personalize" => spec.scoring.metric.contains(&Metric::Pagerank),
+        "damping" | "personalize" | "pagerank-scale" => metrics.contains(&Metric::Pagerank),
+        "iterations" => metrics.contains(&Metric::Pagerank) || spec.propagates_labels(),
         _ if is_key_of::<spec::Scoring>(key) => is_rank || command == Command::Compare,
         "clusterers" => {
             is_rank && !has_clusters && !spec.ranking.edges || command == Command::Compare
@@ -196,6 +197,7 @@ fn fits_source(key: &str, value: &Value, spec: &JobSpec) -> bool {
         "directed" => !reading.undirected,
         "undirected" => !reading.directed,
         "weight" => has_edges && (is_folded == (value == SHARED) || source.via.is_empty()),
+        "parallel-edges" | "loops" => has_edges && !is_folded,
         "weight-as" => reading.weight.is_some() || is_folded || is_query,
         "missing-weight" => has_edges && (reading.weight.is_some() && !is_folded || is_query),
         _ => is_file,

@@ -10,7 +10,9 @@ use crate::digest::digest;
 use crate::error::error;
 use crate::formats::sealed;
 use crate::formats::write::output::write_whole;
-use crate::graph::{Adjacency, Attributes, Graph, GraphBuilder, Names, Vectors, WeightKind};
+use crate::graph::{
+    Adjacency, Attributes, Graph, GraphBuilder, Multiedges, Names, Vectors, WeightKind,
+};
 use crate::job::input::Input;
 use crate::neo4j::Snapshot;
 use crate::store::GraphSize;
@@ -25,6 +27,8 @@ struct Header {
     size_as_read: [usize; 2],
     weight_kind: WeightKind,
     holds_pairs: bool,
+    #[serde(default)]
+    multiedges: Multiedges,
 }
 
 type Body =
@@ -49,6 +53,7 @@ impl Heritage {
             size_as_read: [size_as_read.nodes, size_as_read.edges],
             weight_kind: graph.weight_kind,
             holds_pairs: *holds_pairs,
+            multiedges: graph.multiedges.clone(),
         };
         let body = postcard::to_allocvec(&(
             &graph.adjacency,
@@ -65,8 +70,14 @@ impl Heritage {
 
     pub fn restore(path: &Path) -> Result<Self> {
         let (header, body) = sealed::decode(sealed::bytes_of(path)?, path, FORMAT)?;
-        let Header { origin, snapshot, size_as_read: [nodes, edges], weight_kind, holds_pairs } =
-            header;
+        let Header {
+            origin,
+            snapshot,
+            size_as_read: [nodes, edges],
+            weight_kind,
+            holds_pairs,
+            multiedges,
+        } = header;
         let (adjacency, names, attributes, sums, vectors, edge_results): Body =
             postcard::from_bytes(&body)
                 .map_err(|cause| error!(Input, "{} is damaged: {cause}", path.display()))?;
@@ -75,6 +86,7 @@ impl Heritage {
             names,
             attributes,
             sums,
+            multiedges,
             weight_kind,
             ..GraphBuilder::default().build()?
         };

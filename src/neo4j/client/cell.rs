@@ -6,6 +6,7 @@ use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Result;
+use crate::formats::GivenWeight;
 use crate::neo4j::quoted;
 
 /// Longer than any path of clusters. The rest of a list stays on the server.
@@ -55,6 +56,21 @@ impl Cell {
              WHEN {value} IS :: LIST<FLOAT NOT NULL> THEN {{numbers: {value}}} \
              WHEN {value} IS :: LIST<INTEGER NOT NULL> THEN {{numbers: toFloatList({value})}} ELSE 0 END"
         ))
+    }
+
+    /// The expression that gives a value as a float, and any list as an empty one.
+    pub(crate) fn of_weight(value: &str) -> String {
+        format!(
+            "coalesce(toFloatOrNull({value}), CASE WHEN {value} IS :: LIST<ANY> NOT NULL THEN [] END)"
+        )
+    }
+
+    pub(crate) fn weight(&self) -> GivenWeight {
+        match self {
+            Self::Float(number) => GivenWeight::Number(*number),
+            Self::List(_) => GivenWeight::List,
+            _ => GivenWeight::Absent,
+        }
     }
 
     /// How many plain values it stands for.

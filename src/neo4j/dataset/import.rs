@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::Dataset;
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::graph::{Edge, Graph, GraphBuilder, WeightKind};
+use crate::graph::{Graph, GraphBuilder, Row, WeightKind};
 use crate::neo4j::client::cell::Id;
 use crate::neo4j::client::columns::IdFunction;
 use crate::neo4j::dataset;
@@ -37,6 +37,15 @@ impl<'a> Import<'a> {
         Ok(Self { name, replace, weight, graph: builder.build()?, sums })
     }
 
+    /// The flags that would have kept what it merges or drops.
+    pub fn losses(&self) -> Vec<&'static str> {
+        let counts = [
+            (self.graph.merged_edges, "--parallel-edges count"),
+            (self.graph.dropped_loops, "--loops keep"),
+        ];
+        counts.into_iter().filter(|&(count, _)| count > 0).map(|(_, flag)| flag).collect()
+    }
+
     /// Returns false when the data set already held exactly this graph.
     pub fn run(&self, database: &Database, notify: &mut dyn FnMut(String)) -> Result<bool> {
         let fingerprint = [Some(&self.graph), self.sums.as_ref()]
@@ -56,8 +65,10 @@ impl<'a> Import<'a> {
             directed: graph.is_directed(),
             weight,
             nodes: graph.node_count(),
-            edges: graph.edge_count(),
+            edges: graph.rows().count(),
             imported_at: None,
+            has_all_repeats: Some(graph.merged_edges == 0),
+            has_all_loops: Some(graph.dropped_loops == 0),
         };
         migrate::apply_with_notice(database, notify)?;
         let existing = dataset::list(database, Some(name))?.pop();
@@ -160,16 +171,15 @@ impl<'a> Import<'a> {
         let nodes = ("importing nodes", graph.node_count());
         let ids = self.send(database, generation, nodes, create_nodes)?;
 
-        let edges: Vec<Edge> = graph.edges().collect();
-        let sums: Vec<f64> =
-            self.sums.iter().flat_map(Graph::edges).map(|sum| sum.weight).collect();
+        let edges: Vec<Row> = graph.rows().collect();
+        let sums: Vec<f64> = self.sums.iter().flat_map(Graph::rows).map(|sum| sum.weight).collect();
         let create_edges = |range: Range<usize>| {
             let own = || edges[range.clone()].iter();
             let weights = own().filter(|_| graph.is_weighted()).map(|edge| edge.weight);
             let parameters = cypher!("dataset/create_edges", {
                 "count": range.len(),
-                "sources": Vec::from_iter(own().map(|edge| &ids[edge.from as usize])),
-                "targets": Vec::from_iter(own().map(|edge| &ids[edge.to as usize])),
+                "sources": Vec::from_iter(own().map(|edge| &ids[edge.ends[0] as usize])),
+                "targets": Vec::from_iter(own().map(|edge| &ids[edge.ends[1] as usize])),
                 "weights": Vec::from_iter(weights),
                 "sums": sums.get(range.clone()).unwrap_or_default(),
             });

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{BATCH, Database, cypher, migrate};
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::graph::EdgeRules;
 
 /// An import that has written nothing for this long was killed.
 const SILENCE_MILLISECONDS: u64 = 30 * 60_000;
@@ -25,6 +26,22 @@ pub(crate) struct Dataset {
     pub nodes: usize,
     pub edges: usize,
     pub imported_at: Option<i64>,
+    /// Whether every parallel edge of the file is a relationship, and every loop. Unknown for 0.1.
+    pub has_all_repeats: Option<bool>,
+    pub has_all_loops: Option<bool>,
+}
+
+impl Dataset {
+    /// The flags that its import would have needed for a run under these `rules`.
+    pub fn flags_lacking(&self, rules: EdgeRules) -> Vec<&'static str> {
+        let needs = [
+            (rules.counts_repeats(), self.has_all_repeats, "--parallel-edges count"),
+            (rules.keeps_loops(), self.has_all_loops, "--loops keep"),
+        ];
+        let lacking =
+            needs.into_iter().filter(|&(is_asked, has_all, _)| is_asked && has_all != Some(true));
+        lacking.map(|(.., flag)| flag).collect()
+    }
 }
 
 pub(crate) fn list(database: &Database, name: Option<&str>) -> Result<Vec<Dataset>> {

@@ -3,13 +3,15 @@
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::centrality::{Companion, Metric, Options};
+use crate::centrality::{Companion, Metric, Options, PagerankScale};
 use crate::error::error;
-use crate::graph::Graph;
+use crate::graph::{Graph, WeightKind};
 
 /// GDS stops after 20 rounds unless it is told otherwise.
 const MAX_ITERATIONS: usize = 10_000;
 const TOLERANCE: f64 = 1e-13;
+/// Iterations from equal scores take a call each.
+const MOST_CALLS: usize = 100;
 
 pub(crate) struct Call {
     pub metric: Metric,
@@ -25,11 +27,30 @@ impl Call {
     pub fn all(graph: &Graph, options: &Options) -> Result<Vec<Self>> {
         let mut calls = Vec::new();
         for &metric in &options.metrics {
-            calls.push(Self::of(metric, graph, options)?);
-            if metric == Metric::Degree && graph.is_directed() {
-                let mut incoming = Self::of(metric, graph, options)?;
-                incoming.configuration["orientation"] = "REVERSE".into();
-                calls.push(Self { companion: Some(Companion::In), ..incoming });
+            let (Metric::Pagerank, Some(count)) = (metric, options.iterations) else {
+                calls.push(Self::of(metric, graph, options)?);
+                if metric == Metric::Degree && graph.is_directed() {
+                    let mut incoming = Self::of(metric, graph, options)?;
+                    incoming.configuration["orientation"] = "REVERSE".into();
+                    calls.push(Self { companion: Some(Companion::In), ..incoming });
+                }
+                continue;
+            };
+            let limits = match options.pagerank_scale {
+                PagerankScale::Gds => [count.min(i32::MAX as usize); 2],
+                PagerankScale::Sum if count <= MOST_CALLS => [1, count + 1],
+                PagerankScale::Sum => {
+                    return Err(error!(
+                        Failed,
+                        "GDS has no PageRank of over {MOST_CALLS} iterations from equal scores"
+                    ));
+                }
+            };
+            for limit in limits[0]..=limits[1] {
+                let mut call = Self::of(metric, graph, options)?;
+                call.configuration["maxIterations"] = limit.into();
+                call.configuration["tolerance"] = 0.0.into();
+                calls.push(call);
             }
         }
         Ok(calls)
@@ -37,7 +58,7 @@ impl Call {
 
     fn of(metric: Metric, graph: &Graph, options: &Options) -> Result<Self> {
         let lacks = |what: &str| Err(error!(Failed, "GDS has no {what}"));
-        let is_weighted = graph.is_weighted();
+        let (is_weighted, is_simple) = (graph.is_weighted(), graph.multiedges.is_empty());
         let mut converged = json!({ "maxIterations": MAX_ITERATIONS, "tolerance": TOLERANCE });
         let (algorithm, mut configuration) = match metric {
             Metric::Betweenness => ("betweenness", json!({})),
@@ -48,7 +69,10 @@ impl Call {
                 ("closeness", json!({ "useWassermanFaust": options.wasserman_faust }))
             }
             Metric::Harmonic => ("closeness.harmonic", json!({})),
-            Metric::Pagerank if options.damping.powi(MAX_ITERATIONS as i32) > TOLERANCE => {
+            Metric::Pagerank
+                if options.iterations.is_none()
+                    && options.damping.powi(MAX_ITERATIONS as i32) > TOLERANCE =>
+            {
                 return lacks("way to show that so high a damping has converged");
             }
             Metric::Pagerank => {
@@ -57,19 +81,36 @@ impl Call {
             }
             // It divides each node's weights by their sum, which is another measure.
             Metric::Eigenvector if is_weighted => return lacks("eigenvector of plain weights"),
+            Metric::Eigenvector | Metric::Core if !is_simple => {
+                return lacks(
+                    "eigenvector or core numbers with parallel edges and loops as strengths",
+                );
+            }
             Metric::Eigenvector => ("eigenvector", converged),
             Metric::Degree => ("degree", json!({})),
             Metric::Core if graph.is_directed() => {
                 return lacks("core numbers of a directed graph");
             }
             Metric::Core => ("kcore", json!({})),
+            Metric::Triangles => ("triangleCount", json!({})),
+            Metric::Clustering if graph.is_directed() => {
+                return lacks("clustering coefficient of a directed graph");
+            }
+            Metric::Clustering => ("localClusteringCoefficient", json!({})),
             Metric::Distance | Metric::Reach => return lacks("measure of distance or reach"),
             Metric::Stranded => return lacks("count of stranded nodes"),
         };
-        if let Some(kind) = metric.weight_kind().filter(|_| is_weighted) {
+        if let Some(kind) = metric
+            .weight_kind()
+            .filter(|&kind| is_weighted || !is_simple && kind == WeightKind::Strength)
+        {
             configuration["relationshipWeightProperty"] = json!(kind);
         }
-        let column = if metric == Metric::Core { "coreValue" } else { "score" };
+        let column = match metric {
+            Metric::Core => "coreValue",
+            Metric::Triangles | Metric::Clustering => algorithm,
+            _ => "score",
+        };
         Ok(Self { metric, companion: None, algorithm, column, configuration })
     }
 }

@@ -6,6 +6,7 @@
 //! them, which leaves their scores as they are.
 
 pub(super) mod calls;
+mod pagerank;
 pub(crate) mod similarity;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -17,7 +18,7 @@ use self::calls::Call;
 use super::client::columns::side_by_side;
 use super::client::statement::Activity;
 use super::{Database, Fault, Statement, cypher};
-use crate::centrality::{Column, Companion, Metric, Options, Scores};
+use crate::centrality::{Column, Companion, Metric, Options, PagerankScale, Scores};
 use crate::compute::product::gather;
 use crate::compute::progress::{PartialSums, layout_checksum};
 use crate::error::{ensure, error};
@@ -120,7 +121,10 @@ struct Engine<'a> {
     graph: &'a Graph,
     /// The edges within clusters.
     lengths: Adjacency,
+    /// With the loops.
     strengths: Adjacency,
+    /// Under which each projection's scores are saved, with its number.
+    stage: &'static str,
     calls: Vec<Call>,
     /// 1 for each node at which PageRank restarts.
     restarts: Vec<f64>,
@@ -145,12 +149,43 @@ pub(crate) fn score(
     control: &Control,
 ) -> Result<Scores> {
     drop_orphans(database)?;
+    // GDS finds triangles only where there is no direction, and would count a loop as a neighbour.
+    let is_plain = !graph.is_directed() && graph.multiedges.loops().is_empty();
+    let (of_triangles, others): (Vec<_>, Vec<_>) = options
+        .metrics
+        .iter()
+        .partition(|metric| !is_plain && matches!(metric, Metric::Triangles | Metric::Clustering));
+    let mut scores = Scores::from(Vec::new());
+    for (metrics, stage, needs_plain) in
+        [(others, "gds", false), (of_triangles, "gds triangles", true)]
+    {
+        if !metrics.is_empty() {
+            let plain = needs_plain.then(|| graph.plain());
+            let own = &Options { metrics, ..options.clone() };
+            let graph = plain.as_ref().unwrap_or(graph);
+            let found = score_projections(database, graph, partition, own, limits, stage, control)?;
+            scores = scores.with(found, &options.metrics);
+        }
+    }
+    Ok(scores)
+}
+
+fn score_projections(
+    database: &Database,
+    graph: &Graph,
+    partition: &Partition,
+    options: &Options,
+    limits: Limits,
+    stage: &'static str,
+    control: &Control,
+) -> Result<Scores> {
     let engine = Engine {
+        stage,
         database: &database.reading(),
         control,
         graph,
         lengths: graph.lengths()?.within(partition.labels()),
-        strengths: graph.directed_strengths()?.within(partition.labels()),
+        strengths: graph.walk_strengths()?.within(partition.labels()),
         calls: Call::all(graph, options)?,
         restarts: options.restarts(graph).map_err(error_with_flags)?,
         partition,
@@ -160,7 +195,8 @@ pub(crate) fn score(
     // An eigenvector belongs to a whole projection.
     let room = if options.metrics.contains(&Metric::Eigenvector) { 0 } else { PACKED_NODES };
     let mut packs: Vec<Vec<u32>> = Vec::new();
-    for members in partition.groups().iter().filter(|members| members.len() > 1) {
+    let has_edges = |members: &&[u32]| members.len() > 1 || engine.strengths.degree(members[0]) > 0;
+    for members in partition.groups().iter().filter(has_edges) {
         match packs.last_mut() {
             Some(pack) if pack.len() + members.len() <= room => pack.extend(members),
             _ => packs.push(members.to_vec()),
@@ -179,7 +215,9 @@ pub(crate) fn score(
         numbers.take_while(|&number| number < packs.len()).map(one).collect()
     };
     let alone = |call: &Call| match call.metric {
-        Metric::Pagerank => engine.restarts.clone(),
+        Metric::Pagerank => {
+            engine.restarts.iter().map(|restart| restart * (1.0 - options.damping)).collect()
+        }
         metric => vec![f64::from(metric == Metric::Eigenvector); graph.node_count()],
     };
     let mut results: Vec<Vec<f64>> = engine.calls.iter().map(alone).collect();
@@ -190,8 +228,16 @@ pub(crate) fn score(
         }
     }
     let mut columns = Vec::<Column>::new();
-    for (call, mut values) in engine.calls.iter().zip(results) {
-        engine.rescale(call.metric, &mut values)?;
+    let mut results = engine.calls.iter().zip(results).peekable();
+    while let Some((call, mut values)) = results.next() {
+        if call.metric == Metric::Pagerank {
+            let later = std::iter::from_fn(|| results.next_if(|next| next.0.metric == call.metric));
+            let totals =
+                Vec::from_iter([values].into_iter().chain(later.map(|(_, values)| values)));
+            values = engine.pagerank(&totals);
+        } else if call.metric == Metric::Eigenvector {
+            engine.rescale_eigenvector(&mut values)?;
+        }
         match (call.companion, columns.last_mut()) {
             (Some(Companion::In), Some(degree)) => {
                 let outgoing = degree.values.clone();
@@ -211,7 +257,7 @@ pub(crate) fn score(
 impl Engine<'_> {
     /// The pack's scores, metric after metric.
     fn score_pack(&self, number: usize, pack: &[u32]) -> Result<Vec<f64>> {
-        let stage = format!("gds {number}");
+        let stage = format!("{} {number}", self.stage);
         let calls = &self.calls;
         let layout = Some(layout_checksum([pack]));
         let empty =
@@ -239,24 +285,21 @@ impl Engine<'_> {
         let directed = self.graph.is_directed();
         let mut rows = Vec::new();
         for &node in pack {
-            let arcs =
-                self.lengths.arcs(node).filter(|&arc| directed || node < self.lengths.heads[arc]);
-            let row = |arc| {
-                (
-                    node,
-                    Some(self.lengths.heads[arc]),
-                    self.lengths.weight(arc),
-                    self.strengths.weight(arc),
-                )
+            let links = self.strengths.links(node).filter(|link| directed || node <= link.0);
+            let row = |(near, strength): (u32, f64)| match self.lengths.find_arc(node, near) {
+                Some(arc) => (node, Some(near), self.lengths.weight(arc), strength),
+                // A loop, which GDS counts at both ends itself.
+                None => (node, Some(near), 1.0, if directed { strength } else { strength / 2.0 }),
             };
-            rows.extend(arcs.map(row));
-            rows.extend((self.lengths.degree(node) == 0).then_some((node, None, 1.0, 1.0)));
+            rows.extend(links.map(row));
+            rows.extend((self.strengths.degree(node) == 0).then_some((node, None, 1.0, 1.0)));
         }
         let (sources, targets, mut lengths, mut strengths): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
             rows.into_iter().collect();
-        if !self.graph.is_weighted() {
-            lengths.clear();
-            strengths.clear();
+        for (column, edges) in [(&mut lengths, &self.lengths), (&mut strengths, &self.strengths)] {
+            if edges.weights.is_none() {
+                column.clear();
+            }
         }
         let mut configurations = Vec::new();
         let mut streams = String::new();
@@ -285,37 +328,41 @@ impl Engine<'_> {
         Ok(statement.fill(&[("streams", &streams)]))
     }
 
-    /// GDS scales these two in its own way, and does not say whether they have converged.
-    fn rescale(&self, metric: Metric, values: &mut [f64]) -> Result<()> {
+    /// From the scores of each of PageRank's calls.
+    fn pagerank(&self, totals: &[Vec<f64>]) -> Vec<f64> {
+        let Options { damping, pagerank_scale, iterations, .. } = *self.options;
+        let mut scores = totals[0].clone();
+        for members in self.partition.groups().iter() {
+            let scale = match (pagerank_scale, iterations) {
+                // With no node to restart at, GDS takes all.
+                _ if members.iter().all(|&node| self.restarts[node as usize] == 0.0) => 0.0,
+                (PagerankScale::Gds, _) => 1.0,
+                (PagerankScale::Sum, None) => {
+                    members.iter().map(|&node| scores[node as usize]).sum::<f64>().recip()
+                }
+                (PagerankScale::Sum, Some(_)) => {
+                    pagerank::from_equal_scores(totals, members, damping, &mut scores);
+                    1.0
+                }
+            };
+            members.iter().for_each(|&node| scores[node as usize] *= scale);
+        }
+        scores
+    }
+
+    /// GDS scales it in its own way, and does not say whether it has converged.
+    fn rescale_eigenvector(&self, values: &mut [f64]) -> Result<()> {
         let incoming = self.strengths.reversed();
         for members in self.partition.groups().iter() {
             let own = || members.iter().map(|&node| values[node as usize]);
-            let scale = match metric {
-                // With no node to restart at, GDS takes all.
-                Metric::Pagerank
-                    if members.iter().all(|&node| self.restarts[node as usize] == 0.0) =>
-                {
-                    0.0
-                }
-                Metric::Pagerank => own().sum::<f64>().recip(),
-                Metric::Eigenvector => {
-                    let sums =
-                        || members.iter().map(|&node| gather(&incoming, node as usize, values));
-                    let largest = own().fold(0.0, f64::max);
-                    let eigenvalue = sums().fold(0.0, f64::max) / largest;
-                    let is_near = |(score, sum): (f64, f64)| {
-                        (eigenvalue * score - sum).abs() <= 1e-8 * eigenvalue * largest
-                    };
-                    ensure!(
-                        own().zip(sums()).all(is_near),
-                        Failed,
-                        "GDS's eigenvector has not converged"
-                    );
-                    largest.recip()
-                }
-                _ => return Ok(()),
+            let sums = || members.iter().map(|&node| gather(&incoming, node as usize, values));
+            let largest = own().fold(0.0, f64::max);
+            let eigenvalue = sums().fold(0.0, f64::max) / largest;
+            let is_near = |(score, sum): (f64, f64)| {
+                (eigenvalue * score - sum).abs() <= 1e-8 * eigenvalue * largest
             };
-            members.iter().for_each(|&node| values[node as usize] *= scale);
+            ensure!(own().zip(sums()).all(is_near), Failed, "GDS's eigenvector has not converged");
+            members.iter().for_each(|&node| values[node as usize] *= largest.recip());
         }
         Ok(())
     }
@@ -331,19 +378,22 @@ impl Engine<'_> {
         let directed = self.graph.is_directed();
         let normalised = Options { normalize: true, ..Options::default() };
         // GDS divides by the nodes of the projection, where the cluster's are meant.
-        let of_cluster = score * (packed - 1) as f64 / (size - 1) as f64;
+        let of_cluster =
+            if size > 1 { score * (packed - 1) as f64 / (size - 1) as f64 } else { 0.0 };
         let (value, share) = match metric {
             Metric::Betweenness => (
                 score * self.options.betweenness_scale(size, directed),
                 score * normalised.betweenness_scale(size, directed),
             ),
             Metric::Closeness if !self.options.wasserman_faust => (score, score),
+            Metric::Clustering => (score, score),
             Metric::Closeness | Metric::Harmonic => (of_cluster, of_cluster),
             Metric::Pagerank
             | Metric::Eigenvector
             | Metric::Degree
             | Metric::Core
             | Metric::Stranded
+            | Metric::Triangles
             | Metric::Distance
             | Metric::Reach => (score, 0.0 * score),
         };

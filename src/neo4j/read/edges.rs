@@ -6,8 +6,8 @@ use super::selection::Labelled;
 use super::{LINK_MARK, Reader, Relationship, Writes, of_relationships};
 use crate::Result;
 use crate::error::ensure;
-use crate::formats::{MissingWeight, Weigher};
-use crate::neo4j::client::cell::Id;
+use crate::formats::{GivenWeight, MissingWeight, Weigher};
+use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Columns, Reading};
 use crate::neo4j::client::statement::Activity;
 use crate::neo4j::survey::catalog::NameKind;
@@ -16,7 +16,7 @@ use crate::neo4j::{Statement, cypher, quoted};
 /// A relationship between two nodes of the graph.
 pub(super) struct Link {
     pub ends: [u32; 2],
-    pub weight: Option<f64>,
+    pub weight: GivenWeight,
 }
 
 impl Reader<'_> {
@@ -64,7 +64,7 @@ impl Reader<'_> {
         let with_sums = self.dataset.is_some() && self.builder.keeps_sums && weight.is_some();
         expressions.extend(with_sums.then(|| "r.weightSum".into()));
         if let Some(weight) = weight {
-            expressions.push(format!("toFloatOrNull(r.{})", quoted(weight)?));
+            expressions.push(Cell::of_weight(&format!("r.{}", quoted(weight)?)));
         }
         let digest = |mut columns: Columns| {
             let mut links = Vec::with_capacity(columns[0].len());
@@ -75,11 +75,14 @@ impl Reader<'_> {
                     continue;
                 };
                 count += 1;
-                let weight = weight.and_then(|_| columns.last()?[row].float());
+                let weight = weight
+                    .and(columns.last())
+                    .map(|weights| weights[row].weight())
+                    .unwrap_or_default();
                 if let Some(scheme) = scheme.as_ref().filter(|_| from != to) {
                     let id = Id::from(std::mem::take(&mut columns[0][row]));
                     let check = scheme.check(&columns[1][row]);
-                    let weight = weight.filter(|weight| !weight.is_nan()).or(filling);
+                    let weight = weight.number().or(filling);
                     // One that is skipped for lack of a weight is no part of the graph.
                     if weight.is_some() || !is_weighted {
                         relationships.push(Relationship { id, check, ends: [from, to], weight });
@@ -88,8 +91,13 @@ impl Reader<'_> {
                 links.push(Link { ends: [from, to], weight });
                 // A merged edge comes back as two, whose least and whose sum are the stored ones.
                 let sum = with_sums.then(|| columns[columns.len() - 2][row].float()).flatten();
-                if let Some((sum, least)) = sum.zip(weight).filter(|(sum, least)| sum > least) {
-                    links.push(Link { ends: [from, to], weight: Some(least.max(sum - least)) });
+                if let Some((sum, least)) =
+                    sum.zip(weight.number()).filter(|(sum, least)| sum > least)
+                {
+                    links.push(Link {
+                        ends: [from, to],
+                        weight: GivenWeight::Number(least.max(sum - least)),
+                    });
                 }
             }
             (links, relationships, count)
@@ -105,7 +113,7 @@ impl Reader<'_> {
         self.relationships.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         if let Some(weight) = weight
             && links.iter().any(|slice| !slice.is_empty())
-            && links.iter().flatten().all(|link| link.weight.is_none())
+            && links.iter().flatten().all(|link| link.weight == GivenWeight::Absent)
         {
             self.lacks_weights(weight)?;
         }

@@ -57,12 +57,12 @@ impl Reader<'_> {
     ) -> Result<()> {
         let options = &self.wanted.options;
         let weight = options.weight.as_deref();
-        let expression =
-            weight.map(|weight| quoted(weight).map(|weight| format!("toFloatOrNull(r.{weight})")));
+        let expression = weight
+            .map(|weight| quoted(weight).map(|weight| Cell::of_weight(&format!("r.{weight}"))));
         let arrow = if self.builder.edges.directed { ">" } else { "" };
         let mut rows =
             self.memberships((labelled, via), ids, nodes, arrow, expression.transpose()?)?;
-        // Loops are dropped, as everywhere.
+        // A node is no hub of its own.
         rows.retain(|(member, hub, _)| nodes.ids[*member as usize] != *hub);
         (self.reserve)(ids.len() as u64, rows.len() as u64, 0)?;
         // Hubs are numbered as they come, and the store's order changes with its history.
@@ -73,7 +73,7 @@ impl Reader<'_> {
         let mut weigher = Weigher::new(options);
         for (member, hub, cell) in rows {
             let describe = || format!("of {:?}", self.builder.index.names.get(member));
-            let Some(weight) = weight.map_or(Some(1.0), |_| weigher.weigh(cell.float(), describe))
+            let Some(weight) = weight.map_or(Some(1.0), |_| weigher.weigh(cell.weight(), describe))
             else {
                 continue;
             };

@@ -32,6 +32,12 @@ impl Reader<'_> {
             Input,
             "{title} is undirected; import it again with --directed and --replace"
         );
+        let lacking = dataset.flags_lacking(self.builder.rules).join(" ");
+        ensure!(
+            lacking.is_empty(),
+            Input,
+            "{title} was imported without {lacking}; import it again with that and --replace"
+        );
         self.builder.edges.directed |= dataset.directed && self.wanted.options.direction.is_none();
         let weight = self.dataset_weight(dataset.weight.as_deref())?;
         (self.reserve)(dataset.nodes as u64, dataset.edges as u64, 0)?;
@@ -153,6 +159,9 @@ impl Reader<'_> {
         {
             let advice = self.advice(labelled, &ids)?;
             self.lacks_edges(format!("no relationship matches {}{advice}", self.title), &reasons)?;
+        }
+        if !is_dataset {
+            self.note_other_types(labelled, &ids, &nodes)?;
         }
         Ok(nodes)
     }

@@ -6,8 +6,10 @@ mod edges;
 mod ends;
 mod hubs;
 mod labelled;
+mod lists;
 pub(super) mod naming;
 mod nodes;
+mod other_types;
 mod query;
 mod screening;
 pub(crate) mod selection;
@@ -116,6 +118,7 @@ impl<'a> Reader<'a> {
         let mut builder = GraphBuilder::default();
         builder.edges.directed = wanted.options.direction == Some(Direction::Directed);
         builder.keeps_sums = wanted.options.is_also_strength;
+        builder.rules = wanted.options.edge_rules();
         Ok(Self {
             catalog: Catalog::of(&reading)?,
             id: IdFunction::of(&reading)?,

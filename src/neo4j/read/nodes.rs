@@ -10,7 +10,7 @@ use super::naming::{Keys, Naming, as_text};
 use super::{Reader, Wanted, Writes};
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::graph::{Given, LABEL, Vectors, compare_names};
+use crate::graph::{DISPLAY_ATTRIBUTES, Given, LABEL, Vectors, compare_names};
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Entity, Reading};
 use crate::neo4j::survey::catalog::{NameKind, is_ours, nearest};
@@ -170,7 +170,23 @@ impl Reader<'_> {
         nodes.par_sort_unstable_by(|a, b| {
             a.place.cmp(&b.place).then_with(|| compare_names(&a.name, &b.name))
         });
-        self.check_keys(&nodes, &naming, &kind_of)?;
+        let id_of = |node: &Named| Id::from(columns[id][node.row].clone());
+        self.check_keys(&nodes, &naming, &kind_of, &id_of)?;
+        for (property, column) in &attributes {
+            let is_asked = |property: &&String| !DISPLAY_ATTRIBUTES.contains(&property.as_str());
+            let Some(property) = property
+                .as_ref()
+                .filter(is_asked)
+                .filter(|&name| !self.wanted.lists.contains(name))
+            else {
+                continue;
+            };
+            let gaps = Vec::from_iter(
+                nodes.iter().filter(|node| columns[*column][node.row] == Cell::Absent).map(id_of),
+            );
+            let have_values = gaps.len() < nodes.len();
+            self.note_lists(property, gaps, have_values)?;
+        }
 
         for (node, number) in nodes.iter().zip(0..) {
             self.builder.add_node(&node.name);
@@ -191,7 +207,7 @@ impl Reader<'_> {
                 None => {}
             }
         }
-        let ids: Vec<Id> = nodes.iter().map(|node| columns[id][node.row].clone().into()).collect();
+        let ids: Vec<Id> = nodes.iter().map(id_of).collect();
         let keyless = nodes
             .iter()
             .zip(&ids)
@@ -304,6 +320,7 @@ impl Reader<'_> {
         nodes: &[Named],
         naming: &Naming,
         kind_of: &impl Fn(usize) -> &'c Cell,
+        id_of: &impl Fn(&Named) -> Id,
     ) -> Result<()> {
         let mut twins = nodes.windows(2).filter(|pair| pair[0].name == pair[1].name);
         if let Some(pair) = twins.next() {
@@ -328,8 +345,11 @@ impl Reader<'_> {
             let sample =
                 label.map(|label| likely_keys::sample(&self.database, label)).transpose()?;
             let hint = sample.as_ref().and_then(|sample| nearest(key, &sample.properties));
+            let is_used = nodes.iter().any(|node| node.has_key && key_of(node) == Some(key));
+            let ids = gaps.iter().map(|node| id_of(node)).collect();
+            self.note_lists(key, ids, is_used).map_err(|cause| cause.at("--key"))?;
             ensure!(
-                nodes.iter().any(|node| node.has_key && key_of(node) == Some(key)),
+                is_used,
                 Input,
                 "--key: no node of {} has a usable property {key:?}{}",
                 self.title,

@@ -7,6 +7,7 @@ use super::user_cypher::{Role, UserCypher};
 use super::{Reader, Writes};
 use crate::Result;
 use crate::error::ensure;
+use crate::formats::GivenWeight;
 use crate::graph::compare_names;
 use crate::neo4j::client::cell::{Cell, Id};
 use crate::neo4j::client::columns::{Entity, Reading};
@@ -22,7 +23,7 @@ const LABEL_SAMPLE: usize = 2000;
 /// An end is a node's id, a plain value in a list, or absent.
 struct Row {
     ends: [Cell; 2],
-    weight: Option<f64>,
+    weight: GivenWeight,
 }
 
 fn node_id(end: &Cell) -> Option<Id> {
@@ -104,7 +105,7 @@ impl Reader<'_> {
             )
         };
         let mut expressions = vec![end("source"), end("target")];
-        expressions.extend(weight.map(|_| "toFloatOrNull(edge.weight)".into()));
+        expressions.extend(weight.map(|_| Cell::of_weight("edge.weight")));
         Ok(Reading { query: query.watched_as(Activity::Computing), expressions })
     }
 
@@ -158,7 +159,7 @@ impl Reader<'_> {
             self.database.stream_once(statement.clone(), |cells: Vec<Cell>| {
                 let mut cells = cells.into_iter();
                 let ends = [(); 2].map(|()| cells.next().unwrap_or_default());
-                rows.push(Row { ends, weight: cells.next().and_then(|cell| cell.float()) });
+                rows.push(Row { ends, weight: cells.next().unwrap_or_default().weight() });
             })?;
             Ok(rows)
         })?)

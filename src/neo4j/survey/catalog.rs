@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use crate::Result;
 use crate::neo4j::{Database, cypher};
+use crate::wording::shell_word;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum NameKind {
@@ -57,6 +58,10 @@ fn is_misspelling(name: &str, known: &String, listed: &[String]) -> bool {
     name.to_lowercase() == known.to_lowercase() || (is_one_slip && !listed.contains(known))
 }
 
+fn parts(list: &str) -> impl Iterator<Item = &str> {
+    list.split([',', '|']).map(str::trim).filter(|part| !part.is_empty())
+}
+
 impl Catalog {
     pub fn of(database: &Database) -> Result<Self> {
         Ok(database.read_only(&cypher!("catalog/names"))?.pop().unwrap_or_default())
@@ -74,6 +79,13 @@ impl Catalog {
         self.names(kind).iter().any(|known| known == name)
     }
 
+    /// As in `Person,Firm` or Cypher's `KNOWS|LIKES`.
+    fn is_a_list_of_names(&self, kind: NameKind, name: &str) -> bool {
+        kind != NameKind::Property
+            && parts(name).count() > 1
+            && parts(name).any(|part| self.has(kind, part))
+    }
+
     /// `listed` are the names that the job gives beside this one.
     pub fn unknown(
         &self,
@@ -84,7 +96,8 @@ impl Catalog {
     ) -> Option<UnknownName> {
         let complaint = self.complaint(kind, name, flag)?;
         let nearest = nearest(name, self.names(kind));
-        let is_misspelt = nearest.is_some_and(|known| is_misspelling(name, known, listed));
+        let is_misspelt = self.is_a_list_of_names(kind, name)
+            || nearest.is_some_and(|known| is_misspelling(name, known, listed));
         let letters = |name: &str| {
             let mut letters = Vec::from_iter(name.to_lowercase().chars());
             letters.sort_unstable();
@@ -102,8 +115,15 @@ impl Catalog {
             NameKind::Property => "property",
         };
         (!self.has(kind, name)).then(|| {
-            let hint = nearest(name, self.names(kind))
-                .map_or_else(String::new, |nearest| format!("; the nearest is {nearest:?}"));
+            let hint = if kind != NameKind::Property && name.contains(',')
+                || self.is_a_list_of_names(kind, name)
+            {
+                let flags = parts(name).map(|part| format!("{flag} {}", shell_word(part)));
+                format!("; for several, repeat the flag: {}", Vec::from_iter(flags).join(" "))
+            } else {
+                nearest(name, self.names(kind))
+                    .map_or_else(String::new, |nearest| format!("; the nearest is {nearest:?}"))
+            };
             format!("{flag}: the database has no {what} {name:?}{hint}")
         })
     }
