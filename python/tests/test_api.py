@@ -132,3 +132,20 @@ def test_the_stubs_match_the_native_module(tmp_path):
     (tmp_path / "mypy.ini").write_text("[mypy]\nignore_missing_imports = true\n")
     command = [sys.executable, "-m", "mypy.stubtest", "--mypy-config-file", "mypy.ini", "linchpin._native"]
     subprocess.run(command, cwd=tmp_path, check=True)
+
+
+def test_repeats_loops_and_the_numbers_of_gds(tmp_path):
+    edges = ["ab", "ab", "bc", "ca", "cc"]
+    (tmp_path / "g.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in edges))
+    for source in [edges, tmp_path / "g.csv"]:
+        scores = linchpin.rank(source, "degree,triangles,clustering", parallel_edges="count", loops="keep")
+        assert [scores[name].tolist() for name in ["degree", "triangles", "clustering"]] == [[3, 3, 4], [1] * 3, [1] * 3]
+    scores = linchpin.rank(["ab", "bc"], "pagerank", directed=True, pagerank_scale="gds", iterations=2)
+    assert scores["pagerank"] == pytest.approx([0.15, 0.2775, 0.2775])
+    assert linchpin.cluster(["ab", "bc"], "label-propagation", iterations=1).to_sets() == [{"a", "c"}, {"b"}]
+    bought = [("a", "x"), ("a", "x"), ("b", "x")]
+    assert linchpin.similar(bought, via="target", parallel_edges="count").similarities.tolist() == [0.5, 0.5]
+    with pytest.raises(ValueError, match="`loops`: unknown variant"):
+        linchpin.rank(edges, loops="count")
+    with pytest.raises(ValueError, match="`iterations` applies only"):
+        linchpin.rank(edges, iterations=2)

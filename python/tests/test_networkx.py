@@ -93,3 +93,18 @@ for weight in [None, lambda *_: 1]:
     run = subprocess.run([sys.executable, "-c", program], env=environment, text=True, capture_output=True, check=True)
     assert run.stdout.split() == ["1.0", "1.0"]
     assert "accepted" in run.stderr and "declined" in run.stderr
+
+
+@pytest.mark.parametrize("kind", [networkx.Graph, networkx.DiGraph, networkx.MultiGraph, networkx.MultiDiGraph])
+@pytest.mark.parametrize("weight", [None, "w"])
+def test_pagerank_takes_loops_as_networkx_does(kind, weight):
+    graph = kind()
+    graph.add_weighted_edges_from([(0, 1, 2), (1, 2, 1), (2, 0, 3), (2, 3, 1), (3, 3, 5), (3, 3, 2), (4, 4, 1)], "w")
+    theirs = networkx.pagerank(graph, weight=weight, tol=1e-13, max_iter=1000)
+    assert networkx.pagerank(graph, weight=weight, backend="linchpin") == pytest.approx(theirs)
+
+
+def test_louvain_takes_loops():
+    graph = networkx.Graph()
+    graph.add_weighted_edges_from([(node, node, 20) for node in "abcd"] + [("a", "b", 3), ("c", "d", 3), ("b", "c", 1)])
+    assert len(networkx.community.louvain_communities(graph, backend="linchpin")) == 4

@@ -11,6 +11,7 @@ mod library_0_1_0;
 #[path = "../released/0.1.1/library.rs"]
 mod library_0_1_1;
 mod memory;
+mod multigraphs;
 mod nights;
 mod outputs;
 mod public_graphs;

@@ -36,6 +36,9 @@ fn the_engines_agree_on_awkward_graphs() {
                 "--normalize --wasserman-faust",
                 "--metric betweenness,pagerank,degree --weight w",
                 "--metric pagerank,degree --damping 0.6 --personalize 7 --personalize 14",
+                "--metric pagerank,betweenness,triangles,degree,harmonic --parallel-edges count --loops keep --pagerank-scale gds",
+                "--metric degree,pagerank --weight w --loops keep --iterations 3",
+                "--metric pagerank --iterations 4 --pagerank-scale gds --personalize 7",
             ] {
                 assert_engines_agree(
                     &server,
@@ -45,7 +48,13 @@ fn the_engines_agree_on_awkward_graphs() {
         }
     }
     let own = "--label P --relationship R --key id";
-    assert_engines_agree(&server, &format!("{own} --metric core"));
+    assert_engines_agree(&server, &format!("{own} --metric core,triangles,clustering"));
+    assert_engines_agree(
+        &server,
+        &format!(
+            "{own} --metric clustering --loops keep --method clustered --clusterer label-propagation"
+        ),
+    );
     let eigenvector =
         |engine| server.rows(&format!("rank {own} --metric eigenvector --engine {engine}"));
     assert!(
@@ -61,7 +70,23 @@ fn the_engines_agree_on_awkward_graphs() {
         &format!("rank {own} --method clustered --weight w"),
         "because GDS has no weighted closeness",
     );
-    assert!(server.run(&format!("compare {own} --runs 1")).contains("clustered (louvain) on GDS"));
+    let table = server.run(&format!("compare {own} --runs 1 --metric degree,betweenness"));
+    assert!(
+        table.contains(
+            "Values of clustered (louvain) on GDS against those in memory: degree is the same"
+        ),
+        "{table}"
+    );
+    // GDS ties only lengths that are exactly equal.
+    server.execute("CREATE (a:T)-[:R {w: 0.1}]->(:T)-[:R {w: 0.2}]->(:T)<-[:R {w: 0.3}]-(a)");
+    let comparison = server.json("compare --label T --runs 1 --metric betweenness --weight w");
+    let variants = comparison["comparison"]["variants"].as_array().unwrap();
+    let difference = |name: &str| {
+        let variant = variants.iter().find(|variant| variant["name"] == name).unwrap();
+        variant["accuracy"][0]["engine_difference"].clone()
+    };
+    assert_eq!(difference("exact on GDS"), serde_json::json!({ "absolute": 0.5, "relative": 1.0 }));
+    assert!(difference("exact").is_null());
 }
 
 #[test_with::env(LINCHPIN_TEST_GDS, LINCHPIN_TEST_DATA)]

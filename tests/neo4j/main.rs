@@ -3,6 +3,7 @@
 mod applying;
 mod cluster_nodes;
 mod clusters;
+mod coming_from_gds;
 #[path = "../common/mod.rs"]
 mod common;
 mod datasets;
@@ -13,6 +14,7 @@ mod hosted;
 mod identities;
 mod meanwhile;
 mod members;
+mod multigraphs;
 mod nights;
 mod own_graphs;
 mod ownership;

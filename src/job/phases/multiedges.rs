@@ -36,10 +36,7 @@ pub(crate) fn notices(task: &Task, graph: &Graph) -> Vec<String> {
         (graph.dropped_loops, "loops were dropped", "--loops keep", by_loops.clone()),
     ] {
         if count > 0 && !names.is_empty() {
-            notices.push(format!(
-                "{count} {what}; {flag} counts them in {}, as GDS does",
-                names.join(", ")
-            ));
+            notices.push(format!("{count} {what}; {flag} counts them in {}", names.join(", ")));
         }
     }
     let may_be_expected = !task.clusterers().is_empty()

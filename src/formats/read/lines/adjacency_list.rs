@@ -5,7 +5,7 @@ use crate::error::{ensure, error};
 use crate::formats::read::collector::Collector;
 use crate::formats::read::table::dialect::is_number;
 use crate::formats::read::table::{Row, dialect};
-use crate::formats::{Format, Text};
+use crate::formats::{Direction, Format, Text};
 
 /// The kinds of interaction that Cytoscape's manual lists.
 const INTERACTIONS: [&str; 8] = ["pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"];
@@ -72,7 +72,25 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
             out.edge([from, to], None, None)?;
         }
     }
+    if out.options.edge_rules().counts_repeats()
+        && out.options.direction != Some(Direction::Directed)
+    {
+        keep_one_end(&mut out.builder.edges.ends);
+    }
     Ok(())
+}
+
+/// Where every edge is listed at both its ends, that is no repeat.
+fn keep_one_end(ends: &mut Vec<[u32; 2]>) {
+    let [mut upward, mut downward] = [true, false].map(|is_upward| {
+        let own = ends.iter().filter(|[from, to]| (from < to) == is_upward);
+        Vec::from_iter(own.map(|&[from, to]| [from.min(to), from.max(to)]))
+    });
+    upward.sort_unstable();
+    downward.sort_unstable();
+    if upward == downward {
+        *ends = upward;
+    }
 }
 
 /// Tabs separate the names if the file has any, and else blanks do.
