@@ -114,6 +114,10 @@ impl<'a> Voters<'a> {
             self.sides().for_each(|rows| {
                 plain.extend(rows.neighbours(node).iter().map(|&near| label(near)))
             });
+            // After the first rounds most nodes are in the majority.
+            if 2 * plain.iter().filter(|&&other| other == label(node)).count() > plain.len() {
+                return label(node);
+            }
             plain.sort_unstable();
             for same in plain.chunk_by(u32::eq) {
                 best = best.max((same.len() as u64, preference(same[0]), same[0]));

@@ -168,9 +168,10 @@ fn steps_shards_and_merged_names_keep_them() {
 
     let line =
         format!("rank g.csv --metric betweenness,pagerank,core --weight w {BOTH} --format csv");
-    sandbox.write("one.toml", "file = 'g.csv'\nmetric = 'betweenness,pagerank,core'\nweight = 'w'\nparallel-edges = 'count'\nloops = 'keep'");
+    sandbox.write("one.toml", "file = 'g.csv'\nmetric = 'betweenness,pagerank,core'\nweight = 'w'\nparallel-edges = 'count'\nloops = 'keep'\nformat = 'csv'");
     sandbox.run("shard pack one.toml packed");
-    assert_eq!(sandbox.run("rank --job packed/job.json --format csv"), sandbox.run(&line));
+    sandbox.shell("cd packed; linchpin shard run job.json --index 0 --of 1 --output ../part");
+    assert_eq!(sandbox.run("shard merge one.toml part"), sandbox.run(&line));
 
     let spelled = with_edges("ab Ab aA bb");
     assert_scores(
