@@ -49,7 +49,9 @@ def check(kernel: str, ours: Values, reference: Any) -> None:
 
 
 def examples(bench: Bench) -> None:
-    folder = next((path for path in [bench.data, bench.data.parent / "graphalytics"] if any(path.glob("example-*.e"))), None)
+    folder = next(
+        (path for path in [bench.data, bench.data.parent / "graphalytics"] if any(path.glob("example-*.e"))), None
+    )
     if folder is None:
         print("the examples of Graphalytics are not in the data folder or in graphalytics beside it: not checked")
         return
@@ -58,7 +60,9 @@ def examples(bench: Bench) -> None:
         for kernel, command in commands(origin, 2).items():
             rows = sorted((int(node), value) for node, value in map(str.split, Path(f"{example}-{kernel}").open()))
             reference = [math.inf if value == str(2**63 - 1) else float(value) for _, value in rows]
-            check(kernel, output(bench, *command, f"{example}.e", "--nodes", f"{example}.v", f"--{direction}"), reference)
+            check(
+                kernel, output(bench, *command, f"{example}.e", "--nodes", f"{example}.v", f"--{direction}"), reference
+            )
         print(f"example-{direction}: all six outputs are those of the reference", flush=True)
 
 
@@ -105,8 +109,8 @@ def gds_seconds(bench: Bench, ends: NDArray[Any], lengths: Values) -> dict[str, 
     with server(bench) as driver:
         driver.execute_query(
             """UNWIND range(0, size($lengths) - 1) AS at
-            RETURN gds.graph.project('bench', $sources[at], $targets[at], {relationshipProperties: {length: $lengths[at]}},
-              {undirectedRelationshipTypes: ['*']}).graphName""",
+            RETURN gds.graph.project('bench', $sources[at], $targets[at],
+              {relationshipProperties: {length: $lengths[at]}}, {undirectedRelationshipTypes: ['*']}).graphName""",
             sources=ends[:, 0].tolist(),
             targets=ends[:, 1].tolist(),
             lengths=lengths.tolist(),
@@ -114,7 +118,10 @@ def gds_seconds(bench: Bench, ends: NDArray[Any], lengths: Values) -> dict[str, 
 
         def seconds(procedure: str, settings: dict[str, object], concurrency: int) -> float:
             query = f"CALL gds.{procedure}.stats('bench', $settings) YIELD computeMillis RETURN computeMillis"
-            return float(driver.execute_query(query, settings=settings | {"concurrency": concurrency}).records[0][0]) / 1000
+            return (
+                float(driver.execute_query(query, settings=settings | {"concurrency": concurrency}).records[0][0])
+                / 1000
+            )
 
         return {kernel: min(seconds(*call, level) for level in [1, 2, 4] * 2) for kernel, call in calls.items()}
 
@@ -159,7 +166,10 @@ def kernels(bench: Bench) -> None:
         ),
         "SSSP": (
             lambda: other.distances(0, weights=weights)[0],
-            {"NetworKit": distance.Dijkstra(weighted, 0, False).run, "igraph": lambda: other.distances(0, weights=weights)},
+            {
+                "NetworKit": distance.Dijkstra(weighted, 0, False).run,
+                "igraph": lambda: other.distances(0, weights=weights),
+            },
         ),
         "PR": (
             lambda: plain_pagerank(matrix),
@@ -167,7 +177,10 @@ def kernels(bench: Bench) -> None:
         ),
         "LCC": (
             lambda: other.transitivity_local_undirected(mode="zero"),
-            {"NetworKit": centrality.LocalClusteringCoefficient(graph, True).run, "igraph": other.transitivity_local_undirected},
+            {
+                "NetworKit": centrality.LocalClusteringCoefficient(graph, True).run,
+                "igraph": other.transitivity_local_undirected,
+            },
         ),
         "WCC": (
             lambda: other.connected_components().membership,
@@ -183,7 +196,9 @@ def kernels(bench: Bench) -> None:
         check(kernel, output(bench, *command, path), reference())
         ours, remark, _ = computing(bench, command, path)
         times = {peer: timed(call)[0] for peer, call in peers.items()}
-        report(f"{kernel}, {size} nodes, {len(ends)} edges", ours, {"GDS": in_gds[kernel], **times}, f"{remark}; checked")
+        report(
+            f"{kernel}, {size} nodes, {len(ends)} edges", ours, {"GDS": in_gds[kernel], **times}, f"{remark}; checked"
+        )
 
 
 def with_hubs(bench: Bench, hubs: int, neighbours: int = 100_000) -> Path:

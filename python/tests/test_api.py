@@ -139,7 +139,11 @@ def test_repeats_loops_and_the_numbers_of_gds(tmp_path):
     (tmp_path / "g.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in edges))
     for source in [edges, tmp_path / "g.csv"]:
         scores = linchpin.rank(source, "degree,triangles,clustering", parallel_edges="count", loops="keep")
-        assert [scores[name].tolist() for name in ["degree", "triangles", "clustering"]] == [[3, 3, 4], [1] * 3, [1] * 3]
+        assert [scores[name].tolist() for name in ["degree", "triangles", "clustering"]] == [
+            [3, 3, 4],
+            [1] * 3,
+            [1] * 3,
+        ]
     scores = linchpin.rank(["ab", "bc"], "pagerank", directed=True, pagerank_scale="gds", iterations=2)
     assert scores["pagerank"] == pytest.approx([0.15, 0.2775, 0.2775])
     assert linchpin.cluster(["ab", "bc"], "label-propagation", iterations=1).to_sets() == [{"a", "c"}, {"b"}]

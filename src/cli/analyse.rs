@@ -332,15 +332,19 @@ impl Inspect {
         let plan = spec.plan_reading()?;
         let context = &session.context(&plan)?;
         let graph = load::read(&plan, None, context, &mut Log::new(context))?.graph;
-        let facts = serde_json::json!({
+        let kept = &graph.multiedges;
+        let mut facts = serde_json::json!({
             "nodes": graph.node_count(),
             "edges": graph.edge_count(),
             "directed": graph.is_directed(),
             "weighted": graph.is_weighted(),
-            "loops": graph.dropped_loops,
+            "loops": graph.dropped_loops + kept.loops().len(),
             "merged": graph.merged_edges,
             "attributes": graph.attributes.columns().collect::<Vec<_>>(),
         });
+        if kept.rules.counts_repeats() {
+            facts["counted"] = kept.repeat_count().into();
+        }
         session.console.answer(&self.listing, &facts, || table_of(std::slice::from_ref(&facts)))
     }
 }

@@ -13,7 +13,6 @@ use rayon::prelude::*;
 use super::algorithm::Algorithm;
 use super::clustering::Clustering;
 use super::modularity::level::visiting_order;
-use super::run_to_run::previous::Previous;
 use crate::compute::memory::prefetch;
 use crate::compute::rounded;
 use crate::error::ensure;
@@ -23,6 +22,8 @@ use crate::{Control, Result};
 
 /// Along a chain of growing weights, labels creep one node a round.
 const MAX_ROUNDS: usize = 200;
+/// In a smaller graph, one cluster of most nodes is no surprise.
+const LEAST_FLOOD: usize = 100;
 /// Nodes in one task.
 const BAND: usize = 4096;
 
@@ -58,11 +59,11 @@ impl Algorithm for LabelPropagationOptions {
 /// Goes on from the `previous` clusters. A node that had none starts with a label of its own.
 pub(super) fn resume(
     graph: &Graph,
-    previous: &Previous,
+    previous: &[Option<u32>],
     seed: u64,
     control: &Control,
 ) -> Result<Clustering> {
-    let start = previous.levels[0].iter().enumerate().map(|(node, cluster)| cluster.ok_or(node));
+    let start = previous.iter().enumerate().map(|(node, cluster)| cluster.ok_or(node));
     settle(graph, Partition::from_labels(start).labels().to_vec(), seed, control)
 }
 
@@ -71,6 +72,13 @@ fn settle(graph: &Graph, mut labels: Vec<u32>, seed: u64, control: &Control) -> 
     let has_settled = Voters::of(&votes).one_by_one(&mut labels, seed, control)?;
     let mut found =
         Clustering::from(Partition::from_numbers(graph.adjacency.within(&labels).components()));
+    let largest = found.partition.sizes().first().copied().unwrap_or(0);
+    if graph.node_count() >= LEAST_FLOOD && 2 * largest > graph.node_count() {
+        found.notices.push(format!(
+            "one label has spread to {largest} of {} nodes; `clusterer = louvain` or another `seed` may find more",
+            graph.node_count()
+        ));
+    }
     if !has_settled {
         found.notices.push(format!("label-propagation has not settled in {MAX_ROUNDS} rounds"));
     }

@@ -111,7 +111,7 @@ fn revise(
     let quiet = &control.nested();
     let Some(resolution) = method.warm_start_resolution() else {
         let (resumed, fresh) = rayon::join(
-            || label_propagation::resume(graph, previous, seed, quiet),
+            || label_propagation::resume(graph, &previous.levels[0], seed, quiet),
             || detect(graph, method, seed, control),
         );
         let (resumed, mut fresh) = (resumed?, fresh?);

@@ -33,7 +33,7 @@ pub(crate) use self::read::weights::{GivenWeight, Weigher, WeightRule};
 use self::read::{doubts, format, table, two_mode, vectors};
 use crate::Result;
 use crate::error::ensure;
-use crate::graph::{EdgeRules, Graph, GraphBuilder};
+use crate::graph::{Graph, GraphBuilder};
 
 /// Reads a graph in any of the supported formats, without weights and directed only if the file
 /// says so. The time is that of [`read_with`].
@@ -105,10 +105,13 @@ pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) ->
         let mut loaded = packed::read(path, allowance)?;
         let (asked, packed) = (options.edge_rules(), loaded.builder.rules);
         ensure!(
-            asked == EdgeRules::default() || asked == packed,
+            asked.counts_repeats() <= packed.counts_repeats()
+                && asked.keeps_loops() <= packed.keeps_loops(),
             Usage,
-            "a packed graph keeps the `parallel_edges` and `loops` that it was packed with"
+            "{} has lost its parallel edges or loops; pack it with the same `parallel_edges` and `loops`",
+            path.display()
         );
+        loaded.builder.rules = asked;
         loaded.builder.weight_kind = options.weight_as;
         return Ok(loaded);
     }

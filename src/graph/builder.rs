@@ -39,6 +39,8 @@ pub struct GraphBuilder {
     pub(crate) sums: Option<Vec<f64>>,
     pub(crate) hubs: Option<HubList>,
     pub(crate) vectors: Option<Vectors>,
+    /// The rows that only stand for a stored sum, and so are no parallel edges.
+    pub(crate) stand_ins: usize,
     pub(crate) rules: EdgeRules,
     pub(crate) loops: Vec<Row>,
 }
@@ -249,6 +251,7 @@ impl GraphBuilder {
         let sums = self.sums.or_else(|| self.keeps_sums.then(summed)?);
         let adjacency = self.edges.into_adjacency(names.len(), self.weight_kind);
         let merged_edges = rows - adjacency.edge_count() - multiedges.repeat_count();
+        let merged_edges = merged_edges.saturating_sub(self.stand_ins);
         let mut graph = Graph {
             edge_attributes: Attributes::default(),
             adjacency,

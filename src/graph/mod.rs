@@ -175,6 +175,8 @@ impl Graph {
         let adjacency = edges.into_adjacency(self.node_count(), weight_kind);
         Self {
             weight_kind,
+            dropped_loops: 0,
+            merged_edges: 0,
             ..self.with_parts(adjacency, self.names.clone(), self.attributes.clone())
         }
     }

@@ -41,7 +41,25 @@ impl Graph {
             kept(&summed).into_adjacency(self.node_count(), self.weight_kind).weights
         });
         let left = self.with_edges(kept(&self.adjacency), self.weight_kind);
-        Self { sums, multiedges: self.multiedges.along(&left.adjacency), ..left }
+        let Self { dropped_loops, merged_edges, .. } = *self;
+        Self {
+            sums,
+            multiedges: self.multiedges.along(&left.adjacency),
+            dropped_loops,
+            merged_edges,
+            ..left
+        }
+    }
+
+    /// The pairs with an arc each way that are as strong as one arc once direction is set aside.
+    pub(crate) fn merged_without_direction(&self) -> usize {
+        if !self.is_directed() || self.is_weighted() || self.multiedges.rules.counts_repeats() {
+            return 0;
+        }
+        let is_returned = |edge: &Edge| {
+            edge.from < edge.to && self.adjacency.find_arc(edge.to, edge.from).is_some()
+        };
+        self.edges().filter(is_returned).count()
     }
 
     /// Reciprocal arcs merge as parallel edges do.
@@ -51,6 +69,7 @@ impl Graph {
         }
         Self {
             sums: self.summed().and_then(|summed| summed.undirected(WeightKind::Strength).weights),
+            merged_edges: self.merged_edges + self.merged_without_direction(),
             multiedges: self.undirected_multiedges(),
             adjacency: self.adjacency.undirected(self.weight_kind),
             edge_attributes: Default::default(),

@@ -94,6 +94,14 @@ fn no_path_measure_changes_and_the_notice_names_the_flag() {
     );
     assert!(of_degree.contains("1 loops were dropped; --loops keep counts them in degree\n"));
     assert!(!notices("rank g.csv --metric degree --weight w").contains("--parallel-edges"));
+    assert!(
+        with_edges("ab ba bc")
+            .expect(0, "cluster g.csv --directed")
+            .1
+            .contains("1 pairs of nodes have an arc each way")
+    );
+    let facts = sandbox.json(&format!("inspect g.csv {BOTH}"));
+    assert_eq!([&facts["loops"], &facts["merged"], &facts["counted"]], [1, 0, 2]);
     assert!(notices("rank g.csv --edges").contains("counts them in bridge"));
     assert!(notices("cluster g.csv").contains("counts them in louvain"));
     assert!(!notices("cluster g.csv --clusterer components").contains("counts them"));
@@ -147,6 +155,7 @@ fn formats_that_list_each_edge_from_both_ends_have_no_repeats() {
         ("g.graph", "3 2\n2\n1 3\n2\n"),
         ("g.csv", ",1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n"),
         ("g.mtx", "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"),
+        ("g.dot", "strict graph { 1 -- 2; 2 -- 1; 2 -- 3; 1 -- 2 }"),
         ("g.adjlist", "1 2\n2 1 3\n3 2\n"),
     ] {
         sandbox.write(name, text);
@@ -173,6 +182,9 @@ fn steps_shards_and_merged_names_keep_them() {
     sandbox.shell("cd packed; linchpin shard run job.json --index 0 --of 1 --output ../part");
     assert_eq!(sandbox.run("shard merge one.toml part"), sandbox.run(&line));
 
+    let plain = |source: &str| sandbox.run(&format!("rank {source} --metric core --format csv"));
+    assert_eq!(plain("packed/graph.linchpin-graph"), plain("g.csv"));
+
     let spelled = with_edges("ab Ab aA bb");
     assert_scores(
         &spelled,
@@ -196,6 +208,17 @@ fn flags_that_would_be_ignored_are_refused() {
         sandbox.refuses(2, line, words);
     }
     sandbox.run("rank g.csv --metric pagerank --iterations 3 --method clustered");
+}
+
+#[test]
+fn a_label_that_takes_most_nodes_gets_a_notice() {
+    let sandbox = Sandbox::new();
+    sandbox.write("star.txt", &String::from_iter((1..200).map(|leaf| format!("0 {leaf}\n"))));
+    sandbox.refuses(
+        0,
+        "cluster star.txt --clusterer label-propagation",
+        "spread to 200 of 200 nodes; --clusterer louvain",
+    );
 }
 
 #[test]

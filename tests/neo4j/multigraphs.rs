@@ -53,6 +53,30 @@ fn labels_queries_and_data_sets_count_what_a_file_does() {
 
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
+fn a_data_set_knows_what_its_last_file_has_lost() {
+    let server = Server::empty();
+    server.write("simple.txt", "a b\nb c\n");
+    server.write("multi.txt", "a b\na b\nb c\nc c\n");
+    for (file, code) in [("simple", 0), ("multi", 1), ("simple", 0)] {
+        server.run(&format!("import {file}.txt --dataset d"));
+        server.expect(code, &format!("rank --dataset d {BOTH}"));
+    }
+    server.write("g.csv", ROWS);
+    server.run("import g.csv --dataset w --weight w");
+    server.refuses(
+        0,
+        "rank --dataset w --metric degree,core,betweenness --weight w",
+        "0 parallel edges merged",
+    );
+
+    let step =
+        "[[step]]\nfile = 'multi.txt'\nimport = true\ndataset = 'steps'\nmetric = 'degree'\n";
+    server.write("job.toml", &format!("format = 'csv'\n{step}{step}loops = 'keep'"));
+    assert_eq!(server.run("run job.toml"), "node,degree\nc,3\nb,2\na,1\n");
+}
+
+#[test_with::env(LINCHPIN_TEST_NEO4J)]
+#[test]
 fn the_scores_that_gds_left_are_not_taken_for_ours() {
     let server = Server::empty();
     server.execute("CREATE (a:P {id: 1, triangles: 1})-[:R]->(:P {id: 2, clustering: 1.0})-[:R]->(:P {id: 3, pagerank: 1.0})-[:R]->(a)");

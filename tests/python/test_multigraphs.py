@@ -24,7 +24,14 @@ def multigraph(linchpin, seed, directed, nodes=25, edges=90):
 
 
 def flags_for(directed, weighted, parallel_edges, loops):
-    return ["--parallel-edges", parallel_edges, "--loops", loops, *["--directed"] * directed, *["--weight", "w"] * weighted]
+    return [
+        "--parallel-edges",
+        parallel_edges,
+        "--loops",
+        loops,
+        *["--directed"] * directed,
+        *["--weight", "w"] * weighted,
+    ]
 
 
 def by_number(column):

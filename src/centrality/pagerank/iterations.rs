@@ -9,6 +9,9 @@ use crate::compute::product::{gather, update_all};
 use crate::graph::Adjacency;
 use crate::{Control, Result};
 
+/// Once no score changes by more than this share of itself, the other iterations are spared.
+const ROUNDING: f64 = 1e-14;
+
 pub(super) fn iterate(
     [graph, incoming]: [&Adjacency; 2],
     Walk { damping, scale, .. }: Walk,
@@ -21,7 +24,7 @@ pub(super) fn iterate(
         PagerankScale::Sum => (count.recip(), iterations),
         PagerankScale::Gds => (1.0 - damping, iterations - 1),
     };
-    // What further steps could add is lost in rounding.
+    // What further steps could add is too small for any float.
     let useful_steps = (f64::MIN_POSITIVE.ln() / damping.ln()) as usize + 1;
     let volumes = graph.volumes();
     let mut scores = Vec::from_iter(restarts.iter().map(|restart| restart * start));
@@ -33,10 +36,13 @@ pub(super) fn iterate(
             PagerankScale::Sum => (1.0 - damping + damping * stuck) / count,
             PagerankScale::Gds => 1.0 - damping,
         };
-        update_all(&mut scores, |node, score| {
-            *score = gather(incoming, node, &shares) + restarting * restarts[node];
-            0.0
+        let changed = update_all(&mut scores, |node, score| {
+            let stepped = gather(incoming, node, &shares) + restarting * restarts[node];
+            f64::from((stepped - std::mem::replace(score, stepped)).abs() > ROUNDING * stepped)
         });
+        if changed == 0.0 {
+            break;
+        }
     }
     Ok(scores)
 }

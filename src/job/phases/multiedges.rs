@@ -1,5 +1,6 @@
 //! Tells what the rules for parallel edges and loops mean for a task's results.
 
+use crate::cluster::Clusterer;
 use crate::graph::{Graph, WeightKind};
 use crate::job::plan::Task;
 
@@ -38,6 +39,16 @@ pub(crate) fn notices(task: &Task, graph: &Graph) -> Vec<String> {
         if count > 0 && !names.is_empty() {
             notices.push(format!("{count} {what}; {flag} counts them in {}", names.join(", ")));
         }
+    }
+    let mut clusterers = task.clusterers().into_iter().map(|method| method.clusterer());
+    let undirected =
+        clusterers.find(|&own| own.takes_repeats() && own != Clusterer::LabelPropagation);
+    if let Some(clusterer) = undirected.filter(|_| graph.merged_edges == 0)
+        && let pairs @ 1.. = graph.merged_without_direction()
+    {
+        notices.push(format!(
+            "{pairs} pairs of nodes have an arc each way, which is one edge for {clusterer}; --parallel-edges count counts both"
+        ));
     }
     let may_be_expected = !task.clusterers().is_empty()
         || matches!(task.subject(), Task::Similar(_) | Task::Embed(_));

@@ -160,7 +160,9 @@ impl JobSpec {
             Engine::Auto
                 if method == Method::Clustered
                     && self.uses_neo4j()
-                    && self.asking == Asking::default() =>
+                    && self.asking == Asking::default()
+                    // Those would take GDS a call each.
+                    && self.centrality().iterations.is_none() =>
             {
                 EngineChoice::PreferGds(self.gds_limits())
             }

@@ -14,7 +14,7 @@ pub(crate) struct Output {
     /// The form of the result [default: by the ending of --output, else a table]
     #[arg(long, value_name = "FORMAT")]
     pub format: Option<OutputFormat>,
-    /// Write the result to this file, in the form of its ending; - is standard output
+    /// Write the result here, in the form of its ending; - is standard output
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Only the first N rows [default: 10 in a table, else all]

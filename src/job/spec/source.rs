@@ -22,8 +22,8 @@ pub(crate) struct Source {
     /// The type of the relationships between them; may be repeated [default: all but Linchpin's own]
     #[arg(long, value_name = "TYPE")]
     pub relationship: Vec<String>,
-    /// Join, or compare, nodes by the nodes of this label that they are related to; in a file, the
-    /// column of such hubs; a label may be repeated
+    /// Join, or compare, nodes by the nodes of this label that they are related to; may be repeated.
+    /// In a file, the one column of such hubs
     #[arg(long, value_name = "LABEL")]
     pub via: Vec<String>,
     /// With --via, and for similar: leave out hubs that have more members than this

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::Dataset;
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::graph::{Graph, GraphBuilder, Row, WeightKind};
+use crate::graph::{EdgeRules, Graph, GraphBuilder, Row, WeightKind};
 use crate::neo4j::client::cell::Id;
 use crate::neo4j::client::columns::IdFunction;
 use crate::neo4j::dataset;
@@ -72,9 +72,16 @@ impl<'a> Import<'a> {
         };
         migrate::apply_with_notice(database, notify)?;
         let existing = dataset::list(database, Some(name))?.pop();
-        if existing.as_ref().is_some_and(|old| {
+        if let Some(old) = existing.as_ref().filter(|old| {
             old.fingerprint == dataset.fingerprint && old.weight == dataset.weight && !self.replace
         }) {
+            // Another file may give the same graph, and lose more or less on the way.
+            let wholeness = |dataset: &Dataset| [dataset.has_all_repeats, dataset.has_all_loops];
+            let is_of_interest =
+                old.has_all_loops.is_some() || graph.multiedges.rules != EdgeRules::default();
+            if is_of_interest && wholeness(old) != wholeness(&dataset) {
+                database.write::<()>(cypher!("dataset/note_losses", { "dataset": dataset, "generation": old.generation }))?;
+            }
             return dataset::collect_garbage(database).map(|()| false);
         }
         self.require_room(existing.is_none() || self.replace)?;

@@ -108,7 +108,9 @@ impl Reader<'_> {
         let (links, relationships, counts): (Vec<_>, Vec<_>, Vec<usize>) =
             slices.into_iter().collect();
         self.relationships_read = counts.iter().sum();
-        (self.reserve)(ids.len() as u64, links.iter().map(Vec::len).sum::<usize>() as u64, 0)?;
+        let link_count: usize = links.iter().map(Vec::len).sum();
+        self.builder.stand_ins = link_count - self.relationships_read;
+        (self.reserve)(ids.len() as u64, link_count as u64, 0)?;
         self.relationships = relationships.into_iter().flatten().collect();
         self.relationships.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         if let Some(weight) = weight

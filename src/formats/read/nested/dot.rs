@@ -1,5 +1,7 @@
 //! Graphviz DOT. Ports and drawing attributes are passed over, and a subgraph stands for its nodes.
 
+use foldhash::HashSet;
+
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::container::limits::{check_declared_nodes, check_nesting};
@@ -162,11 +164,17 @@ struct Parser<'a, 'o> {
     tokens: Tokens<'a>,
     text: &'a Text,
     out: &'a mut Collector<'o>,
+    /// The edges so far, where one that is named again must not count as a repeat.
+    seen: Option<HashSet<[u32; 2]>>,
 }
 
 pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
-    let mut parser = Parser { tokens: Tokens { rest: &text.content }, text, out };
+    let mut parser = Parser { tokens: Tokens { rest: &text.content }, text, out, seen: None };
     let mut whole = || {
+        let is_strict = parser.tokens.clone().keyword("strict")?;
+        let options = parser.out.options;
+        let counts_rows = options.edge_rules().counts_repeats() && options.weight.is_none();
+        parser.seen = (is_strict && counts_rows).then(HashSet::default);
         parser.out.directed = parser.tokens.opening()?;
         parser.body(Values::new(), 1)?;
         parser.tokens.mark(';')?;
@@ -243,7 +251,11 @@ impl Parser<'_, '_> {
             })?;
             for ends in pair[0].iter().flat_map(|&from| pair[1].iter().map(move |&to| [from, to])) {
                 values.iter().for_each(|(name, value)| out.edge_value(ends, name, value));
-                out.edge(ends, weight, None)?;
+                let [from, to] = ends;
+                let pair = if out.directed { ends } else { [from.min(to), from.max(to)] };
+                if self.seen.as_mut().is_none_or(|seen| seen.insert(pair)) {
+                    out.edge(ends, weight, None)?;
+                }
             }
         }
         Ok(groups.concat())
