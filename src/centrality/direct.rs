@@ -135,9 +135,8 @@ pub(super) fn score(
                     .take()
                     .map_or_else(|| triangles::triangles(&edges, control), Ok)?;
                 let both = found_triangles.insert(both);
-                if metric == Metric::Triangles { &both.counts } else { &both.clustering }
-                    .clone()
-                    .into()
+                let own = if metric == Metric::Triangles { &both.counts } else { &both.clustering };
+                own.clone().into()
             }
             DirectMetric::Stranded => local::stranded(&edges).into(),
             DirectMetric::Eigenvector => {

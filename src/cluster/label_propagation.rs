@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::algorithm::Algorithm;
 use super::clustering::Clustering;
 use super::modularity::level::visiting_order;
+use super::quality::modularity;
 use crate::compute::memory::prefetch;
 use crate::compute::rounded;
 use crate::error::ensure;
@@ -22,6 +23,8 @@ use crate::{Control, Result};
 
 /// Along a chain of growing weights, labels creep one node a round.
 const MAX_ROUNDS: usize = 200;
+/// Labels spread but never split, so resumed ones may lag behind fresh ones by this much modularity.
+const MOST_LAG: f64 = 0.05;
 /// In a smaller graph, one cluster of most nodes is no surprise.
 const LEAST_FLOOD: usize = 100;
 /// Nodes in one task.
@@ -56,15 +59,24 @@ impl Algorithm for LabelPropagationOptions {
     }
 }
 
-/// Goes on from the `previous` clusters. A node that had none starts with a label of its own.
-pub(super) fn resume(
+/// Goes on from the `previous` clusters, unless a fresh start does clearly better, and says which it was.
+/// A node that had no cluster starts with a label of its own.
+pub(super) fn revise(
     graph: &Graph,
     previous: &[Option<u32>],
     seed: u64,
     control: &Control,
-) -> Result<Clustering> {
-    let start = previous.iter().enumerate().map(|(node, cluster)| cluster.ok_or(node));
-    settle(graph, Partition::from_labels(start).labels().to_vec(), seed, control)
+) -> Result<(Clustering, bool)> {
+    let start = Partition::from_labels(
+        previous.iter().enumerate().map(|(node, cluster)| cluster.ok_or(node)),
+    );
+    let (resumed, fresh) = rayon::join(
+        || settle(graph, start.labels().to_vec(), seed, &control.nested()),
+        || LabelPropagationOptions::default().run(graph, seed, control),
+    );
+    let (resumed, fresh, strengths) = (resumed?, fresh?, graph.looped_strengths()?);
+    let lag = modularity(&strengths, &fresh.partition) - modularity(&strengths, &resumed.partition);
+    Ok(if lag <= MOST_LAG { (resumed, true) } else { (fresh, false) })
 }
 
 fn settle(graph: &Graph, mut labels: Vec<u32>, seed: u64, control: &Control) -> Result<Clustering> {

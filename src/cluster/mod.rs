@@ -71,9 +71,6 @@ use crate::graph::Graph;
 pub use crate::graph::Partition;
 use crate::{Control, Result};
 
-/// Labels spread but never split, so resumed ones may lag behind fresh ones by this much modularity.
-const MOST_LAG: f64 = 0.05;
-
 /// Finds the graph's communities with a method and its own options, whose type gives the cost.
 ///
 /// # Errors
@@ -104,24 +101,17 @@ fn revise(
     seed: u64,
     control: &Control,
 ) -> Result<Clustering> {
-    if !method.has_warm_start() {
-        return detect(graph, method, seed, control);
+    if let Method::LabelPropagation(LabelPropagationOptions { iterations: None }) = method {
+        let (mut found, is_resumed) =
+            label_propagation::revise(graph, &previous.levels[0], seed, control)?;
+        found.notices.extend((!is_resumed).then(|| warm_start::AFRESH.into()));
+        return Ok(found);
     }
+    let Some(resolution) = method.warm_start_resolution() else {
+        return detect(graph, method, seed, control);
+    };
     let strengths = &*graph.looped_strengths()?;
     let quiet = &control.nested();
-    let Some(resolution) = method.warm_start_resolution() else {
-        let (resumed, fresh) = rayon::join(
-            || label_propagation::resume(graph, &previous.levels[0], seed, quiet),
-            || detect(graph, method, seed, control),
-        );
-        let (resumed, mut fresh) = (resumed?, fresh?);
-        let modularity = |found: &Clustering| quality::modularity(strengths, &found.partition);
-        if modularity(&resumed) >= modularity(&fresh) - MOST_LAG {
-            return Ok(resumed);
-        }
-        fresh.notices.push(warm_start::AFRESH.into());
-        return Ok(fresh);
-    };
     let (revised, fresh) = rayon::join(
         || warm_start::revise(strengths, previous, resolution, seed, quiet),
         || detect(graph, method, seed, control),

@@ -164,7 +164,7 @@ fn formats_that_list_each_edge_from_both_ends_have_no_repeats() {
 }
 
 #[test]
-fn steps_shards_and_merged_names_keep_them() {
+fn steps_shards_and_merged_names_keep_repeats_and_loops() {
     let sandbox = with_edges("ab ab ba bc cc cc ca cd dd de");
     let job = "file = 'g.csv'\ndirected = true\nparallel-edges = 'count'\nloops = 'keep'\niterations = 3\nformat = 'csv'\n\
         [[step]]\nname = 'all'\nmetric = 'triangles'\n\

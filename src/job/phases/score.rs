@@ -189,11 +189,11 @@ fn in_gds(
     let options = &request.ranking.options;
     let whole = Partition::from_numbers(vec![0; graph.node_count()]);
     let partition = request.partition.unwrap_or(&whole);
-    let scored = gds::check(database, graph, options).and_then(|()| {
+    let scored = gds::scores::check(database, graph, options).and_then(|()| {
         if let EngineChoice::PreferGds(_) = engine {
             log.notice("scoring in GDS; --engine memory is faster".into());
         }
-        gds::score(database, graph, partition, options, limits, &context.control)
+        gds::scores::score(database, graph, partition, options, limits, &context.control)
     });
     match (scored, engine) {
         (Err(Error::Failed(reason)), EngineChoice::PreferGds(_)) => {

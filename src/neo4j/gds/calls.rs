@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::Result;
 use crate::centrality::{Companion, Metric, Options, PagerankScale};
-use crate::error::error;
+use crate::error::{ensure, error};
 use crate::graph::{Graph, WeightKind};
 
 /// GDS stops after 20 rounds unless it is told otherwise.
@@ -13,6 +13,7 @@ const TOLERANCE: f64 = 1e-13;
 /// Iterations from equal scores take a call each.
 const MOST_CALLS: usize = 100;
 
+#[derive(Clone)]
 pub(crate) struct Call {
     pub metric: Metric,
     /// Set for a call that gives no score of its own, but adds to the one before it.
@@ -27,33 +28,37 @@ impl Call {
     pub fn all(graph: &Graph, options: &Options) -> Result<Vec<Self>> {
         let mut calls = Vec::new();
         for &metric in &options.metrics {
-            let (Metric::Pagerank, Some(count)) = (metric, options.iterations) else {
-                calls.push(Self::of(metric, graph, options)?);
-                if metric == Metric::Degree && graph.is_directed() {
-                    let mut incoming = Self::of(metric, graph, options)?;
+            let call = Self::of(metric, graph, options)?;
+            match (metric, options.iterations) {
+                (Metric::Pagerank, Some(count)) => {
+                    calls.extend(call.iterating(count, options.pagerank_scale)?)
+                }
+                (Metric::Degree, _) if graph.is_directed() => {
+                    let mut incoming = Self { companion: Some(Companion::In), ..call.clone() };
                     incoming.configuration["orientation"] = "REVERSE".into();
-                    calls.push(Self { companion: Some(Companion::In), ..incoming });
+                    calls.extend([call, incoming]);
                 }
-                continue;
-            };
-            let limits = match options.pagerank_scale {
-                PagerankScale::Gds => [count.min(i32::MAX as usize); 2],
-                PagerankScale::Sum if count <= MOST_CALLS => [1, count + 1],
-                PagerankScale::Sum => {
-                    return Err(error!(
-                        Failed,
-                        "GDS has no PageRank of over {MOST_CALLS} iterations from equal scores"
-                    ));
-                }
-            };
-            for limit in limits[0]..=limits[1] {
-                let mut call = Self::of(metric, graph, options)?;
-                call.configuration["maxIterations"] = limit.into();
-                call.configuration["tolerance"] = 0.0.into();
-                calls.push(call);
+                _ => calls.push(call),
             }
         }
         Ok(calls)
+    }
+
+    /// The calls of PageRank from which its scores after `count` iterations are made.
+    fn iterating(self, count: usize, scale: PagerankScale) -> Result<Vec<Self>> {
+        ensure!(
+            scale == PagerankScale::Gds || count <= MOST_CALLS,
+            Failed,
+            "GDS has no PageRank of over {MOST_CALLS} iterations from equal scores"
+        );
+        let limits = if scale == PagerankScale::Gds { count..=count } else { 1..=count + 1 };
+        let stopping = |limit: usize| {
+            let mut call = self.clone();
+            call.configuration["maxIterations"] = limit.min(i32::MAX as usize).into();
+            call.configuration["tolerance"] = 0.0.into();
+            call
+        };
+        Ok(limits.map(stopping).collect())
     }
 
     fn of(metric: Metric, graph: &Graph, options: &Options) -> Result<Self> {
