@@ -55,8 +55,9 @@ use crate::graph::{Edge, Graph, Partition};
 use crate::{Control, Result};
 
 /// The exact scores of every node. The path measures take O(nm) time, with a log factor when
-/// weighted; triangles and clustering O(m √m) at worst; the others O(m), or that for each round of an iteration. With origins or destinations
-/// the smaller set takes the place of n, and with radii the edges within the largest that of m.
+/// weighted; triangles and clustering O(m √m) at worst; the others O(m), or that for each round of an
+/// iteration. With origins or destinations the smaller set takes the place of n, and with radii the
+/// edges within the largest that of m.
 ///
 /// # Errors
 /// When a weight is not positive, the origins or destinations are not found, or on cancellation.

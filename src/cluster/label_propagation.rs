@@ -46,11 +46,12 @@ impl Algorithm for LabelPropagationOptions {
     }
 
     fn run(&self, graph: &Graph, seed: u64, control: &Control) -> Result<Clustering> {
+        let votes = graph.votes()?;
+        let voters = &Voters::of(&votes);
         let Some(iterations) = self.iterations else {
-            return settle(graph, graph.adjacency.nodes().collect(), seed, control);
+            return settle(graph, voters, graph.adjacency.nodes().collect(), seed, control);
         };
-        let (votes, labels) = (graph.votes()?, inverse(&graph.names.in_order()));
-        let labels = Voters::of(&votes).all_at_once(labels, iterations, control)?;
+        let labels = voters.all_at_once(inverse(&graph.names.in_order()), iterations, control)?;
         Ok(Partition::from_numbers(labels).into())
     }
 
@@ -70,18 +71,25 @@ pub(super) fn revise(
     let start = Partition::from_labels(
         previous.iter().enumerate().map(|(node, cluster)| cluster.ok_or(node)),
     );
+    let votes = graph.votes()?;
+    let voters = &Voters::of(&votes);
     let (resumed, fresh) = rayon::join(
-        || settle(graph, start.labels().to_vec(), seed, &control.nested()),
-        || LabelPropagationOptions::default().run(graph, seed, control),
+        || settle(graph, voters, start.labels().to_vec(), seed, &control.nested()),
+        || settle(graph, voters, graph.adjacency.nodes().collect(), seed, control),
     );
     let (resumed, fresh, strengths) = (resumed?, fresh?, graph.looped_strengths()?);
     let lag = modularity(&strengths, &fresh.partition) - modularity(&strengths, &resumed.partition);
     Ok(if lag <= MOST_LAG { (resumed, true) } else { (fresh, false) })
 }
 
-fn settle(graph: &Graph, mut labels: Vec<u32>, seed: u64, control: &Control) -> Result<Clustering> {
-    let votes = graph.votes()?;
-    let has_settled = Voters::of(&votes).one_by_one(&mut labels, seed, control)?;
+fn settle(
+    graph: &Graph,
+    voters: &Voters,
+    mut labels: Vec<u32>,
+    seed: u64,
+    control: &Control,
+) -> Result<Clustering> {
+    let has_settled = voters.one_by_one(&mut labels, seed, control)?;
     let mut found =
         Clustering::from(Partition::from_numbers(graph.adjacency.within(&labels).components()));
     let largest = found.partition.sizes().first().copied().unwrap_or(0);

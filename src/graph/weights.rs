@@ -10,16 +10,13 @@ use crate::error::error;
 impl Graph {
     /// The graph as the path measures see it.
     pub(crate) fn lengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.require_weights(
-            is_usable_weight,
-            "centrality needs positive weights between 1e-100 and 1e100",
-        )?;
+        self.require_lengths()?;
         Ok(self.weights_as(WeightKind::Length))
     }
 
     /// The graph as similarity sees it.
     pub(crate) fn directed_strengths(&self) -> Result<Cow<'_, Adjacency>> {
-        self.lengths()?;
+        self.require_lengths()?;
         Ok(self.summed().map_or_else(|| self.own_strengths(), Cow::Owned))
     }
 
@@ -110,6 +107,13 @@ impl Graph {
         } else {
             Cow::Borrowed(&self.adjacency)
         }
+    }
+
+    fn require_lengths(&self) -> Result<()> {
+        self.require_weights(
+            is_usable_weight,
+            "centrality needs positive weights between 1e-100 and 1e100",
+        )
     }
 
     fn require_strengths(&self) -> Result<()> {

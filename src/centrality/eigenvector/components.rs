@@ -35,9 +35,15 @@ impl<'a> Components<'a> {
         self.labels.len()
     }
 
+    /// For a component of one node, the weight of its loop, or 0.
+    pub fn loop_of_single(&self, component: u32) -> Option<f64> {
+        let &[only] = self.members.get(component) else { return None };
+        Some(self.incoming.loop_weight(only))
+    }
+
     /// Whether it has a cycle, if only a loop.
     pub fn is_cyclic(&self, component: u32) -> bool {
-        !matches!(self.members.get(component), &[only] if self.incoming.loop_weight(only) == 0.0)
+        self.loop_of_single(component) != Some(0.0)
     }
 
     pub fn is_directed(&self) -> bool {

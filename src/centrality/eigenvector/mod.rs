@@ -167,8 +167,8 @@ impl Spreading<'_> {
         for &component in order {
             self.control.check()?;
             let mut own = self.components.inflow(component, start, scores);
-            if !self.components.is_cyclic(component) {
-                own[0] = own[0] / Vast::from(eigenvalue);
+            if let Some(kept) = self.components.loop_of_single(component) {
+                own[0] = own[0] / Vast::from(eigenvalue - kept);
             } else if own.iter().any(|&inflow| inflow > Vast::ZERO) {
                 let inside = self.components.inside(component);
                 self.has_converged &= solve::absorb(&inside, eigenvalue, &mut own, self.control)?;

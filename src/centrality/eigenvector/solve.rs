@@ -110,10 +110,6 @@ pub(super) fn absorb(
     inflow: &mut [Vast],
     control: &Control,
 ) -> Result<bool> {
-    if let [only] = inflow {
-        *only = *only / Vast::from(eigenvalue - incoming.loop_weight(0));
-        return Ok(true);
-    }
     let unit = largest(inflow);
     let shares = inflow.iter().map(|&own| (own / unit).plain()).collect();
     let mut jacobi = Jacobi::new(incoming, eigenvalue, shares);

@@ -37,11 +37,9 @@ pub(crate) fn import(plan: &plan::Import, context: &Context, log: &mut Log) -> R
         let import = context.compute(|_| Import::new(builder, name, weight, plan.replace))?;
         log.graph_size(import.graph.node_count(), Some(import.graph.edge_count()));
         announce(&import.graph, &origin, notices, log);
-        let lost = import.losses();
-        if !lost.is_empty() {
+        if let Some(flags) = import.losses() {
             log.notice(format!(
-                "later runs on this data set can count those only if it is imported with {}",
-                lost.join(" ")
+                "later runs on this data set can count those only if it is imported with {flags}"
             ));
         }
         Ok((import, origin))

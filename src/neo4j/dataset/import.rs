@@ -38,12 +38,8 @@ impl<'a> Import<'a> {
     }
 
     /// The flags that would have kept what it merges or drops.
-    pub fn losses(&self) -> Vec<&'static str> {
-        let counts = [
-            (self.graph.merged_edges, "--parallel-edges count"),
-            (self.graph.dropped_loops, "--loops keep"),
-        ];
-        counts.into_iter().filter(|&(count, _)| count > 0).map(|(_, flag)| flag).collect()
+    pub fn losses(&self) -> Option<&'static str> {
+        dataset::flags_to_keep(self.graph.merged_edges > 0, self.graph.dropped_loops > 0)
     }
 
     /// Returns false when the data set already held exactly this graph.

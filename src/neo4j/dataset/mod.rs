@@ -33,14 +33,21 @@ pub(crate) struct Dataset {
 
 impl Dataset {
     /// The flags that its import would have needed for a run under these `rules`.
-    pub fn flags_lacking(&self, rules: EdgeRules) -> Vec<&'static str> {
-        let needs = [
-            (rules.counts_repeats(), self.has_all_repeats, "--parallel-edges count"),
-            (rules.keeps_loops(), self.has_all_loops, "--loops keep"),
-        ];
-        let lacking =
-            needs.into_iter().filter(|&(is_asked, has_all, _)| is_asked && has_all != Some(true));
-        lacking.map(|(.., flag)| flag).collect()
+    pub fn flags_lacking(&self, rules: EdgeRules) -> Option<&'static str> {
+        flags_to_keep(
+            rules.counts_repeats() && self.has_all_repeats != Some(true),
+            rules.keeps_loops() && self.has_all_loops != Some(true),
+        )
+    }
+}
+
+/// Those of an import that keeps the repeats, the loops or both.
+fn flags_to_keep(repeats: bool, loops: bool) -> Option<&'static str> {
+    match (repeats, loops) {
+        (true, true) => Some("--parallel-edges count --loops keep"),
+        (true, false) => Some("--parallel-edges count"),
+        (false, true) => Some("--loops keep"),
+        (false, false) => None,
     }
 }
 

@@ -32,12 +32,12 @@ impl Reader<'_> {
             Input,
             "{title} is undirected; import it again with --directed and --replace"
         );
-        let lacking = dataset.flags_lacking(self.builder.rules).join(" ");
-        ensure!(
-            lacking.is_empty(),
-            Input,
-            "{title} was imported without {lacking}; import it again with that and --replace"
-        );
+        if let Some(flags) = dataset.flags_lacking(self.builder.rules) {
+            return Err(error!(
+                Input,
+                "{title} was imported without {flags}; import it again with that and --replace"
+            ));
+        }
         self.builder.edges.directed |= dataset.directed && self.wanted.options.direction.is_none();
         let weight = self.dataset_weight(dataset.weight.as_deref())?;
         (self.reserve)(dataset.nodes as u64, dataset.edges as u64, 0)?;
