@@ -14,6 +14,7 @@ use crate::graph::{Graph, WeightKind, compare_names};
 #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Metric {
     /// The share of shortest paths through the node, summed over pairs of other nodes.
     Betweenness,
@@ -31,7 +32,7 @@ pub enum Metric {
     Core,
     /// How many nodes the node's removal cuts off from the largest piece of its component.
     Stranded,
-    /// The distance from the nearest origin; NaN where none reaches the node. The nearest rank first.
+    /// The distance from the nearest origin; empty (NaN) where none reaches the node. The nearest rank first.
     Distance,
     /// The number of other destinations that the node can get to, or the sum of their weights.
     Reach,

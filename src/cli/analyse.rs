@@ -351,7 +351,8 @@ impl Inspect {
 
 #[derive(Args)]
 pub(super) struct Reproduce {
-    /// A folder with the papers' data sets; those that are missing are skipped
+    /// A directory with the papers' data sets; those that are missing are skipped
+    #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Which papers [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
@@ -377,7 +378,7 @@ impl Reproduce {
         crate::error::ensure!(
             self.folder.is_dir(),
             Input,
-            "{} is not a folder",
+            "{} is not a directory",
             self.folder.display()
         );
         self.report.iter().try_for_each(|path| check_writable(path))?;

@@ -14,13 +14,13 @@ use crate::worker::schedule::{Action, Folder, KeyChange, Step, Writers};
 #[derive(clap::Args)]
 #[group(id = "apply")]
 pub(super) struct Arguments {
-    /// The folder; each NAME.toml or NAME.json in it is the schedule NAME, and has a key `cron` or `after`
+    /// The directory; each NAME.toml or NAME.json in it is the schedule NAME, and has a key `cron` or `after`
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Also remove the schedules of this folder whose files are gone
+    /// Also remove the schedules of this directory whose files are gone
     #[arg(long)]
     prune: bool,
-    /// What the folder is known by, where its path changes, as in CI [default: its full path]
+    /// What the directory is known by, where its path changes, as in CI [default: its full path]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     owner: Option<String>,
     /// Show the difference, and change nothing
@@ -56,7 +56,7 @@ impl Arguments {
             let left = Vec::from_iter(left.map(|schedule| &schedule.name));
             session.console.notice(&format!(
                 "warning: this takes schedules over from {former}, which keeps {left:?}; if that is \
-                 this folder in another place, give --owner {}",
+                 this directory in another place, give --owner {}",
                 shell_word(former)
             ));
         }

@@ -25,7 +25,7 @@ pub(super) enum ListFormat {
 
 #[derive(Args)]
 pub(super) struct Listing {
-    /// The form of the answer
+    /// The format of the answer
     #[arg(long, value_enum, default_value_t)]
     pub format: ListFormat,
 }
@@ -143,11 +143,6 @@ impl Console {
             if brief.is_empty() { "none\n".into() } else { table_of(&brief) }
         })
     }
-}
-
-/// Milliseconds since 1970 as a UTC time.
-pub(super) fn timestamp(milliseconds: i64) -> Option<String> {
-    jiff::Timestamp::from_millisecond(milliseconds).ok().map(|time| format!("{time:.3}"))
 }
 
 /// One line for each field that is set, with its name in a column of this width.

@@ -3,11 +3,11 @@
 use clap::Subcommand;
 use serde_json::json;
 
-use super::console::{Listing, timestamp};
+use super::answers::DatasetAnswer;
+use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::neo4j::dataset;
-use crate::neo4j::dataset::Dataset;
 use crate::neo4j::migrate;
 
 #[derive(Subcommand)]
@@ -26,16 +26,7 @@ impl Command {
         let database = session.database()?;
         match self {
             Self::List(listing) => {
-                let row = |dataset: Dataset| {
-                    json!({
-                        "name": dataset.name,
-                        "nodes": dataset.nodes,
-                        "edges": dataset.edges,
-                        "directed": dataset.directed,
-                        "weight": dataset.weight,
-                        "imported": dataset.imported_at.and_then(timestamp),
-                    })
-                };
+                let row = |dataset| json!(DatasetAnswer::of(dataset));
                 let rows = dataset::list(&database, None)?.into_iter().map(row).collect();
                 session.console.list(
                     &listing,

@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     /// The seed
     #[arg(long, global = true, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u64,
-    /// Write to this file: GraphML or CSV by its ending, else a plain edge list
+    /// Write to this file: GraphML or CSV by its extension, else a plain edge list
     #[arg(long, short, global = true, value_name = "FILE")]
     output: Option<PathBuf>,
 }

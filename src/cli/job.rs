@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Subcommand;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::console::{ListFormat, Listing, field_lines, printed, timestamp};
+use super::answers::JobAnswer;
+use super::console::{ListFormat, Listing, field_lines, printed};
 use super::session::Session;
 use crate::error::ensure;
 use crate::job::output::text::table_of;
@@ -77,7 +78,7 @@ impl Command {
                     .queue_to_look_at()?
                     .list(state, schedule.as_deref(), limit)?
                     .iter()
-                    .map(describe)
+                    .map(|job| json!(JobAnswer::of(job)))
                     .collect();
                 return session.console.list(
                     &listing,
@@ -196,43 +197,8 @@ fn follow(
     Ok(())
 }
 
-fn describe(job: &Job) -> Value {
-    let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap_or_default();
-    let spec = parse(&job.spec);
-    let run = job.record.as_deref().map(parse);
-    let steps = spec["step"].as_array();
-    let reading =
-        steps.and_then(|steps| steps.iter().find(|step| step["cypher"].is_null())).unwrap_or(&spec);
-    let command = if steps.is_some() { &json!("run") } else { &spec["command"] };
-    let source = ["dataset", "file", "label", "query-file", "query"]
-        .iter()
-        .map(|&key| &reading[key])
-        .find(|value| !value.is_null());
-    json!({
-        "id": job.id,
-        "state": job.state,
-        "command": command,
-        "source": source,
-        "stage": job.stage,
-        "progress": job.progress,
-        "cancel_requested": job.cancel_requested,
-        "attempt": job.attempt,
-        "failures": job.failures,
-        "worker": job.worker,
-        "schedule": job.schedule,
-        "submitted": timestamp(job.submitted_at),
-        "started": job.started_at.and_then(timestamp),
-        "finished": job.finished_at.and_then(timestamp),
-        "error": job.error,
-        "nodes": run.as_ref().map(|run| &run["nodes"]),
-        "edges": run.as_ref().map(|run| &run["edges"]),
-        "spec": spec,
-        "run": run,
-    })
-}
-
 fn show(job: &Job, listing: &Listing, session: &Session) -> Result<()> {
-    let described = describe(job);
+    let described = json!(JobAnswer::of(job));
     session.console.answer(listing, &described, || {
         let mut text = printed(field_lines(&described, 10, &["run"]));
         let Ok(record) = serde_json::from_value::<Record>(described["run"].clone()) else {

@@ -1,6 +1,7 @@
 //! The command line: the only place that prints.
 
 mod analyse;
+mod answers;
 mod apply;
 mod console;
 mod dataset;
@@ -8,6 +9,8 @@ mod doctor;
 mod generate;
 mod help;
 mod job;
+#[cfg(test)]
+mod reference;
 mod run;
 mod schedule;
 mod session;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 use serde_json::{Value, json};
 
-use super::console::{Listing, field_lines, printed, timestamp};
+use super::answers::ScheduleAnswer;
+use super::console::{Listing, field_lines, printed};
 use super::session::Session;
 use crate::Result;
 use crate::error::error;
@@ -29,13 +30,14 @@ pub(super) enum Command {
         /// In place of times: run whenever this schedule has succeeded [default: the file's `after`]
         #[arg(long, value_name = "NAME", conflicts_with = "cron")]
         after: Option<String>,
-        /// The zone of those times, such as Europe/Budapest [default: the file's, else UTC]
+        /// The time zone of those times, such as Europe/Budapest; they follow its daylight saving
+        /// time [default: the file's, else UTC]
         #[arg(long, alias = "timezone", value_name = "ZONE")]
         time_zone: Option<String>,
         #[command(flatten)]
         listing: Listing,
     },
-    /// Make the schedules match a folder of job files, all of them or none
+    /// Make the schedules match a directory of job files, all of them or none
     Apply(super::apply::Arguments),
     /// Show the schedules, their next runs and their last outcomes
     List(Listing),
@@ -66,7 +68,7 @@ pub(super) enum Command {
         /// The schedule to run after, in place of times
         #[arg(long, value_name = "NAME", conflicts_with = "cron")]
         after: Option<String>,
-        /// The new zone
+        /// The new time zone
         #[arg(long, alias = "timezone", value_name = "ZONE")]
         time_zone: Option<String>,
     },
@@ -115,27 +117,8 @@ fn warn_of_conflicts(queue: &Queue, schedule: &Schedule, session: &Session) -> R
     Ok(())
 }
 
-pub(super) fn with_offset(time: jiff::ZonedDateTime) -> String {
-    time.strftime("%Y-%m-%dT%H:%M:%S%:z").to_string()
-}
-
 fn describe(schedule: &Schedule) -> Value {
-    json!({
-        "name": schedule.name, "cron": schedule.after.is_none().then_some(&schedule.cron),
-    "after": schedule.after, "time_zone": schedule.time_zone,
-        "next_run": schedule.in_its_zone(schedule.next_run).map(with_offset),
-        "paused": schedule.paused,
-        "last_job": schedule.last_job,
-        "last_outcome": schedule.last_outcome,
-        "last_finished": schedule.last_finished_at.and_then(timestamp),
-        "last_error": schedule.last_error,
-        "last_success": schedule.last_success_at.and_then(timestamp),
-        "last_success_seconds": schedule.last_success_millis.map(|time| time as f64 / 1000.0),
-        "failures": schedule.failures,
-        "failures_in_a_row": schedule.failures_in_a_row,
-        "applied_from": schedule.applied_from,
-        "spec": serde_json::from_str::<Value>(&schedule.spec).ok(),
-    })
+    json!(ScheduleAnswer::of(schedule))
 }
 
 impl Command {

@@ -27,11 +27,12 @@ use crate::{Error, Result};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Put a job and its graph in a folder, for machines that cannot reach the source
+    /// Put a job and its graph in a directory, for machines that cannot reach the source
     Pack {
         /// The job, in TOML or JSON
         job: PathBuf,
-        /// The folder; shards run its job.json from inside it
+        /// The directory; shards run its job.json from inside it
+        #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
     /// Compute one shard of a job

@@ -1,8 +1,9 @@
 //! `status`: the workers, the queue and the schedules on one screen. Changes nothing.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::console::{Listing, timestamp};
+use super::answers::StatusAnswer;
+use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::error::ensure;
@@ -17,59 +18,12 @@ const SHOWN_JOBS: usize = 20;
 pub(super) fn run(listing: &Listing, session: &Session) -> Result<()> {
     let status = session.queue_to_look_at()?.status()?;
     let problems = status.problems();
-    session.console.answer(listing, &describe(&status, &problems), || text(&status, &problems))?;
+    let answer = json!(StatusAnswer::of(&status, &problems));
+    session.console.answer(listing, &answer, || text(&status, &problems))?;
     let count = problems.len();
     let subject = if count == 1 { "thing needs" } else { "things need" };
     ensure!(count == 0, Failed, "{count} {subject} a person");
     Ok(())
-}
-
-fn describe(status: &Status, problems: &[Problem]) -> Value {
-    let seconds = |milliseconds: Option<i64>| milliseconds.map(|time| time as f64 / 1000.0);
-    let workers = status.live_workers().map(|worker| {
-        json!({
-            "name": worker.name,
-            "version": worker.version,
-            "started": worker.started_at.and_then(timestamp),
-            "job": worker.job,
-        })
-    });
-    let jobs = status.under_way.iter().map(|job| {
-        json!({
-            "id": job.id,
-            "state": job.state,
-            "schedule": job.schedule,
-            "worker": job.worker,
-            "stage": job.stage,
-            "progress": job.progress,
-            "submitted": timestamp(job.submitted_at),
-            "error": job.error,
-        })
-    });
-    let schedules = status.schedules.iter().map(|status| {
-        let schedule = &status.schedule;
-        json!({
-            "name": schedule.name,
-            "paused": schedule.paused,
-            "job_under_way": status.under_way.as_ref().map(|job| &job.id),
-            "last_outcome": status.last_outcome(),
-            "last_finished": status.last_finished_at().and_then(timestamp),
-            "last_seconds": seconds(status.last_milliseconds()),
-            "usual_seconds": seconds(status.usual_milliseconds()),
-            "next_run": schedule.in_its_zone(schedule.next_run).map(super::schedule::with_offset),
-            "last_error": schedule.last_error,
-            "failures_in_a_row": schedule.failures_in_a_row,
-            "after": schedule.after,
-            "held_up_by": status.held_up_by,
-        })
-    });
-    json!({
-        "ok": problems.is_empty(),
-        "problems": problems,
-        "workers": Vec::from_iter(workers),
-        "queue": Vec::from_iter(jobs),
-        "schedules": Vec::from_iter(schedules),
-    })
 }
 
 fn text(status: &Status, problems: &[Problem]) -> String {

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::console::{Listing, timestamp};
+use super::answers::timestamp;
+use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::formats::write::output::printable;

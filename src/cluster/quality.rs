@@ -77,14 +77,15 @@ pub(crate) fn modularity(graph: &Adjacency, partition: &Partition) -> f64 {
 /// How good a partition is. [`evaluate`](super::evaluate) makes one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Quality {
     /// The number of clusters.
     pub count: usize,
     /// The nodes in the largest cluster.
     pub largest: usize,
-    /// The nodes in the middle one.
+    /// The nodes in the cluster of median size.
     pub median: usize,
-    /// The nodes in the smallest.
+    /// The nodes in the smallest cluster.
     pub smallest: usize,
     /// Newman's modularity; signed where the strengths are.
     pub modularity: f64,

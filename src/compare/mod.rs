@@ -2,6 +2,7 @@
 
 mod output;
 
+pub(crate) mod rows;
 pub(crate) mod statistics;
 pub(crate) mod timing;
 
@@ -35,40 +36,59 @@ pub(crate) enum Compared {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Comparison {
+    /// The number of timed runs of each variant.
     pub runs: usize,
     /// What accuracy is measured against.
     pub reference: String,
-    /// The n of the headline overlap and sum ratio.
+    /// How many of the best nodes `overlap` and `sum_ratio` compare.
     pub top: usize,
+    /// Each method and engine that ran.
     pub variants: Vec<Variant>,
     /// The variants that could not run, and why.
     pub skipped: Vec<String>,
+    /// Which variant to use.
     pub recommendation: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Variant {
+    /// The variant's name.
     pub name: String,
+    /// Its `--method`.
     pub method: Method,
+    /// Where it ran: `memory` or `gds`.
     pub engine: Engine,
+    /// The number of sampled sources.
     pub samples: Option<usize>,
+    /// The number of clusters.
     pub clusters: Option<usize>,
+    /// Their modularity.
     pub modularity: Option<f64>,
+    /// The time of a run, clustering included.
     pub seconds: Spread,
-    /// Mean times.
+    /// The mean time of each phase.
     pub phases: Vec<Phase>,
     /// The most that this process held, the graph included. GDS works in the server's memory.
     pub peak_memory_bytes: Option<u64>,
+    /// One for each metric.
     pub accuracy: Vec<Accuracy>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Accuracy {
+    /// The metric.
     pub metric: Metric,
+    /// The share of the reference's top nodes that it finds.
     pub overlap: f64,
+    /// The sum of its top scores over the sum of the reference's.
     pub sum_ratio: Option<f64>,
+    /// Kendall's tau-b against the reference, over all nodes.
     pub kendall_tau: Option<f64>,
+    /// Its best nodes.
     pub top_nodes: Vec<String>,
     /// The overlap of the top 1, 2, 3 and so on.
     pub overlap_curve: Vec<f64>,

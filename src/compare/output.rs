@@ -4,6 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
+use super::rows::ScoreRow;
 use super::statistics::Difference;
 use super::{Comparison, Variant};
 use crate::formats::plain_text;
@@ -150,26 +151,26 @@ impl Comparison {
             let phase = |name: &str| {
                 variant.phases.iter().find(|phase| phase.name == name).map(|phase| phase.seconds)
             };
-            json!({
-                "variant": variant.name,
-                "method": variant.method,
-                "engine": variant.engine,
-                "metric": accuracy.metric,
-                "min_seconds": variant.seconds.min,
-                "mean_seconds": variant.seconds.mean,
-                "max_seconds": variant.seconds.max,
-                "cluster_seconds": phase("cluster"),
-                "score_seconds": phase("score"),
-                "peak_memory_bytes": variant.peak_memory_bytes,
-                "samples": variant.samples,
-                "clusters": variant.clusters,
-                "modularity": variant.modularity,
-                "top": self.top,
-                "overlap": accuracy.overlap,
-                "sum_ratio": accuracy.sum_ratio,
-                "kendall_tau": accuracy.kendall_tau,
-                "engine_difference": accuracy.engine_difference.map(|difference| difference.absolute),
-                "engine_relative_difference": accuracy.engine_difference.map(|difference| difference.relative),
+            json!(ScoreRow {
+                variant: &variant.name,
+                method: variant.method,
+                engine: variant.engine,
+                metric: accuracy.metric,
+                min_seconds: variant.seconds.min,
+                mean_seconds: variant.seconds.mean,
+                max_seconds: variant.seconds.max,
+                cluster_seconds: phase("cluster"),
+                score_seconds: phase("score"),
+                peak_memory_bytes: variant.peak_memory_bytes,
+                samples: variant.samples,
+                clusters: variant.clusters,
+                modularity: variant.modularity,
+                top: self.top,
+                overlap: accuracy.overlap,
+                sum_ratio: accuracy.sum_ratio,
+                kendall_tau: accuracy.kendall_tau,
+                engine_difference: accuracy.engine_difference.map(|apart| apart.absolute),
+                engine_relative_difference: accuracy.engine_difference.map(|apart| apart.relative),
             })
         };
         rows.map(row).collect()

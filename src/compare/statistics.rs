@@ -94,9 +94,13 @@ impl Ranked {
 }
 
 #[derive(serde::Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Spread {
+    /// The shortest.
     pub min: f64,
+    /// The mean.
     pub mean: f64,
+    /// The longest.
     pub max: f64,
 }
 
@@ -112,9 +116,11 @@ impl Spread {
 
 /// The most by which one node's two scores differ.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Difference {
+    /// The largest difference between a node's two scores.
     pub absolute: f64,
-    /// As a share of the larger of the two.
+    /// The largest as a share of the larger of the two scores.
     pub relative: f64,
 }
 

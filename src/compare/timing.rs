@@ -9,13 +9,14 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::output::delimited;
+use super::rows::TimingRow;
 use super::statistics::Spread;
 use crate::formats::write::output::printable;
 use crate::graph::Graph;
 use crate::job::output::text::table_of;
 use crate::job::phases::similarity::{embed, similar};
 use crate::job::plan::{Task, Timing, Trials};
-use crate::job::{Analysis, Context, Engine, Input, Log, OutputFormat, Record, seconds, word};
+use crate::job::{Analysis, Context, Engine, Input, Log, OutputFormat, Record, seconds};
 use crate::neo4j::gds;
 use crate::similarity::{Basis, Embeddings, Pairs};
 use crate::{Error, Result, error::error};
@@ -24,19 +25,28 @@ use crate::{Error, Result, error::error};
 const TRIPLES: usize = 20_000;
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Timings {
     /// What each variant's `quality` is the share of.
     quality: &'static str,
+    /// Linchpin and, where it ran, GDS.
     variants: Vec<Variant>,
+    /// What could not run, and why.
     skipped: Vec<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Variant {
+    /// The command, or the GDS procedure.
     name: &'static str,
+    /// Where it ran: `memory` or `gds`.
     engine: Engine,
+    /// The number of timed runs.
     runs: usize,
+    /// The time of computing alone.
     seconds: Spread,
+    /// How good its result is, from 0 to 1.
     quality: f64,
 }
 
@@ -159,15 +169,15 @@ impl Timings {
         if format == OutputFormat::Json {
             return writeln!(out, "{:#}", json!({ "run": record, "comparison": self }));
         } else if format != OutputFormat::Table {
-            let row = |Variant { name, engine, runs, seconds, quality }: &Variant| {
-                json!({
-                    "variant": name,
-                    "engine": word(engine),
-                    "runs": runs,
-                    "min_seconds": seconds.min,
-                    "mean_seconds": seconds.mean,
-                    "max_seconds": seconds.max,
-                    "quality": quality,
+            let row = |&Variant { name, engine, runs, ref seconds, quality }: &Variant| {
+                json!(TimingRow {
+                    variant: name,
+                    engine,
+                    runs,
+                    min_seconds: seconds.min,
+                    mean_seconds: seconds.mean,
+                    max_seconds: seconds.max,
+                    quality,
                 })
             };
             return delimited(out, &rows(row), format);

@@ -63,6 +63,7 @@ impl Command {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum Method {
     /// The true scores
     #[default]
@@ -77,6 +78,7 @@ pub(crate) enum Method {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum Engine {
     /// GDS for `clustered` on a Neo4j source where it can, otherwise memory
     #[default]

@@ -10,12 +10,17 @@ const NAMED_CLUSTERS: usize = 10;
 const NEWS: [Status; 3] = [Status::New, Status::Changed, Status::Gone];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct ClusterChanges {
+    /// The number of clusters with a new id.
     pub new: usize,
+    /// The number that members have joined or left.
     pub changed: usize,
+    /// The number with exactly the same members.
     pub same: usize,
+    /// The number whose id has ended.
     pub gone: usize,
-    /// The first rows of each status but `same`.
+    /// The rows of `--summary` for the first 100 new, changed and gone clusters each.
     pub clusters: Vec<SummaryRow>,
 }
 

@@ -12,6 +12,8 @@ use crate::formats::Text;
 
 /// The version of the job format that this program writes.
 pub(crate) const SPEC_VERSION: u64 = 1;
+/// Those that say when a job runs.
+pub(crate) const SCHEDULE_KEYS: [&str; 3] = ["cron", "after", "time-zone"];
 
 /// Parses TOML without quoting it back, since a settings file may hold a password.
 pub(crate) fn parse_toml(text: &Text) -> Result<Map<String, Value>> {
@@ -49,9 +51,9 @@ impl JobFile {
     }
 
     fn of_fields(mut fields: Map<String, Value>) -> Result<Self> {
-        let mut take = |key| take_text(&mut fields, key);
-        let [cron, after, time_zone, other_spelling] =
-            [take("cron")?, take("after")?, take("time-zone")?, take("time_zone")?];
+        let [cron, after, time_zone] = SCHEDULE_KEYS.map(|key| take_text(&mut fields, key));
+        let [cron, after, time_zone] = [cron?, after?, time_zone?];
+        let other_spelling = take_text(&mut fields, "time_zone")?;
         ensure!(
             time_zone.is_none() || other_spelling.is_none(),
             Input,

@@ -58,32 +58,46 @@ impl Fates {
 /// The end state, as a record keeps it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Impact {
+    /// The metric of `--attack`.
     pub attack: Option<String>,
+    /// The number of nodes removed.
     pub removed: usize,
-    /// The first thousand, in their order.
+    /// The first 1,000 of them, in order.
     pub removed_nodes: Vec<String>,
-    /// These two are before, and after.
+    /// The number of components, before and after.
     pub components: [usize; 2],
+    /// The nodes in the largest component, before and after.
     pub largest: [usize; 2],
+    /// The number of remaining nodes that have left the largest component.
     pub cut_off: usize,
-    /// The first thousand by name.
+    /// The first 1,000 of them, by name.
     pub cut_off_nodes: Vec<String>,
+    /// The ordered pairs of nodes that had a path.
     pub pairs: u64,
+    /// Those that have none any more.
     pub lost_pairs: u64,
+    /// Their share, by weight.
     pub lost_share: f64,
+    /// The lost pairs of which one end was removed.
     pub pairs_with_removed_end: u64,
-    /// Of the paths that remain.
+    /// The mean distance before, over the pairs that still have a path.
     pub mean_length_before: Option<f64>,
+    /// The mean distance of those pairs after.
     pub mean_length_after: Option<f64>,
-    /// The nodes that gain most load.
+    /// The ten nodes whose betweenness grows most.
     pub takers: Vec<Taker>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Taker {
+    /// The node's name.
     pub node: String,
+    /// Its betweenness in the whole graph.
     pub betweenness_before: f64,
+    /// Its betweenness after the removals.
     pub betweenness_after: f64,
 }
 

@@ -11,7 +11,7 @@
 mod choices;
 mod cluster_changes;
 mod context;
-mod file;
+pub(crate) mod file;
 pub(crate) mod impact;
 mod input;
 mod log;

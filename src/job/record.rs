@@ -17,6 +17,7 @@ use crate::store::Written;
 /// What a node's score compares it with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum Scope {
     WholeGraph,
     WithinCluster,
@@ -24,67 +25,93 @@ pub(crate) enum Scope {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Record {
+    /// Where the graph came from.
     pub source: String,
+    /// The number of nodes.
     pub nodes: usize,
+    /// The number of edges.
     pub edges: usize,
+    /// Whether the edges were read as directed.
     pub directed: bool,
+    /// Whether weights were used.
     pub weighted: bool,
+    /// The seed of every random choice.
     pub seed: u64,
+    /// How the scores were computed; null without scores.
     pub method: Option<Method>,
+    /// Whether the scores are of the whole graph or of each node's cluster.
     pub scope: Option<Scope>,
-    /// Which paths count, unless all do.
+    /// Which paths were counted, if origins, destinations or radii narrowed them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub question: Option<String>,
+    /// The end state of a `what-if`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub what_if: Option<Impact>,
+    /// Where the results were computed: `memory` or `gds`.
     pub engine: Engine,
-    /// The sources behind the first metric's estimates.
+    /// The number of source nodes behind the first metric's estimates.
     pub samples: Option<usize>,
-    /// The pairs of nodes behind estimates of betweenness.
+    /// The number of pairs of nodes behind estimates of betweenness.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pairs: Option<usize>,
+    /// The guarantee that `--method bounded` reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bounds: Option<Bounds>,
-    /// The reductions and kernels behind the exact path measures.
+    /// How each exact path measure was computed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub plan: Vec<PlanSummary>,
+    /// What found the clusters, or where they came from.
     pub clusterer: Option<String>,
+    /// The sizes and the quality of the clusters.
     pub clusters: Option<Quality>,
+    /// What `similar` compared and found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub similarity: Option<PairFacts>,
-    /// Of the embeddings.
+    /// The length of each embedding.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dimensions: Option<usize>,
+    /// The parts of the run, in order.
     pub phases: Vec<Phase>,
+    /// Every notice that the run printed.
     pub notices: Vec<String>,
+    /// The first rows of the result.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub top: Vec<Value>,
+    /// The advice of `compare`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recommendation: Option<String>,
+    /// What a real run would do, after `--dry-run`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dry_run: Option<Forecast>,
-    /// Set when nothing was computed, because nothing had changed.
+    /// True when `--if-changed` found nothing to compute.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skipped: bool,
-    /// The nodes whose stored values changed.
+    /// The number of nodes whose stored values changed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changed: Option<usize>,
+    /// What `--write` did. With `--edges` it counts relationships in place of nodes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub write: Option<Written>,
+    /// Where the members of the last run's top-level clusters went.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movement: Option<Movement>,
+    /// How the clusters differ from the last run's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cluster_changes: Option<ClusterChanges>,
+    /// How the best nodes by the first metric differ from the last run's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub top_movement: Option<TopMovement>,
-    /// Of a job of steps. Its own size is that of the first graph, and its phases are the steps.
+    /// One for each step of a job of several. The job's own size is that of its first graph, and
+    /// its phases are its steps.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<StepRecord>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum StepState {
     #[default]
     Pending,
@@ -96,23 +123,28 @@ pub(crate) enum StepState {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct StepRecord {
+    /// The step's name, or else `step 1` and so on.
     pub name: String,
-    /// Or `cypher`.
+    /// The step's command, or `cypher`.
     pub command: String,
+    /// How far it got. A cancelled step counts as failed.
     pub state: StepState,
     /// Whether it has changed the database, or may have.
     pub wrote: bool,
+    /// How long it took.
     pub seconds: Option<f64>,
-    /// What it would have had as a job of its own.
+    /// The record that it would have had as a job of its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run: Option<Record>,
-    /// How many a statement returned, and the first of them.
+    /// How many rows a Cypher step returned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<usize>,
+    /// The first of those rows.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub top: Vec<Value>,
-    /// The digest of what it handed to later steps.
+    /// A digest of what it handed to later steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub handed_on: Option<String>,
 }
@@ -143,46 +175,66 @@ impl StepRecord {
 
 /// What a search for similar nodes compared, and found.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct PairFacts {
+    /// The measure of similarity.
     pub by: Measure,
-    /// Hubs, neighbours or vectors.
+    /// What was compared: hubs, neighbours or vectors.
     pub of: String,
+    /// The most pairs that one node lists.
     pub top_per_node: usize,
+    /// The number of pairs found.
     pub pairs: usize,
-    /// The nodes that list any.
+    /// The number of nodes that list any.
     pub sources: usize,
 }
 
 /// The guarantee that a bounded run reached.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Bounds {
+    /// The most by which any normalised score may be off.
     pub error: f64,
+    /// The chance that every score lies within its bounds.
     pub confidence: f64,
+    /// What was reached for `--relative-error`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative: Option<RelativeBounds>,
+    /// Which nodes are surely among the `--top`.
     pub top: Option<Top>,
 }
 
 /// The most by which each of the best `top` scores may be off, as a share of itself.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct RelativeBounds {
+    /// How many of the best scores it holds for.
     pub top: usize,
+    /// The most by which each of them may be off, as a share of itself.
     pub error: f64,
 }
 
 /// The first thousand of each kind.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Top {
+    /// The nodes that are surely in the top; the first 1,000.
     pub certain: Vec<String>,
+    /// The nodes that may be; the first 1,000.
     pub undecided: Vec<String>,
+    /// How many may be.
     pub undecided_count: usize,
 }
 
 /// How the best nodes by the first metric differ from the last run's.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct TopMovement {
+    /// How many of the best nodes are compared.
     pub top: usize,
+    /// The nodes that are newly among them.
     pub entered: Vec<String>,
+    /// The nodes that no longer are.
     pub left: Vec<String>,
 }
 
@@ -197,10 +249,15 @@ impl TopMovement {
 
 /// What a job would do, and what that would take.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Forecast {
+    /// The number of nodes.
     pub nodes: usize,
+    /// The number of edges.
     pub edges: usize,
+    /// What would be computed, in words.
     pub compute: String,
+    /// The properties that would be written.
     pub properties: Vec<String>,
     /// The label of the cluster nodes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -208,11 +265,13 @@ pub(crate) struct Forecast {
     /// The type of the relationships that hold the pairs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relationships: Option<String>,
-    /// Nodes outside the graph that would lose their values.
+    /// The number of nodes outside the graph that would lose their values.
     pub cleared: usize,
+    /// The files that would be written.
     pub files: Vec<String>,
-    /// Of computing in this process, without reading and writing.
+    /// The time for computing in this process, without reading and writing.
     pub estimated_seconds: f64,
+    /// The peak of memory.
     pub estimated_memory_bytes: u64,
 }
 

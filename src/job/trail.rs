@@ -6,8 +6,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Phase {
+    /// Such as `read`, `cluster`, `score` or `write`.
     pub name: String,
+    /// How long it took.
     pub seconds: f64,
 }
 

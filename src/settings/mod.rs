@@ -21,7 +21,7 @@ use crate::{Control, Result};
 
 pub(crate) const DEFAULT_FILE: &str = "linchpin.toml";
 /// Variables and their settings, weakest first.
-const NEO4J_VARIABLES: [(&str, &str); 6] = [
+pub(crate) const NEO4J_VARIABLES: [(&str, &str); 6] = [
     ("NEO4J_URI", "uri"),
     ("NEO4J_USER", "username"),
     ("NEO4J_USERNAME", "username"),
@@ -77,13 +77,13 @@ pub(crate) enum NotifyFormat {
 #[derive(Clone, Default, Serialize, Deserialize, Args)]
 #[command(next_help_heading = "Notifications")]
 pub(crate) struct Notifying {
-    /// Post here when a job fails for good, and at the first success after that
+    /// A webhook to call when a job has failed with no retry left, and at the next success
     #[arg(long, value_name = "URL")]
     pub notify_url: Option<String>,
     /// A file that holds that URL
     #[arg(long, value_name = "FILE", conflicts_with = "notify_url")]
     pub notify_url_file: Option<PathBuf>,
-    /// The tool that takes the posts [default: json]
+    /// The format of the webhook's messages [default: json]
     #[arg(long, value_name = "FORMAT")]
     pub notify_format: Option<NotifyFormat>,
 }
@@ -91,14 +91,14 @@ pub(crate) struct Notifying {
 #[derive(Clone, Default, Serialize, Deserialize, Args)]
 #[command(next_help_heading = "Worker")]
 pub(crate) struct Limits {
-    /// The only folder in which queued jobs may read and write files [default: none]
+    /// The only directory in which queued jobs may read and write files [default: none]
     #[arg(long, value_name = "DIR")]
     pub files: Option<PathBuf>,
     /// Run the cypher steps of queued jobs, with this worker's rights in Neo4j
     #[arg(long, num_args = 0, default_missing_value = "true")]
     pub allow_cypher: Option<bool>,
     /// Where to keep checkpoints [default: .checkpoints under --files, else the user's state
-    /// folder]
+    /// directory]
     #[arg(long, value_name = "DIR")]
     pub checkpoints: Option<PathBuf>,
     /// How often to save progress [default: 30s]
@@ -119,13 +119,13 @@ pub(crate) struct Limits {
     /// How long a silent worker keeps its job [default: 30s]
     #[arg(long, value_name = "TIME")]
     pub lease: Option<Span>,
-    /// Passing faults after which a job fails [default: 5]
+    /// Retry after transient errors until a job has had this many attempts [default: 5]
     #[arg(long, value_name = "N")]
     pub max_attempts: Option<u32>,
-    /// The wait after the first passing fault; it doubles with each [default: 2s]
+    /// The wait before the first retry; it doubles with each [default: 2s]
     #[arg(long, value_name = "TIME")]
     pub backoff: Option<Span>,
-    /// The time-out of jobs that have none of their own [default: none]
+    /// The timeout of jobs that have none of their own [default: none]
     #[arg(long, value_name = "TIME")]
     pub job_timeout: Option<Span>,
     /// How long to keep finished jobs and unused checkpoints [default: 30days]
@@ -140,7 +140,7 @@ pub(crate) struct Limits {
     /// The most nodes that --write changes in one transaction [default: 2000000]
     #[arg(long, value_name = "NODES")]
     pub atomic_write_limit: Option<usize>,
-    /// The form of log lines [default: text]
+    /// The format of log lines [default: text]
     #[arg(long, value_name = "FORMAT")]
     pub log_format: Option<LogFormat>,
 }
@@ -159,6 +159,15 @@ fn fields(group: &impl Serialize) -> Map<String, Value> {
         .ok()
         .and_then(|value| value.as_object().cloned())
         .unwrap_or_default()
+}
+
+/// Every setting, null where it is not given.
+pub(crate) fn all_fields(
+    connection: &Connection,
+    limits: &Limits,
+    notifying: &Notifying,
+) -> Map<String, Value> {
+    [fields(connection), fields(limits), fields(notifying)].into_iter().flatten().collect()
 }
 
 fn layer(fields: Map<String, Value>) -> Layer {
@@ -232,8 +241,7 @@ impl Settings {
         limits: &Limits,
         notifying: &Notifying,
     ) -> Result<Self> {
-        let groups = [fields(connection), fields(limits), fields(notifying)];
-        let flags = Map::from_iter(groups.into_iter().flatten());
+        let flags = all_fields(connection, limits, notifying);
         let mut from_file = Layer::new();
         if let Some(path) = file.or(Some(Path::new(DEFAULT_FILE)).filter(|path| path.exists())) {
             from_file = layer(parse_toml(&Text::read(path)?)?);

@@ -10,6 +10,7 @@ use crate::error::ensure;
 #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Measure {
     /// What two nodes share, over what either has
     #[default]

@@ -88,7 +88,7 @@ impl Applying<'_> {
                          slices of {size}; --write-batch {size} starts with those",
                         slice.len(),
                         self.site.snapshot.entities(),
-                        if failure.fault == Fault::OutOfMemory { "memory" } else { "time-out" },
+                        if failure.fault == Fault::OutOfMemory { "memory" } else { "timeout" },
                         size = tally.slice_size
                     ));
                     continue;

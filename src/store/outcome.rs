@@ -7,23 +7,26 @@ use serde::{Deserialize, Serialize};
 /// How a write went. It counts relationships where the results are of edges.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Written {
     /// Whether all changes were committed together.
     pub atomic: bool,
+    /// The number of transactions.
     pub transactions: usize,
-    /// Nodes of the graph that got other values.
+    /// Nodes of the graph that got new values.
     pub updated: usize,
-    /// Nodes outside the graph that lost ours.
+    /// Nodes outside the graph that lost this job's values.
     pub cleared: usize,
-    /// Nodes that were deleted, or are no longer what was read.
+    /// Nodes that were left alone, since they were deleted or changed after the read.
     pub gone: usize,
-    /// Nodes outside the graph that keep ours.
+    /// Nodes outside the graph that still hold this job's values.
     pub stale: usize,
-    /// Nodes whose values had no record, and were taken for this job's.
+    /// Nodes whose values had no ledger, and were taken for this job's.
     pub adopted: usize,
+    /// What happened to the nodes of `--cluster-nodes`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cluster_nodes: Option<ClusterNodeCounts>,
-    /// Those of similar pairs.
+    /// What happened to the relationships of similar pairs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relationships: Option<LinkCounts>,
 }
@@ -114,16 +117,21 @@ impl WriteStatus {
 /// What a write does to the cluster nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct ClusterNodeCounts {
+    /// Cluster nodes created.
     pub created: usize,
+    /// Cluster nodes whose properties changed.
     pub updated: usize,
-    /// Newly marked so.
+    /// Cluster nodes newly marked as gone.
     pub gone: usize,
+    /// Gone cluster nodes that `--clear-stale` deleted.
     pub deleted: usize,
-    /// Relationships.
+    /// Relationships created to members and parents.
     pub linked: usize,
+    /// Such relationships deleted.
     pub unlinked: usize,
-    /// Gone ones that `--clear-stale` leaves, since they have relationships that are not ours.
+    /// Gone cluster nodes that stay, since they have relationships that are not Linchpin's.
     pub held: usize,
 }
 
@@ -143,11 +151,15 @@ impl ClusterNodeCounts {
 /// What a write does to the relationships of similar pairs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct LinkCounts {
+    /// Relationships created.
     pub created: usize,
+    /// Relationships whose similarity changed.
     pub updated: usize,
+    /// Relationships deleted.
     pub deleted: usize,
-    /// Those of former pairs that stay, since somebody has added a property to them.
+    /// Relationships of former pairs that stay, since somebody has added a property to them.
     pub held: usize,
     /// Changes that were not made, since their nodes or relationships are gone or keep changing.
     pub missed: usize,

@@ -280,7 +280,10 @@ impl Worker {
                     return Ending::Failed;
                 }
                 Ok(Some(_)) => {
-                    tracing::info!(outcome = word(&ending), error, "ended");
+                    let retry = (ending == Ending::PassingFault)
+                        .then_some(" with a transient error; queued for a retry");
+                    let outcome = word(&ending);
+                    tracing::info!(outcome, error, "ended{}", retry.unwrap_or_default());
                     return ending;
                 }
             }

@@ -31,7 +31,7 @@ fn check_for_the_queue(spec: &mut JobSpec) -> Result<()> {
         ensure!(
             path.to_str().is_some() && !path.components().any(|part| part == Component::ParentDir),
             Usage,
-            "{}: a queued job's files must lie under the worker's --files folder",
+            "{}: a queued job's files must lie under the worker's --files directory",
             path.display()
         );
         Ok(())
@@ -46,7 +46,7 @@ pub(super) fn confine(spec: &mut JobSpec, folder: Option<&Path>, checkpoints: &P
         let folder = folder.ok_or_else(|| {
             error!(
                 Failed,
-                "the job names the file {}, but this worker has no --files folder",
+                "the job names the file {}, but this worker has no --files directory",
                 path.display()
             )
         })?;
@@ -62,7 +62,7 @@ pub(super) fn confine(spec: &mut JobSpec, folder: Option<&Path>, checkpoints: &P
         *path = inside.ok_or_else(|| {
             error!(
                 Failed,
-                "{} is not in an existing folder under the worker's --files folder",
+                "{} is not in an existing directory under the worker's --files directory",
                 path.display()
             )
         })?;

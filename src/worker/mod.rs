@@ -156,8 +156,8 @@ fn folders(limits: &Limits) -> Result<(Option<PathBuf>, PathBuf)> {
         .clone()
         .or(files.as_ref().map(|files| files.join(".checkpoints")))
         .or(state.map(|state| state.join("linchpin")));
-    let path =
-        checkpoints.ok_or_else(|| error!(Usage, "there is no home folder; give --checkpoints"))?;
+    let path = checkpoints
+        .ok_or_else(|| error!(Usage, "there is no home directory; give --checkpoints"))?;
     let checkpoints = std::fs::create_dir_all(&path)
         .and_then(|()| path.canonicalize())
         .map_err(|cause| unusable("checkpoints", &path, cause))?;

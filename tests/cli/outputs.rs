@@ -283,7 +283,7 @@ fn a_date_in_an_outputs_name_is_todays_and_a_folder_takes_none() {
     let before = today();
     sandbox.run("rank harbour.csv --output {date}.csv");
     assert!([before, today()].iter().any(|name| sandbox.path(name).exists()));
-    sandbox.refuses(2, "rank harbour.csv --output {date}/a.csv", "not in a folder's");
+    sandbox.refuses(2, "rank harbour.csv --output {date}/a.csv", "not in a directory's");
     sandbox.refuses(
         2,
         "cluster harbour.csv -o {date}.csv --previous {date}.csv",

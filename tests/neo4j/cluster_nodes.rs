@@ -316,26 +316,3 @@ fn the_levels_that_gds_wrote_are_taken_over() {
         "such as [",
     );
 }
-
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
-#[test]
-fn the_example_in_the_manual_goes_as_it_says() {
-    let server = Server::empty();
-    server.execute(include_str!("../../examples/observatory.cypher"));
-    let blocks =
-        Vec::from_iter(include_str!("../../docs/communities.md").split("```").skip(1).step_by(2));
-    assert_eq!(blocks.len(), 5);
-    for block in blocks {
-        match block.split_once('\n').unwrap() {
-            ("cypher", query) => {
-                let count = query.rsplit("//").next().unwrap().trim();
-                assert_eq!(server.count(query).to_string(), count, "{query}");
-            }
-            (_, session) => {
-                let (command, said) = session.split_once('\n').unwrap();
-                let (_, notices) = server.expect(0, command.trim_start_matches("$ linchpin"));
-                assert!(said.lines().all(|line| notices.contains(line)), "{notices}");
-            }
-        }
-    }
-}

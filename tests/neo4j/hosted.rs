@@ -58,7 +58,7 @@ fn a_small_strict_server_takes_a_large_write_and_a_long_job() {
                 return;
             }
         }
-        panic!("no job outlasted the time-out");
+        panic!("no job outlasted the timeout");
     });
 }
 

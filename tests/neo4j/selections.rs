@@ -160,36 +160,6 @@ fn gaps_are_counted_and_two_kinds_of_node_can_be_told_apart() {
     }
 }
 
-/// Runs a page's commands on the example database, and gives what each printed.
-pub fn as_typed(page: &str) -> (Server, Vec<String>) {
-    let server = Server::empty();
-    server.execute(SHIPPING);
-    std::os::unix::fs::symlink(
-        concat!(env!("CARGO_MANIFEST_DIR"), "/examples"),
-        server.path("examples"),
-    )
-    .unwrap();
-    let commands = page.lines().filter(|line| line.starts_with("linchpin "));
-    let outputs = commands.map(|line| server.shell(line)).collect();
-    (server, outputs)
-}
-
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
-#[test]
-fn the_walk_through_works_as_typed() {
-    let (server, outputs) = as_typed(include_str!("../../docs/walk-through.md"));
-    let suggested = outputs[0].lines().last().unwrap().trim();
-    assert!(
-        suggested.contains("--via Port") && server.shell(suggested).contains("Fulmar"),
-        "{suggested}"
-    );
-    assert!(["done", "All is well"].iter().all(|text| outputs.last().unwrap().contains(text)));
-    let id = &server.json("schedule show ships")["last_job"];
-    let run = &server.json(&format!("job show {}", id.as_str().unwrap()))["run"];
-    assert_eq!((&run["skipped"], &run["changed"]), (&true.into(), &0.into()));
-    assert_eq!(server.stored("name", &["betweenness"])["Fulmar"], [20.0]);
-}
-
 #[test_with::env(LINCHPIN_TEST_NEO4J)]
 #[test]
 fn the_weight_of_a_query_is_the_column_that_was_named() {

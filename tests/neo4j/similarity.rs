@@ -205,13 +205,3 @@ fn embeddings_are_guarded_and_kept_like_any_property() {
     server.run("uninstall --results --yes");
     assert_eq!(server.holders("embedding"), 2);
 }
-
-#[test_with::env(LINCHPIN_TEST_NEO4J)]
-#[test]
-fn the_manual_works_as_typed() {
-    let (server, _) = crate::selections::as_typed(include_str!("../../docs/similarity.md"));
-    let twins =
-        "MATCH ({name: 'Gannet'})-[r:SIMILAR_TO]->({name: 'Heron'}) RETURN r.similarity AS row";
-    assert_eq!(server.query::<f64>(twins), [1.0]);
-    assert_eq!(server.holders("embedding"), 11);
-}

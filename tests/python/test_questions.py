@@ -1,9 +1,6 @@
 """Origins, destinations, radii and attacks beside igraph, over the shapes that the planner tells apart."""
 
 import random
-import re
-import subprocess
-from pathlib import Path
 
 import igraph
 import pytest
@@ -85,13 +82,3 @@ def test_an_attack_is_deleting_the_best_node_again_and_again(linchpin, directed)
         largest = set(parts.giant().vs["name"])
         cut_off = core.intersection(graph.vs["name"]) - largest
         assert [row["components"], row["largest"], row["cut_off"]] == [len(parts), len(largest), len(cut_off)]
-
-
-def test_the_worked_example_prints_what_the_manual_says(linchpin, data):
-    manual = (Path(__file__).parents[2] / "docs/questions.md").read_text()
-    commands, *outputs = re.findall(r"(?s)```\w+\n(.*?)```", manual.partition("## A worked example")[2])
-    for name in ["routes.dat", "airports.dat"]:
-        (linchpin.folder / name).symlink_to(data / name)
-    script = f'linchpin() {{ "{linchpin.binary}" "$@"; }}\n{commands}'
-    printed = subprocess.check_output(["bash", "-ec", script], cwd=linchpin.folder, env={}, text=True)
-    assert outputs and all(output in printed for output in outputs)

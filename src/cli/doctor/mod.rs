@@ -20,7 +20,7 @@ pub(super) struct Arguments {
     /// Job files to try, besides the schedules in the database
     #[arg(value_name = "FILE")]
     jobs: Vec<PathBuf>,
-    /// Post a test message to the notify URL
+    /// Post a test message to the webhook
     #[arg(long)]
     notify_test: bool,
     #[command(flatten)]

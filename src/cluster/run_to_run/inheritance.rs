@@ -13,9 +13,11 @@ const LISTED_IDS: usize = 100;
 
 /// Where the members of the earlier top clusters went.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Movement {
-    /// Of the nodes that had a cluster, those with the same id as before, and the others.
+    /// The nodes that have the same cluster id as before.
     pub kept_nodes: usize,
+    /// The other nodes that had a cluster.
     pub moved_nodes: usize,
     /// New ids, other than those of parts that split off.
     pub born: Events,
@@ -28,9 +30,11 @@ pub(crate) struct Movement {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Events {
+    /// How many there are.
     pub count: usize,
-    /// The first hundred.
+    /// The first 100 ids.
     pub ids: Vec<String>,
 }
 

@@ -11,6 +11,7 @@ use crate::graph::{Graph, compare_names};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Status {
     /// No earlier cluster had its id.
     New,
@@ -36,6 +37,7 @@ impl Status {
 /// One row of [`Communities::summary`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct SummaryRow {
     /// The cluster's id.
     pub cluster: String,
@@ -43,15 +45,17 @@ pub struct SummaryRow {
     pub level: usize,
     /// The id of the cluster that holds it.
     pub parent: Option<String>,
-    /// 0 once it is gone.
+    /// The number of members; 0 once it is gone.
     pub size: usize,
-    /// The name of its best member, by the rule of [`Communities::ranks`].
+    /// The name of its best member.
+    ///
+    /// That is by the rule of [`Communities::ranks`].
     pub leader: Option<String>,
-    /// What became of it.
+    /// What became of it since the last run.
     pub status: Status,
-    /// The members that it did not have.
+    /// The number of members that it did not have.
     pub joined: usize,
-    /// The members that it no longer has, whether or not they are still in the graph.
+    /// The number of members that it no longer has, whether or not they are still in the graph.
     pub left: usize,
 }
 

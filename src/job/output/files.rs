@@ -37,14 +37,14 @@ pub(crate) fn check_room(plan: &Plan, graph: &Graph) -> Result<()> {
     ensure!(
         !matches!(&plan.task, Task::Embed(options) if LONGEST_NUMBER * options.dimensions > WORKBOOK_CELL_LETTERS),
         Input,
-        "so long an embedding does not fit a workbook's cell; give an --output that ends in .csv or .parquet"
+        "so long an embedding does not fit a workbook's cell; give an --output with the extension .csv or .parquet"
     );
     let rows = table.rows.map_or(all, |rows| rows.min(all));
     ensure!(
         rows <= WORKBOOK_ROWS,
         Input,
         "the result would have {rows} rows, and a workbook holds {WORKBOOK_ROWS}; give --top \
-         {WORKBOOK_ROWS}, or an --output that ends in .csv or .parquet"
+         {WORKBOOK_ROWS}, or an --output with the extension .csv or .parquet"
     );
     let mut names = graph.adjacency.nodes().map(|node| graph.name(node));
     let too_long = names.find(|name| {
@@ -53,7 +53,7 @@ pub(crate) fn check_room(plan: &Plan, graph: &Graph) -> Result<()> {
     ensure!(
         too_long.is_none() || rows < all,
         Input,
-        "the name {:?} is longer than a workbook's cell; give an --output that ends in .csv or .parquet",
+        "the name {:?} is longer than a workbook's cell; give an --output with the extension .csv or .parquet",
         crate::formats::excerpt(too_long.unwrap_or_default())
     );
     Ok(())

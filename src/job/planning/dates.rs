@@ -45,7 +45,7 @@ impl JobSpec {
             ensure!(
                 !path.parent().is_some_and(is_dated),
                 Usage,
-                "{}: {PLACEHOLDER} may stand in a file's name, but not in a folder's",
+                "{}: {PLACEHOLDER} may stand in a file's name, but not in a directory's",
                 path.display()
             );
         }

@@ -59,8 +59,9 @@ impl JobSpec {
         let unknown = output.as_deref().map(ending).filter(|ending| {
             self.output.format.is_none() && OutputFormat::by_ending(ending).is_none()
         });
-        let notice =
-            unknown.map(|ending| format!("no format ends in .{ending}, so the output holds CSV"));
+        let notice = unknown.map(|extension| {
+            format!("no format has the extension .{extension}, so the output holds CSV")
+        });
         let file = output.filter(|path| is_binary || !is_standard_stream(path));
         let table = Table { format, rows: self.shown_rows(), raw_names };
         let summary = self.communities.summary.clone();

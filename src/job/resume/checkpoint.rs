@@ -34,7 +34,7 @@ pub(crate) struct Checkpoints {
 impl Checkpoints {
     pub fn open(folder: &Path, key: Key, context: &Context) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|cause| {
-            error!(Failed, "cannot make the checkpoint folder {}: {cause}", folder.display())
+            error!(Failed, "cannot make the checkpoint directory {}: {cause}", folder.display())
         })?;
         Ok(Self {
             folder: folder.to_owned(),

@@ -11,10 +11,10 @@ use crate::job::choices::OutputFormat;
 #[serde(default, rename_all = "kebab-case")]
 #[command(next_help_heading = "Output")]
 pub(crate) struct Output {
-    /// The form of the result [default: by the ending of --output, else a table]
+    /// The format of the result [default: by the extension of --output, else a table]
     #[arg(long, value_name = "FORMAT")]
     pub format: Option<OutputFormat>,
-    /// Write the result here, in the form of its ending; - is standard output
+    /// Write the result here, in the format of its extension (.gz compresses it); - is standard output
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Only the first N rows [default: 10 in a table, else all]

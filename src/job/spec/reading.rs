@@ -29,7 +29,7 @@ pub(crate) struct Reading {
     /// Whether repeats of an edge count in degree, PageRank and clusters, as in GDS [default: merge]
     #[arg(long, value_name = "merge|count")]
     pub parallel_edges: Option<ParallelEdges>,
-    /// Whether an edge from a node to itself counts in those, as in GDS [default: drop]
+    /// Whether a self-loop counts in degree, PageRank and clusters, as in GDS [default: drop]
     #[arg(long, value_name = "drop|keep")]
     pub loops: Option<Loops>,
     /// A node table with attributes, display names and isolated nodes; may be repeated
@@ -71,7 +71,7 @@ pub(crate) struct Reading {
     /// The sheet of a workbook or the file in an archive, by name or by number from 1
     #[arg(long, value_name = "NAME", alias = "member")]
     pub sheet: Option<String>,
-    /// The same for the node table
+    /// The sheet or the file in an archive that holds the node table
     #[arg(long, value_name = "NAME")]
     pub nodes_sheet: Option<String>,
     /// The two columns name different kinds of node; keep their names apart

@@ -10,6 +10,9 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::job::spec::{JobSpec, given, take_text};
 
+/// Those that only a step has.
+pub(crate) const STEP_KEYS: [&str; 4] = ["name", "from", "keep", "cypher"];
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Workflow {
     /// The job itself if it has no steps, and otherwise the keys that hold for all of them together.
@@ -167,9 +170,8 @@ impl Step {
         defaults: &mut Defaults,
         is_last: bool,
     ) -> Result<Self> {
-        let mut take = |key| take_text(&mut table, key);
-        let [name, from, keep, cypher] =
-            [take("name")?, take("from")?, take("keep")?, take("cypher")?];
+        let [name, from, keep, cypher] = STEP_KEYS.map(|key| take_text(&mut table, key));
+        let [name, from, keep, cypher] = [name?, from?, keep?, cypher?];
         ensure!(
             name.is_none_or(|name| !name.trim().is_empty() && name.len() <= 200),
             Input,

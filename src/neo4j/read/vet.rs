@@ -47,7 +47,7 @@ impl Selection {
             Kind::Query { query: Query::File(path), .. } => {
                 return Ok(vec![format!(
                     "the query file {} is not here, so it is neither checked nor stored; the \
-                     worker looks for it in its --files folder",
+                     worker looks for it in its --files directory",
                     path.display()
                 )]);
             }

@@ -1,5 +1,6 @@
 //! What is posted, in the form that each chat tool takes.
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::formats::write::output::printable;
@@ -13,6 +14,25 @@ pub(in crate::worker) enum Event<'a> {
     Failed { job: &'a Job, error: &'a str },
     Recovered { job: &'a Job },
     Test,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct JsonMessage<'a> {
+    /// The message for people.
+    text: &'a str,
+    /// `failed`, `recovered`, or `test` from `doctor`.
+    event: &'a str,
+    /// The job's state: `failed` or `done`.
+    state: Option<&'a str>,
+    /// The job's id.
+    job: Option<&'a str>,
+    /// The schedule that queued it.
+    schedule: Option<&'a str>,
+    /// Why it failed.
+    error: Option<&'a str>,
+    /// The worker that sends the message.
+    worker: Option<&'a str>,
 }
 
 impl Event<'_> {
@@ -33,14 +53,14 @@ impl Event<'_> {
         };
         let text = format!("Linchpin: {}", inert(&text));
         match format {
-            NotifyFormat::Json => json!({
-                "text": text,
-                "event": name,
-                "state": state,
-                "job": job.map(|job| &job.id),
-                "schedule": job.and_then(|job| job.schedule.as_ref()),
-                "error": error,
-                "worker": worker,
+            NotifyFormat::Json => json!(JsonMessage {
+                text: &text,
+                event: name,
+                state,
+                job: job.map(|job| job.id.as_str()),
+                schedule: job.and_then(|job| job.schedule.as_deref()),
+                error,
+                worker,
             }),
             NotifyFormat::Slack | NotifyFormat::GoogleChat => json!({ "text": text }),
             NotifyFormat::Discord => {

@@ -2,7 +2,7 @@
 //!
 //! The URL of a chat hook is a secret, so no message here holds it, or an error that might.
 
-mod message;
+pub(crate) mod message;
 
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, OnceLock};
@@ -45,7 +45,7 @@ impl Webhook {
         let is_web = |uri: &ureq::http::Uri| {
             matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some()
         };
-        let url = url.reveal("the notify URL")?.trim().parse().ok().filter(is_web);
+        let url = url.reveal("the webhook's URL")?.trim().parse().ok().filter(is_web);
         let url = url.ok_or_else(|| error!(Usage, "--notify-url must be an http or https URL"))?;
         #[expect(deprecated, reason = "the Neo4j driver brings this provider, and one is enough")]
         let provider = rustls::crypto::ring::default_provider();
@@ -65,7 +65,7 @@ impl Webhook {
         let needed = message::needed_format(self.url.host()?, self.url.path())?;
         (needed != self.format).then(|| {
             format!(
-                "the notify URL looks like one that refuses or drops the format {}; give \
+                "the webhook's URL looks like one that refuses or drops the format {}; give \
                  --notify-format {}",
                 word(&self.format),
                 word(&needed)
@@ -77,7 +77,10 @@ impl Webhook {
     pub fn send_test(&self) -> Result<()> {
         let body = Event::Test.body(self.format, None).to_string();
         let failed = |Undelivered { cause, .. }| {
-            error!(Failed, "cannot post to the notify URL: {cause}; check it and --notify-format")
+            error!(
+                Failed,
+                "cannot post to the webhook: {cause}; check --notify-url and --notify-format"
+            )
         };
         self.post(&body).map_err(failed)
     }
@@ -110,7 +113,7 @@ impl Webhook {
                 break;
             }
         }
-        tracing::error!("cannot post to the notify URL: {fault}");
+        tracing::error!("cannot post to the webhook: {fault}");
     }
 }
 

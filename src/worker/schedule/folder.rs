@@ -24,7 +24,7 @@ pub(crate) struct Entry {
 impl Folder {
     pub fn read(folder: &Path, owner: Option<&str>) -> Result<Self> {
         let place = folder.display();
-        let unreadable = |cause| error!(Input, "cannot read the folder {place}: {cause}");
+        let unreadable = |cause| error!(Input, "cannot read the directory {place}: {cause}");
         let path = folder.canonicalize().map_err(unreadable)?;
         let origin = owner.map_or_else(|| path.to_string_lossy().into_owned(), str::to_owned);
         let listing = std::fs::read_dir(folder).map_err(unreadable)?;

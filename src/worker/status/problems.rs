@@ -12,6 +12,7 @@ const GRACE_MILLISECONDS: i64 = 60_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum Kind {
     NoWorker,
     Failed,
@@ -20,9 +21,13 @@ pub(crate) enum Kind {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Problem {
+    /// What is wrong.
     pub kind: Kind,
+    /// The schedule that it concerns, if one.
     pub schedule: Option<String>,
+    /// The same in words.
     pub text: String,
 }
 

@@ -38,10 +38,13 @@ pub(in crate::centrality) struct Plan {
 
 /// A plan as a run's record keeps it. The names are text, so that every release can read them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Summary {
+    /// `betweenness`, `edge betweenness` or `distances`.
     pub measure: String,
+    /// The short cuts that cut the graph into smaller pieces.
     pub reductions: Vec<String>,
-    /// By name. None is needed where the reductions leave no piece.
+    /// The kinds of search that scored the pieces, by name; none where no piece was left.
     pub kernels: BTreeMap<String, Load>,
 }
 
@@ -55,8 +58,11 @@ impl Summary {
 
 /// What one kernel was given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Load {
+    /// The number of pieces that it scored.
     pub pieces: usize,
+    /// The number of nodes in them.
     pub nodes: usize,
 }
 
