@@ -54,8 +54,9 @@ impl Arguments {
                 .iter()
                 .filter(|left| left.applied_from.as_deref() == Some(former));
             let left = Vec::from_iter(left.map(|schedule| &schedule.name));
+            let kept = if left.is_empty() { "no other".into() } else { format!("{left:?}") };
             session.console.notice(&format!(
-                "warning: this takes schedules over from {former}, which keeps {left:?}; if that is \
+                "warning: this takes schedules over from {former}, which keeps {kept}; if that is \
                  this directory in another place, give --owner {}",
                 shell_word(former)
             ));

@@ -163,7 +163,7 @@ impl Applying<'_> {
                 Ok(())
             });
             match outcome {
-                Ok(()) => return sent.ok_or_else(|| overtaken("the records")),
+                Ok(()) => return sent.ok_or_else(|| overtaken("the ledgers")),
                 Err(failure) if failure.fault == Fault::CommitUnknown => {
                     unknown_commits += 1;
                     if unknown_commits > COMMIT_TRIES {
@@ -204,7 +204,7 @@ impl Applying<'_> {
         {
             Ok(false)
         } else {
-            Err(overtaken("the records of these properties"))
+            Err(overtaken("the ledgers of these properties"))
         }
     }
 

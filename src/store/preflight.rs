@@ -33,11 +33,11 @@ impl Site<'_> {
         ensure!(
             self.pair_links.is_none(),
             Failed,
-            "relationships need a record of whose they are: {cause}"
+            "relationships need a ledger that says whose they are: {cause}"
         );
         self.record_keeping = RecordKeeping::Forbidden;
         Ok(Some(format!(
-            "the results get no record, which --if-changed and --clear-stale need, and which tells \
+            "the results get no ledger, which --if-changed and --clear-stale need, and which tells \
              them from your own values: {cause}"
         )))
     }
@@ -112,8 +112,8 @@ impl Site<'_> {
                 ensure!(
                     count == 0,
                     Input,
-                    "--write would replace {:?} on {count} {}, which {} wrote, with scores for these origins and \
-                     destinations; choose another property with --write-as {}=NAME, or give --overwrite once, \
+                    "--write would replace {:?} on {count} {}, which {} wrote, with the answer to another question, as \
+                     the origins or destinations differ; choose another property with --write-as {}=NAME, or give --overwrite once, \
                      with a --name if its flags change from run to run",
                     stored.target.property,
                     self.snapshot.entities(),

@@ -179,7 +179,7 @@ impl Preview {
         let target = &stored.target;
         let cause = match &stored.ledger {
             Some(_) => "are not those that this job left, as after an edit or a change of key",
-            None => "no record of Linchpin's accounts for",
+            None => "are in none of Linchpin's ledgers",
         };
         Some(Error::Input(format!(
             "--write would replace {:?} on {} {}, whose values {cause}, such as {} on {}; choose \
@@ -206,11 +206,11 @@ impl Preview {
                 };
             remark(
                 counts.adopted,
-                "has no record, and is adopted because it looks like this job's earlier results",
+                "is in no ledger, and is adopted because it looks like this job's earlier results",
             );
             remark(
                 counts.undecided,
-                "has no record; unless it agrees with the new results, the write is refused",
+                "is in no ledger; unless it agrees with the new results, the write is refused",
             );
             remark(
                 counts.in_doubt,

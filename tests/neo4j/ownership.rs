@@ -105,7 +105,7 @@ fn earlier_results_without_a_record_are_adopted_once() {
     server.refuses(
         0,
         &format!("{job} --dry-run"),
-        "\"closeness\" on 90 nodes has no record, and is adopted",
+        "\"closeness\" on 90 nodes is in no ledger, and is adopted",
     );
     let record = server.record(&job);
     assert_eq!((&record["write"]["adopted"], server.stored("id", &["louvain"])), (&json!(90), ids));
@@ -130,7 +130,7 @@ fn a_user_who_may_not_keep_records_goes_on_from_night_to_night() {
             "rank {RING} --metric pagerank --clusterers louvain --write --uri bolt://{}",
             proxy.address
         );
-        assert_eq!(server.expect(0, &job).1.contains("get no record"), !has_records);
+        assert_eq!(server.expect(0, &job).1.contains("get no ledger"), !has_records);
         server.execute(SHORT_CUT);
         assert_eq!(server.expect(0, &job).1.contains("is adopted"), !has_records);
         assert_eq!(server.holders("writtenBy") > 0, has_records);

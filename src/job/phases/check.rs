@@ -67,7 +67,7 @@ pub(crate) fn destination<'a>(
         ensure!(
             write.max_shrink.is_none() || site.record_keeping != RecordKeeping::Forbidden,
             Failed,
-            "--max-shrink needs the record of the last run, which this user may not keep; see `linchpin doctor`"
+            "--max-shrink needs the ledger of the last run, which this user may not keep; see `linchpin doctor`"
         );
         let last_size = links.as_ref().map_or_else(|| before.last_size(), StoredPairs::last_size);
         input.size_as_read.check_fall(last_size, write.max_shrink)?.into_iter().for_each(|notice| log.notice(notice));

@@ -33,18 +33,25 @@ fn without_dates(value: Value) -> Value {
     }
 }
 
+fn likely_meant(flag: &str, known: &Keys) -> String {
+    let close = known.keys().filter(|key| strsim::osa_distance(flag, key) <= 2);
+    crate::spelling::hint(flag, close.map(String::as_str))
+}
+
 /// Each key is tried alone on the `Spec`, so that an error can name it, and in the forms that a flag takes.
 pub(super) fn accepted<Spec: Default + Serialize + serde::de::DeserializeOwned>(
     fields: Map<String, Value>,
 ) -> Result<Keys> {
+    let known: Keys = serde_json::from_value(json!(Spec::default())).unwrap_or_default();
     let mut accepted = Map::new();
     for (key, value) in fields {
         let flag = key.replace('_', "-");
         ensure!(
-            is_key_of::<Spec>(&flag),
+            known.contains_key(&flag),
             Input,
-            "unknown key {key:?}; the keys are `command`, `file`, `cron`, `time-zone`, `after` and the \
-             flags' names, and in a [[step]] also `from`, `keep` and `cypher`"
+            "unknown key {key:?}{}; the keys are `command`, `file`, `cron`, `time-zone`, `after` and the \
+             flags' names, and in a [[step]] also `from`, `keep` and `cypher`",
+            likely_meant(&flag, &known)
         );
         let parse = |value: &Value| serde_json::from_value::<Spec>(json!({ &flag: value }));
         let value = match without_dates(value) {

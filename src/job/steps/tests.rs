@@ -53,7 +53,10 @@ fn a_default_goes_to_the_steps_that_it_fits() {
 #[test]
 fn an_error_names_its_step_and_its_key() {
     for (text, words) in [
-        ("-- name = 'a'\n-- name = 'b'\nmetrik = 1", "step 2 (\"b\"): unknown key \"metrik\""),
+        (
+            "-- name = 'a'\n-- name = 'b'\nmetrik = 1",
+            "step 2 (\"b\"): unknown key \"metrik\"; the nearest is \"metric\"",
+        ),
         ("-- top = 'many'", "step 1: the key \"top\""),
         ("-- \n-- dimensions = 3", "step 2: --dimensions applies only"),
         ("-- from = 'b'\n-- name = 'b'", "step 1: the key \"from\": no earlier step"),

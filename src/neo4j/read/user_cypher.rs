@@ -47,7 +47,11 @@ impl UserCypher<'_> {
         let missing =
             parameter_names(self.text).into_iter().find(|name| !parameters.contains_key(name));
         missing.map_or(Ok(()), |name| {
-            Err(error!(Input, "{} uses ${name}; give it with --param {name}=JSON", self.flag()))
+            Err(error!(
+                Input,
+                "{} uses ${name}; give it with --param {name}=JSON, or in a job file under [param]",
+                self.flag()
+            ))
         })
     }
 

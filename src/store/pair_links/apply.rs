@@ -198,7 +198,7 @@ fn lock(transaction: &mut Transaction, postings: &[Posting]) -> Outcome<()> {
     if found.iter().all(is_as_seen) {
         Ok(())
     } else {
-        Err(overtaken("the records of these relationships"))
+        Err(overtaken("the ledgers of these relationships"))
     }
 }
 
