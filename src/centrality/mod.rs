@@ -26,6 +26,9 @@ mod measure_tests;
 mod options;
 mod pagerank;
 mod paths;
+// For the Python package, which is built with this crate. It is no part of the promised interface.
+#[doc(hidden)]
+pub mod request;
 mod scores;
 #[cfg(test)]
 mod tests;

@@ -36,6 +36,9 @@ mod method;
 mod modularity;
 mod options;
 pub(crate) mod quality;
+// For the Python package, which is built with this crate. It is no part of the promised interface.
+#[doc(hidden)]
+pub mod request;
 pub(crate) mod run_to_run;
 #[cfg(test)]
 mod tests;

@@ -12,6 +12,9 @@ mod memberships;
 mod nearest;
 mod options;
 mod pairs;
+// For the Python package, which is built with this crate. It is no part of the promised interface.
+#[doc(hidden)]
+pub mod request;
 mod sets;
 #[cfg(test)]
 mod tests;

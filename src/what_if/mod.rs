@@ -20,6 +20,9 @@
 mod detours;
 mod fragments;
 mod removal;
+// For the Python package, which is built with this crate. It is no part of the promised interface.
+#[doc(hidden)]
+pub mod request;
 #[cfg(test)]
 mod tests;
 
