@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._graph import Graph, Loops, ParallelEdges, WeightAs, as_graph
+from ._node_types import refuse_twins
 from ._results import Clusters
 from ._work import Progress, Work, as_json, warn
 
 SEED = 42
-TAKE_SIGNS = {"gn-ppn", "components", "strong-components"}
 # No graph has a node of this name.
 ABSENT = "\0"
 
@@ -21,10 +21,11 @@ Membership = Clusters | Mapping[Any, Hashable]
 Previous = Clusters | Mapping[Any, int | Sequence[int]]
 
 
-def labels_of(graph: Graph, membership: Membership, min_size: int | None = None) -> NDArray[numpy.int64]:
+def labels_of(graph: Graph, keyword: str, membership: Membership, min_size: int | None = None) -> NDArray[numpy.int64]:
     """Numbers the clusters from 0. A node that has none, or too small a one, gets -1."""
     known = membership.to_dict() if isinstance(membership, Clusters) else membership
-    listed = set(membership.nodes) if isinstance(membership, Clusters) else known
+    listed = dict.fromkeys(membership.nodes if isinstance(membership, Clusters) else known.keys())
+    refuse_twins(keyword, listed, graph.nodes)
     if min_size is None and (missing := [node for node in graph.nodes if node not in listed]):
         raise ValueError(f"{len(missing)} nodes have no cluster, such as {missing[0]!r}")
     numbers: dict[Hashable, int] = {}
@@ -55,8 +56,6 @@ def facts_of(
     """The columns that tell of each node's cluster, with NaN where a node has no value."""
     facts = {"cluster_size": _sizes(labels)} if sizes else {}
     if top_per_cluster is not None:
-        if top_per_cluster < 1:
-            raise ValueError("`top_per_cluster` must be at least 1")
         by = None if scores is None else scores.tobytes()
         ranks = _native.ranks(engine, as_partition(labels), by, top_per_cluster, work)
         facts["rank_in_cluster"] = numpy.frombuffer(ranks, numpy.uint32)
@@ -71,6 +70,7 @@ def _paths(graph: Graph, previous: Previous) -> list[tuple[str, list[int]]]:
         return list(listed)
 
     known = previous.to_paths() if isinstance(previous, Clusters) else previous
+    refuse_twins("previous", known.keys(), graph.nodes)
     return [(graph._name(node) if node in graph._numbers else ABSENT, path(node, ids)) for node, ids in known.items()]
 
 
@@ -104,24 +104,22 @@ def cluster(
     keeps the ids of gone clusters from being used again.
     """
     graph = as_graph(graph, weight, directed, parallel_edges, loops)
-    if max_size is not None and not hierarchy:
-        raise ValueError("`max_size` needs `hierarchy`")
+    keywords = as_json({"clusterer": clusterer, **options})
+    shape = {"hierarchy": hierarchy, "max_size": max_size, "min_size": min_size, "top_per_cluster": top_per_cluster}
+    request = as_json({"clusterer": clusterer, **shape})
+    takes_signs = _native.check_clustering(keywords, request)
     if not isinstance(summary, bool):
         raise ValueError("`summary` is True or False; the result's `summary` then holds the rows")
     with Work(threads, progress) as work:
-        engine = graph._engine(weight_as, work, signed=clusterer in TAKE_SIGNS)
-        request = {
+        engine = graph._engine(weight_as, work, signed=takes_signs)
+        context = {
             "seed": seed,
-            "hierarchy": hierarchy,
-            "max_size": max_size,
-            "min_size": min_size,
             "with_summary": summary,
             "previous": None if previous is None else _paths(graph, previous),
             "next_id": max(next_id, previous.next_id if isinstance(previous, Clusters) else 0),
         }
-        known = None if truth is None else as_partition(labels_of(graph, truth))
-        keywords = as_json({"clusterer": clusterer, **options})
-        ids, text = _native.cluster(engine, keywords, as_json(request), known, work)
+        known = None if truth is None else as_partition(labels_of(graph, "truth", truth))
+        ids, text = _native.cluster(engine, keywords, request, as_json(context), known, work)
         rest = json.loads(text)
         top, *deeper = numpy.frombuffer(ids, numpy.int64).reshape(rest["depth"], len(graph.nodes)).copy()
         facts = facts_of(engine, top, None, sizes, top_per_cluster, work)

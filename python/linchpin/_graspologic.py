@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy
 
 from ._clustering import SEED, cluster
+from ._display import MOST_ROWS, Table, Tabular, counted
 from ._graph import Graph
 from ._work import warn
 
@@ -20,7 +21,7 @@ class HierarchicalCluster(NamedTuple):
     is_final_cluster: bool
 
 
-class HierarchicalClusters(list[HierarchicalCluster]):
+class HierarchicalClusters(Tabular, list[HierarchicalCluster]):
     """The rows, level by level. No cluster has had an id from `next_id` on."""
 
     next_id = 0
@@ -30,6 +31,12 @@ class HierarchicalClusters(list[HierarchicalCluster]):
 
     def final_level_hierarchical_clustering(self) -> dict[Any, int]:
         return {row.node: row.cluster for row in self if row.is_final_cluster}
+
+    def _table(self) -> Table:
+        levels = max((row.level + 1 for row in self), default=0)
+        title = f"HierarchicalClusters: {counted(len(self), 'row')} on {counted(levels, 'level')}"
+        rows = [[str(node), *others] for node, *others in self[:MOST_ROWS]]
+        return Table(title, HierarchicalCluster._fields, rows, len(self))
 
 
 def _weighted(source: Any, attribute: str, default: float, is_weighted: bool | None) -> Graph:

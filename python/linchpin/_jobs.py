@@ -4,11 +4,13 @@ import datetime
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy
 
 from . import _native
+from ._display import MOST_ROWS, Table, Tabular, counted
 from ._work import Progress, Work, warn
 
 Column = tuple[str, str, Any]
@@ -16,7 +18,7 @@ Column = tuple[str, str, Any]
 WARNING = "warning: "
 
 
-class Run(Mapping[str, Any]):
+class Run(Tabular, Mapping[str, Any]):
     """Each step's rows as a pandas data frame, by the step's name, or else `step 1` and so on.
 
     `record` is the run's record, with each step's notices and times.
@@ -43,8 +45,19 @@ class Run(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._tables)
 
-    def __repr__(self) -> str:
-        return f"Run({list(self)})"
+    def _table(self) -> Table:
+        rows = [
+            [step, _length(*columns[0][1:]) if columns else 0, ", ".join(name for name, _, _ in columns)]
+            for step, columns in islice(self._tables.items(), MOST_ROWS)
+        ]
+        return Table(f"Run with the rows of {counted(len(self), 'step')}", ["step", "rows", "columns"], rows, len(self))
+
+
+def _length(kind: str, cells: Any) -> int:
+    """Without pandas, which only the frames need."""
+    if kind == "numbers":
+        return len(numpy.frombuffer(cells, numpy.float64))
+    return len(json.loads(cells) if kind == "json" else cells)
 
 
 def _cells(kind: str, cells: Any) -> Any:

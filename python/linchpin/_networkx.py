@@ -1,6 +1,5 @@
 """The NetworkX back end. A call that it cannot honour is declined with a reason, and NetworkX runs it."""
 
-import logging
 import re
 import warnings
 from collections import Counter
@@ -14,9 +13,8 @@ from numpy.typing import NDArray
 
 from ._analysis import cluster, rank, rank_edges
 from ._graph import Graph
+from ._networkx_calls import decline, logger, with_known_arguments
 from ._work import Notice
-
-logger = logging.getLogger("linchpin.networkx")
 
 NETWORKX = tuple(int(part) for part in re.findall(r"\d+", networkx.__version__)[:2])
 USUAL_ITERATIONS = 100
@@ -26,7 +24,7 @@ USUAL_THRESHOLD = 1e-7
 
 @dataclass(frozen=True)
 class Wrapped:
-    """Edges are read anew in each call, so NetworkX's cache of converted graphs can never be stale."""
+    """Edges are read anew in each call, so a graph that was edited in place gives no stale result."""
 
     graph: Any
     __networkx_backend__ = "linchpin"
@@ -39,6 +37,11 @@ class Wrapped:
 
 
 def convert_from_nx(graph: Any, *_: Any, **__: Any) -> Wrapped:
+    """NetworkX has just made room for the result in the graph's cache, and warns whenever it finds one there.
+
+    Wrapping costs nothing, so that room is taken out again. Other back ends keep theirs.
+    """
+    (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("linchpin", None)
     return Wrapped(graph)
 
 
@@ -46,21 +49,15 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
     return result.graph if isinstance(result, Wrapped) else result
 
 
-def _decline(applies: object, reason: str) -> None:
-    if applies:
-        logger.debug("declined: %s", reason)
-        raise NotImplementedError(reason)
-
-
 def _graph(source: Any, weight: Any, *, as_strengths: bool = False) -> Graph:
     """A missing weight is 1. As strengths, parallel edges and loops count."""
-    _decline(callable(weight), "a weight function")
+    decline(callable(weight), "a weight function")
     graph = Graph(source, loops="keep" if as_strengths else None)
     if weight is not None:
         values = [value for *_, value in source.edges(data=weight, default=1)]
-        _decline(not all(issubclass(kind, Real) for kind in set(map(type, values))), "weights that are not numbers")
+        decline(not all(issubclass(kind, Real) for kind in set(map(type, values))), "weights that are not numbers")
         weights = numpy.array(values, float)
-        _decline(not ((weights > 1e-100) & (weights < 1e100)).all(), "weights that are not positive and finite")
+        decline(not ((weights > 1e-100) & (weights < 1e100)).all(), "weights that are not positive and finite")
     else:
         weights = numpy.ones(len(graph._ends))
     if (weights != 1).any() or (as_strengths and source.is_multigraph()):
@@ -74,21 +71,19 @@ def _scores(graph: Graph, metric: str, **options: Any) -> dict[Any, float]:
 
 
 def _sample(graph: Any, k: int | None, seed: Any) -> list[Any] | None:
-    """The very sources that NetworkX draws."""
+    """The very sources that NetworkX draws. Nothing may be declined afterwards, since the generator has moved on."""
     if k is None:
         return None
-    _decline(k < 1, "an empty sample")
-    _decline(NETWORKX < (3, 6), "a sample that this release of NetworkX scales in another way")
+    decline(k < 1, "an empty sample")
+    decline(NETWORKX < (3, 6), "a sample that this release of NetworkX scales in another way")
     return list(networkx.utils.create_py_random_state(seed).sample(list(graph), k))
 
 
 def _subsets(graph: Any, sources: Any, targets: Any) -> dict[str, Any]:
     """A source counts as often as it is listed. A target need not be a node."""
-    _decline(iter(targets) is targets or iter(sources) is sources, "an iterator, which NetworkX may need again")
+    decline(iter(targets) is targets or iter(sources) is sources, "an iterator, which NetworkX may need again")
     origins, destinations = Counter(iter(sources)), [node for node in targets if node in graph]
-    _decline(
-        not origins or not destinations or any(node not in graph for node in origins), "an empty or unknown subset"
-    )
+    decline(not origins or not destinations or any(node not in graph for node in origins), "an empty or unknown subset")
     return {"origins": origins, "destinations": destinations}
 
 
@@ -108,6 +103,7 @@ def _paths_ending(graph: Graph, is_directed: bool, sources: list[Any] | None) ->
     return numpy.asarray((onwards + inwards) / (1 if is_directed else 2))
 
 
+@with_known_arguments
 def betweenness_centrality(
     G: Wrapped,
     k: int | None = None,
@@ -130,42 +126,48 @@ def betweenness_centrality(
     return dict(zip(graph.nodes, (scores * _scale(G, ends, normalized)).tolist(), strict=True))
 
 
+@with_known_arguments
 def betweenness_centrality_subset(
     G: Wrapped, sources: Any, targets: Any, normalized: bool = False, weight: Any = None
 ) -> dict[Any, float]:
     subsets, scale = _subsets(G.graph, sources, targets), _scale(G, len(G.graph) - 1, normalized)
-    _decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
+    decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
     return {node: scale * score for node, score in _scores(_graph(G.graph, weight), "betweenness", **subsets).items()}
 
 
-def _edge_scores(G: Wrapped, weight: Any, scale: float, **places: Any) -> dict[Any, float]:
-    scores = rank_edges(_graph(G.graph, weight), **places).to_dict()
+def _edge_scores(G: Wrapped, graph: Graph, scale: float, **places: Any) -> dict[Any, float]:
+    scores = rank_edges(graph, **places).to_dict()
     return {(a, b): scale * scores.get((a, b), scores.get((b, a), 0.0)) for a, b in G.graph.edges()}
 
 
+@with_known_arguments
 def edge_betweenness_centrality(
     G: Wrapped, k: int | None = None, normalized: bool = True, weight: Any = None, seed: Any = None
 ) -> dict[Any, float]:
-    _decline(G.is_multigraph(), "scores for each of several parallel edges")
-    size = len(G.graph)
+    decline(G.is_multigraph(), "scores for each of several parallel edges")
+    graph, size = _graph(G.graph, weight), len(G.graph)
     scale = _scale(G, size, normalized) * (size / k if k else 1)
-    return _edge_scores(G, weight, scale, origins=_sample(G.graph, k, seed))
+    return _edge_scores(G, graph, scale, origins=_sample(G.graph, k, seed))
 
 
+@with_known_arguments
 def edge_betweenness_centrality_subset(
     G: Wrapped, sources: Any, targets: Any, normalized: bool = False, weight: Any = None
 ) -> dict[Any, float]:
     """Every shortest path has an equal share. NetworkX's own code splits evenly at each node that is no target."""
-    _decline(G.is_multigraph(), "scores for each of several parallel edges")
-    _decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
-    return _edge_scores(G, weight, _scale(G, len(G.graph), normalized), **_subsets(G.graph, sources, targets))
+    decline(G.is_multigraph(), "scores for each of several parallel edges")
+    decline(normalized and NETWORKX < (3, 6), "a scale that this release of NetworkX has otherwise")
+    subsets = _subsets(G.graph, sources, targets)
+    return _edge_scores(G, _graph(G.graph, weight), _scale(G, len(G.graph), normalized), **subsets)
 
 
+@with_known_arguments
 def closeness_centrality(G: Wrapped, u: Any = None, distance: Any = None, wf_improved: bool = True) -> dict[Any, float]:
-    _decline(u is not None, "one node, which takes one search")
+    decline(u is not None, "one node, which takes one search")
     return _scores(_graph(G.graph, distance), "closeness", wasserman_faust=bool(wf_improved))
 
 
+@with_known_arguments
 def harmonic_centrality(G: Wrapped, nbunch: Any = None, distance: Any = None, sources: Any = None) -> dict[Any, float]:
     graph = _graph(G.graph, distance)
     scored, origins = (set(G.graph.nbunch_iter(nodes)) for nodes in (nbunch, sources))
@@ -176,6 +178,7 @@ def harmonic_centrality(G: Wrapped, nbunch: Any = None, distance: Any = None, so
     return {node: (len(origins) - (node in origins)) * mean for node, mean in means.items() if node in scored}
 
 
+@with_known_arguments
 def pagerank(
     G: Wrapped,
     alpha: float = 0.85,
@@ -187,13 +190,13 @@ def pagerank(
     dangling: Any = None,
 ) -> dict[Any, float]:
     """Always converged, so `nstart` cannot matter."""
-    _decline(not 0 < alpha < 1, "a damping outside (0, 1)")
-    _decline(dangling is not None, "own targets for dangling nodes")
-    _decline(max_iter < USUAL_ITERATIONS or tol < FINEST_TOLERANCE, "fewer iterations or a finer tolerance")
+    decline(not 0 < alpha < 1, "a damping outside (0, 1)")
+    decline(dangling is not None, "own targets for dangling nodes")
+    decline(max_iter < USUAL_ITERATIONS or tol < FINEST_TOLERANCE, "fewer iterations or a finer tolerance")
     starts = None
     if personalization is not None:
         starts = [node for node in G.graph if personalization.get(node, 0)]
-        _decline(len({personalization[node] for node in starts}) != 1, "a personalization with unequal or no shares")
+        decline(len({personalization[node] for node in starts}) != 1, "a personalization with unequal or no shares")
     graph = _graph(G.graph, weight, as_strengths=True)
     is_loop = graph._ends[:, 0] == graph._ends[:, 1]
     if not G.is_directed() and is_loop.any():
@@ -208,6 +211,7 @@ def pagerank(
             raise NotImplementedError(str(notice)) from None
 
 
+@with_known_arguments
 def louvain_communities(
     G: Wrapped,
     weight: Any = "weight",
@@ -216,9 +220,9 @@ def louvain_communities(
     max_level: int | None = None,
     seed: Any = None,
 ) -> list[set[Any]]:
-    _decline(G.is_directed(), "directed modularity")
-    _decline(threshold != USUAL_THRESHOLD, "another threshold")
-    _decline(resolution < 0 or (max_level is not None and max_level < 1), "a resolution or level out of range")
-    number = networkx.utils.create_py_random_state(seed).getrandbits(32)
+    decline(G.is_directed(), "directed modularity")
+    decline(threshold != USUAL_THRESHOLD, "another threshold")
+    decline(resolution < 0 or (max_level is not None and max_level < 1), "a resolution or level out of range")
     graph = _graph(G.graph, weight, as_strengths=True)
+    number = networkx.utils.create_py_random_state(seed).getrandbits(32)
     return cluster(graph, resolution=resolution, levels=max_level, seed=number).to_sets()

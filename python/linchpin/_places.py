@@ -1,16 +1,18 @@
 """Origins and destinations, from the keywords that name them."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any
+from numbers import Integral, Number
+from typing import Any, cast
 
 from . import _native
-from ._graph import Graph, Path, names_of
+from ._graph import Graph, Path, hint, names_of
+from ._sources import libraries_of
 from ._work import Work, warn
 
-# Nodes, nodes with their weights, or a file of either.
-Places = Iterable[Hashable] | Mapping[Any, float] | Path
+# One node or several, nodes with their weights, or a file of either.
+Places = Hashable | Iterable[Hashable] | Mapping[Any, float] | Path
 
 
 @dataclass(frozen=True)
@@ -46,22 +48,50 @@ class Choice:
 
     def _listed(self, graph: Graph, work: Work) -> dict[Hashable, float] | None:
         weights: dict[Hashable, float] = {}
-        if isinstance(self.nodes, str | os.PathLike):
-            if not os.path.exists(self.nodes):
-                raise ValueError(f"`{self.part}s`: there is no file {self.nodes!r}; `{self.part}` takes one node")
-            rows, notices = _native.read_node_list(graph._engine("length", work, named=True), self.nodes, work)
-            warn(notices)
-            nodes = dict(zip(names_of(graph.nodes), graph.nodes, strict=True))
-            for name, weight in rows:
-                if weights.setdefault(nodes[name], weight) != weight:
-                    raise ValueError(f"`{self.part}s`: the node {name!r} is given twice, with different weights")
-        elif self.nodes is not None and hasattr(self.nodes, "items"):
-            weights = {node: float(weight) for node, weight in self.nodes.items()}
+        if (path := self._path(graph)) is not None:
+            weights = self._read(graph, path, work)
+        elif self._has_weights(graph):
+            weights = {node: float(weight) for node, weight in cast(Mapping[Any, float], self.nodes).items()}
         elif self.nodes is not None:
-            weights = dict.fromkeys(self.nodes, 1.0)
+            weights = dict.fromkeys(graph._several(self.nodes), 1.0)
         if self.node is not None:
             weights.setdefault(self.node, 1.0)
         return None if self.node is None and self.nodes is None else weights
+
+    def _path(self, graph: Graph) -> Path | None:
+        """A string is a node if the graph has it, and else a file."""
+        given, keyword = self.nodes, f"`{self.part}s`"
+        if isinstance(given, str) and graph._has(given):
+            if os.path.isfile(given):
+                warn([f"{keyword}: {given!r} is taken for the node; give a pathlib.Path to read the file of that name"])
+            return None
+        if not isinstance(given, str | os.PathLike):
+            return None
+        if not os.path.exists(given):
+            node = f" and no such node{hint(given, graph.nodes)}" if isinstance(given, str) else ""
+            raise ValueError(f"{keyword}: there is no file or directory {os.fspath(given)!r}{node}")
+        return given
+
+    def _has_weights(self, graph: Graph) -> bool:
+        """A pandas Series of numbers holds weights, and any other nodes. NetworkX's nodes are a set and a mapping."""
+        given: Any = self.nodes
+        if isinstance(given, Set) or not hasattr(given, "items"):
+            return False
+        if "pandas" not in libraries_of(given):
+            return True
+        if all(isinstance(value, Integral) and graph._has(value) for value in given):
+            warn([f"`{self.part}s`: the Series is taken for weights; say what it is with `.to_dict()` or `.tolist()`"])
+        return all(isinstance(value, Number) for value in given)
+
+    def _read(self, graph: Graph, path: Path, work: Work) -> dict[Hashable, float]:
+        rows, notices = _native.read_node_list(graph._engine("length", work, named=True), path, work)
+        warn(notices)
+        nodes = dict(zip(names_of(graph.nodes), graph.nodes, strict=True))
+        weights: dict[Hashable, float] = {}
+        for name, weight in rows:
+            if weights.setdefault(nodes[name], weight) != weight:
+                raise ValueError(f"`{self.part}s`: the node {name!r} is given twice, with different weights")
+        return weights
 
 
 def require_file(graph: Graph, keyword: str, condition: str | None) -> None:

@@ -2,10 +2,16 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
+from typing import Any, ClassVar
 
 import numpy
 from numpy.typing import NDArray
+
+from ._display import MOST_ROWS, Table, Tabular, cell, counted
+
+NAMED_MEMBERS = 3
+SHOWN_DIMENSIONS = 4
 
 
 def _frame(nodes: Sequence[Hashable], columns: dict[str, Any]) -> Any:
@@ -19,12 +25,13 @@ def merits(column: str, values: NDArray[numpy.float64]) -> NDArray[numpy.float64
     return -values if column.partition("_")[0] == "distance" else values
 
 
-@dataclass(frozen=True, eq=False)
-class Scores:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scores(Tabular):
     """`columns` holds an array for each measure, in the order of `nodes`, named as the command names them."""
 
-    nodes: Sequence[Hashable] = field(repr=False)
+    nodes: Sequence[Hashable]
     columns: dict[str, NDArray[numpy.float64]]
+    _entity: ClassVar[str] = "node"
 
     def __getitem__(self, column: str) -> NDArray[numpy.float64]:
         return self.columns[column]
@@ -36,17 +43,31 @@ class Scores:
         """One column, by default the first."""
         return dict(zip(self.nodes, self._column(column).tolist(), strict=True))
 
+    def _order(self, column: str | None) -> NDArray[numpy.intp]:
+        return numpy.argsort(-merits(column or next(iter(self.columns)), self._column(column)), kind="stable")
+
     def top(self, count: int = 10, column: str | None = None) -> list[tuple[Any, float]]:
         values = self._column(column)
-        order = numpy.argsort(-merits(column or next(iter(self.columns)), values), kind="stable")
-        return [(self.nodes[at], float(values[at])) for at in order[:count]]
+        return [(self.nodes[at], float(values[at])) for at in self._order(column)[:count]]
 
     def to_pandas(self) -> Any:
         return _frame(self.nodes, self.columns)
 
+    def _table(self) -> Table:
+        best = self._order(None)[:MOST_ROWS]
+        rows = [[str(self.nodes[at]), *(values[at] for values in self.columns.values())] for at in best]
+        title = f"Scores of {counted(len(self.nodes), self._entity)}, the best by {next(iter(self.columns))} first"
+        return Table(title, [self._entity, *self.columns], rows, len(self.nodes))
 
-@dataclass(frozen=True, eq=False)
-class Clusters:
+
+class EdgeScores(Scores):
+    """Its `nodes` are the pairs of ends."""
+
+    _entity = "edge"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Clusters(Tabular):
     """`labels` holds each node's cluster; without previous ones the largest is 0, and with `min_size` -1 is none.
 
     `deeper` has such an array for each further level of a hierarchy. `quality` has the modularity and other figures,
@@ -54,12 +75,12 @@ class Clusters:
     asked for. No cluster has had an id from `next_id` on.
     """
 
-    nodes: Sequence[Hashable] = field(repr=False)
+    nodes: Sequence[Hashable]
     labels: NDArray[numpy.uint32] | NDArray[numpy.int64]
     quality: dict[str, float]
-    deeper: Sequence[NDArray[numpy.int64]] = field(default=(), repr=False)
-    facts: dict[str, NDArray[numpy.float64]] = field(default_factory=dict, repr=False)
-    summary: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    deeper: Sequence[NDArray[numpy.int64]] = ()
+    facts: dict[str, NDArray[numpy.float64]] = field(default_factory=dict)
+    summary: list[dict[str, Any]] = field(default_factory=list)
     next_id: int = 0
 
     def to_dict(self) -> dict[Any, int]:
@@ -88,15 +109,30 @@ class Clusters:
         deeper = {f"cluster_{depth}": with_gaps(level) for depth, level in enumerate(self.deeper, 1)}
         return _frame(self.nodes, {"cluster": with_gaps(self.labels), **deeper, **self.facts})
 
+    def _table(self) -> Table:
+        def members(label: int) -> str:
+            places = numpy.flatnonzero(self.labels == label)
+            named = [cell(str(self.nodes[at])) for at in places[:NAMED_MEMBERS]]
+            return ", ".join(named + ["..."] * (len(places) > NAMED_MEMBERS))
 
-@dataclass(frozen=True, eq=False)
-class Pairs:
+        labels, sizes = numpy.unique(self.labels[self.labels >= 0], return_counts=True)
+        largest = numpy.argsort(-sizes, kind="stable")[:MOST_ROWS]
+        facts = [f"{counted(len(labels), 'cluster')} of {counted(int(sizes.sum()), 'node')}"]
+        facts += [f"{alone:,} without a cluster"] if (alone := len(self.nodes) - sizes.sum()) else []
+        facts += [f"the top of {len(self.deeper) + 1} levels"] if self.deeper else []
+        facts += [f"modularity {self.quality['modularity']:.3f}"] if self.quality.get("modularity") is not None else []
+        rows = [[labels[at], sizes[at], members(labels[at])] for at in largest]
+        return Table("Clusters: " + ", ".join(facts), ["cluster", "size", "members"], rows, len(labels))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pairs(Tabular):
     """Each node's best matches, the most similar first. `sources` and `targets` are places in `nodes`.
 
     It iterates over rows of source, target and similarity.
     """
 
-    nodes: Sequence[Hashable] = field(repr=False)
+    nodes: Sequence[Hashable]
     sources: NDArray[numpy.uint32]
     targets: NDArray[numpy.uint32]
     similarities: NDArray[numpy.float64]
@@ -123,12 +159,18 @@ class Pairs:
             {"source": nodes[self.sources], "target": nodes[self.targets], "similarity": self.similarities}
         )
 
+    def _table(self) -> Table:
+        firsts = islice(zip(self.sources, self.targets, self.similarities, strict=True), MOST_ROWS)
+        rows = [[str(self.nodes[source]), str(self.nodes[target]), own] for source, target, own in firsts]
+        title = f"Pairs: {counted(len(self), 'pair')} among {counted(len(self.nodes), 'node')}"
+        return Table(title, ["source", "target", "similarity"], rows, len(self))
 
-@dataclass(frozen=True, eq=False)
-class Embeddings:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Embeddings(Tabular):
     """`vectors` has a row for each of the `nodes`."""
 
-    nodes: Sequence[Hashable] = field(repr=False)
+    nodes: Sequence[Hashable]
     vectors: NDArray[numpy.float32]
 
     def to_dict(self) -> dict[Any, NDArray[numpy.float32]]:
@@ -136,3 +178,13 @@ class Embeddings:
 
     def to_pandas(self) -> Any:
         return _frame(self.nodes, {"embedding": list(self.vectors)})
+
+    def _table(self) -> Table:
+        count, dimensions = self.vectors.shape
+        rest = ["..."] * (dimensions > SHOWN_DIMENSIONS)
+        rows = [
+            [str(self.nodes[at]), " ".join([f"{number: .3f}" for number in vector[:SHOWN_DIMENSIONS]] + rest)]
+            for at, vector in enumerate(self.vectors[:MOST_ROWS])
+        ]
+        title = f"Embeddings of {counted(count, 'node')} in {counted(dimensions, 'dimension')}"
+        return Table(title, ["node", "embedding"], rows, count)

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._clustering import SEED
-from ._graph import Graph, ParallelEdges, WeightAs, as_graph, libraries_of, names_of
+from ._graph import Graph, ParallelEdges, WeightAs, as_graph, as_weights, names_of
+from ._node_types import join_columns
 from ._results import Embeddings, Pairs
+from ._sources import frame_columns, libraries_of, pair_columns
 from ._work import Progress, Work, as_json, warn
 
 # The caller's nodes, and the engine's graph of them.
@@ -40,12 +42,14 @@ def similar(
     True for a matrix with a row for each node or a mapping from nodes to vectors. The result of `embed` needs neither.
     """
     vector = True if isinstance(graph, Embeddings) else vector
-    if vector is not None and (via is not None or weight is not None):
-        raise ValueError("`vector` compares the nodes alone; leave out `via` and `weight`")
+    given = {"vector": vector is not None, "via": via is not None, "weight": weight is not None}
     if isinstance(graph, Graph) and graph._path is not None:
         own = as_graph(graph, weight, directed)._options | reading
         via, max_hub = own.pop("via", via), own.pop("max_hub", max_hub)
         graph, weight, directed, reading = graph._path, own.pop("weight"), own.pop("directed"), own
+    limits = {"top_per_node": top_per_node, "min_similarity": min_similarity, "max_hub": max_hub}
+    request = as_json({"by": by, **limits, **given})
+    _native.check_similar(request)
     with Work(threads, progress) as work:
         if isinstance(graph, str | os.PathLike):
             reading |= {"via": via, "keep_hubs": True if via is not None else None, "vector": vector}
@@ -58,8 +62,7 @@ def similar(
             nodes, engine = _with_neighbours(Graph(graph, weight=weight, directed=directed, **reading), work)
         else:
             nodes, engine = _with_neighbours(as_graph(graph, weight, directed), work)
-        options = {"by": by, "top_per_node": top_per_node, "min_similarity": min_similarity, "max_hub": max_hub}
-        ends, similarities, notices = _native.similar(engine, as_json(options), work)
+        ends, similarities, notices = _native.similar(engine, request, work)
     warn(notices)
     sources, targets = numpy.frombuffer(ends, numpy.uint32).reshape(-1, 2).T.copy()
     return Pairs(nodes, sources, targets, numpy.frombuffer(similarities).copy())
@@ -107,19 +110,22 @@ def _with_hubs(
         nodes, hubs = range(cells.shape[0]), range(cells.shape[1])
         ends, weights = numpy.column_stack([cells.row, cells.col]), cells.data if weight else None
     else:
+        weight = None if weight is False else weight
         if "pandas" in libraries:
             others = [column for column in source.columns if column not in (via, weight)]
             members = others[0] if source_column is None and len(others) == 1 else source_column
             if members is None:
                 raise ValueError(f"give `via` and `source_column`; the columns are {list(source.columns)}")
-            rows = Graph(source, weight=weight, source_column=members, target_column=via)
+            columns, weights = frame_columns(source, weight, members, via)
         else:
-            rows = Graph(source, weight=weight)
-        turned = "pandas" not in libraries and via == "source"
-        used, ends = numpy.unique(rows._ends[:, int(turned)], return_inverse=True)
-        nodes, hubs, weights = [rows.nodes[node] for node in used], rows.nodes, rows._weights
-        ends = numpy.column_stack([ends, rows._ends[:, 1 - turned]])
-    numbers = None if weights is None else numpy.asarray(weights, numpy.float64)
+            columns, weights = pair_columns(source), weight
+        # A hub is no node, even where the two have one name.
+        sides = [(*join_columns({name: values}), places) for name, (values, places) in columns.items()]
+        if "pandas" not in libraries and via == "source":
+            sides.reverse()
+        nodes, hubs = (names for names, _, _ in sides)
+        ends = numpy.column_stack([joined[0][places] for _, joined, places in sides])
+    numbers = None if weights is None else as_weights(weights, len(ends))
     if numbers is not None and len(bad := numpy.flatnonzero(~(numbers > 0))):
         node, hub = ends[bad[0]]
         raise ValueError(

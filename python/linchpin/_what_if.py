@@ -2,24 +2,22 @@
 
 import json
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy
 
 from . import _native
 from ._clustering import SEED
+from ._display import MOST_ROWS, Table, Tabular, counted
 from ._graph import Loops, ParallelEdges, WeightAs, as_graph, names_of
 from ._places import Choice, Places, require_file
 from ._results import Scores
 from ._work import Progress, Work, as_json, warn
 
-USUAL_SAMPLES = 4096
-BY_STRENGTHS = {"pagerank", "eigenvector", "degree"}
 
-
-@dataclass(frozen=True, eq=False)
-class WhatIf:
+@dataclass(frozen=True, eq=False, repr=False)
+class WhatIf(Tabular):
     """`steps` has the command's rows, each with `largest_at_random`, and `cut_off` the nodes that end up so.
 
     `load` has `betweenness_before` and `betweenness_after`, which is NaN for a removed node. `mean_lengths` is that of
@@ -27,8 +25,8 @@ class WhatIf:
     """
 
     steps: list[dict[str, Any]]
-    cut_off: list[Hashable] = field(repr=False)
-    load: Scores = field(repr=False)
+    cut_off: list[Hashable]
+    load: Scores
     mean_lengths: tuple[float, float] | None
     pairs: int
     pairs_with_removed_end: int
@@ -44,10 +42,17 @@ class WhatIf:
         rows["removed"] = pandas.Series([None, *self.removed], dtype=object)
         return rows
 
+    def _table(self) -> Table:
+        """The last step is always among the rows."""
+        columns = ["step", "removed", "components", "largest", "cut_off"]
+        shown = self.steps if len(self.steps) <= MOST_ROWS + 1 else [*self.steps[: MOST_ROWS - 1], self.steps[-1]]
+        title = f"WhatIf: {counted(len(self.removed), 'node')} removed, {len(self.cut_off):,} cut off"
+        return Table(title, columns, [[step[column] for column in columns] for step in shown], len(self.steps))
+
 
 def what_if(
     graph: Any,
-    remove: Iterable[Hashable] | None = None,
+    remove: Hashable | Iterable[Hashable] | None = None,
     *,
     remove_where: str | None = None,
     attack: str | None = None,
@@ -71,15 +76,12 @@ def what_if(
     threads: int | None = None,
     progress: Progress = None,
 ) -> WhatIf:
-    """Removes the nodes of `remove`, and then `steps` times (10) the best by the metric `attack`, from a copy."""
+    """Removes one node or several from a copy, and then `steps` times (10) the best by the metric `attack`."""
     graph = as_graph(graph, weight, directed, parallel_edges, loops)
     require_file(graph, "remove_where", remove_where)
-    if steps is not None and attack is None:
-        raise ValueError("`steps` applies only to an `attack`")
-    if method not in ("exact", "sampled") or (samples is not None and method == "exact"):
-        raise ValueError('`method` is "exact", or "sampled" with or without `samples`')
-    if graph._is_weighted and attack in BY_STRENGTHS and weight_as is None:
-        raise ValueError(f"paths take weights as lengths, and {attack} as strengths; say which they are in `weight_as`")
+    keywords = {"attack": attack, "steps": steps, "method": method, "samples": samples, "weight_as": weight_as}
+    request = as_json({**keywords, "weight": graph._is_weighted})
+    _native.check_what_if(request)
     with Work(threads, progress) as work:
         engine = graph._engine(weight_as or "length", work, named=True)
         names = names_of(graph.nodes)
@@ -89,17 +91,14 @@ def what_if(
 
         starts = Choice("origin", origin, origins, origin_where, origin_weight)
         ends = Choice("destination", destination, destinations, destination_where, destination_weight)
-        options = {
-            "remove": [*map(name, [remove] if isinstance(remove, str) else () if remove is None else remove)],
+        context = {
+            "remove": [] if remove is None else [*map(name, graph._several(remove))],
             "remove_where": remove_where,
-            "attack": attack,
-            "steps": steps,
             "origins": starts.for_engine(graph, name, work),
             "destinations": ends.for_engine(graph, name, work),
-            "samples": USUAL_SAMPLES if method == "sampled" and samples is None else samples,
             "seed": seed,
         }
-        text, loads = _native.what_if(engine, as_json(options), work)
+        text, loads = _native.what_if(engine, request, as_json(context), work)
     facts, nodes = json.loads(text), graph.nodes
     warn(facts["notices"])
     before, after = (numpy.frombuffer(load).copy() for load in loads)

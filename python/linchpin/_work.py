@@ -1,5 +1,6 @@
 """Threads, progress and notices."""
 
+import inspect
 import json
 import os
 import sys
@@ -11,15 +12,22 @@ from typing import Any
 Progress = bool | Callable[[str, float], object] | None
 
 QUIET_SECONDS = 2
+MOST_THREADS = 4096
 
 
 class Notice(UserWarning):
     """Something was guessed or left out, or a result means less than it seems to."""
 
+    __module__ = "linchpin"
+
 
 def warn(notices: Iterable[str]) -> None:
+    """Each points at the caller's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
     for notice in notices:
-        warnings.warn(notice, Notice, stacklevel=3)
+        warnings.warn(notice, Notice, stacklevel=level)
 
 
 def as_json(options: Mapping[str, Any]) -> str:
@@ -28,16 +36,21 @@ def as_json(options: Mapping[str, Any]) -> str:
     def plain(value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
 
-    given = {name: value for name, value in options.items() if value is not None}
-    return json.dumps(given, default=plain, allow_nan=False)
+    def entry(name: str, value: Any) -> str:
+        try:
+            return f"{json.dumps(name)}: {json.dumps(value, default=plain, allow_nan=False)}"
+        except ValueError:
+            raise ValueError(f"`{name}` must be finite, not {value!r}") from None
+
+    return "{" + ", ".join(entry(name, value) for name, value in options.items() if value is not None) + "}"
 
 
 class Work:
     """What the engine's caller needs for one call. Leaving it clears the progress line."""
 
     def __init__(self, threads: int | None = None, progress: Progress = None) -> None:
-        if threads is not None and not 1 <= threads <= 1024:
-            raise ValueError("`threads` must be from 1 to 1024")
+        if threads is not None and not 1 <= threads <= MOST_THREADS:
+            raise ValueError(f"`threads` must be from 1 to {MOST_THREADS}")
         if progress is None:
             progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         self.threads = threads

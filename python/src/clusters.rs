@@ -1,20 +1,18 @@
 //! Clusters, flat or nested. Their ids cross as integers, with -1 for none.
 
-use linchpin::cluster::{self, Communities, CommunityOptions, Partition, Previous};
+use linchpin::cluster::request::Request;
+use linchpin::cluster::{self, Communities, Partition, Previous};
 use pyo3::prelude::*;
 use serde::Deserialize;
 use serde_json::json;
 
 use crate::graph::{Graph, from_bytes, to_bytes};
 use crate::options::{self, parse};
-use crate::work::Work;
+use crate::work::{Work, exception};
 
 #[derive(Deserialize)]
-struct Request {
+struct Context {
     seed: u64,
-    hierarchy: bool,
-    max_size: Option<usize>,
-    min_size: Option<usize>,
     with_summary: bool,
     /// Each node's name with its path.
     previous: Option<Vec<(String, Vec<u32>)>>,
@@ -25,6 +23,15 @@ pub fn partition(labels: &[u8]) -> Partition {
     Partition::from_labels(from_bytes(labels, u32::from_ne_bytes))
 }
 
+/// Whether the clusterer takes weights of zero or less.
+#[pyfunction]
+pub fn check_clustering(options: &str, request: &str) -> PyResult<bool> {
+    options::clustering(parse(options)?)?.method().map_err(exception)?;
+    let request: Request = options::request(request)?;
+    request.options().map_err(exception)?;
+    Ok(request.takes_signs())
+}
+
 /// Each level's ids, one level after the other, and the rest as JSON.
 #[pyfunction]
 #[pyo3(name = "cluster")]
@@ -32,24 +39,22 @@ pub fn find(
     graph: &Graph,
     options: &str,
     request: &str,
+    context: &str,
     truth: Option<&[u8]>,
     work: Work,
 ) -> PyResult<(Vec<u8>, String)> {
     let options = options::clustering(parse(options)?)?;
-    let request: Request = parse(request)?;
-    let mut shape = CommunityOptions::default();
-    shape.hierarchy = request.hierarchy;
-    shape.max_size = request.max_size.unwrap_or(shape.max_size);
-    shape.min_size = request.min_size.unwrap_or(shape.min_size);
+    let shape = parse::<Request>(request)?.options().map_err(exception)?;
+    let context: Context = parse(context)?;
     let (graph, truth) = (graph.shared(), truth.map(partition));
     work.run(move |control| {
         let read = |paths: Vec<(String, Vec<u32>)>| {
             let paths = paths.into_iter().map(|(name, path)| (name, path.into_iter().map(|id| id.to_string())));
-            Previous::new(&graph, paths).map(|previous| previous.with_next_id(request.next_id))
+            Previous::new(&graph, paths).map(|previous| previous.with_next_id(context.next_id))
         };
-        let previous = request.previous.map(read).transpose()?;
+        let previous = context.previous.map(read).transpose()?;
         let previous = previous.as_ref();
-        let found = cluster::communities(&graph, &options.method()?, &shape, previous, request.seed, control)?;
+        let found = cluster::communities(&graph, &options.method()?, &shape, previous, context.seed, control)?;
         let numbers = Vec::from_iter(found.all().iter().map(|cluster| cluster.id.parse().unwrap_or(-1)));
         let mut levels = vec![-1; found.depth() * graph.node_count()];
         for (cluster, &number) in found.all().iter().zip(&numbers) {
@@ -60,7 +65,7 @@ pub fn find(
         let rest = json!({
             "depth": found.depth(),
             "quality": found.quality(&graph, truth.as_ref())?,
-            "summary": request.with_summary.then(|| found.summary(&graph, None, previous)).transpose()?,
+            "summary": context.with_summary.then(|| found.summary(&graph, None, previous)).transpose()?,
             "next_id": used.max().unwrap_or(0),
             "notices": found.notices(),
         });

@@ -1,9 +1,8 @@
 //! Python's keywords as the library's options.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
-use linchpin::centrality::{self, Budget, Guarantee, Metric, PagerankScale, Places};
+use linchpin::centrality::Places;
 use linchpin::cluster;
 use linchpin::formats::{Direction, MissingWeight, ReadOptions};
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -19,27 +18,26 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> PyResult<T> {
     value.map_err(|cause| PyValueError::new_err(cause.to_string()))
 }
 
+/// One value stands for a list of one.
 fn value_of<T: DeserializeOwned>(keyword: &str, value: Value) -> PyResult<T> {
-    serde_json::from_value(value)
+    T::deserialize(&value)
+        .or_else(|cause| match value {
+            Value::String(_) => T::deserialize(json!([value])).map_err(|_| cause),
+            _ => Err(cause),
+        })
         .map_err(|cause| PyValueError::new_err(format!("`{keyword}`: {cause}")))
+}
+
+/// One of the library's requests. Each keyword is tried alone, so that an error can name it.
+pub fn request<T: DeserializeOwned>(text: &str) -> PyResult<T> {
+    for (keyword, value) in parse::<Keywords>(text)? {
+        value_of::<T>(&keyword, json!({ &keyword: value }))?;
+    }
+    parse(text)
 }
 
 fn unknown(keyword: &str) -> PyErr {
     PyTypeError::new_err(format!("unexpected keyword argument '{keyword}'"))
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum MethodName {
-    Exact,
-    Sampled,
-    Bounded,
-}
-
-pub enum Method {
-    Exact,
-    Sampled(Budget),
-    Bounded(Guarantee),
 }
 
 /// Origins or destinations.
@@ -58,73 +56,13 @@ impl Choice {
     }
 }
 
-#[derive(Deserialize)]
-pub struct Ranking {
-    metrics: Vec<Metric>,
-    method: MethodName,
-    normalize: bool,
-    wasserman_faust: bool,
-    damping: Option<f64>,
-    personalize: Vec<String>,
-    pagerank_scale: Option<PagerankScale>,
-    iterations: Option<usize>,
-    origins: Choice,
-    destinations: Choice,
-    radius: Vec<f64>,
-    samples: Option<usize>,
-    time_limit: Option<f64>,
-    error: Option<f64>,
-    relative_error: Option<f64>,
-    top: Option<usize>,
-    confidence: Option<f64>,
-    pub seed: u64,
-}
-
-impl Ranking {
-    pub fn options(&self) -> centrality::Options {
-        let mut options = centrality::Options::default();
-        options.metrics.clone_from(&self.metrics);
-        options.normalize = self.normalize;
-        options.wasserman_faust = self.wasserman_faust;
-        options.damping = self.damping.unwrap_or(options.damping);
-        options.personalize.clone_from(&self.personalize);
-        options.pagerank_scale = self.pagerank_scale.unwrap_or_default();
-        options.iterations = self.iterations;
-        options.origins = self.origins.places();
-        options.destinations = self.destinations.places();
-        options.radii.clone_from(&self.radius);
-        options
-    }
-
-    pub fn method(&self) -> PyResult<Method> {
-        let time = self.time_limit.map(Duration::try_from_secs_f64).transpose();
-        let time = time.map_err(|cause| PyValueError::new_err(format!("`time_limit`: {cause}")))?;
-        Ok(match self.method {
-            MethodName::Exact => Method::Exact,
-            MethodName::Sampled => {
-                let budget = self.samples.map(Budget::Samples).or(time.map(Budget::Time));
-                Method::Sampled(budget.unwrap_or(Budget::Usual))
-            }
-            MethodName::Bounded => {
-                let mut guarantee = Guarantee::default();
-                let usual_error = self.relative_error.map_or(guarantee.error, |_| 1.0);
-                guarantee.error = self.error.unwrap_or(usual_error);
-                guarantee.relative_error = self.relative_error;
-                guarantee.top = self.top.unwrap_or(guarantee.top);
-                guarantee.confidence = self.confidence.unwrap_or(guarantee.confidence);
-                guarantee.time_limit = time;
-                Method::Bounded(guarantee)
-            }
-        })
-    }
-}
-
 pub fn clustering(keywords: Keywords) -> PyResult<cluster::Options> {
     let mut options = json!(cluster::Options::default());
     for (keyword, value) in keywords {
         let field = keyword.replace('_', "-");
         let value = match value {
             Value::Number(power) if keyword == "inflation" => power.to_string().into(),
+            Value::String(name) if options[&field].is_array() => json!([name]),
             value => value,
         };
         // Each is tried alone, so that an error can name it.

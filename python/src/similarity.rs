@@ -1,34 +1,26 @@
 //! Similar nodes and embeddings.
 
-use linchpin::similarity::{self, EmbeddingOptions, Measure, Options};
+use linchpin::similarity::request::Request;
+use linchpin::similarity::{self, EmbeddingOptions};
 use pyo3::prelude::*;
-use serde::Deserialize;
 
 use crate::graph::{Graph, to_bytes};
-use crate::options::parse;
-use crate::work::Work;
+use crate::options::{self, parse};
+use crate::work::{Work, exception};
 
-#[derive(Deserialize)]
-struct Request {
-    by: Option<Measure>,
-    top_per_node: usize,
-    min_similarity: Option<f64>,
-    max_hub: Option<usize>,
+#[pyfunction]
+pub fn check_similar(request: &str) -> PyResult<()> {
+    options::request::<Request>(request)?.options().map(drop).map_err(exception)
 }
 
 /// Both ends of each pair, the similarities, and notices.
 #[pyfunction]
 pub fn similar(
     graph: &Graph,
-    options: &str,
+    request: &str,
     work: Work,
 ) -> PyResult<(Vec<u8>, Vec<u8>, Vec<String>)> {
-    let request: Request = parse(options)?;
-    let mut options = Options::default();
-    options.by = request.by;
-    options.top_per_node = request.top_per_node;
-    options.min_similarity = request.min_similarity;
-    options.max_hub = request.max_hub;
+    let options = parse::<Request>(request)?.options().map_err(exception)?;
     let graph = graph.shared();
     work.run(move |control| {
         let pairs = similarity::similar(&graph, &options, control)?;

@@ -1,38 +1,42 @@
 //! What happens when nodes fail.
 
-use linchpin::centrality::Metric;
-use linchpin::what_if::{self, Options};
+use linchpin::what_if;
+use linchpin::what_if::request::Request;
 use pyo3::prelude::*;
 use serde::Deserialize;
 use serde_json::json;
 
 use crate::graph::{Graph, to_bytes};
-use crate::options::{Choice, parse};
-use crate::work::Work;
+use crate::options::{self, Choice, parse};
+use crate::work::{Work, exception};
 
 #[derive(Deserialize)]
-struct Keywords {
+struct Context {
     remove: Vec<String>,
     remove_where: Option<String>,
-    attack: Option<Metric>,
-    steps: Option<usize>,
     origins: Choice,
     destinations: Choice,
-    samples: Option<usize>,
     seed: u64,
+}
+
+#[pyfunction]
+pub fn check_what_if(request: &str) -> PyResult<()> {
+    options::request::<Request>(request)?.options().map(drop).map_err(exception)
 }
 
 /// The outcome as JSON, and the loads before and after.
 #[pyfunction]
 #[pyo3(name = "what_if")]
-pub fn remove(graph: &Graph, options: &str, work: Work) -> PyResult<(String, [Vec<u8>; 2])> {
-    let Keywords { remove, remove_where, attack, steps, origins, destinations, samples, seed } =
-        parse(options)?;
-    let mut options = Options::default();
-    (options.remove, options.remove_where, options.attack) = (remove, remove_where, attack);
+pub fn remove(
+    graph: &Graph,
+    request: &str,
+    context: &str,
+    work: Work,
+) -> PyResult<(String, [Vec<u8>; 2])> {
+    let Context { remove, remove_where, origins, destinations, seed } = parse(context)?;
+    let mut options = parse::<Request>(request)?.options().map_err(exception)?;
+    (options.remove, options.remove_where, options.seed) = (remove, remove_where, seed);
     (options.origins, options.destinations) = (origins.places(), destinations.places());
-    (options.steps, options.samples, options.seed) =
-        (steps.unwrap_or(options.steps), samples, seed);
     let graph = graph.shared();
     work.run(move |control| {
         let outcome = what_if::run(&graph, &options, control)?;

@@ -20,7 +20,7 @@ pub struct Work<'py> {
     report: Bound<'py, PyAny>,
 }
 
-fn exception(failure: Error) -> PyErr {
+pub fn exception(failure: Error) -> PyErr {
     match failure {
         Error::Usage(message) | Error::Input(message) => PyValueError::new_err(message),
         other => PyRuntimeError::new_err(other.to_string()),

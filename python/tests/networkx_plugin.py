@@ -10,6 +10,7 @@ DIFFERENCES = {
     "test_karate_club_partition": OWN_SEED,
     "test_undirected_selfloops": OWN_SEED,
     "test_max_level": OWN_SEED,
+    "test_petersen": OWN_SEED,
     "test_none_weight_param": OWN_SEED,
     "test_incremental": "compares closeness bit for bit with NetworkX's own, which rounds in another order",
     "TestEdgeSubsetBetweennessCentrality::test_diamond_multi_path": "expects unequal shares for equally short paths",
@@ -41,7 +42,7 @@ def pytest_runtest_setup(item):
 def pytest_collection_modifyitems(items):
     for item in items:
         if reason := DIFFERENCES.get(item.name) or DIFFERENCES.get(item.nodeid.partition("::")[2]):
-            item.add_marker(pytest.mark.xfail(reason=reason))
+            item.add_marker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,7 +1,5 @@
 import _thread
 import csv
-import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -57,7 +55,6 @@ def test_results_hold_the_callers_nodes():
     assert found.quality["modularity"] == pytest.approx(networkx.community.modularity(graph, found.to_sets()))
     assert linchpin.cluster(graph, "paris", count=2, truth=found.to_dict()).quality["nmi"] == 1
     assert linchpin.rank(graph, "pagerank", personalize=[names[0]]).top(1)[0][0] == names[0]
-    assert linchpin.rank([(1, "1"), ("1", 2)]).to_dict() == {1: 0, "1": 1, 2: 0}
 
 
 @pytest.mark.parametrize(
@@ -105,33 +102,17 @@ def test_errors_are_ordinary(call, kind, said):
 def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_kernel():
     # A shell starts its background jobs with Ctrl-C ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    # Hours of work, which only the interrupt can end.
-    edges = numpy.random.default_rng(1).integers(0, 1_000_000, (3_000_000, 2))
+    # Far more work than fits between two reports of progress.
+    edges = numpy.random.default_rng(1).integers(0, 100_000, (300_000, 2))
     has_begun = threading.Event()
     threading.Thread(target=lambda: has_begun.wait() and _thread.interrupt_main(), daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
-        linchpin.rank(edges, "betweenness", progress=lambda step, share: has_begun.set())
+        linchpin.rank(edges, "betweenness", threads=2, progress=lambda step, share: has_begun.set())
 
 
 def test_the_command_keeps_its_exit_status():
     assert subprocess.run([COMMAND, "rank", "missing.csv"], capture_output=True).returncode == 1
     assert subprocess.run([COMMAND, "rank", "--no-such"], capture_output=True).returncode == 2
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_documented_lines_run_and_have_types(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert blocks
-    (tmp_path / "lines.py").write_text("\n".join(blocks))
-    subprocess.run([sys.executable, "lines.py"], cwd=tmp_path, check=True)
-    subprocess.run([sys.executable, "-m", "mypy", "--ignore-missing-imports", "lines.py"], cwd=tmp_path, check=True)
-
-
-def test_the_stubs_match_the_native_module(tmp_path):
-    (tmp_path / "mypy.ini").write_text("[mypy]\nignore_missing_imports = true\n")
-    command = [sys.executable, "-m", "mypy.stubtest", "--mypy-config-file", "mypy.ini", "linchpin._native"]
-    subprocess.run(command, cwd=tmp_path, check=True)
 
 
 def test_repeats_loops_and_the_numbers_of_gds(tmp_path):

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import networkx
 import pytest
+from packaging.version import Version
 
-pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+pytestmark = pytest.mark.filterwarnings("error:Note. conversions to backend graphs")
 
+IS_BEFORE_3_6 = Version(networkx.__version__) < Version("3.6")
 SUITES = [
     "centrality.tests.test_betweenness_centrality",
     "centrality.tests.test_betweenness_centrality_subset",
@@ -35,6 +37,12 @@ def test_the_tests_of_networkx_itself(tmp_path, capsys):
         print(run.stdout)
     assert run.returncode == 0, run.stderr
     assert int(re.search(r"computed in (\d+) tests", run.stdout)[1]) > 50
+
+
+def is_scaled_otherwise(function, options, size):
+    if function is networkx.betweenness_centrality:
+        return options.get("k") not in (None, size)
+    return options.get("k") is not None or ("targets" in options and options["normalized"])
 
 
 @pytest.mark.parametrize("kind", [networkx.Graph, networkx.DiGraph, networkx.MultiGraph, networkx.MultiDiGraph])
@@ -70,7 +78,11 @@ def test_scores_follow_its_conventions(kind, weight, size):
     for function, options in calls:
         tolerance = 1e-7 if function is networkx.pagerank else 1e-9
         expected = pytest.approx(function(graph, **options), abs=tolerance, nan_ok=True)
-        assert function(graph, **options, backend="linchpin") == expected, (function, options)
+        if IS_BEFORE_3_6 and is_scaled_otherwise(function, options, size):
+            with pytest.raises(NotImplementedError):
+                function(graph, **options, backend="linchpin")
+        else:
+            assert function(graph, **options, backend="linchpin") == expected, (function, options)
 
 
 def test_edges_between_subsets_share_paths_equally():

@@ -47,7 +47,7 @@ def test_weights_come_from_a_mapping_an_attribute_or_a_file(town, tmp_path):
     [
         ({"origin": ("corner", 0, 9)}, "the nearest is"),
         ({"origins": []}, "no node is chosen"),
-        ({"origins": "a"}, "`origin` takes one node"),
+        ({"origins": "a"}, "no file or directory 'a' and no such node"),
         ({"origins": {("corner", 0, 0): -1}}, "weight -1"),
         ({"origin_weight": "peple"}, "the nearest is 'people'"),
         ({"origin_where": "n.people > 1"}, "choose the nodes in Python"),
