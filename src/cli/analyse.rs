@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use clap::Args;
 
+use super::answers::GraphAnswer;
 use super::console::{ListFormat, Listing};
 use super::session::Session;
 use crate::formats::write::output::{check_apart, check_writable, ending, write_whole};
@@ -332,19 +333,7 @@ impl Inspect {
         let plan = spec.plan_reading()?;
         let context = &session.context(&plan)?;
         let graph = load::read(&plan, None, context, &mut Log::new(context))?.graph;
-        let kept = &graph.multiedges;
-        let mut facts = serde_json::json!({
-            "nodes": graph.node_count(),
-            "edges": graph.edge_count(),
-            "directed": graph.is_directed(),
-            "weighted": graph.is_weighted(),
-            "loops": graph.dropped_loops + kept.loops().len(),
-            "merged": graph.merged_edges,
-            "attributes": graph.attributes.columns().collect::<Vec<_>>(),
-        });
-        if kept.rules.counts_repeats() {
-            facts["counted"] = kept.repeat_count().into();
-        }
+        let facts = serde_json::json!(GraphAnswer::of(&graph));
         session.console.answer(&self.listing, &facts, || table_of(std::slice::from_ref(&facts)))
     }
 }

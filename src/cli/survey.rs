@@ -2,37 +2,23 @@
 
 use serde_json::{Value, json};
 
-use super::answers::timestamp;
+use super::answers::DatabaseAnswer;
 use super::console::Listing;
 use super::session::Session;
 use crate::Result;
 use crate::formats::write::output::printable;
 use crate::job::output::text::table_of;
 use crate::neo4j::survey::{Label, Survey, Type};
-use crate::store::{self, ResultRecord};
+use crate::store;
 
 /// Of a type's joins and a label's keys, a table shows the first few.
 const SHOWN: usize = 4;
 
-fn describe(result: &ResultRecord) -> Value {
-    json!({
-        "property": result.property,
-        "source": result.source,
-        "nodes": result.nodes,
-        "edges": result.edges,
-        "written_at": result.written_at.and_then(timestamp),
-        "written_by": result.written_by,
-        "schedule": result.schedule,
-        "name": result.name,
-    })
-}
-
 pub(super) fn show(listing: &Listing, session: &Session) -> Result<()> {
     let database = session.database()?;
     let survey = Survey::of(&database)?;
-    let results: Vec<Value> = store::records(&database, None)?.iter().map(describe).collect();
-    let mut whole = json!(survey);
-    whole["results"] = results.clone().into();
+    let whole = json!(DatabaseAnswer::of(&survey, &store::records(&database, None)?));
+    let results = whole["results"].as_array().cloned().unwrap_or_default();
     let label = |label: &Label| {
         let keys = label.likely_keys[..label.likely_keys.len().min(SHOWN)].join(", ");
         let properties = label.properties.join(", ");

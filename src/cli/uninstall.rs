@@ -1,5 +1,6 @@
 //! `uninstall`: lists what Linchpin keeps in the database, and with `--yes` removes it.
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::console::Listing;
@@ -8,6 +9,19 @@ use crate::Result;
 use crate::neo4j::Entity;
 use crate::store::withdrawal::WrittenProperty;
 use crate::uninstall::{Inventory, find_values};
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Row<'a> {
+    /// Such as `nodes`, `relationships`, `constraint` or `index`.
+    kind: &'a str,
+    /// The label, type, property or name.
+    name: &'a str,
+    /// How many there are.
+    count: u64,
+    /// `to remove`, `removed`, or `kept`, which may give a reason.
+    fate: &'a str,
+}
 
 #[derive(clap::Args)]
 #[group(id = "uninstall")]
@@ -67,10 +81,7 @@ impl Arguments {
         let goes = if self.yes { "removed" } else { "to remove" };
         let mut rows = Vec::new();
         let mut add = |kind: &str, name: &str, count: u64, fate: &str| {
-            rows.extend(
-                (count > 0)
-                    .then(|| json!({ "kind": kind, "name": name, "count": count, "fate": fate })),
-            );
+            rows.extend((count > 0).then(|| json!(Row { kind, name, count, fate })));
         };
         inventory.nodes.iter().for_each(|&(label, count)| add("nodes", label, count, goes));
         add("relationships", "LINCHPIN_EDGE", inventory.relationships, goes);

@@ -27,7 +27,7 @@ pub(crate) struct ScoreRow<'a> {
     pub cluster_seconds: Option<f64>,
     /// The mean time for scoring.
     pub score_seconds: Option<f64>,
-    /// The most that this process held, the graph included; empty for GDS.
+    /// The most that this process held, the graph included, and the GDS server not; on Linux only.
     pub peak_memory_bytes: Option<u64>,
     /// The number of sampled sources.
     pub samples: Option<usize>,

@@ -33,8 +33,11 @@ pub(crate) enum Paper {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Table {
+    /// Which table or figure of which paper it is.
     pub title: String,
+    /// An object for each row, by the table's own headings.
     pub rows: Vec<Value>,
     #[serde(skip)]
     pub drawings: Vec<Drawing>,

@@ -20,8 +20,8 @@ def main() -> None:
     failed = False
     for path in arguments.pages:
         outcome = run(path.resolve(), binary, arguments.update)
-        skipped = f"; skipped {outcome.skipped}" if outcome.skipped else ""
-        verdict = "FAILED" if outcome.faults else "ok"
+        skipped = f"; it was left out {outcome.skipped}" if outcome.skipped else ""
+        verdict = "FAILED" if outcome.faults else "SKIPPED" if outcome.skipped else "ok"
         print(f"{path.name}: {verdict}; {outcome.ran} ran, {outcome.not_run} need more than a test has{skipped}")
         for fault in outcome.faults:
             failed = True

@@ -105,10 +105,12 @@ class Reader:
 
     def check_flags(self, fence: Fence) -> None:
         """With `--help` last, the program parses a command and runs nothing."""
+        if fence.language == "console":
+            raise Fault("output that no test makes cannot be shown; use a fence `sh`")
         if fence.language != "sh":
             return
         for line in fence.text.replace("\\\n", " ").splitlines():
-            if found := re.match(r"\s*(linchpin (?:[^#|&;<>'\"]|'[^']*'|\"[^\"]*\")*)", line):
+            if found := re.match(r"\s*(?:\w+=\S* +)*(linchpin (?:[^#|&;<>'\"]|'[^']*'|\"[^\"]*\")*)", line):
                 # A variable is not set here, and may stand for a number.
                 command = re.sub(r"\$\{?\w+\}?", "1", found[1])
                 if complaint := self.shell.run(f"{command} --help >/dev/null"):

@@ -36,6 +36,8 @@ class Shell:
         if not select.select([self.bash.stdout], [], [], PATIENCE_SECONDS)[0]:
             raise Fault(f"`{script}` did not end; it printed:\n{log.read_text()}")
         status = self.bash.stdout.readline().strip()
+        if not status:
+            raise Fault(f"`{script}` ended the shell")
         return [line.rstrip() for line in log.read_text().splitlines()] + [f"[exit {status}]"] * (status != "0")
 
     def close(self) -> None:

@@ -1,16 +1,21 @@
 //! What `--format json` says of things in the database. The fields' comments go into the reference.
 
 mod dataset;
+mod inspection;
 mod job;
 mod schedule;
 mod status;
 
 pub(super) use self::{
-    dataset::DatasetAnswer, job::JobAnswer, schedule::ScheduleAnswer, status::StatusAnswer,
+    dataset::DatasetAnswer,
+    inspection::{DatabaseAnswer, GraphAnswer},
+    job::JobAnswer,
+    schedule::ScheduleAnswer,
+    status::StatusAnswer,
 };
 
 /// Milliseconds since 1970 as a UTC time.
-pub(super) fn timestamp(milliseconds: i64) -> Option<String> {
+fn timestamp(milliseconds: i64) -> Option<String> {
     jiff::Timestamp::from_millisecond(milliseconds).ok().map(|time| format!("{time:.3}"))
 }
 

@@ -24,7 +24,7 @@ pub(in crate::cli) struct ScheduleAnswer<'a> {
     paused: bool,
     /// The id of its latest job.
     last_job: Option<&'a str>,
-    /// How its last finished job ended.
+    /// How its last finished job ended: `done`, `failed` or `cancelled`.
     last_outcome: Option<State>,
     /// When that was, in UTC.
     last_finished: Option<String>,

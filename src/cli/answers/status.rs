@@ -66,7 +66,7 @@ struct ScheduleRow<'a> {
     paused: bool,
     /// The id of its queued or running job.
     job_under_way: Option<&'a str>,
-    /// How its last finished job ended.
+    /// How its last finished job ended: `done`, `failed` or `cancelled`.
     last_outcome: Option<State>,
     /// When that was, in UTC.
     last_finished: Option<String>,

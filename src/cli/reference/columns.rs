@@ -77,6 +77,7 @@ fn of_pairs(column: &str) -> Option<&'static str> {
         "betweenness" => {
             "With `--edges`: the share of shortest paths along the edge, summed over pairs of nodes."
         }
+        "betweenness_error" => "With `--method sampled`: the standard error of that estimate.",
         "bridge" => "With `--edges`: whether removing the edge splits its component.",
         "similarity" => "From `similar`: how alike the two are.",
         _ => return None,
@@ -120,7 +121,9 @@ pub(super) fn section() -> String {
         { "metric": "degree", "directed": true },
         { "command": "embed" },
     ]));
-    let pairs = columns_of(json!([{ "edges": true }, { "command": "similar" }]));
+    let pairs = columns_of(
+        json!([{ "edges": true, "method": "sampled", "samples": 4 }, { "command": "similar" }]),
+    );
     let removals =
         columns_of(json!([{ "command": "what-if", "remove": "Chapel", "origin": "Station" }]));
     // A program's tables lack these two.
@@ -139,6 +142,8 @@ pub(super) fn section() -> String {
     [
         "## Columns\n\nLater releases add columns at the end, so the others keep their places.\n\n### Rows of nodes\n\n".into(),
         table(header, described(&nodes, of_nodes).into_iter().chain(for_people)),
+        "The table that `cluster` prints has a row for each `cluster` instead, with its `size` and, as `hubs`, its five\n\
+         best-connected members.\n\n".into(),
         "### Scores\n\n`rank` has a column for each `--metric`; see their [definitions](ranking.md#definitions). In Neo4j and in\n\
          GraphML, a score within clusters has `_in_cluster` after its name.\n\n".into(),
         table(header, scores().into_iter().map(|(name, meaning)| [code(name), meaning])),

@@ -5,11 +5,16 @@ use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
 use super::markdown::{code, codes, table};
-use crate::cli::answers::{DatasetAnswer, JobAnswer, ScheduleAnswer, StatusAnswer};
+use crate::cli::answers::{
+    DatabaseAnswer, DatasetAnswer, GraphAnswer, JobAnswer, ScheduleAnswer, StatusAnswer,
+};
+use crate::cli::uninstall;
 use crate::compare::Comparison;
 use crate::compare::timing::Timings;
 use crate::job::Record;
+use crate::papers;
 use crate::worker::notifier::message::JsonMessage;
+use crate::worker::schedule;
 
 /// The first paragraph of a comment; the others are for programmers.
 pub(super) fn description(schema: &Value) -> Option<&str> {
@@ -77,8 +82,16 @@ pub(super) fn section() -> String {
             "A schedule",
             "From `schedule show` and `schedule list` with `--format json`.",
         ),
+        part::<schedule::Step>("A change of a schedule", "From `schedule apply --format json`."),
         part::<StatusAnswer>("The status", "From `status --format json`."),
         part::<DatasetAnswer>("A data set", "From `dataset list`."),
+        part::<GraphAnswer>("An inspected graph", "From `inspect` with a graph."),
+        part::<DatabaseAnswer>(
+            "An inspected database",
+            "From `inspect --format json` without one.",
+        ),
+        part::<uninstall::Row>("Something to uninstall", "From `uninstall`."),
+        part::<papers::Table>("A table of a paper", "From `reproduce --format json`."),
         part::<JsonMessage>(
             "A webhook message",
             "What a worker posts with `--notify-format json`.",

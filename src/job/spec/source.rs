@@ -54,7 +54,8 @@ pub(crate) struct Source {
     /// Let an import take the place of a data set of that name
     #[arg(long)]
     pub replace: bool,
-    /// What the weight means [default: length for rank and compare, else strength]
+    /// What the weight means [default: length for path measures and what-if; else, and with --via,
+    /// strength]
     #[arg(long, value_name = "KIND")]
     pub weight_as: Option<WeightKind>,
 }

@@ -10,7 +10,7 @@ pub(crate) struct Writing {
     /// What the job is known by from run to run [default: its schedule, else its graph and --param]
     #[arg(long, value_name = "NAME")]
     pub name: Option<String>,
-    /// Replace values that Linchpin has no record of writing
+    /// Also replace values that are in none of Linchpin's ledgers, such as your own
     #[arg(long)]
     pub overwrite: bool,
     /// Remove this job's values from nodes that have left its graph, and delete its gone cluster nodes

@@ -18,19 +18,26 @@ const JOIN_SAMPLE: usize = 100_000;
 const MOST_CHECKED_NODES: u64 = 100_000;
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Survey {
+    /// The node labels, without Linchpin's own.
     pub labels: Vec<Label>,
+    /// The relationship types, likewise.
     pub types: Vec<Type>,
-    /// Ready to paste.
+    /// Commands that suit this database, ready to paste.
     pub commands: Vec<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Label {
+    /// The label.
     pub label: String,
+    /// The number of its nodes.
     pub nodes: u64,
-    /// Best first.
+    /// The properties that could be a `--key`, best first.
     pub likely_keys: Vec<String>,
+    /// The properties that its nodes have.
     pub properties: Vec<String>,
     /// One that is known to be unique.
     #[serde(skip)]
@@ -38,9 +45,12 @@ pub(crate) struct Label {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Type {
+    /// The type.
     #[serde(rename = "type")]
     pub name: String,
+    /// The number of its relationships.
     pub relationships: u64,
     /// The labels at its start and its end, commonest first.
     pub joins: Vec<(String, String)>,

@@ -13,6 +13,7 @@ const OWNER: &str = "owner";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum Action {
     Add,
     Change,
@@ -23,9 +24,13 @@ pub(crate) enum Action {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Step {
+    /// The schedule's name.
     pub name: String,
+    /// What happens to it; an orphaned one has lost its file, and stays without `--prune`.
     pub action: Action,
+    /// The keys that differ.
     pub changes: Vec<KeyChange>,
 }
 
@@ -38,9 +43,13 @@ impl Step {
 
 /// Null stands for a key that is not there.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct KeyChange {
+    /// The key.
     pub key: String,
+    /// Its stored value; null if it had none.
     pub from: Value,
+    /// Its value in the file; null if it has none.
     pub to: Value,
 }
 
