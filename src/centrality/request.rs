@@ -1,22 +1,28 @@
-//! A ranking as keywords ask for it, before any graph is read: which options go together, and what
+//! A ranking as flags or keywords ask for it, before any graph is read: which options go together, and what
 //! they come to.
 
 use std::time::Duration;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Budget, Guarantee, Metric, Options, PagerankScale};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::graph::WeightKind;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum MethodName {
+    /// The true scores
     #[default]
     Exact,
+    /// Estimates of the true scores, with standard errors
     Sampled,
+    /// Normalised betweenness with bounds that are guaranteed
     Bounded,
+    /// Each node's scores inside its own cluster: another quantity
     Clustered,
 }
 
@@ -36,25 +42,25 @@ pub enum Method {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Request {
-    metric: Option<Vec<Metric>>,
-    method: MethodName,
-    edges: bool,
-    normalize: bool,
-    wasserman_faust: bool,
-    damping: Option<f64>,
-    personalize: bool,
-    pagerank_scale: Option<PagerankScale>,
-    iterations: Option<usize>,
-    origins: bool,
-    destinations: bool,
-    radius: Vec<f64>,
-    samples: Option<usize>,
+    pub(crate) metric: Option<Vec<Metric>>,
+    pub(crate) method: MethodName,
+    pub(crate) edges: bool,
+    pub(crate) normalize: bool,
+    pub(crate) wasserman_faust: bool,
+    pub(crate) damping: Option<f64>,
+    pub(crate) personalize: bool,
+    pub(crate) pagerank_scale: Option<PagerankScale>,
+    pub(crate) iterations: Option<usize>,
+    pub(crate) origins: bool,
+    pub(crate) destinations: bool,
+    pub(crate) radius: Vec<f64>,
+    pub(crate) samples: Option<usize>,
     /// In seconds.
-    time_limit: Option<f64>,
-    error: Option<f64>,
-    relative_error: Option<f64>,
-    top: Option<usize>,
-    confidence: Option<f64>,
+    pub(crate) time_limit: Option<f64>,
+    pub(crate) error: Option<f64>,
+    pub(crate) relative_error: Option<f64>,
+    pub(crate) top: Option<usize>,
+    pub(crate) confidence: Option<f64>,
 }
 
 /// The metrics that take weights for the same thing.
@@ -122,18 +128,23 @@ impl Request {
                 has_pagerank || clusterer_iterates,
                 "`metric = pagerank` and `clusterer = label-propagation`",
             ),
-            ("origins", self.origins, any(Metric::takes_origins), "the path measures and distance"),
+            (
+                "origins",
+                self.origins,
+                any(Metric::takes_origins),
+                "the metrics betweenness, closeness, harmonic and distance",
+            ),
             (
                 "destinations",
                 self.destinations,
                 any(Metric::takes_destinations),
-                "the path measures and reach",
+                "the metrics betweenness, closeness, harmonic and reach",
             ),
             (
                 "radius",
                 !self.radius.is_empty(),
                 any(Metric::takes_radius),
-                "the path measures, distance and reach",
+                "the metrics betweenness, closeness, harmonic, distance and reach",
             ),
         ] {
             ensure!(!is_given || applies, Usage, "`{option}` applies only to {place}");

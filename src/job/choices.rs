@@ -5,6 +5,8 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use crate::centrality::request::MethodName as Method;
+
 /// A time written as people do: `90s`, `1h 30m`, or a number of seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -59,21 +61,6 @@ impl Command {
     pub fn hands_on_its_graph(self) -> bool {
         self.has_results() || self == Self::WhatIf
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) enum Method {
-    /// The true scores
-    #[default]
-    Exact,
-    /// Estimates of the true scores, with standard errors
-    Sampled,
-    /// Normalised betweenness with bounds that are guaranteed
-    Bounded,
-    /// Each node's scores inside its own cluster: another quantity
-    Clustered,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]

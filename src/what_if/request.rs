@@ -1,4 +1,4 @@
-//! Failures as keywords ask for them, before any graph is read.
+//! Failures as flags or keywords ask for them, before any graph is read.
 
 use serde::Deserialize;
 
@@ -13,19 +13,19 @@ use crate::graph::WeightKind;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Request {
-    attack: Option<Metric>,
-    steps: Option<usize>,
-    method: MethodName,
-    samples: Option<usize>,
-    weight: bool,
-    weight_as: Option<WeightKind>,
+    pub(crate) attack: Option<Metric>,
+    pub(crate) steps: Option<usize>,
+    pub(crate) method: MethodName,
+    pub(crate) samples: Option<usize>,
+    pub(crate) weight: bool,
+    pub(crate) weight_as: Option<WeightKind>,
 }
 
 impl Request {
     /// Without nodes or a seed. Refuses values out of range, and options that would be ignored.
     pub fn options(&self) -> Result<Options> {
         let Self { attack, steps, method, samples, weight, weight_as } = *self;
-        ensure!(attack.is_some() || steps.is_none(), Usage, "`steps` applies only to an `attack`");
+        ensure!(attack.is_some() || steps.is_none(), Usage, "`steps` applies only to `attack`");
         let is_sampled = method == MethodName::Sampled;
         ensure!(
             is_sampled || method == MethodName::Exact,

@@ -75,7 +75,7 @@ fn a_loose_bound_is_called_loose() {
 fn a_relative_error_needs_rows_that_it_is_for() {
     let sandbox = Sandbox::new();
     for (flags, reason) in [
-        ("--relative-error 0.1", "needs --method bounded"),
+        ("--relative-error 0.1", "applies only to --method bounded"),
         ("--method bounded --relative-error 10", "such as 0.1 for 10%"),
         ("--method bounded --relative-error 0.1 --format csv", "needs --top"),
         ("--method bounded --relative-error 0.1 --metric degree,betweenness", "name that first"),

@@ -199,11 +199,11 @@ fn flags_that_would_be_ignored_are_refused() {
     for (line, words) in [
         (
             "rank g.csv --iterations 3",
-            "--iterations needs --metric pagerank or --clusterer label-propagation",
+            "--iterations applies only to --metric pagerank and --clusterer label-propagation",
         ),
         ("cluster g.csv --iterations 3", "--iterations needs"),
         ("rank g.csv --metric pagerank --iterations 0", "--iterations must be at least 1"),
-        ("rank g.csv --pagerank-scale gds", "--pagerank-scale needs --metric pagerank"),
+        ("rank g.csv --pagerank-scale gds", "--pagerank-scale applies only to --metric pagerank"),
     ] {
         sandbox.refuses(2, line, words);
     }

@@ -105,7 +105,7 @@ fn a_question_without_an_answer_names_the_cause() {
         (1, "rank --origin-weight peple", "the nearest is \"people\""),
         (1, "rank --origin-weight land", "no number"),
         (2, "rank --origin-where size(n.land)>1", "expected n.ATTRIBUTE"),
-        (2, "rank --origin a --metric degree", "origins need"),
+        (2, "rank --origin a --metric degree", "--origins applies only to the metrics betweenness"),
         (2, "rank --metric distance", "from origins"),
         (2, "rank --radius 2,2", "twice"),
         (2, "rank --radius 0", "positive"),

@@ -1,7 +1,7 @@
 //! The part of the plan that says which paths count, and which nodes fail.
 
 use super::applicable::only_when;
-use crate::centrality::{Metric, USUAL_SOURCES};
+use crate::centrality::Metric;
 use crate::error::ensure;
 use crate::graph::condition::Condition;
 use crate::job::choices::{Command, Engine, Method};
@@ -9,6 +9,7 @@ use crate::job::plan::{Task, WhatIf};
 use crate::job::question::{NodeChoice, Part, Question};
 use crate::job::spec::{Asking, Communities, Failing, JobSpec, Ranking, Scoring};
 use crate::random::DEFAULT_SEED;
+use crate::what_if::request::Request;
 use crate::wording::error_with_flags;
 use crate::{Result, what_if};
 
@@ -56,23 +57,7 @@ impl JobSpec {
         )?;
         only_when(&self.failing, self.command == Command::WhatIf, "what-if")?;
         let question = self.question();
-        let any = |takes: fn(Metric) -> bool| task.metrics().iter().copied().any(takes);
         for (is_given, applies, refusal) in [
-            (
-                question.origins.is_given(),
-                any(Metric::takes_origins),
-                "origins need --metric betweenness, closeness, harmonic or distance",
-            ),
-            (
-                question.destinations.is_given(),
-                any(Metric::takes_destinations),
-                "destinations need --metric betweenness, closeness, harmonic or reach",
-            ),
-            (
-                !self.asking.radius.is_empty(),
-                any(Metric::takes_radius),
-                "--radius needs --metric betweenness, closeness, harmonic, distance or reach",
-            ),
             (
                 !self.asking.radius.is_empty(),
                 self.command == Command::Rank,
@@ -84,7 +69,7 @@ impl JobSpec {
                 "--method bounded takes no --radius; --method sampled does",
             ),
             (
-                any(|metric| metric == Metric::Distance),
+                task.metrics().contains(&Metric::Distance),
                 question.origins.is_given(),
                 "--metric distance is measured from origins: give rank --origin, --origins or --origin-where",
             ),
@@ -100,7 +85,7 @@ impl JobSpec {
             Condition::parse(&text)
                 .map_err(|cause| crate::Error::Usage(format!("{flag}: {cause}")))?;
         }
-        self.centrality().check_radii().map_err(error_with_flags)
+        Ok(())
     }
 
     pub(super) fn plan_what_if(&self) -> Result<WhatIf> {
@@ -119,28 +104,12 @@ impl JobSpec {
             Usage,
             "say what fails: --remove NODE, --remove-where EXPR, or --attack METRIC"
         );
-        ensure!(attack.is_some() || steps.is_none(), Usage, "--steps needs --attack");
-        let method = self.ranking.method.unwrap_or_default();
-        ensure!(
-            matches!(method, Method::Exact | Method::Sampled),
-            Usage,
-            "what-if takes --method exact or sampled"
-        );
-        ensure!(
-            method == Method::Sampled || self.scoring.samples.is_none(),
-            Usage,
-            "--samples needs --method sampled"
-        );
-        let usual = what_if::Options::default();
+        let (method, samples) = (self.ranking.method.unwrap_or_default(), self.scoring.samples);
+        let request = Request { attack, steps, method, samples, ..Request::default() };
         let options = what_if::Options {
-            attack,
-            steps: steps.unwrap_or(usual.steps),
-            samples: (method == Method::Sampled)
-                .then(|| self.scoring.samples.unwrap_or(USUAL_SOURCES)),
             seed: self.running.seed.unwrap_or(DEFAULT_SEED),
-            ..usual
+            ..request.options().map_err(error_with_flags)?
         };
-        options.validate().map_err(error_with_flags)?;
         Ok(WhatIf { options, metrics: [Metric::Betweenness].into_iter().chain(attack).collect() })
     }
 }

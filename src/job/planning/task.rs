@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::applicable::only_when;
 use crate::Result;
+use crate::centrality::request::Request;
 use crate::centrality::{self, Budget, Guarantee, Metric};
 use crate::error::{ensure, error};
 use crate::job::choices::{Command, Engine, Method, OutputFormat};
@@ -63,8 +64,33 @@ impl JobSpec {
         Ok(task)
     }
 
+    /// What the library checks for every caller. `--edges` and `--top` go further here.
+    fn request(&self) -> Request {
+        let Scoring { metric, damping, pagerank_scale, samples, time_limit, .. } = &self.scoring;
+        let Ranking { error, relative_error, confidence, .. } = self.ranking;
+        let method = if self.command == Command::Compare { Method::Sampled } else { self.method() };
+        let question = self.question();
+        Request {
+            metric: Some(metric.clone()).filter(|named| !named.is_empty()),
+            method,
+            damping: *damping,
+            personalize: !self.scoring.personalize.is_empty(),
+            pagerank_scale: *pagerank_scale,
+            iterations: self.clustering.iterations,
+            origins: question.origins.is_given(),
+            destinations: question.destinations.is_given(),
+            radius: self.asking.radius.clone(),
+            samples: *samples,
+            time_limit: time_limit.map(|limit| limit.0.as_secs_f64()),
+            error,
+            relative_error,
+            confidence,
+            ..Request::default()
+        }
+    }
+
     fn check_scoring(&self) -> Result<()> {
-        let Scoring { metric, samples, time_limit, .. } = &self.scoring;
+        let Scoring { metric, samples, damping, .. } = &self.scoring;
         let method = self.method();
         ensure!(
             !self.has_given_clusters()
@@ -74,55 +100,8 @@ impl JobSpec {
             Usage,
             "--clusters and --cluster-property need --method clustered, or a flag such as --top-per-cluster"
         );
-        let may_sample = method == Method::Sampled || self.command == Command::Compare;
-        ensure!(
-            may_sample
-                || (samples.is_none() && (time_limit.is_none() || method == Method::Bounded)),
-            Usage,
-            "--samples and --time-limit need --method sampled"
-        );
-        ensure!(
-            samples.is_none() || time_limit.is_none(),
-            Usage,
-            "give either --samples or --time-limit"
-        );
+        self.request().check(self.propagates_labels()).map_err(error_with_flags)?;
         ensure!(samples.is_none_or(|samples| samples >= 2), Usage, "--samples must be at least 2");
-        let Ranking { error, confidence, .. } = self.ranking;
-        ensure!(
-            method == Method::Bounded || error.or(confidence).is_none(),
-            Usage,
-            "--error and --confidence need --method bounded"
-        );
-        ensure!(
-            self.ranking.relative_error.is_none() || method == Method::Bounded,
-            Usage,
-            "--relative-error needs --method bounded"
-        );
-        let of_paths = metric.iter().filter(|metric| metric.is_of_paths());
-        ensure!(
-            method != Method::Bounded || metric.is_empty() || of_paths.eq([&Metric::Betweenness]),
-            Usage,
-            "--method bounded estimates betweenness, and neither closeness nor harmonic; those \
-             converge fast with --method sampled"
-        );
-        let Scoring { damping, personalize, .. } = &self.scoring;
-        ensure!(
-            metric.contains(&Metric::Pagerank) || (damping.is_none() && personalize.is_empty()),
-            Usage,
-            "--damping and --personalize need --metric pagerank"
-        );
-        ensure!(
-            metric.contains(&Metric::Pagerank) || self.scoring.pagerank_scale.is_none(),
-            Usage,
-            "--pagerank-scale needs --metric pagerank"
-        );
-        ensure!(
-            self.clustering.iterations.is_none()
-                || metric.contains(&Metric::Pagerank)
-                || self.propagates_labels(),
-            Usage,
-            "--iterations needs --metric pagerank or --clusterer label-propagation"
-        );
         ensure!(
             damping.is_none_or(|damping| (0.0..1.0).contains(&damping)),
             Usage,
