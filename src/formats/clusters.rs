@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use serde_json::{Map, Value};
 
 use super::allowance::Allowance;
-use super::container::Part;
 use super::container::text::{Opening, Text};
+use super::container::{Part, Role};
 use super::read::nested::json::{self, plain_text};
 use super::read::table::labels::{self, Remarks};
 pub(crate) use super::read::table::labels::{RANK_IN_CLUSTER, level_column};
@@ -52,7 +52,7 @@ pub(crate) fn read(
     purpose: Purpose,
     allowance: &Allowance,
 ) -> Result<SomeClusters> {
-    let part = Part { name: file.sheet.as_deref(), option: "cluster_sheet" };
+    let part = Part { name: file.sheet.as_deref(), role: Role::Clusters };
     let text = Text::open(&file.path, Opening { part, allowance, ..Opening::default() })?;
     let is_json = text.content.trim_start().starts_with('{');
     let find = |name: &str| graph.node_as_written(name);

@@ -14,14 +14,16 @@ pub(crate) mod sealed;
 mod tests;
 #[cfg(test)]
 mod tests_of_other_tools;
+#[cfg(test)]
+mod tests_of_pipelines;
 pub(crate) mod write;
 
 use std::path::Path;
 
 use self::allowance::{Allowance, UNLIMITED};
-use self::container::Part;
 use self::container::text::Opening;
 pub(crate) use self::container::text::Text;
+use self::container::{Part, Role};
 pub use self::places::{NodeList, read_node_list};
 use self::read::collector::Collector;
 pub(crate) use self::read::collector::excerpt;
@@ -60,7 +62,8 @@ pub struct Reading {
     pub notices: Vec<String>,
 }
 
-/// Reads a graph with options, in time about proportional to the file's size.
+/// Reads a graph with options, in time about proportional to the file's size. The path may also
+/// name a directory of Parquet parts.
 ///
 /// # Errors
 /// When the file cannot be read, is malformed, or could be read in two ways. The message names
@@ -111,11 +114,18 @@ pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) ->
             "{} has lost its parallel edges or loops; pack it with the same `parallel_edges` and `loops`",
             path.display()
         );
+        if options.skip_zeros == Some(true) || options.skip_missing_ends {
+            loaded.notices.push(
+                "`skip_zeros` and `skip_missing_ends` leave nothing out of a packed graph; give them \
+                 when you pack it"
+                    .into(),
+            );
+        }
         loaded.builder.rules = asked;
         loaded.builder.weight_kind = options.weight_as;
         return Ok(loaded);
     }
-    let part = Part { name: options.sheet.as_deref(), option: "sheet" };
+    let part = Part { name: options.sheet.as_deref(), role: Role::Graph };
     let opening = Opening {
         encoding: options.encoding.as_deref(),
         part,
@@ -127,7 +137,7 @@ pub(crate) fn load(path: &Path, options: &ReadOptions, allowance: &Allowance) ->
 }
 
 pub(crate) fn load_text(text: &Text, options: &ReadOptions) -> Result<Loaded> {
-    let part = Part { name: options.nodes_sheet.as_deref(), option: "nodes_sheet" };
+    let part = Part { name: options.nodes_sheet.as_deref(), role: Role::Nodes };
     let opening = Opening {
         encoding: options.encoding.as_deref(),
         part,
@@ -150,7 +160,7 @@ fn parse(text: &Text, node_tables: &[Text], options: &ReadOptions) -> Result<Loa
     let of_memberships =
         options.via.as_ref().map(|_| two_mode::of_memberships(options)).transpose()?;
     let mut out = Collector::new(of_memberships.as_ref().unwrap_or(options), &text.allowance);
-    out.notices.extend(node_tables.iter().chain([text]).filter_map(|text| text.notice.clone()));
+    out.notices.extend(node_tables.iter().chain([text]).flat_map(|text| text.notices.clone()));
     let title = match options.vector.as_deref().filter(|_| is_of_nodes_alone(options)) {
         Some(name) if !format::is_signed(text) => read_vector_table(text, name, &mut out)?,
         _ => read_graph(text, node_tables, options, &mut out)?,
@@ -185,10 +195,10 @@ fn read_graph(
 ) -> Result<&'static str> {
     let format = format::choose(text, options)?;
     let title = format.read(text, out)?;
-    let has_columns =
-        options.source_column.is_some() || options.target_column.is_some() || options.two_mode;
+    let has_columns = options.source_column.is_some() || options.target_column.is_some();
     ensure!(
-        format == Format::EdgeList || !has_columns,
+        format == Format::EdgeList
+            || !options.two_mode && (format == Format::NodeLink || !has_columns),
         Usage,
         "{} is {title}, which has no columns to choose",
         text.name

@@ -6,20 +6,20 @@ use super::tests::{gzip, outline};
 use super::*;
 use crate::compute::checker::cases;
 
-fn open(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Reading> {
-    let part = Part { name: options.sheet.as_deref(), option: "sheet" };
+pub(super) fn open(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Reading> {
+    let part = Part { name: options.sheet.as_deref(), role: Role::Graph };
     let text = Text::from_reader(name, bytes, Opening { part, rows: 2, ..Opening::default() })?;
     let Loaded { builder, notices, .. } = parse(&text, &[], options)?;
     Ok(Reading { graph: builder.build()?, notices })
 }
 
-fn shown(text: &str, options: &ReadOptions) -> String {
+pub(super) fn shown(text: &str, options: &ReadOptions) -> String {
     open("input", text.as_bytes(), options)
         .map_or_else(|cause| cause.to_string(), |reading| outline(&reading.graph))
 }
 
 /// The options that the first sentence of advice names.
-fn following(message: &str) -> ReadOptions {
+pub(super) fn following(message: &str) -> ReadOptions {
     let mut options = ReadOptions::default();
     let advice = &message[message.rfind("; ").unwrap()..];
     let first = advice
@@ -74,6 +74,11 @@ const READ: &[(&str, &str)] = &[
     ("%%MatrixMarket matrix coordinate real general\n% 3 3 2\n1 2 7\n2 3 7\n", "1>2 2>3"),
     ("c\np sp 3 2\na 1 2 9\na 3 2 9\n", "1>2 3>2"),
     ("dl n=3 format=nodelist1\nlabels:\n\"a a\",b,c\ndata:\n1 2 3\n", "a a>b a a>c"),
+    (r#"[["a", "b", 2], ["b", "c", 3]]"#, "a-b b-c"),
+    (r#"{"nodes": [{"name": "a"}, {"name": "b"}], "arcs": [{"src": "a", "dst": "b"}]}"#, "a-b"),
+    (r#"{"from": {"0": "a", "1": "b"}, "to": {"1": "c", "0": "b"}}"#, "a-b b-c"),
+    ("#n\tfrom\tto\n1\t\"a\" b\tc\n", "\"a\" b-c"),
+    ("strict graph { node [a=1] subgraph s { edge [b=2] a -- b } b -- a }", "a-b"),
     ("digraph { a -> { b c } -> d; e }", "a>b a>c b>d c>d"),
     ("<graph directed=\"1\"><node id=\"1\"/><edge source=\"2\" target=\"1\"/></graph>", "2>1"),
     (r#"{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 1, "target": 0}]}"#, "a-b"),
@@ -165,7 +170,7 @@ fn totals_and_fences_are_no_nodes() {
 }
 
 #[cfg(all(feature = "service", feature = "excel", feature = "parquet"))]
-mod containers {
+pub(super) mod containers {
     use std::io::{Cursor, Write};
 
     use super::write::cells::Values;
@@ -174,7 +179,7 @@ mod containers {
 
     const CSV: &[u8] = b"from,to\na,1\nb,1\nb,2\n";
 
-    fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+    pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
         let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
         for (name, content) in files {
             let options = zip::write::SimpleFileOptions::default();

@@ -31,6 +31,15 @@ impl Attributes {
         }
     }
 
+    pub fn unset(&mut self, node: u32, column: &str) {
+        let column = if column.eq_ignore_ascii_case(LABEL) { LABEL } else { column };
+        let Some(values) = self.columns.get_mut(column) else { return };
+        values.remove(&node);
+        if values.is_empty() {
+            self.columns.remove(column);
+        }
+    }
+
     pub fn get(&self, node: u32, column: &str) -> Option<&str> {
         self.columns.get(column)?.get(&node).map(AsRef::as_ref)
     }

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::container::directory;
 use crate::job::{JobSpec, Workflow};
 
 /// The job as it is stored, if a worker could run it.
@@ -68,8 +69,36 @@ pub(super) fn confine(spec: &mut JobSpec, folder: Option<&Path>, checkpoints: &P
         })?;
         Ok(())
     };
-    spec.inputs().try_for_each(resolve)?;
+    spec.inputs().try_for_each(|path| {
+        resolve(path)?;
+        // The parts of a table in a directory may be links too.
+        let mut parts = if path.is_dir() { directory::files(path)? } else { Vec::new() };
+        parts.iter_mut().try_for_each(resolve)
+    })?;
     spec.outputs().try_for_each(resolve)?;
     spec.running.checkpoint = Some(checkpoints.to_owned());
     Ok(())
+}
+
+#[cfg(unix)]
+#[test]
+fn no_link_in_an_input_directory_leads_out_of_the_workers_own() {
+    let root = tempfile::tempdir().unwrap();
+    let root = root.path().canonicalize().unwrap();
+    let (files, table) = (root.join("files"), root.join("files/table"));
+    std::fs::create_dir_all(&table).unwrap();
+    for path in [root.join("outside"), files.join("inside")] {
+        std::fs::write(path, "").unwrap();
+    }
+    let is_allowed = |target: &Path| {
+        std::os::unix::fs::symlink(target, table.join("part")).unwrap();
+        let mut spec = JobSpec::default();
+        spec.source.file = Some("table".into());
+        let outcome = confine(&mut spec, Some(&files), &root.join("checkpoints"));
+        std::fs::remove_file(table.join("part")).unwrap();
+        outcome.is_ok()
+    };
+    assert!(is_allowed(&files.join("inside")));
+    assert!(!is_allowed(&root.join("outside")));
+    assert!(!is_allowed(&root));
 }

@@ -1,4 +1,4 @@
-//! The files of other tools that `inputs/INDEX.tsv` in the test data lists with their true edges.
+//! The files of other tools that an `INDEX.tsv` in the test data lists with their true edges.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +15,17 @@ fn edges<'a>(
 #[test_with::env(LINCHPIN_TEST_DATA)]
 #[test]
 fn each_is_read_right_or_refused_with_a_flag_that_reads_it() {
-    let folder = format!("{}/inputs", std::env::var("LINCHPIN_TEST_DATA").unwrap());
+    check_index("inputs");
+}
+
+#[test_with::env(LINCHPIN_TEST_DATA)]
+#[test]
+fn each_file_of_a_data_pipeline_is_too() {
+    check_index("more-inputs");
+}
+
+fn check_index(name: &str) {
+    let folder = format!("{}/{name}", std::env::var("LINCHPIN_TEST_DATA").unwrap());
     let sandbox = Sandbox::new();
     let index = std::fs::read_to_string(format!("{folder}/INDEX.tsv")).unwrap();
     for row in index.lines().skip(1) {

@@ -53,7 +53,7 @@ fn text_counts_however_it_comes() {
     let mut packed = flate2::write::GzEncoder::new(file, flate2::Compression::fast());
     packed.write_all(repetitive_table().as_bytes()).unwrap();
     packed.finish().unwrap();
-    needs_more(&sandbox, "long.gz", "to unpack the file");
+    needs_more(&sandbox, "long.gz", "to decompress the file");
 
     let piped = sandbox.shell(&format!("! linchpin rank - {TIGHT} <long.csv 2>&1"));
     assert!(piped.contains("standard input: the job needs at least"), "{piped}");

@@ -2,28 +2,11 @@
 
 use std::io::{Cursor, Read, Write};
 
+use super::choice::Candidate;
+use super::members::{self, MOST_HEADS};
 use super::{Kind, Part, Unpacked, Wrapping, expand};
 use crate::Result;
 use crate::error::{ensure, error};
-
-/// False for what archivers and people put beside the data.
-fn is_data(path: &str) -> bool {
-    let name = path.rsplit('/').next().unwrap_or_default().to_lowercase();
-    let is_note = ["readme", "license", "licence", "citation", "."]
-        .iter()
-        .any(|start| name.starts_with(start));
-    let is_page = [".md", ".html", ".pdf", ".png"].iter().any(|ending| name.ends_with(ending));
-    !(name.is_empty() || is_note || is_page || path.starts_with("__MACOSX"))
-}
-
-/// The place in `names` of the member to read.
-fn member(names: &[String], part: Part) -> Result<usize> {
-    let places: Vec<usize> = (0..names.len()).filter(|&at| is_data(&names[at])).collect();
-    let data: Vec<String> = places.iter().map(|&at| names[at].clone()).collect();
-    // The name may be meant for a sheet of the only member.
-    let is_workbook = matches!(&data[..], [only] if only.ends_with(".xlsx"));
-    Ok(places[if is_workbook { 0 } else { part.choose(&data, "file")? }])
-}
 
 impl Wrapping {
     pub(crate) fn open(self, unpacked: &mut Unpacked, part: Part) -> Result<()> {
@@ -59,20 +42,22 @@ fn from_tar(packed: &Unpacked, part: Part) -> Result<Member> {
     let bytes = &packed.bytes[..];
     let broken = |cause| error!(Input, "the tar data is damaged or cut short: {cause}");
     let mut archive = tar::Archive::new(bytes);
-    let mut names = Vec::new();
-    let mut places = Vec::new();
+    let mut files = Vec::new();
+    let mut contents = Vec::new();
     for entry in archive.entries().map_err(broken)? {
         let entry = entry.map_err(broken)?;
         if entry.header().entry_type().is_file() {
-            names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());
-            places.push((entry.raw_file_position() as usize, entry.size() as usize));
+            let rest = bytes.get(entry.raw_file_position() as usize..);
+            let content = rest.and_then(|rest| rest.get(..entry.size() as usize));
+            let content = content.ok_or_else(|| error!(Input, "the tar data is cut short"))?;
+            let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            let head = members::head(if files.len() < MOST_HEADS { content } else { &[] });
+            files.push(Candidate { name, head });
+            contents.push(content);
         }
     }
-    let chosen = member(&names, part)?;
-    let (start, size) = places[chosen];
-    let content = bytes.get(start..).and_then(|rest| rest.get(..size));
-    let content = content.ok_or_else(|| error!(Input, "the tar data is cut short"))?;
-    Ok((Some(names.swap_remove(chosen)), expand(content, "tar", packed)?))
+    let chosen = members::choose(&files, part)?;
+    Ok((Some(files.swap_remove(chosen).name), expand(contents[chosen], "tar", packed)?))
 }
 
 /// `None` for a workbook, whose members are then known to keep within the limits.
@@ -80,7 +65,7 @@ fn from_zip(packed: &Unpacked, part: Part) -> Result<Option<Member>> {
     let broken = |cause| error!(Input, "the zip data is damaged, cut short or encrypted: {cause}");
     let mut archive = zip::ZipArchive::new(Cursor::new(&packed.bytes[..])).map_err(broken)?;
     let names = archive.file_names().map(|name| name.map(String::from));
-    let mut names = names.collect::<std::result::Result<Vec<_>, _>>().map_err(broken)?;
+    let names = names.collect::<std::result::Result<Vec<_>, _>>().map_err(broken)?;
     let holds = |name: &str| names.iter().any(|member| member == name);
     ensure!(
         !(holds("xl/workbook.bin") || holds("mimetype") && holds("content.xml")),
@@ -88,9 +73,17 @@ fn from_zip(packed: &Unpacked, part: Part) -> Result<Option<Member>> {
         "this is an OpenDocument or binary workbook, which is not read; save it as .xlsx"
     );
     if !holds("xl/workbook.xml") {
-        let chosen = member(&names, part)?;
+        let places = Vec::from_iter((0..names.len()).filter(|&at| !names[at].ends_with('/')));
+        let file = |&at: &usize| {
+            let content = (at < MOST_HEADS).then(|| archive.by_index(at).ok()).flatten();
+            Candidate {
+                name: names[at].clone(),
+                head: content.map(members::head).unwrap_or_default(),
+            }
+        };
+        let chosen = places[members::choose(&Vec::from_iter(places.iter().map(file)), part)?];
         let content = expand(archive.by_index(chosen).map_err(broken)?, "zip", packed)?;
-        return Ok(Some((Some(names.swap_remove(chosen)), content)));
+        return Ok(Some((Some(names[chosen].clone()), content)));
     }
     let mut size = 0;
     for (member, name) in names.iter().enumerate() {

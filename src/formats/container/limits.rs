@@ -9,7 +9,7 @@ pub(crate) const MAX_COLUMNS: usize = 100_000;
 pub(crate) const MAX_NESTING: usize = 64;
 /// Such as a gzipped tar archive in a zip.
 pub(crate) const MAX_WRAPPINGS: usize = 4;
-/// What is packed may expand to this many bytes, plus [`MAX_EXPANSION`] for each of the file's.
+/// What is compressed may expand to this many bytes, plus [`MAX_EXPANSION`] for each of the file's.
 const FREE_EXPANDED_BYTES: u64 = 64 << 20;
 const MAX_EXPANSION: u64 = 100;
 /// A file may declare this many nodes, plus one for each of its bytes.
@@ -34,7 +34,7 @@ pub(crate) fn check_expansion(what: &str, bytes: u64, limit: u64) -> Result<()> 
         bytes <= limit,
         Input,
         "the {what} data expands beyond the limit of 64 MiB plus {MAX_EXPANSION} times the file's \
-         size, {limit} bytes; unpack it or save it as CSV first if that is right"
+         size, {limit} bytes; decompress it or save it as CSV first if that is right"
     );
     Ok(())
 }

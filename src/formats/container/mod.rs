@@ -2,7 +2,15 @@
 
 #[cfg(feature = "archives")]
 pub(super) mod archives;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod calendar;
+#[cfg_attr(not(feature = "archives"), allow(dead_code))]
+mod choice;
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+pub(crate) mod directory;
 pub(super) mod limits;
+#[cfg(feature = "archives")]
+mod members;
 #[cfg(feature = "parquet")]
 pub(super) mod parquet;
 pub(super) mod text;
@@ -12,6 +20,7 @@ pub(super) mod workbook;
 
 use std::io::Read;
 
+pub(crate) use self::choice::{Part, Role};
 use self::limits::{MAX_WRAPPINGS, expansion_limit};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -21,13 +30,6 @@ use crate::formats::allowance::Allowance;
 const CHUNK_BYTES: usize = 1 << 18;
 
 const HOLD_FILE: &str = "hold the file";
-
-/// Which sheet of a workbook or member of an archive to read, and the option that says so.
-#[derive(Clone, Copy)]
-pub(crate) struct Part<'a> {
-    pub name: Option<&'a str>,
-    pub option: &'static str,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
@@ -48,9 +50,9 @@ pub(super) struct Unpacked {
 
 /// Formats that are known by their first bytes and are not read, each with what to do instead.
 const FOREIGN: [(&[u8], &str); 13] = [
-    (b"\xfd7zXZ", "packed with xz, which is not read; unpack it"),
-    (b"7z\xbc\xaf", "a 7-Zip archive, which is not read; unpack it"),
-    (b"Rar!\x1a", "a RAR archive, which is not read; unpack it"),
+    (b"\xfd7zXZ", "compressed with xz, which is not read; decompress it"),
+    (b"7z\xbc\xaf", "a 7-Zip archive, which is not read; extract it"),
+    (b"Rar!\x1a", "a RAR archive, which is not read; extract it"),
     (b"\xd0\xcf\x11\xe0", "an .xls or encrypted workbook, which is not read; save it as .xlsx"),
     (b"\x80\x04\x95", "a Python pickle, which is not read; save the graph as GraphML"),
     (b"\x80\x05\x95", "a Python pickle, which is not read; save the graph as GraphML"),
@@ -87,39 +89,10 @@ pub(super) fn expand(reader: impl Read, what: &str, packed: &Unpacked) -> Result
         reader.take(packed.limit + 1),
         &mut bytes,
         &packed.allowance,
-        "unpack the file",
+        "decompress the file",
         broken,
     )?;
     self::limits::check_expansion(what, bytes.len() as u64, packed.limit).map(|()| bytes)
-}
-
-impl Part<'_> {
-    /// The place of the part that was asked for, or of the only one.
-    pub(super) fn choose(&self, names: &[String], what: &str) -> Result<usize> {
-        let Self { name, option } = *self;
-        let shown = &names[..names.len().min(20)];
-        let Some(name) = name else {
-            ensure!(!names.is_empty(), Input, "it holds no {what} with data");
-            ensure!(
-                names.len() == 1,
-                Input,
-                "it holds the {what}s {shown:?}; choose one, as with `{option} = {}`",
-                names[0]
-            );
-            return Ok(0);
-        };
-        let by_end = || {
-            names.iter().position(|member| {
-                member.rsplit('/').next().is_some_and(|end| end.eq_ignore_ascii_case(name))
-            })
-        };
-        let by_number =
-            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
-        let found =
-            names.iter().position(|member| member == name).or_else(by_end).or_else(by_number);
-        found
-            .ok_or_else(|| error!(Input, "`{option} = {name}`: no such {what}; it holds {shown:?}"))
-    }
 }
 
 pub(super) fn unpack(mut reader: impl Read, part: Part, allowance: &Allowance) -> Result<Unpacked> {
@@ -148,7 +121,7 @@ pub(super) fn unpack(mut reader: impl Read, part: Part, allowance: &Allowance) -
             }
         } else {
             let is_used = part.name.is_none() || unpacked.member.is_some();
-            ensure!(is_used, Usage, "`{}` applies only to a workbook or an archive", part.option);
+            ensure!(is_used, Usage, "`{}` applies only to a workbook or an archive", part.option());
             return Ok(unpacked);
         }
     }
@@ -176,7 +149,10 @@ impl Wrapping {
 
     #[cfg(not(feature = "archives"))]
     fn open(self, _: &mut Unpacked, _: Part) -> Result<()> {
-        Err(error!(Input, "this build lacks the feature archives; unpack the file first"))
+        Err(error!(
+            Input,
+            "this build lacks the feature archives; decompress or extract the file first"
+        ))
     }
 }
 

@@ -9,7 +9,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::limits::MAX_LINE_BYTES;
 use super::typed::Table;
-use super::{HOLD_FILE, Kind, Part, Unpacked};
+use super::{HOLD_FILE, Kind, Part, Role, Unpacked};
 use crate::error::{ensure, error};
 use crate::formats::allowance::{Allowance, UNLIMITED};
 use crate::formats::container;
@@ -21,11 +21,11 @@ const DECODE: &str = "decode the text";
 pub(crate) struct Text {
     pub name: String,
     pub content: String,
-    /// Set when the encoding was guessed.
-    pub notice: Option<String>,
+    /// What was guessed or put together in opening it.
+    pub notices: Vec<String>,
     /// Whether it is a plain file, or a table that was turned into text with tabs.
     pub(crate) kind: Kind,
-    /// The ending of the innermost file's name, in lower case.
+    /// The extension of the innermost file's name, in lower case.
     pub(crate) extension: String,
     /// A typed table's further rows, which follow those of `content`.
     pub(crate) rest: Option<Table>,
@@ -49,7 +49,7 @@ impl Default for Opening<'_> {
     fn default() -> Self {
         Self {
             encoding: None,
-            part: Part { name: None, option: "sheet" },
+            part: Part { name: None, role: Role::Graph },
             rows: usize::MAX,
             lists: None,
             allowance: &UNLIMITED,
@@ -58,45 +58,79 @@ impl Default for Opening<'_> {
 }
 
 fn extension(name: &str) -> String {
-    let is_wrapping = |ending: &&str| ["gz", "bz2", "zst"].contains(ending);
-    name.to_lowercase()
-        .rsplit('.')
-        .find(|ending| !is_wrapping(ending))
-        .unwrap_or_default()
-        .to_owned()
+    let is_wrapping = |own: &&str| ["gz", "bz2", "zst"].contains(own);
+    name.to_lowercase().rsplit('.').find(|own| !is_wrapping(own)).unwrap_or_default().to_owned()
 }
 
-/// The text, its sheet, the encoding if it was guessed, and the rows that are not in the text.
-type Content = (String, Option<String>, Option<&'static str>, Option<Table>);
+/// A file's text as it was decoded.
+#[derive(Default)]
+struct Content {
+    text: String,
+    /// The sheet or the archive's member.
+    part: Option<String>,
+    guessed_encoding: Option<&'static str>,
+    /// The rows that are not in the text.
+    rest: Option<Table>,
+    notices: Vec<String>,
+}
 
-fn content(unpacked: Unpacked, opening: Opening) -> Result<Content> {
-    match unpacked.kind {
-        Kind::Text => decode(unpacked.bytes, opening.encoding, opening.allowance)
-            .map(|(text, guess)| (text, None, guess, None)),
-        #[cfg(feature = "excel")]
-        Kind::Workbook => {
-            let read = || super::workbook::read(&unpacked, opening.part);
-            container::contained("workbook", read)
-                .map(|(sheet, text)| (text, Some(sheet), None, None))
+impl Content {
+    fn of(unpacked: Unpacked, opening: Opening) -> Result<Self> {
+        let part = unpacked.member.clone();
+        match unpacked.kind {
+            Kind::Text => {
+                let (text, guessed_encoding) =
+                    decode(unpacked.bytes, opening.encoding, opening.allowance)?;
+                Ok(Self { text, part, guessed_encoding, ..Self::default() })
+            }
+            #[cfg(feature = "excel")]
+            Kind::Workbook => {
+                let read = || super::workbook::read(&unpacked, opening.part);
+                let (sheet, text) = container::contained("workbook", read)?;
+                Ok(Self { text, part: Some(sheet), ..Self::default() })
+            }
+            #[cfg(feature = "parquet")]
+            Kind::Parquet => {
+                let Opening { lists, allowance, .. } = opening;
+                let read = super::parquet::read(unpacked.bytes, unpacked.limit, lists, allowance)?;
+                Ok(Self { part, ..Self::of_parquet(read, opening)? })
+            }
+            #[cfg(not(all(feature = "excel", feature = "parquet")))]
+            _ => {
+                Err(error!(Input, "this build lacks the feature excel or parquet; save it as CSV"))
+            }
         }
-        #[cfg(feature = "parquet")]
-        Kind::Parquet => {
-            let mut table = super::parquet::read(
-                unpacked.bytes,
-                unpacked.limit,
-                opening.lists,
-                opening.allowance,
-            )?;
-            Ok((table.take_text(opening.rows, opening.allowance)?, None, None, Some(table)))
-        }
-        #[cfg(not(all(feature = "excel", feature = "parquet")))]
-        _ => Err(error!(Input, "this build lacks the feature excel or parquet; save it as CSV")),
+    }
+
+    #[cfg(feature = "parquet")]
+    fn of_parquet(reading: super::parquet::Reading, opening: Opening) -> Result<Self> {
+        let super::parquet::Reading { mut table, notices } = reading;
+        let text = table.take_text(opening.rows, opening.allowance)?;
+        Ok(Self { text, rest: Some(table), notices, ..Self::default() })
+    }
+
+    #[cfg(feature = "parquet")]
+    fn of_directory(path: &Path, opening: Opening) -> Result<Self> {
+        ensure!(
+            opening.part.name.is_none(),
+            Usage,
+            "`{}` applies only to a workbook or an archive; in a directory, name the file itself",
+            opening.part.option()
+        );
+        let reading = super::parquet::parts::read(path, opening.lists, opening.allowance)?;
+        Self::of_parquet(reading, opening)
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn of_directory(_: &Path, _: Opening) -> Result<Self> {
+        Err(error!(Input, "this build lacks the feature parquet, so it reads no directory"))
     }
 }
 
 impl Text {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
+        ensure!(!path.is_dir(), Input, "{} is a directory; name a file", path.display());
         Self::open(path, Opening::default())
     }
 
@@ -105,6 +139,10 @@ impl Text {
             return Self::from_reader("standard input", std::io::stdin().lock(), opening);
         }
         let name = path.display().to_string();
+        if path.is_dir() {
+            let content = Content::of_directory(path, opening).map_err(|cause| cause.at(&name))?;
+            return Self::new(&name, Kind::Parquet, String::new(), content, opening);
+        }
         let file = std::fs::File::open(path)
             .map_err(|cause| error!(Input, "cannot open {name}: {cause}"))?;
         let size = file.metadata().map_or(0, |data| data.len() as usize);
@@ -116,12 +154,21 @@ impl Text {
         let unpacked = container::unpack(reader, opening.part, opening.allowance)
             .map_err(|cause| cause.at(name))?;
         let kind = unpacked.kind;
-        let member = unpacked.member.clone();
-        let extension = extension(member.as_deref().unwrap_or(name));
-        let (mut content, sheet, guess, rest) =
-            content(unpacked, opening).map_err(|cause| cause.at(name))?;
-        let name =
-            sheet.or(member).map_or_else(|| name.to_owned(), |part| format!("{name} ({part})"));
+        let extension = extension(unpacked.member.as_deref().unwrap_or(name));
+        let content = Content::of(unpacked, opening).map_err(|cause| cause.at(name))?;
+        Self::new(name, kind, extension, content, opening)
+    }
+
+    fn new(
+        name: &str,
+        kind: Kind,
+        extension: String,
+        content: Content,
+        opening: Opening,
+    ) -> Result<Self> {
+        let Content { text: mut content, part, guessed_encoding, rest, mut notices } = content;
+        let name = part.map_or_else(|| name.to_owned(), |part| format!("{name} ({part})"));
+        notices.iter_mut().for_each(|notice| *notice = format!("{name}: {notice}"));
         if content.contains('\r') {
             content = with_plain_line_ends(content);
         }
@@ -135,16 +182,16 @@ impl Text {
             content = content.nfc().collect();
         }
         content.truncate(content.trim_end_matches('\u{1a}').len());
-        let notice = guess.map(|guess| {
+        notices.extend(guessed_encoding.map(|guess| {
             format!(
                 "{name} is not plain UTF-8 and was read as {guess}; if names look wrong, \
                 give `encoding`"
             )
-        });
+        }));
         let text = Self {
             name,
             content,
-            notice,
+            notices,
             kind,
             extension,
             rest,

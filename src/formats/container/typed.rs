@@ -10,6 +10,9 @@ use crate::formats::allowance::Allowance;
 pub(crate) enum Values {
     Integers(Vec<i64>),
     Numbers(Vec<f64>),
+    /// Times and the like, which become text only where they are used.
+    #[cfg(feature = "parquet")]
+    Coded(Vec<i64>, super::parquet::Meaning),
     Texts(crate::graph::Names),
     Lists(Lists),
     /// Lists that nobody asked for and the like, which are passed over.
@@ -44,10 +47,13 @@ pub(crate) struct Column {
     pub is_null: Vec<bool>,
 }
 
+#[derive(Default)]
 pub(crate) struct Table {
     pub columns: Vec<Column>,
     /// The rows that are not yet in the text.
     pub rows: Range<usize>,
+    /// The likely ends of an edge, where storing the table has moved one from its place.
+    pub displaced_ends: Option<[usize; 2]>,
 }
 
 /// Appends a cell to text with tabs, so that it reads back as it is.
@@ -65,6 +71,8 @@ impl Column {
             _ if self.is_null.get(row) == Some(&true) => "".into(),
             Values::Integers(numbers) => numbers[row].to_string().into(),
             Values::Numbers(numbers) => numbers[row].to_string().into(),
+            #[cfg(feature = "parquet")]
+            Values::Coded(numbers, meaning) => meaning.text_of_integer(numbers[row]).into(),
             Values::Texts(texts) => texts.get(row as u32).trim().into(),
             Values::Lists(_) => format!("[{row}]").into(),
             Values::Other => "".into(),
@@ -81,6 +89,23 @@ impl Column {
         let fits =
             self.is_null.is_empty() && numbers.iter().all(|&number| u32::try_from(number).is_ok());
         fits.then_some(numbers)
+    }
+}
+
+#[cfg(feature = "parquet")]
+impl Column {
+    pub fn is_time(&self) -> bool {
+        matches!(self.values, Values::Coded(_, meaning) if meaning.is_time())
+    }
+
+    /// Rows from all over a table that has this many.
+    pub fn sampled(rows: usize) -> impl ExactSizeIterator<Item = usize> {
+        (0..rows).step_by(1 + rows / 20_000)
+    }
+
+    /// The distinct cells of those rows.
+    pub fn sample(&self, rows: usize) -> foldhash::HashSet<Cow<'_, str>> {
+        Self::sampled(rows).map(|row| self.cell(row)).collect()
     }
 }
 

@@ -1,7 +1,9 @@
 //! Where every reader puts what it finds: one set of rules for direction and weights.
 
+use super::table::kinds::rank_as_value;
 use super::two_mode::without_hub_prefix;
 use super::weights::Sightings;
+use super::zeros::is_zero;
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::allowance::Allowance;
@@ -9,9 +11,9 @@ use crate::formats::{Direction, GivenWeight, ReadOptions, Weigher};
 use crate::graph::GraphBuilder;
 
 /// How tools write that a value is missing.
-pub(crate) const GAPS: [&str; 15] = [
+pub(crate) const GAPS: [&str; 19] = [
     "<NA>", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "NA", "N/A", "#N/A", "\\N", "nan",
-    "NaN", "None", "NULL", "null",
+    "NaN", "None", "NULL", "null", "NaT", "n/a", "#NULL!", "(null)",
 ];
 
 /// About what a node, an edge or an attribute takes beside its text.
@@ -39,6 +41,10 @@ pub(crate) struct Collector<'a> {
     pub first_gap: Option<usize>,
     pub missing_ends: Sightings,
     pub zeros: Sightings,
+    /// Whether the edges have a value in which zeros were looked for.
+    pub has_values: bool,
+    /// What stands before the names at each end, to keep them apart.
+    pub end_prefixes: [String; 2],
     pub unclear_directions: Sightings,
     /// The names of the two columns, unless those say that both hold nodes of one kind.
     pub end_names: Option<[String; 2]>,
@@ -69,6 +75,8 @@ impl<'a> Collector<'a> {
             first_gap: None,
             missing_ends: Sightings::default(),
             zeros: Sightings::default(),
+            has_values: false,
+            end_prefixes: Default::default(),
             unclear_directions: Sightings::default(),
             end_names: None,
             prefixed: String::new(),
@@ -101,6 +109,18 @@ impl<'a> Collector<'a> {
         self.is_weight(name)
     }
 
+    /// Notes an edge's attributes, and returns the weight that was asked for, or else the value in
+    /// which 0 may mean no edge. Of two with one name the later counts.
+    pub fn weight_among<'v>(&mut self, values: &'v [(String, String)]) -> Option<&'v str> {
+        let asked = values.iter().filter(|(name, value)| self.offer_weight(name, value)).last();
+        let usual = || {
+            let ranked =
+                values.iter().rev().filter_map(|pair| Some((rank_as_value(&pair.0)?, pair)));
+            ranked.min_by_key(|ranked| ranked.0).map(|ranked| ranked.1)
+        };
+        if self.options.weight.is_some() { asked } else { usual() }.map(|pair| pair.1.as_str())
+    }
+
     /// For formats whose edges have one value without a name.
     pub fn unnamed_weight<'v>(&mut self, value: Option<&'v str>) -> Result<Option<&'v str>> {
         let known = self.options.weight.is_none()
@@ -124,7 +144,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Adds an edge. `weight` is read only if weights were asked for.
+    /// Adds an edge. Unless weights were asked for, `weight` counts only if it is 0.
     #[inline]
     pub fn edge(
         &mut self,
@@ -134,7 +154,13 @@ impl<'a> Collector<'a> {
     ) -> Result<()> {
         self.make_room(3, 0)?;
         let weight = match &self.options.weight {
-            None => 1.0,
+            None => {
+                self.has_values |= weight.is_some();
+                if weight.is_some_and(is_zero) && self.drops_zero([from, to]) {
+                    return Ok(());
+                }
+                1.0
+            }
             Some(_) => {
                 let text = weight.unwrap_or_default().trim();
                 if text.parse() == Ok(0.0)
@@ -230,8 +256,15 @@ impl<'a> Collector<'a> {
         if let (None, None, Some(first)) =
             (&self.options.weight, &self.options.vector, self.weight_names.first())
         {
+            let zeros = match (self.zeros.count, self.options.skip_zeros) {
+                (count @ 1.., None) => {
+                    format!(", and `skip_zeros = true` would leave out the {count} of value 0")
+                }
+                _ => String::new(),
+            };
             self.notices.push(format!(
-                "edges carry values that are not used; `weight = {first}` would use them as weights"
+                "edges carry values that are not used; `weight = {first}` would use them as \
+                 weights{zeros}"
             ));
         }
         Ok(())

@@ -8,6 +8,8 @@ use foldhash::HashMap;
 use hashbrown::HashTable;
 
 use super::collector::{Collector, GAPS};
+use super::weights::Sightings;
+use super::zeros;
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::{Format, Spelling};
@@ -18,20 +20,16 @@ pub(crate) fn review(out: &mut Collector, format: Format) -> Result<()> {
     if !options.merge_names.is_empty() {
         merge(out)?;
     }
+    zeros::report(out);
+    report_missing_ends(out, format)?;
     if ![Format::EdgeList, Format::AdjacencyList, Format::Sif].contains(&format) {
         return Ok(());
     }
     out.allowance.take(12 * out.builder.node_count(), "compare the names")?;
     check_brackets(out)?;
-    check_zeros(out)?;
-    let Collector { builder, missing_ends, unclear_directions, .. } = &*out;
-    let mut notices = Vec::from_iter(gaps_as_ends(builder).filter(|_| format == Format::EdgeList));
-    if missing_ends.count > 0 {
-        notices.push(format!(
-            "{} rows without two ends were left out, such as {:?}",
-            missing_ends.count, missing_ends.first
-        ));
-    }
+    zeros::check_is_no_matrix(out)?;
+    let Collector { builder, unclear_directions, .. } = &*out;
+    let mut notices = Vec::new();
     if unclear_directions.count > 0 && options.direction.is_none() {
         notices.push(format!(
             "{} rows have a direction that is not understood, such as {:?}; `direction = directed` \
@@ -73,43 +71,35 @@ fn check_brackets(out: &Collector) -> Result<()> {
     Ok(())
 }
 
-fn check_zeros(out: &mut Collector) -> Result<()> {
-    let super::weights::Sightings { count, ref first } = out.zeros;
-    let nodes = out.builder.node_count();
-    let is_complete = nodes > 3 && 2 * out.builder.edges.ends.len() >= nodes * (nodes - 1);
-    match out.options.skip_zeros {
-        Some(true) if count > 0 => out
-            .notices
-            .push(format!("{count} rows of weight 0 were left out, such as the one {first}")),
-        None => {
-            let rows = out.builder.row_count();
-            if count > 0 && is_complete {
-                let copy = 16 * rows + out.builder.building_bytes(rows);
-                out.allowance.take(copy, "count the distinct edges")?;
-            }
-            let distinct = || out.builder.clone().build().map_or(0, |graph| graph.edge_count());
-            ensure!(
-                count == 0 || count == rows || !is_complete || 2 * distinct() < nodes * (nodes - 1),
-                Input,
-                "every pair of nodes is listed, {count} with the value 0, such as the one {first}; \
-                 say whether those are no edges with `skip_zeros = true` or `skip_zeros = false`"
-            );
-        }
-        Some(_) => {}
-    }
-    Ok(())
-}
-
-fn gaps_as_ends(builder: &GraphBuilder) -> Option<String> {
-    let gaps: Vec<u32> = GAPS.iter().filter_map(|gap| builder.index.find(gap)).collect();
-    let names: Vec<&str> = gaps.iter().map(|&gap| builder.index.names.get(gap)).collect();
+fn gaps_as_ends(out: &Collector) -> Option<String> {
+    let spellings = out.end_prefixes.iter().flat_map(|prefix| GAPS.map(|gap| (prefix, gap)));
+    let find = |(prefix, gap)| Some((gap, out.builder.index.find(&format!("{prefix}{gap}"))?));
+    let (mut names, gaps): (Vec<&str>, Vec<u32>) = spellings.filter_map(find).unzip();
     names.first()?;
-    let count =
-        builder.edges.ends.iter().filter(|ends| ends.iter().any(|end| gaps.contains(end))).count();
+    names.sort_unstable();
+    names.dedup();
+    let edges = out.builder.edges.ends.iter();
+    let count = edges.filter(|ends| ends.iter().any(|end| gaps.contains(end))).count();
     Some(format!(
         "{count} edges end at {names:?}, which may stand for a missing value; `skip_missing_ends` \
          leaves them out"
     ))
+}
+
+fn report_missing_ends(out: &mut Collector, format: Format) -> Result<()> {
+    let Sightings { count, first } = &out.missing_ends;
+    ensure!(
+        *count == 0 || out.builder.row_count() > 0,
+        Input,
+        "none of its {count} rows has two ends, such as {first:?}; name the columns that hold them \
+         with `source_column` and `target_column`"
+    );
+    let skipped = (*count > 0)
+        .then(|| format!("{count} rows without two ends were left out, such as {first:?}"));
+    let has_rows = [Format::EdgeList, Format::NodeLink].contains(&format);
+    let kept = (has_rows && !out.options.skip_missing_ends).then(|| gaps_as_ends(out)).flatten();
+    out.notices.extend(kept.into_iter().chain(skipped));
+    Ok(())
 }
 
 impl Spelling {

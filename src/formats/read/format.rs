@@ -35,7 +35,7 @@ pub enum Format {
     Gexf,
     /// METIS
     Metis,
-    /// JSON: node-link, graphology, Cytoscape, and the exports of APOC and Neo4j Browser
+    /// JSON: node-link, graphology, Cytoscape, lists of edges, and the exports of APOC and Neo4j Browser
     #[cfg_attr(feature = "service", value(alias = "json"))]
     #[serde(alias = "json")]
     NodeLink,
@@ -122,10 +122,10 @@ pub(crate) fn choose(text: &Text, options: &ReadOptions) -> Result<Format> {
         return Ok(format);
     }
     let (content, head) = content_and_head(text);
-    let by_ending = [("g6", "graph6"), ("s6", "sparse6"), ("cypher", "a Cypher script")];
-    let by_ending = by_ending.iter().find(|foreign| foreign.0 == text.extension);
+    let by_extension = [("g6", "graph6"), ("s6", "sparse6"), ("cypher", "a Cypher script")];
+    let by_extension = by_extension.iter().find(|foreign| foreign.0 == text.extension);
     if let Some((_, name)) =
-        FOREIGN.iter().find(|foreign| head.starts_with(foreign.0)).or(by_ending)
+        FOREIGN.iter().find(|foreign| head.starts_with(foreign.0)).or(by_extension)
     {
         return Err(error!(
             Input,
@@ -191,6 +191,7 @@ fn by_signature(text: &Text, content: &str, head: &str) -> Option<Format> {
             _ => Format::Graphml,
         }
     } else if head.trim_start_matches(['[', ' ', '\n', '\t']).strip_prefix('{').is_some_and(is_json)
+        || json::starts_with_pair(content)
     {
         Format::NodeLink
     } else if head.starts_with('%')

@@ -10,3 +10,4 @@ pub(super) mod table;
 pub(super) mod two_mode;
 pub(super) mod vectors;
 pub(super) mod weights;
+pub(super) mod zeros;

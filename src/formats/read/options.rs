@@ -60,9 +60,9 @@ pub struct ReadOptions {
     pub nodes: Vec<PathBuf>,
     /// The file's format.
     pub input_format: Option<Format>,
-    /// The column of an edge's start.
+    /// The column of an edge's start, or its key in JSON.
     pub source_column: Option<String>,
-    /// The column of an edge's end.
+    /// The column of an edge's end, or its key in JSON.
     pub target_column: Option<String>,
     /// The node tables' column of node names.
     pub id_column: Option<String>,

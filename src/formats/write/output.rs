@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::container::directory;
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -52,16 +53,36 @@ fn identity(path: &Path, stream: &str) -> Option<Identity> {
     }
 }
 
+fn lies_in(file: &Path, directory: &Path) -> bool {
+    let real = file.canonicalize().or_else(|_| folder_of(file).canonicalize());
+    let both = real.ok().zip(directory.canonicalize().ok());
+    !is_standard_stream(file) && both.is_some_and(|(real, directory)| real.starts_with(directory))
+}
+
 /// Refuses an output that would replace an input or another output, by whatever name.
 pub(crate) fn check_apart<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
-    let mut taken = Vec::from_iter(
-        inputs.into_iter().filter_map(|path| Some((identity(path, "/dev/stdin")?, path))),
-    );
+    let inputs = Vec::from_iter(inputs);
+    let directories = Vec::from_iter(inputs.iter().copied().filter(|path| path.is_dir()));
+    // What cannot be listed is for the reader to report.
+    let parts = directories.iter().flat_map(|path| directory::files(path).unwrap_or_default());
+    let parts = Vec::from_iter(parts);
+    let files = inputs.iter().copied().chain(&parts);
+    let mut taken =
+        Vec::from_iter(files.filter_map(|path| Some((identity(path, "/dev/stdin")?, path))));
     for path in outputs {
         let Some(own) = identity(path, "/dev/stdout") else { continue };
+        if let Some(directory) = directories.iter().find(|directory| lies_in(path, directory)) {
+            return Err(error!(
+                Usage,
+                "{} lies in the directory {} that this run reads, and would become a part of it; \
+                 write it elsewhere",
+                path.display(),
+                directory.display()
+            ));
+        }
         if let Some((_, other)) = taken.iter().find(|other| other.0 == own) {
             let other = if is_standard_stream(other) {
                 "a standard stream".as_ref()
@@ -82,7 +103,7 @@ pub(crate) fn check_apart<'a>(
 
 /// Fails at once where [`write_whole`] would fail after hours of work.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
-    ensure!(!path.is_dir(), Failed, "cannot write {}: it is a folder", path.display());
+    ensure!(!path.is_dir(), Failed, "cannot write {}: it is a directory", path.display());
     if !path.exists() && !is_standard_stream(path) {
         tempfile::tempfile_in(folder_of(path))
             .map_err(|cause| error!(Failed, "cannot write {}: {cause}", path.display()))?;
@@ -109,7 +130,7 @@ pub(crate) fn scratch_folder(output: Option<&Path>) -> PathBuf {
     folder_of(&path.canonicalize().unwrap_or_else(|_| path.to_owned())).to_owned()
 }
 
-/// Writes a file that appears whole or not at all. One that ends in `.gz` is packed.
+/// Writes a file that appears whole or not at all. One that ends in `.gz` is compressed.
 pub(crate) fn write_whole(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::{ensure, error};
-use crate::formats::read::collector::{Collector, excerpt};
+use crate::formats::read::collector::{Collector, excerpt, is_gap};
 
 #[derive(Default)]
 pub(crate) struct Record {
@@ -34,6 +34,8 @@ impl Record {
 #[derive(Default)]
 pub(crate) struct Declarations {
     declared: Vec<bool>,
+    /// Set for a plain list of edges, which has no place for nodes.
+    pub expects_none: bool,
 }
 
 impl Declarations {
@@ -63,20 +65,45 @@ impl Declarations {
 
     pub fn edge(&self, record: Record, out: &mut Collector) -> Result<()> {
         record.make_room(out)?;
-        let (Some(source), Some(target)) = (record.source, record.target) else {
-            return Err(error!(Input, "an edge lacks its source or its target"));
+        let names = [record.source, record.target];
+        let is_missing = |name: &Option<String>| name.as_deref().is_none_or(is_gap);
+        let node = |end: usize, name: &str, out: &mut Collector| match &*out.end_prefixes[end] {
+            "" => out.builder.add_node(name),
+            prefix => out.builder.add_node(&format!("{prefix}{name}")),
         };
-        let weight =
-            record.values.iter().filter(|(name, value)| out.offer_weight(name, value)).last();
-        let ends = [out.builder.add_node(&source), out.builder.add_node(&target)];
+        // A node that is declared as `NA` is no missing value.
+        let is_unknown = |name: &Option<String>| {
+            let known = name.as_deref().and_then(|name| out.builder.index.find(name));
+            known.is_none_or(|node| self.declared.get(node as usize) != Some(&true))
+        };
+        if out.options.skip_missing_ends
+            && names.iter().any(|name| is_missing(name) && is_unknown(name))
+        {
+            let [source, target] = names.each_ref().map(|name| name.as_deref().unwrap_or_default());
+            out.missing_ends.add(|| excerpt(&format!("{source} | {target}")));
+            for (end, name) in [source, target].into_iter().enumerate().filter(|own| !is_gap(own.1))
+            {
+                node(end, name, out);
+            }
+            return Ok(());
+        }
+        let [Some(source), Some(target)] = names else {
+            return Err(error!(
+                Input,
+                "an edge lacks its source or its target; if such items are no edges, \
+                 `skip_missing_ends` leaves them out"
+            ));
+        };
+        let weight = out.weight_among(&record.values);
+        let ends = [node(0, &source, out), node(1, &target, out)];
         record.values.iter().for_each(|(name, value)| out.edge_value(ends, name, value));
-        out.edge(ends, weight.map(|(_, value)| value.as_str()), record.directed)
+        out.edge(ends, weight, record.directed)
     }
 
     pub fn finish(self, out: &mut Collector) {
         let undeclared =
             out.builder.node_count() - self.declared.iter().filter(|&&declared| declared).count();
-        if undeclared > 0 {
+        if undeclared > 0 && !self.expects_none {
             out.notices.push(format!("{undeclared} nodes are named by edges but not declared"));
         }
     }

@@ -3,6 +3,7 @@
 use super::rows::Row;
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::ReadOptions;
 
 /// Best first, in lower case without punctuation.
 const SOURCES: &[&str] = &[
@@ -70,6 +71,14 @@ pub(super) fn usual_source_and_target(header: &Row) -> [Option<usize>; 2] {
         [None, None] if has("relation").is_some() => [has("head"), has("tail")],
         // A subject without an object is a topic.
         [source, None] if source == has("subject") => [None; 2],
+        // Beside `from` and `to`, a `source` says where the row was found.
+        [source, target @ Some(_)] if source == has("source") => {
+            let pairs =
+                [["from", "to"], ["src", "dst"], ["sender", "receiver"], ["sender", "recipient"]];
+            let partner =
+                pairs.iter().find_map(|[from, to]| has(from).filter(|_| has(to) == target));
+            [partner.or(source), target]
+        }
         found => found,
     }
 }
@@ -77,6 +86,19 @@ pub(super) fn usual_source_and_target(header: &Row) -> [Option<usize>; 2] {
 pub(super) fn usual_ends(header: &Row) -> Option<[usize; 2]> {
     let [source, target] = usual_source_and_target(header);
     Some([source?, target?])
+}
+
+pub(crate) fn names_the_ends(names: &[&str]) -> bool {
+    let cells = names.iter().map(|&name| name.into()).collect();
+    usual_ends(&Row { cells, ..Row::default() }).is_some()
+}
+
+/// Whether an option asks for a column by a name that stands in this row.
+pub(super) fn has_asked_name(row: &Row, options: &ReadOptions) -> bool {
+    let ReadOptions { source_column, target_column, weight, via, .. } = options;
+    let mut names = [source_column, target_column, weight, via].into_iter().flatten();
+    row.cells.len() > 1
+        && names.any(|name| !super::dialect::is_number(name) && named(row, name).is_some())
 }
 
 pub(super) fn usual_id(header: &Row) -> Option<usize> {
@@ -99,8 +121,10 @@ pub(super) fn property_name(name: &str) -> &str {
 
 pub(super) fn named(header: &Row, asked: &str) -> Option<usize> {
     let position = |test: &dyn Fn(&str) -> bool| header.cells.iter().position(|cell| test(cell));
+    // A header's first name may be given with or without the mark of a comment.
+    let plain = |name: &str| name.strip_prefix('#').unwrap_or(name).to_lowercase();
     position(&|cell| cell == asked)
-        .or_else(|| position(&|cell| property_name(cell).to_lowercase() == asked.to_lowercase()))
+        .or_else(|| position(&|cell| plain(property_name(cell)) == plain(asked)))
 }
 
 /// The column that `option` asks for, by name or by number from 1.

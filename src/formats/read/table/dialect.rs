@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::columns;
+use super::comments::heads_figures;
 use super::rows::{BLANKS, Row, Rows, starts_with_error};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -66,7 +68,7 @@ pub(crate) fn rows<'a>(text: &'a Text, options: &ReadOptions) -> Result<Rows<'a>
         }
     };
     if options.comments.is_none() {
-        rows.comment_marks = match (hashes_are_names(&rows)?, percents_are_names(&rows)?) {
+        rows.comment_marks = match (hashes_are_names(&rows, options)?, percents_are_names(&rows)?) {
             (false, false) => ALL_MARKS,
             (true, false) => &['%'],
             (false, true) => &['#'],
@@ -89,7 +91,7 @@ pub(crate) fn rows_with_column<'a>(
     let others = [b',', b'\t', b';'].into_iter().filter(|_| !is_settled);
     others.chain([guessed.delimiter]).find_map(|delimiter| {
         let rows = Rows { delimiter, ..guessed.clone() };
-        let column = super::columns::named(rows.peek(1).ok()?.first()?, name)?;
+        let column = columns::named(rows.peek(1).ok()?.first()?, name)?;
         Some((rows, column))
     })
 }
@@ -99,10 +101,14 @@ fn best_delimiter(rows: &Rows) -> u8 {
         // A fault further down is for the real pass to report, with the right delimiter.
         let mut ahead = Rows { delimiter, ..rows.clone() };
         let mut row = Row::default();
-        let mut sample: Vec<Row> =
-            std::iter::from_fn(|| ahead.read(&mut row).ok()?.then(|| row.clone()))
-                .take(SAMPLE_ROWS)
-                .collect();
+        let mut sample = Vec::new();
+        for _ in 0..SAMPLE_ROWS {
+            match ahead.read(&mut row) {
+                Ok(true) => sample.push(row.clone()),
+                Ok(false) => break,
+                Err(_) => ahead.skip_line(),
+            }
+        }
         if sample.is_empty() {
             sample = Rows { delimiter, comment_marks: &['%'], ..rows.clone() }
                 .peek(SAMPLE_ROWS)
@@ -173,7 +179,7 @@ fn percents_are_names(rows: &Rows) -> Result<bool> {
 }
 
 /// Whether lines such as `#rust,#python` are edges between hashtags and not comments.
-fn hashes_are_names(rows: &Rows) -> Result<bool> {
+fn hashes_are_names(rows: &Rows, options: &ReadOptions) -> Result<bool> {
     let content = &rows.text.content[rows.position..];
     let is_tag = |cell: &str| {
         cell.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
@@ -196,8 +202,15 @@ fn hashes_are_names(rows: &Rows) -> Result<bool> {
     let fits = |row: &Row| plain.is_empty() || row.cells.len() == usual_width(&plain).0;
     let candidates: Vec<Row> =
         line_starts.filter_map(row_at).filter(fits).take(SAMPLE_ROWS).collect();
-    let Some(first) = candidates.iter().find(|row| super::columns::usual_ends(row).is_none())
-    else {
+    let is_header = |row: &Row| {
+        let is_named = options.header == Some(true)
+            || columns::has_asked_name(row, options)
+            || options.id_column.as_ref().is_some_and(|name| columns::named(row, name).is_some());
+        let is_on_top = plain.first().is_some_and(|first| row.offset < first.offset);
+        columns::usual_ends(row).is_some()
+            || is_on_top && !is_tag(row.cell(1)) && (is_named || heads_figures(row, &plain))
+    };
+    let Some(first) = candidates.iter().find(|row| !is_header(row)) else {
         return Ok(false);
     };
     if candidates.iter().any(|row| is_tag(row.cell(1))) || rows.any(|row| is_tag(row.cell(1)))? {

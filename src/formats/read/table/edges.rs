@@ -1,5 +1,6 @@
 //! Tables with an edge a row.
 
+use super::comments::Comments;
 use super::dialect::{self, SAMPLE_ROWS, usual_width};
 use super::layout::Layout;
 use super::rows::{BLANKS, Row, Rows};
@@ -18,7 +19,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     if let Some(title) = neo4j::read(&rows, out)? {
         return Ok(title);
     }
-    let comments = preamble::comments(&rows);
+    let comments = Comments::above(&rows);
     if let [first, more @ ..] = &dialect::comments_like_rows(&rows, '#')?[..] {
         out.notices.push(format!(
             "{} lines that would fit the table were skipped as comments, such as {:?}; `comments = \
@@ -27,13 +28,17 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
             excerpt(&first.cells.join(" | "))
         ));
     }
-    let mut header = preamble::header(&mut rows, out.options, &mut out.notices)?;
+    let commented = comments.header(&rows, out.options)?;
+    let header = match commented {
+        Some(_) => None,
+        None => preamble::header(&mut rows, out.options, &mut out.notices)?,
+    };
     let has_header = header.is_some();
     let size_line = if has_header { None } else { preamble::size_line(&mut rows, out.options)? };
     let sample = rows.peek(SAMPLE_ROWS)?;
-    header = header.or(comments.last.filter(|row| {
-        columns::usual_ends(row).is_some() && row.cells.len() == usual_width(&sample).0
-    }));
+    let last_comment = comments.last_of_width(usual_width(&sample).0);
+    let header =
+        header.or(commented).or(last_comment.filter(|row| columns::usual_ends(row).is_some()));
     out.directed = comments.directed;
     if header.is_none() && sample.is_empty() {
         return Ok("edge list");
@@ -44,6 +49,8 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     if comments.bipartite && out.hub_end.is_none() {
         layout.prefixes = Some(["left:".into(), "right:".into()]);
     }
+
+    out.end_prefixes = layout.prefixes.clone().unwrap_or_default();
 
     let is_plain = layout.ends == [0, 1] && layout.is_plain(out);
     let mut row = Row::default();
@@ -108,9 +115,10 @@ fn read_typed(table: &Table, layout: &Layout, text: &Text, out: &mut Collector) 
         }
         return Ok(());
     }
+    let is_used = Vec::from_iter((0..table.columns.len()).map(|column| layout.uses(column, out)));
     table.rows.clone().try_for_each(|at| {
         let placed = |cause: crate::Error| cause.at(format_args!("{}, row {}", text.name, at + 1));
-        let row = Row::of_typed(table, at);
+        let row = Row::of_typed(table, at, |column| is_used[column]);
         out.make_room(0, row.letters()).and_then(|()| layout.add(&row, out)).map_err(placed)
     })
 }

@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 
 use super::dialect::{Decimals, is_number, usual_width};
+use super::ends::{Ends, Order, Sample};
 use super::rows::{BLANKS, Row, Rows};
-use super::{columns, shape};
+use super::{columns, kinds, shape};
 use crate::Result;
-use crate::error::{ensure, error};
+use crate::error::ensure;
+use crate::formats::container::Kind;
+use crate::formats::container::typed::Values;
 use crate::formats::read::collector::{Collector, excerpt, is_gap};
-use crate::formats::read::two_mode;
 use crate::formats::read::two_mode::HUB_PREFIX;
-
-/// Two ends, a weight and a time: wider tables without names must be told their columns.
-const GUESSABLE_COLUMNS: usize = 4;
+use crate::formats::read::zeros::is_zero;
 
 pub(super) struct Layout<'a> {
     header: Option<Row<'a>>,
@@ -28,6 +28,7 @@ pub(super) struct Layout<'a> {
     /// Gephi's column of `Directed` and `Undirected`, or arrows.
     direction: Option<usize>,
     delimiter: u8,
+    kind: Kind,
 }
 
 impl<'a> Layout<'a> {
@@ -43,68 +44,24 @@ impl<'a> Layout<'a> {
             if rows.delimiter == BLANKS { usual_width(sample).0 } else { widest },
             |header| header.cells.len(),
         );
-        let resolve = |option, asked: &Option<String>| {
-            asked
-                .as_ref()
-                .map(|asked| columns::resolve(option, asked, header.as_ref(), width.max(widest)))
-                .transpose()
-        };
+        let typed = rows.text.rest.as_ref();
+        let displaced = typed.and_then(|table| table.displaced_ends);
+        let order = displaced.map_or(Order::AsWritten, Order::Displaced);
+        let top = Sample { header: header.as_ref(), rows: sample, width, order };
+        let Ends { columns: ends, hubs } = top.ends(options)?;
+        for column in ends.iter().filter_map(|&end| typed?.columns.get(end)) {
+            ensure!(
+                !matches!(column.values, Values::Other),
+                Input,
+                "the column {:?} holds lists or maps, not an edge's end; give each item a row of \
+                 its own with explode or UNNEST, or name the ends with `source_column` and \
+                 `target_column`",
+                column.name
+            );
+        }
         let usual = header.as_ref().map_or([None; 2], columns::usual_source_and_target);
-        let mut found = [
-            resolve("source_column", &options.source_column)?.or(usual[0]),
-            resolve("target_column", &options.target_column)?.or(usual[1]),
-        ];
-        let hubs = match (resolve("via", &options.via), options.via.as_deref()) {
-            (Err(_), Some(via)) if let Some(end) = two_mode::end_named(via) => {
-                Some(found[end].unwrap_or(end))
-            }
-            (hubs, _) => hubs?,
-        };
-        if let Some(hubs) = hubs.filter(|&hubs| !found.contains(&Some(hubs))) {
-            let weights = resolve("weight", &options.weight).ok().flatten();
-            let first_other = (0..3).find(|&column| column != hubs && Some(column) != weights);
-            let members = found[0].or(found[1]).or(first_other.filter(|_| width <= 3));
-            found = [members, Some(hubs)];
-        }
-        let first_name = header.as_ref().map(|header| columns::simplified(header.cell(0)));
-        let starts_with = |names: &[&str]| {
-            width > 2 && first_name.as_deref().is_some_and(|name| names.contains(&name))
-        };
-        let starts_with_id = starts_with(&["id", "index"]);
-        let starts_with_row_numbers = starts_with(&["", "unnamed0"]);
         let has_arrows = shape::has_arrows(sample);
-        if found == [None; 2] && !has_arrows && !starts_with_row_numbers && !starts_with_id {
-            shape::check(sample, header.is_some())?;
-        }
-        let ends = match found {
-            [Some(source), Some(target)] => [source, target],
-            [None, None] if has_arrows => [0, 2],
-            [None | Some(1), None | Some(2)]
-                if starts_with_row_numbers && width <= GUESSABLE_COLUMNS + 1 =>
-            {
-                [1, 2]
-            }
-            [None, Some(2)] if options.target_column.is_some() && width == 3 => [0, 2],
-            [Some(1), None] | [None, Some(0)] if width == 2 => [1, 0],
-            [None | Some(0), None | Some(1)]
-                if width <= GUESSABLE_COLUMNS && !starts_with_id && !starts_with_row_numbers =>
-            {
-                [0, 1]
-            }
-            _ => {
-                return Err(error!(
-                    Input,
-                    "which of these {width} columns are an edge's ends is unclear; give \
-                     `source_column` and `target_column`, or for a matrix `input_format = \
-                     adjacency-matrix`"
-                ));
-            }
-        };
-        ensure!(
-            ends[0] != ends[1],
-            Usage,
-            "`source_column` and `target_column` are the same column"
-        );
+        let first_column = usize::from(top.starts_with_row_numbers());
 
         let name = |column: usize| {
             header.as_ref().map_or_else(
@@ -122,30 +79,39 @@ impl<'a> Layout<'a> {
             Some(_) if header.is_none() && out.is_weight("weight") && width.max(widest) > 2 => {
                 Some(ends[0].max(ends[1]) + 1)
             }
-            asked => resolve("weight", asked)?,
+            asked => top.resolve("weight", asked)?,
         };
         ensure!(
             weight.is_none_or(|weight| !ends.contains(&weight)),
             Usage,
             "`weight` names a column that holds an edge's end"
         );
-        let others = || {
-            (usize::from(starts_with_row_numbers)..width.max(widest))
-                .filter(|column| !ends.contains(column))
-        };
+        let others = || (first_column..width.max(widest)).filter(|column| !ends.contains(column));
         let is_direction = |&column: &usize| match name(column).to_lowercase().as_str() {
             "type" => sample.iter().any(|row| direction(row.cell(column)).is_some()),
             name => ["direction", "directed"].contains(&name),
         };
         let direction = others().find(is_direction).or(has_arrows.then_some(1));
-        let is_figure = |&column: &usize| sample.iter().all(|row| is_number(row.cell(column)));
-        let figures: Vec<usize> = others().filter(is_figure).filter(|_| weight.is_none()).collect();
-        let named =
-            figures.iter().copied().find(|&column| name(column).eq_ignore_ascii_case("weight"));
-        let has_zero = |&column: &usize| {
-            options.skip_zeros == Some(true) || sample.iter().any(|row| is_zero(row.cell(column)))
+        let values = |column: usize| {
+            sample.iter().map(move |row| dictionary_weight(row.cell(column), "'weight':"))
         };
-        let zeros = named.or(figures.first().copied()).filter(has_zero);
+        let is_figure = |&column: &usize| {
+            values(column).any(is_number)
+                && values(column).all(|cell| is_number(cell) || is_gap(cell))
+                && !kinds::is_name_of_row_ids(&name(column))
+        };
+        let figures: Vec<usize> = others().filter(is_figure).filter(|_| weight.is_none()).collect();
+        let rank = |&column: &usize| kinds::rank_as_value(&name(column)).unwrap_or(usize::MAX);
+        let skips_zeros = options.skip_zeros == Some(true);
+        let has_zero = |&column: &usize| skips_zeros || values(column).any(is_zero);
+        let zeros = figures.iter().copied().min_by_key(rank).filter(has_zero);
+        out.has_values = zeros.is_some();
+        if let Some(column) = zeros.filter(|at| skips_zeros && figures.len() > 1 && rank(at) > 0) {
+            out.notices.push(format!(
+                "zeros were looked for in column {}; `weight` names another",
+                name(column)
+            ));
+        }
         if weight.is_none() {
             let is_numeric = |&column: &usize| {
                 sample
@@ -218,6 +184,7 @@ impl<'a> Layout<'a> {
             zeros,
             direction,
             delimiter: rows.delimiter,
+            kind: rows.text.kind,
         })
     }
 
@@ -230,8 +197,24 @@ impl<'a> Layout<'a> {
             && !out.options.keeps_edge_attributes
     }
 
+    pub fn uses(&self, column: usize, out: &Collector) -> bool {
+        let others = [self.weight.map(|weight| weight.0), self.zeros, self.direction];
+        self.ends.contains(&column)
+            || others.contains(&Some(column))
+            || out.options.keeps_edge_attributes
+    }
+
+    /// Joined files repeat their header, and a heading may be merged over two rows.
+    fn is_header_again(&self, row: &Row) -> bool {
+        self.header.as_ref().is_some_and(|header| match self.kind {
+            Kind::Text => header.cells == row.cells,
+            Kind::Workbook => self.ends.iter().all(|&end| header.cell(end) == row.cell(end)),
+            Kind::Parquet => false,
+        })
+    }
+
     pub fn add(&self, row: &Row, out: &mut Collector) -> Result<()> {
-        if self.header.as_ref().is_some_and(|header| header.cells == row.cells) {
+        if self.is_header_again(row) {
             return Ok(());
         }
         let names = self.ends.map(|end| row.cell(end));
@@ -245,14 +228,15 @@ impl<'a> Layout<'a> {
         ensure!(
             !names.contains(&""),
             Input,
-            "an edge needs two ends, in columns {} and {}, but the row is {:?}; \
-             `skip_missing_ends` leaves such rows out",
+            "an edge needs two ends, in columns {} and {}, but the row is {:?}; if an empty \
+             cell stands for the one above, fill it in; if such rows are no edges, \
+             `skip_missing_ends` leaves them out",
             self.ends[0] + 1,
             self.ends[1] + 1,
             excerpt(&row.cells.join(" | "))
         );
         let surplus = row.cells.get(self.width..).unwrap_or_default();
-        let harmless = self.header.is_none()
+        let harmless = (self.header.is_none() || self.kind == Kind::Workbook)
             && surplus.iter().all(|cell| is_number(cell) || cell.starts_with('{'));
         ensure!(
             surplus.is_empty() || harmless,
@@ -267,7 +251,8 @@ impl<'a> Layout<'a> {
             out.offer_weight(&(self.width + 1).to_string(), &surplus[0]);
         }
         let mut ends = [0, 1].map(|end| self.node(end, names[end], out));
-        if self.zeros.is_some_and(|column| is_zero(row.cell(column))) && out.drops_zero(ends) {
+        let value = self.zeros.map(|column| dictionary_weight(row.cell(column), &self.weight_key));
+        if value.is_some_and(is_zero) && out.drops_zero(ends) {
             return Ok(());
         }
         let stated = self.direction.map_or("", |column| row.cell(column));
@@ -285,8 +270,11 @@ impl<'a> Layout<'a> {
         let weight: Option<Cow<str>> = self
             .weight
             .map(|(column, decimals)| {
-                decimals
-                    .plain(dictionary_weight(row.cell(column), &self.weight_key), self.delimiter)
+                let cell = dictionary_weight(row.cell(column), &self.weight_key);
+                match (self.kind == Kind::Workbook).then(|| kinds::days_of_clock(cell)).flatten() {
+                    Some(days) => Ok(days.to_string().into()),
+                    None => decimals.plain(cell, self.delimiter),
+                }
             })
             .transpose()?;
         if weight.as_deref().is_some_and(is_gap) {
@@ -309,10 +297,6 @@ impl<'a> Layout<'a> {
         let last = out.last_ends[end].filter(|&last| out.builder.index.names.get(last) == name);
         *out.last_ends[end].insert(last.unwrap_or_else(|| out.builder.add_node(name)))
     }
-}
-
-fn is_zero(cell: &str) -> bool {
-    cell.starts_with('0') && cell.bytes().all(|byte| b"0.,".contains(&byte))
 }
 
 fn direction(cell: &str) -> Option<bool> {

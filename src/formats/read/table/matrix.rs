@@ -35,6 +35,7 @@ pub(crate) fn add_entries(
     let is_mirrored = !is_half && entries.iter().all(has_mirror);
     out.symmetric = is_half || is_mirrored;
     out.directed = !out.symmetric;
+    out.has_values = true;
     let is_valued = entries.iter().any(|entry| entry.1 != 1.0) || out.options.weight.is_some();
     for (ends, value) in
         entries.into_iter().filter(|entry| !is_mirrored || entry.0[0] <= entry.0[1])
@@ -128,7 +129,10 @@ pub(crate) fn fits(text: &Text, options: &ReadOptions) -> Result<bool> {
 pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let rows: Rows = dialect::rows(text, out.options)?;
     let mut all = rows.peek(usize::MAX)?;
-    for row in text.rest.iter().flat_map(|rest| rest.rows.clone().map(|at| Row::of_typed(rest, at)))
+    for row in text
+        .rest
+        .iter()
+        .flat_map(|rest| rest.rows.clone().map(|at| Row::of_typed(rest, at, |_| true)))
     {
         out.make_room(2 * row.width, 0)?;
         all.push(row);

@@ -121,9 +121,8 @@ fn read_browser(rows: &Rows, target: usize, out: &mut Collector) -> Result<()> {
         match ends {
             [Some(from), Some(to)] => {
                 let values = if target == 2 { properties(row.cell(1)) } else { Vec::new() };
-                let weight =
-                    values.iter().filter(|(key, value)| out.offer_weight(key, value)).last();
-                out.edge([from, to], weight.map(|pair| pair.1.as_str()), None)
+                let weight = out.weight_among(&values);
+                out.edge([from, to], weight, None)
             }
             [Some(_), None] if ["", "null"].contains(&row.cell(target)) => Ok(()),
             _ => Err(error!(Input, "the row does not hold two nodes")),

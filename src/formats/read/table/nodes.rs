@@ -2,12 +2,15 @@
 
 use foldhash::HashSet;
 
+use super::comments::Comments;
 use super::dialect::{self, is_number, usual_width};
-use super::preamble::{self, MAX_TITLE_ROWS};
+use super::kinds::{has_figures, is_number_or_time};
+use super::preamble::MAX_TITLE_ROWS;
 use super::{columns, rows::Row};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::ReadOptions;
+use crate::formats::container::Kind;
 use crate::formats::container::text::Text;
 use crate::formats::read::collector::{Collector, excerpt};
 use crate::graph::Given;
@@ -19,8 +22,8 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let options = out.options;
     let is_whole_source = options.nodes.is_empty() && out.builder.node_count() == 0;
     let delimiter = options.delimiter.clone().filter(|_| is_whole_source);
-    let splitting =
-        &ReadOptions { comments: options.comments, delimiter, ..ReadOptions::default() };
+    let (comments, id_column) = (options.comments, options.id_column.clone());
+    let splitting = &ReadOptions { comments, delimiter, id_column, ..ReadOptions::default() };
     let (rows, vector) = match options
         .vector
         .as_ref()
@@ -52,9 +55,11 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
         .and_then(|column| columns::id_space(first.cell(column)))
         .filter(|&space| Some(space) != out.id_space.as_deref());
     let prefix = space.map_or_else(String::new, |space| format!("{space}:"));
-    let commented = preamble::comments(&rows)
-        .last
-        .filter(|row| row.cells.len() == width && columns::usual_id(row).is_some());
+    let has_id = |row: &Row| {
+        let is_asked = |name: &String| columns::named(row, name).is_some();
+        columns::usual_id(row).is_some() || options.id_column.as_ref().is_some_and(is_asked)
+    };
+    let commented = Comments::above(&rows).last_of_width(width).filter(has_id);
     let matches = |column: usize| {
         all.iter().filter_map(|row| find(row.cell(column))).collect::<HashSet<u32>>().len()
     };
@@ -94,18 +99,18 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<()> {
     let words_over_numbers = |column: usize| {
         !first.cell(column).is_empty()
             && all.len() > 1
-            && all[1..].iter().all(|row| is_number(row.cell(column)))
+            && all[1..].iter().all(|row| is_number_or_time(row.cell(column)))
     };
     let has_header = match options.nodes_header {
         Some(said) => said,
-        None if marked.or(vector).is_some() => true,
+        None if marked.or(vector).is_some() || text.kind == Kind::Parquet => true,
         None if is_node(first) || commented.is_some() => false,
         None if columns::usual_id(first).is_some()
             || options.id_column.as_deref().is_some_and(|asked| !is_number(asked)) =>
         {
             true
         }
-        None if first.cells.iter().any(|cell| is_number(cell)) => false,
+        None if has_figures(first, all.get(1)) => false,
         None if (0..width).any(words_over_numbers) => true,
         None => {
             return Err(placed(error!(

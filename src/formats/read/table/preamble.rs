@@ -1,10 +1,11 @@
-//! What stands above a table's edges: comments, a title, a header and a size line.
+//! What stands above a table's edges, below its comments: a title, a header and a size line.
 //!
 //! Each is recognised only on evidence. Where the evidence is missing, the file is refused with the
 //! option that settles it, since a wrong guess would add or lose an edge without a trace.
 
 use super::columns;
 use super::dialect::{SAMPLE_ROWS, is_number, usual_width};
+use super::kinds::{has_figures, is_number_or_time};
 use super::rows::{BLANKS, Row, Rows};
 use crate::Result;
 use crate::error::error;
@@ -15,65 +16,20 @@ pub(crate) const MAX_TITLE_ROWS: usize = 10;
 /// From this many edges on, a first row that equals their count is no coincidence.
 const CONVINCING_COUNT: usize = 20;
 
-/// What SNAP's and KONECT's comments say.
-#[derive(Default)]
-pub(super) struct Comments<'a> {
-    pub directed: bool,
-    /// The two columns number different sets of nodes.
-    pub bipartite: bool,
-    pub edge_count: Option<usize>,
-    /// The last comment, which may name the columns.
-    pub last: Option<Row<'a>>,
-}
-
-pub(super) fn comments<'a>(rows: &Rows<'a>) -> Comments<'a> {
-    let mut found = Comments::default();
-    let mut offset = rows.position;
-    let mut is_konect = false;
-    for line in rows.text.content[rows.position..].split_inclusive('\n') {
-        let remark = line.trim_start_matches(rows.comment_marks);
-        if remark.len() == line.len() && !line.trim().is_empty() {
-            break;
-        }
-        let words: Vec<&str> = remark.split_whitespace().take(8).collect();
-        match words[..] {
-            [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
-                (is_konect, found.directed, found.bipartite) = (true, kind == "asym", kind == "bip")
-            }
-            [edges, _, _] if is_konect && words.iter().all(|word| is_number(word)) => {
-                found.edge_count = edges.parse().ok()
-            }
-            ["Directed", "graph" | "graph:", ..] => found.directed = true,
-            ["Nodes:", _, "Edges:", edges] => found.edge_count = edges.parse().ok(),
-            _ => {}
-        }
-        if !words.is_empty() {
-            let start = offset + line.len() - remark.trim_start().len();
-            found.last = Rows { position: start, comment_marks: &[], ..rows.clone() }
-                .peek(1)
-                .ok()
-                .and_then(|mut row| row.pop());
-        }
-        offset += line.len();
-    }
-    found
-}
-
 /// Moves `rows` past the title and the header, and returns the header.
 pub(super) fn header<'a>(
     rows: &mut Rows<'a>,
     options: &ReadOptions,
     notices: &mut Vec<String>,
 ) -> Result<Option<Row<'a>>> {
+    if rows.text.kind == Kind::Parquet && options.header != Some(false) {
+        let mut names = Row::default();
+        return Ok(rows.read(&mut names)?.then_some(names));
+    }
     let sample = rows.peek(SAMPLE_ROWS)?;
-    let asked = [&options.source_column, &options.target_column, &options.weight, &options.via];
-    let is_asked = |row: &Row| {
-        asked.iter().copied().flatten().any(|name| {
-            !is_number(name) && row.cells.len() > 1 && columns::named(row, name).is_some()
-        })
-    };
     let is_named = |row: &Row| {
-        options.header != Some(false) && (columns::usual_ends(row).is_some() || is_asked(row))
+        options.header != Some(false)
+            && (columns::usual_ends(row).is_some() || columns::has_asked_name(row, options))
     };
     let is_numeric = |row: &Row| is_number(row.cell(0)) && is_number(row.cell(1));
     let (width, _) = usual_width(&sample);
@@ -109,10 +65,15 @@ pub(super) fn header<'a>(
     };
     let is_title = |&(at, row): &(usize, &Row)| {
         let lone = row.cells.len() < 2 && !is_number(row.cell(0)) && at + 1 < sample.len();
-        lone || (rows.delimiter == BLANKS
-            && row.cells.len() != width
-            && has_words(row)
-            && numeric_below(at))
+        // pandas writes a row for each level of the columns' names, above those of the index.
+        let is_upper_heading = row.cells.len() > 2
+            && row.cells[..2].iter().all(|cell| cell.is_empty())
+            && !has_figures(row, None);
+        lone || is_upper_heading
+            || (rows.delimiter == BLANKS
+                && row.cells.len() != width
+                && has_words(row)
+                && numeric_below(at))
     };
     let start = named.unwrap_or_else(|| top.iter().enumerate().take_while(is_title).count());
     let Some(first) = sample.get(start) else { return Ok(None) };
@@ -125,11 +86,7 @@ pub(super) fn header<'a>(
 
     let is_header = match options.header {
         Some(said) => said,
-        None => {
-            named.is_some()
-                || rows.text.kind == Kind::Parquet
-                || is_unnamed_header(first, &sample[start + 1..], &below, options)?
-        }
+        None => named.is_some() || is_unnamed_header(first, &sample[start + 1..], &below, options)?,
     };
     if is_header {
         *rows = below;
@@ -191,13 +148,13 @@ fn is_unnamed_header(
     let is_placeholder = is_pair_of_placeholders(names, sample);
     let ends_are_numbers = || {
         sample.len() > 2
-            && sample.iter().all(|row| ends.iter().all(|&end| is_number(row.cell(end))))
+            && sample.iter().all(|row| ends.iter().all(|&end| is_number_or_time(row.cell(end))))
     };
     let may_have_a_year =
-        !names.iter().any(|name| is_number(name)) && (is_placeholder || ends_are_numbers());
+        !names.iter().any(|name| is_number_or_time(name)) && (is_placeholder || ends_are_numbers());
     if sample.is_empty()
         || super::shape::has_arrows(std::slice::from_ref(first))
-        || (first.cells.iter().any(|cell| is_number(cell)) && !may_have_a_year)
+        || (has_figures(first, sample.first()) && !may_have_a_year)
     {
         return Ok(false);
     }
@@ -208,7 +165,7 @@ fn is_unnamed_header(
         return Ok(false);
     }
     let words_over_numbers = |column: usize| {
-        sample.iter().all(|row| is_number(row.cell(column)) || row.cells == first.cells)
+        sample.iter().all(|row| is_number_or_time(row.cell(column)) || row.cells == first.cells)
     };
     if is_placeholder || (0..first.cells.len()).any(words_over_numbers) {
         return Ok(true);
@@ -220,6 +177,15 @@ fn is_unnamed_header(
     let alike = |a: &str, b: &str| shape(a).0 == shape(b).0 || (shape(a).1 && shape(b).1);
     if sample.iter().all(|row| ends.iter().all(|&end| alike(row.cell(end), first.cell(end)))) {
         return Ok(false);
+    }
+    // Such as `ticket` over `T9` and `T4`: each row has a code of its own.
+    let has_digit = |cell: &str| cell.contains(|letter: char| letter.is_ascii_digit());
+    let codes = sample.iter().map(|row| row.cell(0)).filter(|cell| has_digit(cell));
+    if first.cells.len().min(sample.len()) > 2
+        && !has_digit(first.cell(0))
+        && foldhash::HashSet::from_iter(codes).len() == sample.len()
+    {
+        return Ok(true);
     }
     let doubt = error!(
         Input,

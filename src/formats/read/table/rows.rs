@@ -7,8 +7,10 @@ use std::borrow::Cow;
 
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::container::Kind;
 use crate::formats::container::limits::check_columns;
 use crate::formats::container::text::Text;
+use crate::formats::container::typed::{Column, Table};
 
 /// As a delimiter, it stands for any run of spaces and tabs.
 pub(super) const BLANKS: u8 = b' ';
@@ -24,9 +26,12 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// It has no place in the text.
-    pub fn of_typed(table: &'a crate::formats::container::typed::Table, at: usize) -> Self {
-        let cells: Vec<_> = table.columns.iter().map(|column| column.cell(at)).collect();
+    /// It has no place in the text, and cells that are not used stay empty.
+    pub fn of_typed(table: &'a Table, at: usize, is_used: impl Fn(usize) -> bool) -> Self {
+        let cell = |(number, column): (usize, &'a Column)| {
+            if is_used(number) { column.cell(at) } else { "".into() }
+        };
+        let cells: Vec<_> = table.columns.iter().enumerate().map(cell).collect();
         Self { offset: usize::MAX, width: cells.len(), cells }
     }
 
@@ -58,7 +63,7 @@ impl<'a> Rows<'a> {
             let rest = &content[self.position..];
             let line = rest.trim_start_matches([' ', '\t']);
             if self.is_comment(line) || is_markdown(line) {
-                self.position += rest.find('\n').map_or(rest.len(), |end| end + 1);
+                self.skip_line();
                 continue;
             }
             let is_framed =
@@ -121,7 +126,36 @@ impl<'a> Rows<'a> {
         })
     }
 
+    /// Whether the quote before `inner` is part of the cell's text. Much that writes tabs or pipes
+    /// quotes nothing.
+    fn is_plain_quote(&self, line: &str, inner: &str) -> bool {
+        if self.text.kind != Kind::Text || !b"\t|".contains(&self.delimiter) {
+            return false;
+        }
+        let delimiter = char::from(self.delimiter);
+        // Without a line end, the file may be cut short.
+        let Ok((_, after)) = quoted(inner) else { return inner.contains('\n') };
+        let (cell, next) = (&inner[..inner.len() - after.len()], after.trim_start_matches(' '));
+        if !(next.is_empty() || next.starts_with([delimiter, '\n', '\t'])) {
+            // Quoted names with blanks between them are split at another delimiter.
+            return !next.starts_with('"');
+        }
+        // A quote that closes in another whole row belongs to that.
+        cell.rfind('\n').is_some_and(|end| {
+            let width =
+                |row: &str| row.lines().next().unwrap_or_default().matches(delimiter).count();
+            cell.contains(delimiter) && width(line) == width(&inner[end + 1..])
+        })
+    }
+
+    /// Moves on to the next line, after a fault in this one.
+    pub fn skip_line(&mut self) {
+        let rest = &self.text.content[self.position..];
+        self.position += rest.find('\n').map_or(rest.len(), |end| end + 1);
+    }
+
     fn split(&self, mut rest: &'a str, cells: &mut Vec<Cow<'a, str>>) -> Result<&'a str> {
+        let line = rest;
         let by_blanks = self.delimiter == BLANKS;
         let ends_cell =
             |byte: u8| byte == self.delimiter || byte == b'\n' || (by_blanks && byte == b'\t');
@@ -130,7 +164,9 @@ impl<'a> Rows<'a> {
             check_columns(cells.len() + 1)?;
             rest = rest.trim_start_matches(is_padding);
             let cell;
-            if let Some(inner) = rest.strip_prefix('"') {
+            if let Some(inner) =
+                rest.strip_prefix('"').filter(|inner| !self.is_plain_quote(line, inner))
+            {
                 (cell, rest) = quoted(inner)?;
                 rest = if by_blanks { rest } else { rest.trim_start_matches(is_padding) };
                 ensure!(

@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::dialect::is_number;
+use super::kinds::is_number_or_time;
 use super::rows::Row;
 use crate::Result;
 use crate::error::ensure;
@@ -31,8 +32,9 @@ pub(super) fn has_arrows(sample: &[Row]) -> bool {
 /// Refuses a table that the first two columns would leave largely unexplained.
 pub(super) fn check(sample: &[Row], has_header: bool) -> Result<()> {
     let [first, second, third] = [0, 1, 2].map(|column| distinct(sample, column));
-    let is_wordy =
-        |cells: &HashSet<&str>| cells.iter().any(|cell| !is_number(cell) && !cell.starts_with('{'));
+    let is_wordy = |cells: &HashSet<&str>| {
+        cells.iter().any(|cell| !is_number_or_time(cell) && !cell.starts_with('{'))
+    };
     let shared = |a: &HashSet<&str>, b| a.intersection(b).count();
     if sample.len() < 3 || third.is_empty() {
         return Ok(());
@@ -40,7 +42,7 @@ pub(super) fn check(sample: &[Row], has_header: bool) -> Result<()> {
 
     let stands_apart = second
         .iter()
-        .all(|cell| !is_number(cell) && !first.contains(cell) && !third.contains(cell));
+        .all(|cell| !is_number_or_time(cell) && !first.contains(cell) && !third.contains(cell));
     let is_linked = 2 * shared(&first, &third) >= first.len().min(third.len());
     let is_relation = match second.len() {
         1 => is_wordy(&third) || is_linked,
@@ -52,18 +54,6 @@ pub(super) fn check(sample: &[Row], has_header: bool) -> Result<()> {
         "column 2 looks like the kind of an edge, such as {:?}, and not its end; give \
          `source_column = 1` `target_column = 3`, or if it is the end {NAME_THE_COLUMNS}",
         sample[0].cell(1)
-    );
-
-    let numbers: Option<Vec<u64>> = sample.iter().map(|row| row.cell(0).parse().ok()).collect();
-    let counts_rows = numbers.is_some_and(|counts| {
-        counts[0] <= 1
-            && counts.iter().zip(counts[0]..).all(|(&number, expected)| number == expected)
-    });
-    ensure!(
-        !(counts_rows && is_wordy(&second) && is_wordy(&third) && shared(&second, &third) > 0),
-        Input,
-        "column 1 looks like row numbers; give `source_column = 2` `target_column = 3`, or if it \
-         holds an end {NAME_THE_COLUMNS}"
     );
 
     let further: Vec<&str> =

@@ -1,13 +1,19 @@
-//! Graphs in JSON: node-link as NetworkX and D3 write it, graphology, Cytoscape, and the exports of
-//! APOC and Neo4j Browser.
+//! Graphs in JSON: node-link as NetworkX and D3 write it, graphology, Cytoscape, plain lists of
+//! edges, and the exports of APOC and Neo4j Browser.
+
+mod edge_keys;
+mod neo4j;
 
 use serde_json::{Map, Value};
 
+pub(crate) use self::edge_keys::starts_with_pair;
+use self::neo4j::{Export, holds_entities};
 use super::record::{Declarations, Record};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::container::text::Text;
 use crate::formats::read::collector::Collector;
+use crate::formats::read::table::names_the_ends;
 
 /// That of the parser.
 const MAX_NESTING: usize = 128;
@@ -62,6 +68,12 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     let mut values = parse(text)?;
     let mut export = Export::default();
     if values.iter().any(holds_entities) {
+        ensure!(
+            out.options.source_column.is_none() && out.options.target_column.is_none(),
+            Usage,
+            "{} is Neo4j's JSON, which has no columns to choose",
+            text.name
+        );
         values.into_iter().for_each(|value| export.gather(value));
         out.directed = true;
         return add(export.nodes, export.relationships, text, out).and(Ok("Neo4j's JSON"));
@@ -69,52 +81,75 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     if let Some(nodes) = take_nodes_with_vectors(&mut values, out) {
         return add(nodes, Vec::new(), text, out).and(Ok("JSON records"));
     }
-    let mut document = match (values.pop(), values.is_empty()) {
-        (Some(Value::Object(document)), true) => document,
-        (Some(Value::Array(items)), true) => Object::from_iter([("elements".into(), items.into())]),
-        (last, _) => {
-            Object::from_iter([("elements".into(), values.into_iter().chain(last).collect())])
+    let items = match (values.pop(), values.is_empty()) {
+        (Some(Value::Object(document)), true) if !is_one_edge(&document) => {
+            return read_document(document, text, out);
         }
+        (Some(Value::Array(items)), true)
+            if items.iter().all(|item| item.is_array() || item.is_object()) =>
+        {
+            items
+        }
+        (last, _) => values.into_iter().chain(last).collect(),
     };
+    // Cytoscape's list has nodes too.
+    let is_node = |item: &Value| item.get("id").is_some() && item.get("source").is_none();
+    let is_mixed =
+        items.iter().any(is_node) && items.iter().any(|item| item.get("source").is_some());
+    let key =
+        if is_mixed || items.iter().any(edge_keys::is_wrapped) { "elements" } else { "edges" };
+    read_document(Object::from_iter([(key.into(), items.into())]), text, out)
+}
+
+/// As the only line of a file that has an edge on each.
+fn is_one_edge(object: &Object) -> bool {
+    let is_single = |value: &Value| !value.is_array() && !value.is_object();
+    object.values().all(is_single)
+        && names_the_ends(&Vec::from_iter(object.keys().map(String::as_str)))
+}
+
+fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Result<&'static str> {
     // The JSON Graph Format wraps the same lists.
     if document.get("graph").is_some_and(|graph| graph["edges"].is_array()) {
         document = objects(document.remove("graph").map(|graph| vec![graph].into())).remove(0);
     }
     let kind = document.get("options").and_then(|options| options["type"].as_str());
-    let is_graphology = document.contains_key("options");
+    // vis.js has options too, but calls an edge's ends from and to.
+    let is_graphology = document.contains_key("options")
+        && document.get("edges").is_none_or(|edges| edges[0].get("from").is_none());
+    let has_nodes = ["nodes", "vertices", "elements"].iter().any(|key| document.contains_key(*key));
     let is_cytoscape = document.contains_key("elements");
     out.directed = document
         .get("directed")
         .and_then(Value::as_bool)
         .unwrap_or(is_graphology && kind != Some("undirected"));
+    let placed = |cause: crate::Error| cause.at(&text.name);
     let [nodes, edges] = match document.remove("elements") {
         Some(Value::Object(mut elements)) => {
+            if let Some(Value::Array(edges)) = elements.get_mut("edges") {
+                edge_keys::name_ends(edges, true, out).map_err(placed)?;
+            }
             ["nodes", "edges"].map(|key| records(elements.remove(key), false))
         }
         Some(mixed) => {
+            ensure!(
+                out.options.source_column.is_none() && out.options.target_column.is_none(),
+                Usage,
+                "{} lists nodes and edges together, so their ends must be source and target",
+                text.name
+            );
             let (edges, nodes) =
                 records(Some(mixed), false).into_iter().partition(|record| record.source.is_some());
             [nodes, edges]
         }
         None => {
-            let edges =
-                document.remove("links").or(document.remove("edges")).filter(Value::is_array);
-            ensure!(
-                edges.is_some(),
-                Input,
-                "{}: this JSON has neither links nor edges, so it is not node-link JSON or another \
-                 form that is read",
-                text.name
-            );
-            let positions = edges.iter().filter_map(Value::as_array).flatten();
+            let mut edges = edge_keys::take_edges(&mut document, out.options).map_err(placed)?;
+            edge_keys::name_ends(&mut edges, has_nodes, out).map_err(placed)?;
             let is_by_position =
-                positions.flat_map(|edge| [&edge["source"], &edge["target"]]).all(Value::is_u64);
-            let mut nodes = records(document.remove("nodes"), true);
-            let mut edges = records(edges, false);
-            // Older files give no ids, and their links count the nodes from 0.
-            for (at, node) in nodes.iter_mut().enumerate() {
-                node.id.get_or_insert_with(|| at.to_string());
-            }
+                edges.iter().flat_map(|edge| [&edge["source"], &edge["target"]]).all(Value::is_u64);
+            let mut nodes = records(document.remove("nodes").or(document.remove("vertices")), true);
+            let mut edges = records(Some(edges.into()), false);
+            name_nodes(&mut nodes, &edges, is_by_position, out);
             if is_by_position {
                 follow_positions(&nodes, &mut edges, out);
             }
@@ -131,7 +166,8 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     Ok(match (is_cytoscape, is_graphology) {
         (true, _) => "Cytoscape JSON",
         (_, true) => "graphology JSON",
-        _ => "node-link JSON",
+        _ if has_nodes => "node-link JSON",
+        _ => "a JSON list of edges",
     })
 }
 
@@ -156,6 +192,30 @@ fn take_nodes_with_vectors(values: &mut Vec<Value>, out: &Collector) -> Option<V
         Record { id, values: texts(object).collect(), ..Record::default() }
     };
     Some(objects(Some(std::mem::take(list).into())).into_iter().map(record).collect())
+}
+
+/// Nodes without an id are named by the field that the edges refer to. In older files the links
+/// count the nodes from 0.
+fn name_nodes(nodes: &mut [Record], edges: &[Record], is_by_position: bool, out: &Collector) {
+    fn field<'r>(node: &'r Record, key: &str) -> Option<&'r String> {
+        node.values.iter().find(|pair| pair.0 == key).map(|pair| &pair.1)
+    }
+    let ends = || edges.iter().flat_map(|edge| [&edge.source, &edge.target]).flatten();
+    let has_all_ends = |key: &&String| {
+        let names = foldhash::HashSet::from_iter(nodes.iter().filter_map(|node| field(node, key)));
+        names.len() == nodes.len() && ends().all(|end| names.contains(end))
+    };
+    let is_place = |end: &String| end.parse().is_ok_and(|at: usize| at < nodes.len());
+    let has_names =
+        nodes.iter().all(|node| node.id.is_some()) || is_by_position && ends().all(is_place);
+    let keys = nodes.iter().take(1).flat_map(|first| &first.values).map(|pair| &pair.0);
+    let asked = out.options.id_column.as_ref().filter(|key| keys.clone().any(|own| own == *key));
+    let asked = asked.filter(|_| out.options.nodes.is_empty());
+    let key = asked.or_else(|| keys.filter(|_| !has_names).take(20).find(has_all_ends)).cloned();
+    for (at, node) in nodes.iter_mut().enumerate() {
+        let named = key.as_ref().and_then(|key| field(node, key)).cloned();
+        node.id = named.or(node.id.take()).or_else(|| Some(at.to_string()));
+    }
 }
 
 /// D3 lets links count the nodes from 0 though these have ids.
@@ -200,7 +260,7 @@ fn records(list: Option<Value>, are_nodes: bool) -> Vec<Record> {
         for (key, value) in fields {
             match (key.as_str(), value) {
                 ("key", value) if are_nodes && !has_id => record.id = Some(plain_text(value)),
-                ("key", _) => {}
+                ("key", _) | ("source" | "target", Value::Null) => {}
                 ("undirected", Value::Bool(true)) => record.directed = Some(false),
                 ("data", Value::Object(own)) if !has_id => {
                     own.into_iter().for_each(|(key, value)| record.put(&key, plain_text(value)))
@@ -224,6 +284,7 @@ fn texts(object: Object) -> impl Iterator<Item = (String, String)> {
 
 fn add(nodes: Vec<Record>, edges: Vec<Record>, text: &Text, out: &mut Collector) -> Result<()> {
     let mut declarations = Declarations::default();
+    declarations.expects_none = nodes.is_empty();
     for (node, at) in nodes.into_iter().zip(1..) {
         declarations
             .node(node, out)
@@ -236,64 +297,4 @@ fn add(nodes: Vec<Record>, edges: Vec<Record>, text: &Text, out: &mut Collector)
     }
     declarations.finish(out);
     Ok(())
-}
-
-/// Nodes and relationships as Neo4j's tools write them, wherever they stand and however often.
-#[derive(Default)]
-struct Export {
-    nodes: Vec<Record>,
-    relationships: Vec<Record>,
-    seen: foldhash::HashSet<(bool, String)>,
-}
-
-fn is_entity(object: &Object) -> bool {
-    let is_of_apoc =
-        object.get("type").is_some_and(|kind| kind == "node" || kind == "relationship");
-    let has_ends = object.contains_key("start") && object.contains_key("end");
-    let has_labels = object.get("labels").is_some_and(Value::is_array);
-    (has_ends || has_labels) && (is_of_apoc || object.contains_key("identity"))
-}
-
-fn holds_entities(value: &Value) -> bool {
-    match value {
-        Value::Object(object) => {
-            !object.contains_key("links")
-                && (is_entity(object) || object.values().any(holds_entities))
-        }
-        Value::Array(items) => items.iter().take(10).any(holds_entities),
-        _ => false,
-    }
-}
-
-impl Export {
-    fn gather(&mut self, value: Value) {
-        match value {
-            Value::Object(object)
-                if is_entity(&object) || object.get("type").is_some_and(|kind| kind == "node") =>
-            {
-                self.entity(object);
-            }
-            Value::Object(object) => object.into_iter().for_each(|(_, field)| self.gather(field)),
-            Value::Array(items) => items.into_iter().for_each(|item| self.gather(item)),
-            _ => {}
-        }
-    }
-
-    /// Returns its id.
-    fn entity(&mut self, mut object: Object) -> String {
-        let id = plain_text(object.remove("identity").or(object.remove("id")).unwrap_or_default());
-        let mut record = Record { id: Some(id.clone()), ..Record::default() };
-        [record.source, record.target] = ["start", "end"].map(|end| match object.remove(end)? {
-            Value::Object(node) => Some(self.entity(node)),
-            id => Some(plain_text(id)),
-        });
-        if let Some(Value::Object(properties)) = object.remove("properties") {
-            record.values.extend(texts(properties));
-        }
-        let is_relationship = record.source.is_some();
-        if self.seen.insert((is_relationship, id.clone())) || id.is_empty() {
-            if is_relationship { &mut self.relationships } else { &mut self.nodes }.push(record);
-        }
-        id
-    }
 }

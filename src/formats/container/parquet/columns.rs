@@ -1,63 +1,26 @@
-//! Parquet files, decoded column by column on all threads.
+//! Decodes one column of a Parquet file.
+
+use std::borrow::Cow;
 
 use parquet::basic::{ConvertedType, Type};
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::{self, DataType};
-use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use rayon::prelude::*;
+use parquet::file::reader::FileReader;
 use unicode_normalization::UnicodeNormalization;
 
-use super::contained;
-use super::limits::{check_columns, check_expansion};
-use super::typed::{Column, Lists, Table, Values};
+use super::{File, Meaning, PURPOSE, broken};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::allowance::Allowance;
+use crate::formats::container::limits::check_expansion;
+use crate::formats::container::typed::{Column, Lists, Values};
 use crate::graph::Names;
-
-type File = SerializedFileReader<bytes::Bytes>;
 
 const BATCH_ROWS: usize = 1 << 14;
 const TEXT_LOT_BYTES: usize = 1 << 16;
-const PURPOSE: &str = "hold the columns";
-
-fn broken(cause: ParquetError) -> crate::Error {
-    error!(Input, "the Parquet data is damaged, cut short or of a kind that is not read: {cause}")
-}
-
-pub(crate) fn read(
-    bytes: Vec<u8>,
-    limit: u64,
-    lists: Option<&str>,
-    allowance: &Allowance,
-) -> Result<Table> {
-    let file = contained("Parquet", || File::new(bytes.into()).map_err(broken))?;
-    let metadata = file.metadata().file_metadata();
-    let width = metadata.schema_descr().num_columns();
-    check_columns(width)?;
-    let rows = u64::try_from(metadata.num_rows()).unwrap_or(u64::MAX);
-    check_expansion("Parquet", rows.saturating_mul(4 * width as u64), limit)?;
-    let chunks = file.metadata().row_groups().iter().flat_map(|group| group.columns());
-    let size =
-        chunks.fold(0u64, |size, chunk| size.saturating_add(chunk.uncompressed_size() as u64));
-    check_expansion("Parquet", size, limit)?;
-    allowance.take(8 * width * rows as usize, PURPOSE)?;
-    let wanted = lists.map(|name| leaf_of_lists(&file, name)).transpose()?.flatten();
-    let one = |number| {
-        contained("Parquet", || match wanted == Some(number) {
-            true => column_of_lists(&file, number, rows as usize, limit, allowance),
-            false => column(&file, number, rows as usize, limit, allowance),
-        })
-    };
-    let mut columns: Vec<Column> = (0..width).into_par_iter().map(one).collect::<Result<_>>()?;
-    columns.retain(|column| !column.name.starts_with("__index_level_"));
-    ensure!(!columns.is_empty(), Input, "the Parquet file has no columns");
-    Ok(Table { columns, rows: 0..rows as usize })
-}
 
 /// `None` where there is no such column, or it holds single values, such as text.
-fn leaf_of_lists(file: &File, name: &str) -> Result<Option<usize>> {
+pub(super) fn leaf_of_lists(file: &File, name: &str) -> Result<Option<usize>> {
     let leaves = file.metadata().file_metadata().schema_descr().columns();
     let names = Vec::from_iter(leaves.iter().map(|leaf| &*leaf.path().parts()[0]));
     let in_any_case = || names.iter().position(|own| own.to_lowercase() == name.to_lowercase());
@@ -172,7 +135,7 @@ fn decode_lists<T: DataType<T: Copy>>(
     Ok(lists)
 }
 
-fn column_of_lists(
+pub(super) fn column_of_lists(
     file: &File,
     number: usize,
     rows: usize,
@@ -209,7 +172,7 @@ fn column_of_lists(
     Ok(Column { name, values: Values::Lists(lists), is_null: Vec::new() })
 }
 
-fn column(
+pub(super) fn column(
     file: &File,
     number: usize,
     rows: usize,
@@ -217,13 +180,17 @@ fn column(
     allowance: &Allowance,
 ) -> Result<Column> {
     let description = file.metadata().file_metadata().schema_descr().column(number);
-    let kind = description.converted_type();
-    let scale = (kind == ConvertedType::DECIMAL).then(|| 10f64.powi(description.type_scale()));
+    if description.max_rep_level() > 0 {
+        let name = description.path().parts()[0].clone();
+        return Ok(Column { name, values: Values::Other, is_null: Vec::new() });
+    }
+    let mut meaning = Meaning::of(&description);
     let mut integers = Vec::new();
     let mut numbers = Vec::new();
     let mut texts = Names::default();
     let (mut size, mut announced) = (0, 0);
-    let mut text = |text: &str| {
+    let mut text = |bytes: Option<&[u8]>| {
+        let text = bytes.map(|bytes| composed(meaning.text_of_bytes(bytes))).unwrap_or_default();
         size += text.len() as u64;
         // In lots, since the threads of all columns share the allowance.
         if size > announced {
@@ -231,11 +198,7 @@ fn column(
             allowance.take(lot, PURPOSE)?;
             announced += lot as u64;
         }
-        if text.is_ascii() {
-            texts.push(text)
-        } else {
-            texts.push(&text.nfc().collect::<String>())
-        };
+        texts.push(&text);
         check_expansion("Parquet", size, limit)
     };
     macro_rules! each {
@@ -250,51 +213,42 @@ fn column(
             })
         }};
     }
-    let mut bytes = |value: Option<&[u8]>| match (value.unwrap_or_default(), scale) {
-        (digits, Some(scale)) => {
-            let sign = -i128::from(digits.first().is_some_and(|&first| first >= 0x80));
-            let whole = digits.iter().fold(sign, |whole, &digit| whole << 8 | i128::from(digit));
-            text(&if scale == 1.0 { whole.to_string() } else { (whole as f64 / scale).to_string() })
-        }
-        (bytes, None) => text(
-            &str::from_utf8(bytes)
-                .map_or_else(|_| hex::encode(bytes).into(), std::borrow::Cow::from),
-        ),
-    };
-    let fraction = scale.filter(|&scale| scale != 1.0);
-    let is_null = match (description.physical_type(), fraction) {
-        _ if description.max_rep_level() > 0 => Vec::new(),
-        (Type::INT96, _) => Vec::new(),
-        (Type::BOOLEAN, _) => each!(BoolType, integers, i64::from),
-        (Type::INT32, Some(scale)) => each!(Int32Type, numbers, |number| f64::from(number) / scale),
-        (Type::INT64, Some(scale)) => each!(Int64Type, numbers, |number| number as f64 / scale),
-        (Type::INT32, _) if kind == ConvertedType::UINT_32 => {
+    let is_null = match description.physical_type() {
+        Type::BOOLEAN => each!(BoolType, integers, i64::from),
+        Type::INT32 if meaning == Meaning::Unsigned => {
             each!(Int32Type, integers, |number| i64::from(number as u32))
         }
-        (Type::INT32, _) => each!(Int32Type, integers, i64::from),
-        (Type::INT64, _) if kind == ConvertedType::UINT_64 => {
-            each!(Int64Type, |value| bytes(Some(
-                (*value.unwrap_or(&0) as u64).to_string().as_bytes()
-            )))
+        Type::INT32 => each!(Int32Type, integers, i64::from),
+        Type::INT64 => each!(Int64Type, integers, i64::from),
+        Type::INT96 => {
+            meaning = Meaning::INT96;
+            each!(Int96Type, integers, |time| time.to_micros())
         }
-        (Type::INT64, _) => each!(Int64Type, integers, i64::from),
         // By way of its digits, so that 0.1 does not become 0.10000000149.
-        (Type::FLOAT, _) => {
+        Type::FLOAT => {
             each!(FloatType, numbers, |number| number.to_string().parse().unwrap_or(f64::NAN))
         }
-        (Type::DOUBLE, _) => each!(DoubleType, numbers, f64::from),
-        (Type::BYTE_ARRAY, _) => {
-            each!(ByteArrayType, |value| bytes(value.map(|array| array.data())))
-        }
-        (Type::FIXED_LEN_BYTE_ARRAY, _) => {
-            each!(FixedLenByteArrayType, |value| bytes(value.map(|array| array.data())))
+        Type::DOUBLE => each!(DoubleType, numbers, f64::from),
+        Type::BYTE_ARRAY => each!(ByteArrayType, |value| text(value.map(|array| array.data()))),
+        Type::FIXED_LEN_BYTE_ARRAY => {
+            each!(FixedLenByteArrayType, |value| text(value.map(|array| array.data())))
         }
     };
-    let values = match (integers.len(), numbers.len(), texts.len()) {
-        (1.., ..) => Values::Integers(integers),
-        (_, 1.., _) => Values::Numbers(numbers),
-        (.., 1..) => Values::Texts(texts),
-        _ => Values::Other,
+    let are_plain = match meaning {
+        Meaning::Plain | Meaning::Decimal { scale: 0 } => true,
+        Meaning::Unsigned => integers.iter().all(|&number| number >= 0),
+        _ => false,
+    };
+    let values = match (integers.len(), numbers.len()) {
+        (1.., _) if are_plain => Values::Integers(integers),
+        (1.., _) => Values::Coded(integers, meaning),
+        (_, 1..) => Values::Numbers(numbers),
+        _ => Values::Texts(texts),
     };
     Ok(Column { name: description.path().string(), values, is_null })
+}
+
+/// The same name must be the same node, however its accents are stored.
+pub(super) fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.is_ascii() { text } else { text.nfc().collect::<String>().into() }
 }

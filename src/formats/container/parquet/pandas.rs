@@ -1,0 +1,104 @@
+//! pandas shows a frame's index first, but stores it last, or as a mere range in the metadata.
+
+use foldhash::HashSet;
+use serde::Deserialize;
+
+use crate::formats::container::typed::{Column, Table, Values};
+use crate::formats::read::table::kinds::{is_name_of_row_ids, likeness};
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Frame {
+    index_columns: Vec<Level>,
+    columns: Vec<Field>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Level {
+    Stored(String),
+    Range { name: Option<String>, start: i64, step: i64 },
+}
+
+#[derive(Deserialize)]
+struct Field {
+    field_name: Option<String>,
+}
+
+fn is_unnamed(column: &Column) -> bool {
+    column.name.starts_with("__index_level_") || column.name == "__null_dask_index__"
+}
+
+impl Frame {
+    /// An index with a name is data, though its numbers be evenly spaced.
+    pub fn range_column(&self, rows: usize) -> Option<Column> {
+        let [Level::Range { name: Some(name), start, step }] = &self.index_columns[..] else {
+            return None;
+        };
+        let numbers = (0..rows as i64).map(|row| start.wrapping_add(step.wrapping_mul(row)));
+        let values = Values::Integers(numbers.collect());
+        Some(Column { name: name.clone(), values, is_null: Vec::new() })
+    }
+
+    /// Where the column stood in the frame, if that is recorded.
+    pub fn place_of(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|field| field.field_name.as_deref() == Some(name))
+    }
+
+    fn level_of(&self, column: &Column) -> Option<usize> {
+        self.index_columns.iter().position(|level| match level {
+            Level::Stored(name) | Level::Range { name: Some(name), .. } => *name == column.name,
+            Level::Range { name: None, .. } => false,
+        })
+    }
+
+    /// Puts the index first, unless it only labels the rows. Returns its names if it was moved.
+    pub fn arrange(&self, table: &mut Table) -> Option<String> {
+        let (mut index, mut data): (Vec<_>, Vec<_>) =
+            table.columns.drain(..).partition(|column| self.level_of(column).is_some());
+        data.retain(|column| !is_unnamed(column));
+        index.sort_by_key(|column| self.level_of(column));
+        if only_labels_rows(&index, &data, table.rows.len()) {
+            index.retain(|column| !is_unnamed(column));
+            table.columns = data.into_iter().chain(index).collect();
+            return None;
+        }
+        for (level, column) in index.iter_mut().enumerate().filter(|pair| is_unnamed(pair.1)) {
+            column.name = format!("level_{level}");
+        }
+        let names = Vec::from_iter(index.iter().map(|column| column.name.as_str())).join(", ");
+        table.columns = index.into_iter().chain(data).collect();
+        Some(names)
+    }
+}
+
+/// Whether the first two of the other columns make better ends of an edge than the index does.
+fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
+    let is_text = |column: &Column| matches!(column.values, Values::Texts(_));
+    let alike = |a: &Column, b: &Column| likeness(&a.sample(rows), &b.sample(rows));
+    let is_distinct = |column: &Column| column.sample(rows).len() == Column::sampled(rows).len();
+    match (index, data) {
+        ([], _) => true,
+        ([only], _) if is_unnamed(only) && matches!(only.values, Values::Integers(_)) => true,
+        (_, [] | [_]) => false,
+        _ if data.iter().any(|column| column.lists().is_some()) => false,
+        ([only], [first, second, ..]) => {
+            let headings =
+                HashSet::from_iter(data.iter().map(|column| column.name.as_str().into()));
+            let is_matrix = likeness(&only.sample(rows), &headings) > 0.5;
+            let (own, theirs) = (alike(only, first), alike(first, second));
+            let is_key = own == 0.0 && is_distinct(only) && is_text(second) && !is_distinct(first);
+            // Figures that share values are no ends where the index and a text could be.
+            let may_be_ends = is_text(first) == is_text(second);
+            !is_matrix
+                && (only.is_time() && !first.is_time()
+                    || is_name_of_row_ids(&only.name) && (own == 0.0 || theirs > 0.0)
+                    || may_be_ends && theirs > own
+                    || is_key)
+        }
+        ([outer, inner, ..], [first, second, ..]) => {
+            (is_text(first) || index.iter().any(is_unnamed))
+                && alike(first, second) > alike(outer, inner)
+        }
+    }
+}

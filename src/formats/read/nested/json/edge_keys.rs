@@ -1,0 +1,247 @@
+//! Finds the list of edges in a JSON document, and the keys or places of their ends.
+
+use serde_json::Value;
+
+use super::{Object, plain_text};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::formats::ReadOptions;
+use crate::formats::read::collector::Collector;
+use crate::formats::read::table::ends::{Order, Sample};
+use crate::formats::read::table::{Row, SAMPLE_ROWS, names_the_ends};
+use crate::formats::read::two_mode::{HUB_PREFIX, end_named};
+
+const ENDS: [&str; 2] = ["source", "target"];
+
+/// Whether the text starts with a list of pairs, or has a pair on each line.
+pub(crate) fn starts_with_pair(content: &str) -> bool {
+    let is_pair = |text: &str| {
+        let first = serde_json::Deserializer::from_str(text).into_iter::<Vec<Value>>().next();
+        first.is_some_and(|first| first.is_ok_and(|items| items.len() > 1))
+    };
+    let start = &content[..content.floor_char_boundary(1 << 20)];
+    let Some(inner) = start.strip_prefix('[').map(str::trim_start) else { return false };
+    let line = start.lines().next().unwrap_or_default();
+    is_pair(inner) || is_pair(line) && serde_json::from_str::<Value>(line).is_ok()
+}
+
+fn asked(options: &ReadOptions) -> impl Iterator<Item = &String> {
+    let via = options.via.iter().filter(|via| end_named(via).is_none());
+    options.source_column.iter().chain(&options.target_column).chain(via)
+}
+
+fn has_ends(keys: &[&str], options: &ReadOptions) -> bool {
+    names_the_ends(keys) || asked(options).any(|name| keys.contains(&name.as_str()))
+}
+
+fn keys(object: &Object) -> Vec<&str> {
+    object.keys().map(String::as_str).collect()
+}
+
+/// Cytoscape keeps an element's fields under `data`.
+pub(super) fn is_wrapped(item: &Value) -> bool {
+    item["data"].is_object() && item.get("id").is_none()
+}
+
+fn fields(item: &mut Value) -> &mut Value {
+    if is_wrapped(item) { &mut item["data"] } else { item }
+}
+
+/// Takes the edges from `links` or `edges`, from a frame as pandas saves it, or from the one list
+/// whose items have two ends.
+pub(super) fn take_edges(document: &mut Object, options: &ReadOptions) -> Result<Vec<Value>> {
+    let mut take = |key: &str| match document.remove(key) {
+        Some(Value::Array(items)) => Some(items),
+        other => other.and_then(|value| document.insert(key.into(), value)).and(None),
+    };
+    if let Some(edges) = take("links").or_else(|| take("edges")) {
+        return Ok(edges);
+    }
+    if let (Some(Value::Array(names)), Some(Value::Array(rows))) =
+        (document.get("columns"), document.get("data"))
+    {
+        let cells = |row: &Value| row.as_array().cloned().unwrap_or_default();
+        let row =
+            |row| Value::Object(names.iter().cloned().map(plain_text).zip(cells(row)).collect());
+        return Ok(rows.iter().map(row).collect());
+    }
+    if has_ends(&keys(document), options)
+        && let Some(rows) = transposed(document)
+    {
+        document.clear();
+        return Ok(rows);
+    }
+    let is_list = |(key, value): &(&String, &Value)| {
+        !["nodes", "vertices"].contains(&key.as_str())
+            && (value[0].is_object() || value[0].is_array())
+    };
+    let mut lists = Vec::from_iter(document.iter().filter(is_list));
+    let is_of_edges = |list: &(&String, &Value)| {
+        list.1[0].as_object().is_some_and(|first| has_ends(&keys(first), options))
+    };
+    if lists.iter().any(is_of_edges) {
+        lists.retain(is_of_edges);
+    }
+    // NetworkX's adjacency form has a list for each node, not for each edge.
+    let key = match lists[..] {
+        [(key, _)] if key != "adjacency" => key.clone(),
+        _ => {
+            let keys = keys(document);
+            return Err(error!(
+                Input,
+                "this JSON has neither links nor edges, nor one other list of edges; its keys are \
+                 {:?}; save the edges as a list of pairs, or of objects with source and target",
+                &keys[..keys.len().min(20)]
+            ));
+        }
+    };
+    Ok(match document.remove(&key) {
+        Some(Value::Array(items)) => items,
+        _ => Vec::new(),
+    })
+}
+
+/// The rows of a document that has a list, or an object by row label, for each column.
+fn transposed(document: &Object) -> Option<Vec<Value>> {
+    let cells = |column: &Value| match column {
+        Value::Array(cells) => Some(cells.clone()),
+        Value::Object(cells) => {
+            let labels = document.values().next()?.as_object()?;
+            let cells = (cells.len() == labels.len()).then_some(cells)?;
+            labels.keys().map(|label| cells.get(label).cloned()).collect()
+        }
+        _ => None,
+    };
+    let columns: Vec<Vec<Value>> = document.values().map(cells).collect::<Option<_>>()?;
+    let count = columns.first()?.len();
+    columns.iter().all(|column| column.len() == count).then_some(())?;
+    let row = |at: usize| {
+        document.keys().cloned().zip(columns.iter().map(|column| column[at].clone())).collect()
+    };
+    Some((0..count).map(row).map(Value::Object).collect())
+}
+
+fn row_of<'a>(cells: impl Iterator<Item = String>) -> Row<'a> {
+    let cells = Vec::from_iter(cells.map(Into::into));
+    Row { offset: 0, width: cells.len(), cells }
+}
+
+/// Makes each edge an object with the keys `source` and `target`. Without a list of nodes, hubs are
+/// kept apart from members of the same name.
+pub(super) fn name_ends(
+    edges: &mut Vec<Value>,
+    has_nodes: bool,
+    out: &mut Collector,
+) -> Result<()> {
+    let options = out.options;
+    let is_usual = |edge: &mut Value| ENDS.iter().all(|end| fields(edge).get(end).is_some());
+    if edges.is_empty() || asked(options).next().is_none() && edges.iter_mut().any(is_usual) {
+        return Ok(());
+    }
+    let are_lists = edges[0].is_array();
+    let has_header = are_lists && {
+        let first =
+            Vec::from_iter(edges[0].as_array().into_iter().flatten().filter_map(Value::as_str));
+        has_ends(&first, options)
+    };
+    let mut names: Vec<String> = match has_header.then(|| edges.remove(0)) {
+        Some(Value::Array(names)) => names.into_iter().map(plain_text).collect(),
+        _ => Vec::new(),
+    };
+    let sampled = edges.len().min(SAMPLE_ROWS);
+    let top = Vec::from_iter(edges[..sampled].iter_mut().map(|edge| &*fields(edge)));
+    let mut seen = foldhash::HashSet::default();
+    let own_keys = top.iter().filter_map(|edge| edge.as_object()).flat_map(Object::keys);
+    names.extend(own_keys.filter(|key| seen.insert(*key)).take(1000).cloned());
+    let cells = |edge: &&Value| match edge {
+        Value::Array(items) => row_of(items.iter().cloned().map(plain_text)),
+        _ => row_of(names.iter().map(|name| plain_text(edge[name].clone()))),
+    };
+    let rows = Vec::from_iter(top.iter().map(cells));
+    let header = (!names.is_empty()).then(|| row_of(names.iter().cloned()));
+    let width = rows.iter().map(|row| row.width).fold(names.len(), usize::max);
+    ensure!(width > 1, Input, "an edge needs two ends, but the items of this list have one value");
+    let is_bare = header.is_none() && asked(options).next().is_none();
+    if is_bare {
+        check_are_rows(&top)?;
+    }
+    let order = if are_lists { Order::AsWritten } else { Order::Arbitrary };
+    let sample = Sample { header: header.as_ref(), rows: &rows, width, order };
+    // The advice for other shapes of text does not hold for JSON.
+    let ends = sample.ends(options).map_err(|cause| {
+        cause.reworded(|cause| {
+            cause
+                .replace("give `input_format = adjacency-list`", "save it as a list of pairs")
+                .replace(", or for a matrix `input_format = adjacency-matrix`", "")
+        })
+    })?;
+    out.hub_end = ends.columns.iter().position(|&end| Some(end) == ends.hubs);
+    if header.is_none() {
+        names = (1..=sample.widest()).map(|number| number.to_string()).collect();
+        let value = ends.columns[0].max(ends.columns[1]) + 1;
+        if value < names.len() && !out.is_weight(&names[value]) {
+            names[value] = "weight".into();
+        }
+    }
+    let hub_end = out.hub_end.filter(|_| !has_nodes);
+    if let Some(end) = hub_end {
+        out.end_prefixes[end] = HUB_PREFIX.into();
+    }
+    for edge in edges {
+        rename(fields(edge), &names, ends.columns);
+    }
+    Ok(())
+}
+
+/// A matrix, or one list of sources and one of targets, would pass for a few edges.
+fn check_are_rows(top: &[&Value]) -> Result<()> {
+    let Some(lists) = top.iter().map(|item| item.as_array()).collect::<Option<Vec<_>>>() else {
+        return Ok(());
+    };
+    let width = lists[0].len();
+    let is_even = lists.iter().all(|list| list.len() == width);
+    let is_square = lists.len() == width
+        && lists.iter().all(|list| list.iter().all(Value::is_number))
+        && (lists
+            .iter()
+            .enumerate()
+            .all(|(at, list)| list.get(at).and_then(Value::as_f64) == Some(0.0))
+            || lists
+                .iter()
+                .copied()
+                .flatten()
+                .all(|cell| matches!(cell.as_f64(), Some(0.0 | 1.0))));
+    let is_sideways = lists.len() == 2 && width > 3 && !lists[0].iter().any(Value::is_object);
+    ensure!(
+        !(is_even && width > 2 && (is_square || is_sideways)),
+        Input,
+        "these {} lists of {width} values look like a matrix, or like all sources and all targets; \
+         save a list of pairs, or if each list is an edge give `source_column = 1` \
+         `target_column = 2`",
+        lists.len()
+    );
+    Ok(())
+}
+
+fn rename(edge: &mut Value, names: &[String], ends: [usize; 2]) {
+    let mut object = match edge.take() {
+        Value::Object(object) => object,
+        Value::Array(mut items) => {
+            // NetworkX ends an edge with its attributes, and in a multigraph puts its key before.
+            let has_attributes = |last: &mut Value| last.is_object();
+            let attributes = (items.len() > 2).then(|| items.pop_if(has_attributes)).flatten();
+            if attributes.is_some() {
+                items.truncate(ends[0].max(ends[1]) + 1);
+            }
+            let mut object = Object::from_iter(names.iter().cloned().zip(items));
+            object.extend(attributes.map(|own| ("attributes".to_owned(), own)));
+            object
+        }
+        _ => Object::new(),
+    };
+    let values = ends.map(|end| names.get(end).and_then(|name| object.shift_remove(name)));
+    for (key, value) in ENDS.into_iter().zip(values) {
+        object.insert(key.into(), value.unwrap_or_default());
+    }
+    *edge = object.into();
+}

@@ -1,0 +1,92 @@
+use super::*;
+
+#[test]
+fn times_and_row_ids_are_asked_about_and_the_advice_names_the_ends() {
+    for (text, expected) in [
+        ("made|P1Id|P2Id\n2020-01-01T10:00:00Z|7|8\n2020-01-02T10:00:00Z|8|9\n", "7-8 8-9"),
+        ("1/2/2020 10:00,a,b\n1/3/2020 10:00,b,c\n", "a-b b-c"),
+        ("1600000000 7 8\n1600000020 8 9\n", "7-8 8-9"),
+        ("20 1 2\n20 2 3\n40 3 4\n60 4 5\n80 5 1\n", "1-2 1-5 2-3 3-4 4-5"),
+        ("year,buyer,seller,amount\n2020,a,x,5\n2021,b,y,6\n", "a-x b-y"),
+        ("ticket,buyer,seller\nT9,a,b\nT4,b,c\nT7,c,a\n", "a-b a-c b-c"),
+        ("edge_id,buyer,seller\n5,7,8\n9,8,9\n", "7-8 8-9"),
+        ("deal,buyer,seller\n11,a,x\n12,b,x\n13,b,y\n", "a-x b-x b-y"),
+        (",when,buyer,seller\n0,2020-01-01,a,b\n1,2020-01-02,b,c\n", "a-b b-c"),
+        ("buyer,when,seller\n7,2020-01-01,8\n8,2020-01-02,9\n", "7-8 8-9"),
+        ("buyer,seller,start,end\na,b,10:00,10:05\nb,c,11:00,11:30\n", "a-b b-c"),
+        ("#Key\tKind\tGeneA\tGeneB\tScore\n5\tx\ta\tb\t0.5\n6\tx\tc\td\t0.7\n", "a-b c-d"),
+    ] {
+        let refusal = refusal(text, &usual());
+        assert_eq!(shown(text, &following(&refusal)), expected, "{refusal}");
+    }
+}
+
+#[test]
+fn first_columns_that_are_ends_stay_so() {
+    for (text, expected) in [
+        ("day,next,gap\n2020-01-01,2020-01-02,1\n", "2020-01-01-2020-01-02"),
+        ("day,person,hours\n2020-01-01,a,3\n2020-01-01,b,4\n", "2020-01-01-a 2020-01-01-b"),
+        ("staff,boss,years\n2,1,1\n3,1,2\n4,2,1\n", "1-2 1-3 2-4"),
+        ("s,t,km\n1,2,3\n2,3,7\n3,1,9\n", "1-2 1-3 2-3"),
+        ("buyer,seller,2020-01-01\na,b,3\nb,c,4\n", "a-b b-c"),
+        ("from,to,source\na,b,web\n", "a-b"),
+    ] {
+        assert_eq!(shown(text, &usual()), expected, "{text}");
+    }
+}
+
+#[test]
+fn members_are_no_row_ids_and_missing_hubs_are_noticed() {
+    let via = |options: ReadOptions| ReadOptions { via: Some("club".into()), ..options };
+    for text in [
+        "id,member,club\n1,a,x\n2,b,x\n3,b,y\n4,c,y\n",
+        "club,since,member\nx,2020-01-01,a\nx,2020-01-01,b\ny,2021-01-01,b\ny,2022-01-01,c\n",
+        "id,year,member,club\n1,1990,a,x\n2,1990,b,x\n3,1991,b,y\n4,1992,c,y\n",
+    ] {
+        let refusal = refusal(text, &via(usual()));
+        assert_eq!(shown(text, &via(following(&refusal))), "a-b b-c", "{refusal}");
+    }
+    assert_eq!(shown(",member,club\n0,a,x\n1,b,x\n", &via(usual())), "a-b");
+    assert_eq!(shown("id,name,club\n1,a,x\n2,b,x\n3,c,y\n", &via(usual())), "1-2");
+    let gaps = "member,club\na,x\nb,x\nc,NA\nd,NA\n";
+    assert!(notices(gaps, &via(usual())).contains("2 edges end at [\"NA\"]"));
+    let two_mode = ReadOptions { two_mode: true, ..columns("member", "club") };
+    assert!(notices(gaps, &two_mode).contains("2 edges end at [\"NA\"]"));
+    assert_eq!(shown(gaps, &via(with(|own| own.skip_missing_ends = true))), "a-b");
+}
+
+#[test]
+fn a_header_may_start_with_a_hash() {
+    for (text, options) in [
+        ("#key,x,y\nk,a,b\nl,b,c\n", columns("x", "y")),
+        ("# Made today\n# key x y\nk a b\nl b c\n", columns("x", "y")),
+        ("#x\ty\na\tb\nb\tc\n", columns("#x", "y")),
+        ("#x\ty\na\tb\nb\tc\n", with(|own| own.header = Some(true))),
+        ("#x y score\na b 1\nb c 2\n", usual()),
+        ("#\tx\ty\n1\ta\tb\n2\tb\tc\n", usual()),
+        ("#my graph\nx y\na b\nb c\n", with(|own| own.header = Some(true))),
+    ] {
+        assert_eq!(shown(text, &options), "a-b b-c", "{text}");
+    }
+}
+
+#[test]
+fn a_quote_between_tabs_is_text_unless_it_encloses_a_cell() {
+    for rows in [
+        "a\tb\t\"Express\" line\nb\tc\tslow\n",
+        "a\tb\t\"never closed\nb\tc\tslow\n",
+        "a\tb\t\"opened\nb\tc\t12\"\n",
+        "a\tb\t\"two\nlines\twith a tab\"\n\"b\"\tc\t\n",
+    ] {
+        assert_eq!(shown(&format!("from\tto\tnote\n{rows}"), &usual()), "a-b b-c", "{rows}");
+    }
+    let by_commas = refusal("from,to\nOld Mill,\"New\" Pier\nOld Mill,Salt Yard\n", &usual());
+    assert!(by_commas.contains("line 2: text follows a closing quote"), "{by_commas}");
+}
+
+#[test]
+fn skipping_missing_ends_never_leaves_a_graph_of_nothing() {
+    let skipping = with(|own| own.skip_missing_ends = true);
+    assert!(refusal("a:b\nb:c\n", &skipping).contains("`delimiter`"));
+    assert!(refusal("from,to,x\na,,b\nb,,c\n", &skipping).contains("none of its 2 rows"));
+}
