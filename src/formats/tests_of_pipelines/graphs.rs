@@ -76,6 +76,8 @@ fn json_edges_may_have_other_keys_or_none() {
         let refusal = refusal(text, &usual());
         assert_eq!(shown(text, &following(&refusal)), "a-b b-c", "{refusal}");
     }
+    let square = r#"{"nodes": [0, 1, 2], "links": [[0, 1, 1], [2, 0, 1], [1, 2, 0]]}"#;
+    assert_eq!(shown(square, &usual()), "0-1 0-2 1-2");
     let directed = r#"{"directed": true, "links": [{"source": "a", "target": "b"}]}"#;
     assert_eq!(shown(directed, &columns("target", "source")), "b>a");
     assert!(refusal(directed, &columns("x", "target")).contains("no such column"));

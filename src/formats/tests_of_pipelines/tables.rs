@@ -13,6 +13,7 @@ fn times_and_row_ids_are_asked_about_and_the_advice_names_the_ends() {
         ("deal,buyer,seller\n11,a,x\n12,b,x\n13,b,y\n", "a-x b-x b-y"),
         (",when,buyer,seller\n0,2020-01-01,a,b\n1,2020-01-02,b,c\n", "a-b b-c"),
         ("buyer,when,seller\n7,2020-01-01,8\n8,2020-01-02,9\n", "7-8 8-9"),
+        ("src.id,src.name,dst.id,dst.name\n1,a,2,b\n2,b,3,c\n", "1-2 2-3"),
         ("buyer,seller,start,end\na,b,10:00,10:05\nb,c,11:00,11:30\n", "a-b b-c"),
         ("#Key\tKind\tGeneA\tGeneB\tScore\n5\tx\ta\tb\t0.5\n6\tx\tc\td\t0.7\n", "a-b c-d"),
     ] {

@@ -255,6 +255,7 @@ impl<'s> Sample<'s> {
         Err(self.doubt(&cause, likely, ends))
     }
 
+    /// Refuses a second column that stands between the ends.
     fn check_second(&self, all: &[Profile]) -> Result<()> {
         match all {
             [first, second, third, ..]
@@ -266,6 +267,15 @@ impl<'s> Sample<'s> {
             {
                 let cause = format!("column 2 seems to hold times, such as {:?}", example(second));
                 Err(self.doubt(&cause, [0, 2], [0, 1]))
+            }
+            [first, second, third, ..]
+                if kinds::are_paired(first.name, third.name)
+                    && third.may_be_end()
+                    && first.likeness(second) <= first.likeness(third)
+                    && !kinds::are_paired(first.name, second.name)
+                    && !kinds::are_paired(second.name, third.name) =>
+            {
+                Err(self.doubt("the names of columns 1 and 3 make a pair", [0, 2], [0, 1]))
             }
             _ => Ok(()),
         }

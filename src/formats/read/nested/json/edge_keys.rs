@@ -162,11 +162,18 @@ pub(super) fn name_ends(
     let width = rows.iter().map(|row| row.width).fold(names.len(), usize::max);
     ensure!(width > 1, Input, "an edge needs two ends, but the items of this list have one value");
     let is_bare = header.is_none() && asked(options).next().is_none();
-    if is_bare {
+    // Beside a list of nodes, pairs and triples can be nothing but edges.
+    let is_settled = is_bare && has_nodes && width <= 3;
+    if is_bare && !is_settled {
         check_are_rows(&top)?;
     }
     let order = if are_lists { Order::AsWritten } else { Order::Arbitrary };
-    let sample = Sample { header: header.as_ref(), rows: &rows, width, order };
+    let sample = Sample {
+        header: header.as_ref(),
+        rows: if is_settled { &[] } else { &rows },
+        width,
+        order,
+    };
     // The advice for other shapes of text does not hold for JSON.
     let ends = sample.ends(options).map_err(|cause| {
         cause.reworded(|cause| {
