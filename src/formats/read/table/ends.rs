@@ -204,11 +204,14 @@ impl<'s> Sample<'s> {
             }
             _ => return Err(self.unclear(found, profiles)),
         };
+        let is_blind = found == [None; 2] && first == 0;
+        if is_blind {
+            self.check_second(profiles)?;
+        }
         if found[0].is_none() {
             self.check_first(ends, found[1], profiles)?;
         }
-        if found == [None; 2] && first == 0 {
-            self.check_second(profiles)?;
+        if is_blind {
             shape::check(self.rows, self.header.is_some())?;
         }
         Ok(ends)
