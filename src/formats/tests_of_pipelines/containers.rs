@@ -80,6 +80,17 @@ fn a_workbooks_dates_are_names_and_its_times_still_weigh() {
 }
 
 #[test]
+fn headings_may_take_several_rows() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.merge_range(0, 2, 0, 3, "calls", &Style::new()).unwrap();
+    sheet.write_row(1, 2, ["min", "max"]).unwrap();
+    sheet.write_row(2, 0, ["p", "q"]).unwrap();
+    sheet.write_row_matrix(3, 0, [["a", "b", "1", "2"], ["b", "c", "1", "3"]]).unwrap();
+    assert_eq!(edges(&workbook.save_to_buffer().unwrap(), &usual()), "a-b b-c");
+}
+
+#[test]
 fn a_merged_cell_belongs_to_each_of_its_rows() {
     let mut workbook = Workbook::new();
     workbook.add_worksheet().write_column(0, 0, ["id", "a", "b"]).unwrap();

@@ -65,11 +65,7 @@ pub(super) fn header<'a>(
     };
     let is_title = |&(at, row): &(usize, &Row)| {
         let lone = row.cells.len() < 2 && !is_number(row.cell(0)) && at + 1 < sample.len();
-        // pandas writes a row for each level of the columns' names, above those of the index.
-        let is_upper_heading = row.cells.len() > 2
-            && row.cells[..2].iter().all(|cell| cell.is_empty())
-            && !has_figures(row, None);
-        lone || is_upper_heading
+        lone || is_upper_heading(row)
             || (rows.delimiter == BLANKS
                 && row.cells.len() != width
                 && has_words(row)
@@ -86,12 +82,25 @@ pub(super) fn header<'a>(
 
     let is_header = match options.header {
         Some(said) => said,
-        None => named.is_some() || is_unnamed_header(first, &sample[start + 1..], &below, options)?,
+        None => {
+            named.is_some()
+                || top[..start].iter().any(is_upper_heading)
+                    && first.cells.len() < width
+                    && !has_figures(first, None)
+                || is_unnamed_header(first, &sample[start + 1..], &below, options)?
+        }
     };
     if is_header {
         *rows = below;
     }
     Ok(is_header.then(|| first.clone()))
+}
+
+/// pandas writes a row for each level of the columns' names, and then one with those of the index.
+fn is_upper_heading(row: &Row) -> bool {
+    row.cells.len() > 2
+        && row.cells[..2].iter().all(|cell| cell.is_empty())
+        && !has_figures(row, None)
 }
 
 /// R and pandas give the column of row numbers an empty name, or none at all.
