@@ -25,10 +25,15 @@ def _is_default(value: Any, parameter: inspect.Parameter) -> bool:
     return value is default or (type(value) is type(default) and (value == default) is True)
 
 
+def _dispatched(name: str) -> Any:
+    """From NetworkX's registry first, since a program may have put a wrapper in the place of the public name."""
+    registry = getattr(networkx.utils.backends, "_registered_algorithms", {})
+    return registry.get(name) or getattr(networkx, name, None) or getattr(networkx.community, name)
+
+
 def _known_arguments(ours: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
     """NetworkX passes every parameter of its own signature, most by position, so that signature names them."""
-    name = ours.__name__
-    theirs = inspect.signature(getattr(networkx, name, None) or getattr(networkx.community, name))
+    theirs = inspect.signature(_dispatched(ours.__name__))
     own = inspect.signature(ours)
     try:
         call = theirs.bind(*args, **kwargs)

@@ -1,6 +1,7 @@
 """How calls reach the back end: arguments of later releases, and NetworkX's cache."""
 
 import copy
+import functools
 import inspect
 import random
 import warnings
@@ -115,3 +116,14 @@ def test_repeated_calls_are_quiet_and_see_edits(preferred):
         assert networkx.betweenness_centrality(graph, weight="km", normalized=False)[2] == 2
     assert networkx.config == settings
     assert graph.__networkx_cache__["backends"] == {"another": {"key": "its own graph"}}
+
+
+def test_a_program_may_wrap_the_functions_of_networkx(monkeypatch):
+    graph, original = networkx.path_graph(4), networkx.pagerank
+    expected = original(graph, alpha=0.5, backend="linchpin")
+    for wrapper in [
+        functools.partial(original, alpha=0.5, backend="linchpin"),
+        lambda *args: original(*args, alpha=0.5, backend="linchpin"),
+    ]:
+        monkeypatch.setattr(networkx, "pagerank", wrapper)
+        assert networkx.pagerank(graph) == expected
