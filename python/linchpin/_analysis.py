@@ -1,6 +1,7 @@
 """`rank` and `rank_edges`, with the command's options as keywords."""
 
 import json
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any, Literal
@@ -112,7 +113,8 @@ def rank(
     of_clusters = {
         "clusterer": clustering.get("clusterer"),
         "clusters": clusters is not None,
-        "min_size": min_size,
+        # Any number will do as a threshold, such as a share of the nodes.
+        "min_size": None if min_size is None else max(1, math.ceil(min_size)),
         "sizes": bool(sizes),
         "top_per_cluster": top_per_cluster,
     }

@@ -91,3 +91,9 @@ def test_a_string_is_a_list_of_one(tmp_path):
     assert len(graph.nodes) == 4
     one, listed = (linchpin.cluster(graph, "hybrid", attributes=own).to_dict() for own in ["team", ["team"]])
     assert one == listed
+
+
+@pytest.mark.parametrize(("min_size", "sized"), [(0, 5), (2.0, 5), (2.5, 3)])
+def test_a_ranking_takes_any_number_as_the_least_size(min_size, sized):
+    scores = linchpin.rank(["ab", "bc", "xy"], "degree", sizes=True, clusterer="components", min_size=min_size)
+    assert (scores["cluster_size"] > 0).sum() == sized
