@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._display import counted
-from ._sources import edges_of, libraries_of
+from ._node_types import is_boolean
+from ._sources import edges_of, is_series, libraries_of
 from ._work import Work, as_json, warn
 
 WeightAs = Literal["length", "strength"]
@@ -82,7 +83,17 @@ class Graph:
         if isinstance(nodes, str | bytes) or not numpy.iterable(nodes):
             return alone
         members = list(nodes)
-        return alone if self._has(nodes) and not (members and all(map(self._has, members))) else members
+        if self._has(nodes) and not (members and all(map(self._has, members))):
+            return alone
+        self._check_for_mask(nodes, members)
+        return members
+
+    def _check_for_mask(self, given: Any, members: list[Hashable]) -> None:
+        """The values of a mask would pass for the nodes 1 and 0."""
+        if members and all(map(is_boolean, members)) and not any(map(is_boolean, self.nodes)):
+            raise ValueError("True and False are no nodes of this graph; give the nodes that the mask selects")
+        if is_series(given) and set(given.index) != set(members) <= {0, 1} and all(map(self._has, given.index)):
+            warn(["the values of the Series are taken for nodes; say which you mean with `.index` or `.tolist()`"])
 
     def _number(self, node: Hashable) -> int:
         if node not in self._numbers:
@@ -158,7 +169,8 @@ class Graph:
 
 def hint(unknown: Hashable, known: Iterable[Hashable]) -> str:
     by_text = {str(item).lower(): item for item in known}
-    nearest = difflib.get_close_matches(str(unknown).lower(), by_text, n=1, cutoff=0.3)
+    wanted = str(unknown).lower()
+    nearest = [wanted] if wanted in by_text else difflib.get_close_matches(wanted, by_text, n=1, cutoff=0.3)
     return "".join(f"; the nearest is {by_text[text]!r}" for text in nearest)
 
 

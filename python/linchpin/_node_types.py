@@ -1,6 +1,7 @@
 """One node under two types, such as 1 and "1", which Python takes for two nodes."""
 
 import datetime
+import functools
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Number
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from ._work import warn
 
 
+@functools.cache
 def _kind(own: type) -> type:
     """Within a kind, Python's own comparison holds."""
     if issubclass(own, bool | numpy.bool_):
@@ -23,6 +25,10 @@ def _kinds(nodes: Iterable[Hashable]) -> set[type]:
     return {_kind(own) for own in set(map(type, nodes))}
 
 
+def is_boolean(value: Any) -> bool:
+    return isinstance(value, bool | numpy.bool_)
+
+
 def _text(node: Hashable) -> str:
     if isinstance(node, bytes):
         return node.decode(errors="backslashreplace")
@@ -31,7 +37,11 @@ def _text(node: Hashable) -> str:
 
 def _meaning(node: Hashable) -> Hashable:
     """Equal for 7, "7", "007" and "7.0", and for a day and its midnight."""
+    if type(node) is int:
+        return node
     text = _text(node).strip()
+    if text[:1].isalpha():
+        return text.lower() if text.lower() in ("true", "false") else text
     try:
         if (number := Decimal(text)).is_finite() and "_" not in text:
             return number
@@ -40,17 +50,19 @@ def _meaning(node: Hashable) -> Hashable:
     try:
         return datetime.datetime.fromisoformat(text.replace("Z", "+00:00"))
     except ValueError:
-        return text.lower() if text.lower() in ("true", "false") else text
+        return text
 
 
 def twins(nodes: Sequence[Hashable]) -> list[list[Hashable]]:
     """The groups of nodes that differ in type and read alike."""
     if len(_kinds(nodes)) < 2:
         return []
-    alike: dict[Hashable, list[Hashable]] = {}
-    for node in nodes:
-        alike.setdefault(_meaning(node), []).append(node)
-    return [group for group in alike.values() if len(group) > 1 and len(_kinds(group)) > 1]
+    firsts: dict[Hashable, int] = {}
+    alike: dict[int, list[Hashable]] = {}
+    for at, node in enumerate(nodes):
+        if (first := firsts.setdefault(_meaning(node), at)) != at:
+            alike.setdefault(first, [nodes[first]]).append(node)
+    return [group for _, group in sorted(alike.items()) if len(_kinds(group)) > 1]
 
 
 def refuse_twins(keyword: str, keys: Iterable[Hashable], nodes: Iterable[Hashable]) -> None:
@@ -67,7 +79,7 @@ def refuse_twins(keyword: str, keys: Iterable[Hashable], nodes: Iterable[Hashabl
 def join_columns(columns: dict[str, list[Hashable]]) -> tuple[list[Hashable], list[NDArray[numpy.intp]]]:
     """From each column's distinct values to one list of nodes, and each value's place in it."""
     place = " and ".join(columns)
-    lists = _with_whole_numbers(list(columns.values()), place)
+    lists = _with_exact_numbers(list(columns.values()), place)
     nodes = list(dict.fromkeys(value for values in lists for value in values))
     if groups := twins(nodes):
         names = _shared_names(groups, place)
@@ -83,19 +95,20 @@ def join_columns(columns: dict[str, list[Hashable]]) -> tuple[list[Hashable], li
     return nodes, [numpy.fromiter(map(numbers.__getitem__, values), numpy.intp, len(values)) for values in lists]
 
 
-def _with_whole_numbers(lists: list[list[Hashable]], place: str) -> list[list[Hashable]]:
-    """A gap turns a column of integers into floats. Beside integers or text they are turned back."""
+def _with_exact_numbers(lists: list[list[Hashable]], place: str) -> list[list[Hashable]]:
+    """A gap turns a column of integers or decimals into floats. Beside exact numbers or text they are turned back."""
     types = {own for values in lists for own in set(map(type, values))}
-    if float not in types or not types & {int, str}:
+    if not types & {float, numpy.float64} or not types & {int, numpy.int64, Decimal, str, bytes}:
         return lists
+    whole = (value for values in lists for value in values if isinstance(value, float) and value.is_integer())
+    require_digits(float(max(whole, key=abs, default=0)), numpy.float64, place)
 
-    def whole(value: Any) -> Hashable:
-        if type(value) is not float or not value.is_integer():
+    def exact(value: Hashable) -> Hashable:
+        if not isinstance(value, float):
             return value
-        require_digits(value, numpy.float64, place)
-        return int(value)
+        return int(value) if value.is_integer() else Decimal(str(value)) if Decimal in types else value
 
-    return [[*map(whole, values)] for values in lists]
+    return [[*map(exact, values)] for values in lists]
 
 
 def require_digits(value: float, kind: Any, place: str) -> None:
@@ -110,14 +123,18 @@ def require_digits(value: float, kind: Any, place: str) -> None:
 def _shared_names(groups: list[list[Hashable]], place: str) -> dict[Hashable, str]:
     names = {}
     for group in groups:
-        texts = [node for node in group if isinstance(node, str)]
-        if len(texts) > 1:
-            other = next(node for node in group if not isinstance(node, str))
-            raise ValueError(
-                f"the values in {place} differ in type, and {other!r} may be {texts[0]!r} or {texts[1]!r}; "
-                "read the ids again as text"
-            )
-        names.update(dict.fromkeys(group, texts[0] if texts else _text(group[0])))
+        by_kind: dict[type, Hashable] = {}
+        for node in group:
+            kind = _kind(type(node))
+            if (rival := by_kind.setdefault(kind, node)) is not node:
+                other = next(member for member in group if _kind(type(member)) is not kind)
+                raise ValueError(
+                    f"the values in {place} differ in type, and {other!r} may be {rival!r} or {node!r}; "
+                    "read the ids again as text"
+                )
+        name = _text(by_kind.get(str, group[0]))
+        for node in group:
+            names[node] = name
     return names
 
 

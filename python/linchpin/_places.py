@@ -8,7 +8,8 @@ from typing import Any, cast
 
 from . import _native
 from ._graph import Graph, Path, hint, names_of
-from ._sources import libraries_of
+from ._node_types import is_boolean
+from ._sources import is_series
 from ._work import Work, warn
 
 # One node or several, nodes with their weights, or a file of either.
@@ -73,11 +74,11 @@ class Choice:
         return given
 
     def _has_weights(self, graph: Graph) -> bool:
-        """A pandas Series of numbers holds weights, and any other nodes. NetworkX's nodes are a set and a mapping."""
+        """A Series of numbers or booleans holds weights, any other nodes. NetworkX's nodes are a set and a mapping."""
         given: Any = self.nodes
         if isinstance(given, Set) or not hasattr(given, "items"):
             return False
-        if "pandas" not in libraries_of(given):
+        if not is_series(given) or all(map(is_boolean, given)):
             return True
         if all(isinstance(value, Integral) and graph._has(value) for value in given):
             warn([f"`{self.part}s`: the Series is taken for weights; say what it is with `.to_dict()` or `.tolist()`"])

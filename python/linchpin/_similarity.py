@@ -13,7 +13,7 @@ from ._clustering import SEED
 from ._graph import Graph, ParallelEdges, WeightAs, as_graph, as_weights, names_of
 from ._node_types import join_columns
 from ._results import Embeddings, Pairs
-from ._sources import frame_columns, libraries_of, pair_columns
+from ._sources import coded, frame_columns, libraries_of, pair_columns
 from ._work import Progress, Work, as_json, warn
 
 # The caller's nodes, and the engine's graph of them.
@@ -116,7 +116,8 @@ def _with_hubs(
             members = others[0] if source_column is None and len(others) == 1 else source_column
             if members is None:
                 raise ValueError(f"give `via` and `source_column`; the columns are {list(source.columns)}")
-            columns, weights = frame_columns(source, weight, members, via)
+            both, weights = frame_columns(source, weight, members, via)
+            columns = coded(both)
         else:
             columns, weights = pair_columns(source), weight
         # A hub is no node, even where the two have one name.

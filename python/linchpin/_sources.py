@@ -1,6 +1,7 @@
 """The edges in the objects of other libraries."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy
@@ -19,11 +20,15 @@ def libraries_of(source: Any) -> set[str]:
     return {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
 
 
+def is_series(source: Any) -> bool:
+    return "pandas" in libraries_of(source) and hasattr(source, "items") and source.ndim == 1
+
+
 def edges_of(source: Any, weight: Any, directed: bool | None, options: dict[str, Any]) -> Edges:
     libraries = libraries_of(source)
     if "pandas" in libraries:
         columns, weights = frame_columns(source, weight, **options)
-        return *_joined(columns), weights, False
+        return *(_of_one_type(*columns.values()) or _joined(coded(columns))), weights, False
     _refuse_other_frames(source)
     if options:
         raise TypeError(f"unexpected keyword argument {next(iter(options))!r}")
@@ -40,16 +45,16 @@ def edges_of(source: Any, weight: Any, directed: bool | None, options: dict[str,
 
 def _refuse_other_frames(source: Any) -> None:
     """They iterate over their columns, which would pass for edges."""
-    if libraries_of(source) & {"polars", "pyarrow"}:
-        raise TypeError(f"give this {type(source).__name__} as a pandas frame, with `.to_pandas()`")
+    kind = type(source)
+    if libraries_of(source) & {"polars", "pyarrow"} and hasattr(kind, "schema"):
+        first = ".collect()" if hasattr(kind, "collect") else ".read_all()" if hasattr(kind, "read_all") else ""
+        raise TypeError(f"give this {kind.__name__} as a pandas frame, with `{first}.to_pandas()`")
 
 
 def frame_columns(
     frame: Any, weight: Any, source_column: Any = None, target_column: Any = None
-) -> tuple[dict[str, Coded], NDArray[numpy.float64] | None]:
+) -> tuple[dict[str, Any], NDArray[numpy.float64] | None]:
     """The two columns of ends, and the weights."""
-    import pandas
-
     usual = {str(column).lower(): column for column in frame.columns}
     named = [usual.get("source", usual.get("from")), usual.get("target", usual.get("to"))]
     if None in named:
@@ -63,13 +68,35 @@ def frame_columns(
     for column in columns + ([] if weight is None else [weight]):
         if column not in frame.columns:
             raise ValueError(f"there is no column {column!r}; the columns are {list(frame.columns)}")
-    # Apart, since one array for both would round large integers to floats.
-    found = {f"column {column!r}": pandas.factorize(frame[column]) for column in columns}
-    if len(gaps := numpy.concatenate([numpy.flatnonzero(places < 0) for places, _ in found.values()])):
+    if len(gaps := numpy.concatenate([numpy.flatnonzero(frame[column].isna()) for column in columns])):
         raise ValueError(f"{len(gaps)} ends are missing, such as in row {frame.index[gaps[:1]].tolist()[0]!r}")
-    is_mixed = len({str(frame[column].dtype) for column in columns}) > 1
-    coded = {name: (_values(distinct, name, is_mixed), places) for name, (places, distinct) in found.items()}
-    return coded, None if weight is None else frame[weight].to_numpy(float, na_value=numpy.nan)
+    ends = {f"column {column!r}": frame[column] for column in columns}
+    return ends, None if weight is None else frame[weight].to_numpy(float, na_value=numpy.nan)
+
+
+def _value_type(column: Any) -> Any:
+    return getattr(column.dtype, "categories", column).dtype
+
+
+def _of_one_type(sources: Any, targets: Any) -> tuple[list[Hashable], NDArray[numpy.intp]] | None:
+    """The nodes and ends, where pandas can match them itself, which is several times as fast."""
+    import pandas
+
+    first, second = _value_type(sources), _value_type(targets)
+    if sources.empty or not (first == second or first.kind == second.kind == "i"):
+        return None
+    places, distinct = pandas.factorize(pandas.concat([sources, targets], ignore_index=True))
+    nodes = distinct.tolist()
+    if pandas.api.types.is_object_dtype(first) and set(map(type, nodes)) not in ({str}, {int}):
+        return None
+    return nodes, places.reshape(2, -1).T
+
+
+def coded(columns: dict[str, Any]) -> dict[str, Coded]:
+    """Each column of a frame apart, since one array for both would round large integers to floats."""
+    found = {name: column.factorize() for name, column in columns.items()}
+    is_mixed = len({str(_value_type(column)) for column in columns.values()}) > 1
+    return {name: (_values(distinct, name, is_mixed), places) for name, (places, distinct) in found.items()}
 
 
 def _values(distinct: Any, place: str, is_mixed: bool) -> list[Hashable]:
@@ -78,6 +105,15 @@ def _values(distinct: Any, place: str, is_mixed: bool) -> list[Hashable]:
         return list(distinct.tolist())
     require_digits(float(abs(floats).max(initial=0)), numpy.float32, place)
     return list(floats.astype(str).astype(float).tolist())
+
+
+def _pairs(rows: Any) -> Iterator[Any]:
+    """Refuses records, whose two keys would pass for the ends of every edge."""
+    rest = iter(rows)
+    first = list(islice(rest, 1))
+    if first and isinstance(first[0], Mapping):
+        raise TypeError("each edge must be a pair, not a mapping; give these records as `pandas.DataFrame(records)`")
+    return chain(first, rest)
 
 
 def pair_columns(rows: Any) -> dict[str, Coded]:
@@ -90,7 +126,7 @@ def pair_columns(rows: Any) -> dict[str, Coded]:
             return {f"column {at}": (values.tolist(), places) for at, (values, places) in enumerate(found)}
     sources: dict[Hashable, int] = {}
     targets: dict[Hashable, int] = {}
-    ends = [(sources.setdefault(a, len(sources)), targets.setdefault(b, len(targets))) for a, b in rows]
+    ends = [(sources.setdefault(a, len(sources)), targets.setdefault(b, len(targets))) for a, b in _pairs(rows)]
     places = numpy.array(ends, numpy.intp).reshape(-1, 2)
     return {"column 0": (list(sources), places[:, 0]), "column 1": (list(targets), places[:, 1])}
 
@@ -118,7 +154,7 @@ def _from_array(rows: NDArray[Any], weight: Any) -> Edges:
 def _from_pairs(pairs: Any, weight: Any) -> Edges:
     """Each object is a node of its own, as in NetworkX."""
     numbers: dict[Hashable, int] = {}
-    ends = [numbers.setdefault(end, len(numbers)) for source, target in pairs for end in (source, target)]
+    ends = [numbers.setdefault(end, len(numbers)) for source, target in _pairs(pairs) for end in (source, target)]
     nodes = list(numbers)
     for first, *_, last in twins(nodes)[:1]:
         warn(

@@ -47,7 +47,8 @@ class WhatIf(Tabular):
         columns = ["step", "removed", "components", "largest", "cut_off"]
         shown = self.steps if len(self.steps) <= MOST_ROWS + 1 else [*self.steps[: MOST_ROWS - 1], self.steps[-1]]
         title = f"WhatIf: {counted(len(self.removed), 'node')} removed, {len(self.cut_off):,} cut off"
-        return Table(title, columns, [[step[column] for column in columns] for step in shown], len(self.steps))
+        named = [step | {"removed": str(step["removed"]) if step["step"] else None} for step in shown]
+        return Table(title, columns, [[step[column] for column in columns] for step in named], len(self.steps))
 
 
 def what_if(

@@ -68,3 +68,8 @@ def test_a_run_lists_its_steps(tmp_path):
     steps = [{"name": "degrees", "metric": "degree"}, {"command": "similar"}]
     run = linchpin.run({"file": tmp_path / "edges.csv", "step": steps})
     assert cells_of(run)[1:] == [["degrees", "3", "node, degree"], ["step 2", "2", "source, target, similarity"]]
+
+
+def test_a_removed_node_is_a_name_and_is_not_rounded():
+    loss = linchpin.what_if([(1, 1234567.5), (1234567.5, 2)], 1234567.5)
+    assert [row[1] for row in cells_of(loss)] == ["removed", "", "1234567.5"]

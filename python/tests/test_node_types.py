@@ -59,6 +59,9 @@ def test_ends_that_read_alike_are_one_node(sources, targets, nodes):
         (Categorical([*"abc"]), Categorical([*"bcd"]), [*"abcd"]),
         (numpy.float32([0.1, 0.2, 0.3]), [0.2, 0.3, 0.4], [0.1, 0.2, 0.3, 0.4]),
         (LARGE + numpy.arange(3), numpy.uint64(LARGE + 1 + numpy.arange(3)), [*range(LARGE, LARGE + 4)]),
+        ([0.1, 0.2, 0.3], [*map(Decimal, ["0.2", "0.3", "0.4"])], [*map(Decimal, ["0.1", "0.2", "0.3", "0.4"])]),
+        (numpy.int8([1, 2, 3]), Series([2, 3, LARGE + 1], dtype="Int64"), [1, 2, 3, LARGE + 1]),
+        (Categorical([LARGE + 1, 1, 2]), Categorical([1.0, 2.0, 3.0]), [LARGE + 1, 1, 2, 3]),
         ([LARGE, 1, 2], [1.0, 2.0, 3.0], [LARGE, 1, 2, 3]),
     ],
 )
@@ -72,7 +75,10 @@ def test_equal_values_are_one_node_and_keep_their_type(sources, targets, nodes):
         ([1, LARGE + 1], [LARGE + 1.0, 2.0], "lost its last digits"),
         (["1", str(LARGE + 1)], [LARGE + 1.0, 2.0], "lost its last digits"),
         ([1, 2**24 + 1], numpy.float32([2**24 + 1, 2]), "lost its last digits"),
+        ([Decimal(1), Decimal(LARGE + 1)], [LARGE + 1.0, 2.0], "lost its last digits"),
+        ([1, LARGE + 1], Series([numpy.float64(LARGE + 1), 2], dtype=object), "lost its last digits"),
         ([7, 8], ["07", "7"], "7 may be '07' or '7'"),
+        ([7, 8], [b"07", b"7"], "7 may be b'07' or b'7'"),
     ],
 )
 def test_ends_that_cannot_be_matched_are_refused(sources, targets, complaint):
@@ -94,9 +100,28 @@ def test_pairs_keep_their_objects_apart_and_say_so():
             assert linchpin.rank(pairs).to_dict() == {1: 0, "1": 1, 2: 0}
 
 
+def test_records_are_not_taken_for_pairs_of_their_keys():
+    records = [{"source": 1, "target": 2}, {"source": 2, "target": 3}]
+    for call in [lambda: linchpin.Graph(iter(records)), lambda: linchpin.similar(records, via="target")]:
+        with pytest.raises(TypeError, match="pandas.DataFrame"):
+            call()
+    assert linchpin.Graph(pandas.DataFrame(records)).nodes == linchpin.Graph(iter([(1, 2), (2, 3)])).nodes == [1, 2, 3]
+
+
 def test_a_table_that_iterates_over_its_columns_is_refused():
     with pytest.raises(TypeError, match="to_pandas"):
         linchpin.Graph(pyarrow.table({"source": [1, 2], "target": [2, 3]}))
+    batches = pyarrow.table({"source": [1], "target": [2]}).to_reader()
+    with pytest.raises(TypeError, match=r"`\.read_all\(\)\.to_pandas\(\)`"):
+        linchpin.Graph(batches)
+    assert len(linchpin.Graph(pyarrow.array([[1, 2], [2, 3]])).nodes) == 3
+
+
+@pytest.mark.parametrize("kind", ["int64", "Int32", "float64", "str", "string[pyarrow]", "object", "category"])
+def test_columns_of_one_type_are_matched_without_a_loop_over_the_nodes(kind, monkeypatch):
+    monkeypatch.delattr("linchpin._sources.join_columns")
+    scores = path_of(Series([1, 2, 3]).astype(kind), Series([2, 3, 4]).astype(kind))
+    assert [(int(node), score) for node, score in scores.items()] == [(1, 0), (2, 2), (3, 2), (4, 0)]
 
 
 def test_hubs_are_no_nodes_whatever_their_type():
@@ -159,6 +184,26 @@ def test_a_series_holds_nodes_or_weights():
     assert reach(words, words.nodes) == [2, 2, 2]
     with pytest.warns(linchpin.Notice, match="taken for weights"):
         assert reach(numbers, Series([1, 2])) == [2, 1, 3]
+
+
+@pytest.mark.parametrize("kind", ["bool", "boolean", "bool[pyarrow]"])
+def test_a_series_of_booleans_chooses_destinations_by_its_index(kind):
+    chosen = Series({2: True, 3: False}, dtype=kind)
+    assert linchpin.rank(networkx.path_graph(4), "reach", destinations=chosen)["reach"].tolist() == [1, 1, 0, 1]
+
+
+def test_a_mask_is_not_taken_for_the_nodes_0_and_1():
+    graph, mask = networkx.path_graph(4), numpy.arange(4) > 1
+    for call in [
+        lambda: linchpin.what_if(graph, mask),
+        lambda: linchpin.rank(graph, origins=mask.tolist()),
+        lambda: linchpin.rank(graph, "pagerank", personalize=Series(mask)),
+    ]:
+        with pytest.raises(ValueError, match="the nodes that the mask selects"):
+            call()
+    with pytest.warns(linchpin.Notice, match="values of the Series are taken for nodes"):
+        linchpin.rank(graph, "pagerank", personalize=Series({2: 1.0, 3: 1.0}))
+    assert linchpin.what_if([(True, "a"), ("a", False)], [True]).removed == [True]
 
 
 def test_unequal_shares_of_restarts_get_a_notice():
