@@ -2,7 +2,8 @@
 
 use serde::Deserialize;
 
-use super::{Clusterer, CommunityOptions};
+use super::communities::CommunityOptions;
+use super::method::Clusterer;
 use crate::Result;
 use crate::error::ensure;
 

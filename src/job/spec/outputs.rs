@@ -14,7 +14,9 @@ pub(crate) struct Output {
     /// The format of the result [default: by the extension of --output, else a table]
     #[arg(long, value_name = "FORMAT")]
     pub format: Option<OutputFormat>,
-    /// Write the result here, in the format of its extension (.gz compresses it); - is standard output
+    /// Write the result here, in its extension's format; - is standard output.
+    ///
+    /// With .gz at the end, the file is compressed.
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Only the first N rows [default: 10 in a table, else all]

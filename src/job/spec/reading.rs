@@ -38,10 +38,10 @@ pub(crate) struct Reading {
     /// The file's format [default: told from its content]
     #[arg(long, value_name = "FORMAT")]
     pub input_format: Option<Format>,
-    /// The column of an edge's start, by name or by number from 1
+    /// The column or JSON key of an edge's start, by name or by number from 1
     #[arg(long, value_name = "COLUMN")]
     pub source_column: Option<String>,
-    /// The column of an edge's end, by name or by number from 1
+    /// The column or JSON key of an edge's end, by name or by number from 1
     #[arg(long, value_name = "COLUMN")]
     pub target_column: Option<String>,
     /// The node table's column of node names [default: the one that matches the graph]
@@ -80,7 +80,7 @@ pub(crate) struct Reading {
     /// Leave out the edges with an end such as NA, NULL or none
     #[arg(long)]
     pub skip_missing_ends: bool,
-    /// Whether a row of weight 0 is no edge
+    /// Whether a row whose value is 0 is no edge, with --weight or without
     #[arg(long, value_name = "yes|no", value_parser = yes_or_no)]
     pub skip_zeros: Option<bool>,
     /// Take names that differ only in these ways for one node

@@ -11,7 +11,7 @@ use crate::graph::WeightKind;
 #[serde(default, rename_all = "kebab-case")]
 #[command(next_help_heading = "Source")]
 pub(crate) struct Source {
-    /// A graph file, or - for standard input
+    /// A graph file, a directory of Parquet parts, or - for standard input
     pub file: Option<PathBuf>,
     /// A data set in Neo4j, made by `linchpin import`
     #[arg(long, value_name = "NAME")]
