@@ -6,6 +6,7 @@ use foldhash::HashSet;
 
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::formats::read::table::dialect::is_number;
 use crate::formats::read::table::kinds::likeness;
 use crate::formats::read::table::names_the_ends;
 
@@ -33,6 +34,9 @@ const NOTE_NAMES: [&str; 16] = [
 ];
 const NOTE_EXTENSIONS: [&str; 12] =
     ["md", "html", "pdf", "png", "jpg", "rst", "cff", "bib", "crc", "md5", "sha256", "docx"];
+const CHECKSUM_NAMES: [&str; 3] = ["checksum", "md5sum", "sha256sum"];
+/// The start of such a file says nothing of its text.
+const UNSEEN_EXTENSIONS: [&str; 4] = ["bz2", "zst", "zip", "tar"];
 const TABLE_EXTENSIONS: [&str; 5] = ["csv", "tsv", "parquet", "xlsx", "json"];
 const GRAPH_EXTENSIONS: [&str; 14] = [
     "edges", "edgelist", "mtx", "gml", "graphml", "gexf", "net", "dot", "gv", "gdf", "sif",
@@ -86,12 +90,18 @@ pub(super) fn is_note(path: &str, head: &str) -> bool {
     let name = file_name(path).to_lowercase();
     let is_table = || {
         let rows = rows(head);
-        let is_even = rows.len() > 2 && rows.iter().all(|row| row.len() == rows[0].len());
-        is_even && rows[0].len() > 1 && !name.contains("sum")
+        let width = rows.first().map_or(0, Vec::len);
+        let is_even = (rows.len() > 2 && width > 1 || rows.len() == 2 && width == 2)
+            && rows.iter().all(|row| row.len() == width);
+        let is_numeric = |row: &&Vec<&str>| row.len() > 1 && row.iter().all(|cell| is_number(cell));
+        let with_tabs = head.lines().filter(|line| line.trim().contains('\t')).count();
+        let is_ragged = 2 * with_tabs.max(rows.iter().filter(is_numeric).count()) > rows.len();
+        (is_even || is_ragged) && !CHECKSUM_NAMES.iter().any(|start| name.starts_with(start))
     };
     let is_data = || {
         has_extension(&name, &TABLE_EXTENSIONS)
             || has_extension(&name, &GRAPH_EXTENSIONS)
+            || has_extension(&name, &UNSEEN_EXTENSIONS)
             || is_table()
     };
     name.starts_with(['.'])

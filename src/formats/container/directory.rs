@@ -45,6 +45,36 @@ pub(crate) fn files(directory: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// Databricks leaves overwritten parts in place, and lists them as `removed` in `_committed_*`.
+pub(super) fn check_none_is_removed(files: &[PathBuf]) -> Result<()> {
+    #[derive(serde::Deserialize)]
+    struct Commit {
+        removed: Vec<String>,
+    }
+    let directories =
+        std::collections::BTreeSet::from_iter(files.iter().filter_map(|own| own.parent()));
+    for directory in directories {
+        let entries = directory.read_dir().into_iter().flatten().flatten();
+        let commits = entries.filter(|entry| {
+            name_of(&entry.path()).starts_with("_committed_")
+                && entry.file_type().is_ok_and(|kind| kind.is_file())
+        });
+        let read = |entry: std::fs::DirEntry| {
+            let file = std::fs::File::open(entry.path()).ok()?;
+            serde_json::from_reader::<_, Commit>(std::io::BufReader::new(file)).ok()
+        };
+        for name in commits.filter_map(read).flat_map(|commit| commit.removed) {
+            ensure!(
+                files.binary_search(&directory.join(&name)).is_err(),
+                Input,
+                "Databricks has replaced the part {name}, which is still there; run VACUUM on the \
+                 directory, or write the table to a new one"
+            );
+        }
+    }
+    Ok(())
+}
+
 /// Refuses a directory whose files are not all, or not only, the table's rows.
 pub(super) fn check_is_whole(directory: &Path) -> Result<()> {
     let is_iceberg = |root: &Path| {

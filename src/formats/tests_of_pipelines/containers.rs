@@ -105,3 +105,17 @@ fn a_merged_cell_belongs_to_each_of_its_rows() {
     let bytes = workbook.save_to_buffer().unwrap();
     assert_eq!(edges(&bytes, &following(&refusal(&bytes, &usual()))), "a-b a-c a-d b-d");
 }
+
+#[test]
+fn short_ragged_and_compressed_tables_are_no_notes() {
+    for (name, content) in [
+        ("citations.txt", &b"a b\nb c\n"[..]),
+        ("citations.txt", b"1 2 3\n2 3\n3 4 5 6\n"),
+        ("citations.txt", b"a\tb\nb\tc\tlate\nc\td\n"),
+        ("citations.txt.zst", &zstd::encode_all(EDGES, 0).unwrap()),
+        ("release_consumers.txt", EDGES),
+    ] {
+        let refusal = refusal(zipped(&[("papers.csv", NODES), (name, content)]), &usual());
+        assert!(refusal.contains(&format!("`sheet = {name}`")), "{refusal}");
+    }
+}

@@ -206,3 +206,20 @@ fn a_directory_may_be_a_node_table_but_takes_no_output() {
     }
     check_apart([&input], [&nodes.path().join("scores.csv")]).unwrap();
 }
+
+#[test]
+fn figures_that_resemble_ids_do_not_displace_the_index() {
+    let columns =
+        [("int64 boss", "1 1 2 2 3"), ("int64 years", "1 2 2 3 1"), ("int64 staff", "2 3 4 5 6")];
+    let bytes = file(&columns, json!({"index_columns": ["staff"]}));
+    assert_eq!(edges(&bytes), "2>1 3>1 4>2 5>2 6>3");
+}
+
+#[test]
+fn a_part_that_databricks_has_replaced_is_not_read() {
+    let edge = |target| part(&[("binary from", "a"), ("binary to", target)]);
+    let commit = br#"{"added":["part-new"],"removed":["part-old"]}"#.to_vec();
+    let files = [("_committed_2", commit), ("part-new", edge("b")), ("part-old", edge("c"))];
+    assert!(of_directory(&files, &directed()).contains("replaced the part part-old"));
+    assert_eq!(of_directory(&files[..2], &directed()), "a>b");
+}

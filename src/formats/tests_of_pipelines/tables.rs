@@ -1,5 +1,7 @@
 use super::*;
 
+const ORDERS: &str = "deal,user,item\nT1,a,x\nT2,a,y\nT3,b,x\nT4,b,z\nT5,c,y\nT6,c,z\n";
+
 #[test]
 fn times_and_row_ids_are_asked_about_and_the_advice_names_the_ends() {
     for (text, expected) in [
@@ -15,6 +17,13 @@ fn times_and_row_ids_are_asked_about_and_the_advice_names_the_ends() {
         ("buyer,when,seller\n7,2020-01-01,8\n8,2020-01-02,9\n", "7-8 8-9"),
         ("src.id,src.name,dst.id,dst.name\n1,a,2,b\n2,b,3,c\n", "1-2 2-3"),
         ("buyer,seller,start,end\na,b,10:00,10:05\nb,c,11:00,11:30\n", "a-b b-c"),
+        ("day,clock,p,q\n2020-01-01,10:00,a,b\n2020-01-01,11:00,b,c\n", "a-b b-c"),
+        ("2020-01-01 10:00:00 7 8\n2020-01-01 11:00:00 8 9\n", "7-8 8-9"),
+        ("when,user,item\n1700000000,7,70\n1700000030,8,70\n", "7-70 70-8"),
+        ("20240101,7,70\n20240102,8,70\n", "7-70 70-8"),
+        ("id,parent_id,years\n2,1,1\n3,1,2\n4,2,1\n", "1-2 1-3 2-4"),
+        (ORDERS, "a-x a-y b-x b-z c-y c-z"),
+        ("order,p,q\n21,1,7\n24,1,8\n25,2,7\n30,2,9\n31,3,8\n40,3,9\n", "1-7 1-8 2-7 2-9 3-8 3-9"),
         ("#Key\tKind\tGeneA\tGeneB\tScore\n5\tx\ta\tb\t0.5\n6\tx\tc\td\t0.7\n", "a-b c-d"),
     ] {
         let refusal = refusal(text, &usual());
@@ -30,6 +39,7 @@ fn first_columns_that_are_ends_stay_so() {
         ("staff,boss,years\n2,1,1\n3,1,2\n4,2,1\n", "1-2 1-3 2-4"),
         ("s,t,km\n1,2,3\n2,3,7\n3,1,9\n", "1-2 1-3 2-3"),
         ("buyer,seller,2020-01-01\na,b,3\nb,c,4\n", "a-b b-c"),
+        ("% asym positive\n1 2 3\n2 3 1\n3 4 2\n4 2 3\n5 1 4\n", "1>2 2>3 3>4 4>2 5>1"),
         ("from,to,source\na,b,web\n", "a-b"),
     ] {
         assert_eq!(shown(text, &usual()), expected, "{text}");
@@ -65,6 +75,10 @@ fn a_header_may_start_with_a_hash() {
         ("#x\ty\na\tb\nb\tc\n", with(|own| own.header = Some(true))),
         ("#x y score\na b 1\nb c 2\n", usual()),
         ("#\tx\ty\n1\ta\tb\n2\tb\tc\n", usual()),
+        ("Our genes\n#x\ty\tscore\na\tb\t1\nb\tc\t2\n", usual()),
+        ("Our genes\n#key\tx\ty\nk\ta\tb\nl\tb\tc\n", columns("x", "y")),
+        ("#gene1\tgene2\na\tb\nb\tc\n", usual()),
+        ("#ID\tA\tB\n5\ta\tb\n9\tb\tc\n", columns("A", "B")),
         ("#my graph\nx y\na b\nb c\n", with(|own| own.header = Some(true))),
     ] {
         assert_eq!(shown(text, &options), "a-b b-c", "{text}");
@@ -90,4 +104,23 @@ fn skipping_missing_ends_never_leaves_a_graph_of_nothing() {
     let skipping = with(|own| own.skip_missing_ends = true);
     assert!(refusal("a:b\nb:c\n", &skipping).contains("`delimiter`"));
     assert!(refusal("from,to,x\na,,b\nb,,c\n", &skipping).contains("none of its 2 rows"));
+}
+
+#[test]
+fn a_first_column_without_repeats_is_asked_about_or_noticed() {
+    let via = |options: ReadOptions| ReadOptions { via: Some("item".into()), ..options };
+    let refusal = refusal(ORDERS, &via(usual()));
+    assert_eq!(shown(ORDERS, &via(following(&refusal))), "a-b a-c b-c");
+    let tree = "staff,boss,age\n2,1,30\n3,1,41\n4,2,30\n5,2,52\n6,3,28\n7,3,33\n";
+    assert_eq!(shown(tree, &usual()), "1-2 1-3 2-4 2-5 3-6 3-7");
+    assert!(notices(tree, &usual()).contains("`source_column = boss` `target_column = age`"));
+    let by_target = "9,1,5\n4,1,5\n7,1,3\n2,1,3\n8,1,2\n3,1,1\n";
+    assert!(!notices(by_target, &usual()).contains("row ids"));
+    assert!(!notices(tree, &columns("staff", "boss")).contains("row ids"));
+}
+
+#[test]
+fn zeros_are_not_looked_for_among_years() {
+    let skipping = with(|own| own.skip_zeros = Some(true));
+    assert_eq!(shown("from,to,year,flow\na,b,2020,1\nb,a,2020,2\nb,c,2020,0\n", &skipping), "a-b");
 }

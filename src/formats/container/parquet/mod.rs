@@ -43,10 +43,9 @@ pub(crate) fn read(
 }
 
 fn finish(mut table: Table, frame: &Frame) -> Result<Reading> {
-    let index = frame.arrange(&mut table);
+    let notice = frame.arrange(&mut table);
     ensure!(!table.columns.is_empty(), Input, "the Parquet file has no columns");
-    let notice = |names| format!("pandas' index ({names}) comes before the other columns");
-    Ok(Reading { table, notices: index.map(notice).into_iter().collect() })
+    Ok(Reading { table, notices: notice.into_iter().collect() })
 }
 
 /// The columns as they are stored, and what pandas says of them.

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use serde::Deserialize;
 
 use crate::formats::container::typed::{Column, Table, Values};
-use crate::formats::read::table::kinds::{is_name_of_row_ids, likeness};
+use crate::formats::read::table::kinds::{are_paired, is_name_of_row_ids, likeness, rank_as_value};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -27,6 +27,10 @@ struct Field {
 
 fn is_unnamed(column: &Column) -> bool {
     column.name.starts_with("__index_level_") || column.name == "__null_dask_index__"
+}
+
+fn names(columns: &[Column]) -> String {
+    Vec::from_iter(columns.iter().map(|column| column.name.as_str())).join(", ")
 }
 
 impl Frame {
@@ -52,7 +56,7 @@ impl Frame {
         })
     }
 
-    /// Puts the index first, unless it only labels the rows. Returns its names if it was moved.
+    /// Puts the index first, unless it only labels the rows. Returns a notice of where it is.
     pub fn arrange(&self, table: &mut Table) -> Option<String> {
         let (mut index, mut data): (Vec<_>, Vec<_>) =
             table.columns.drain(..).partition(|column| self.level_of(column).is_some());
@@ -60,15 +64,21 @@ impl Frame {
         index.sort_by_key(|column| self.level_of(column));
         if only_labels_rows(&index, &data, table.rows.len()) {
             index.retain(|column| !is_unnamed(column));
+            let notice = (!index.is_empty()).then(|| {
+                format!(
+                    "pandas' index ({}) seems only to label the rows, and comes last",
+                    names(&index)
+                )
+            });
             table.columns = data.into_iter().chain(index).collect();
-            return None;
+            return notice;
         }
         for (level, column) in index.iter_mut().enumerate().filter(|pair| is_unnamed(pair.1)) {
             column.name = format!("level_{level}");
         }
-        let names = Vec::from_iter(index.iter().map(|column| column.name.as_str())).join(", ");
+        let notice = format!("pandas' index ({}) comes before the other columns", names(&index));
         table.columns = index.into_iter().chain(data).collect();
-        Some(names)
+        Some(notice)
     }
 }
 
@@ -86,7 +96,14 @@ fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
             let headings =
                 HashSet::from_iter(data.iter().map(|column| column.name.as_str().into()));
             let is_matrix = likeness(&only.sample(rows), &headings) > 0.5;
-            let (own, theirs) = (alike(only, first), alike(first, second));
+            // Ids and figures share small numbers by chance, but then also within a row.
+            let equal = Column::sampled(rows).filter(|&row| first.cell(row) == second.cell(row));
+            let is_chance = !is_text(second)
+                && !are_paired(&first.name, &second.name)
+                && (rank_as_value(&second.name).is_some()
+                    || equal.count() > 1.max(Column::sampled(rows).len() / 10));
+            let own = alike(only, first);
+            let theirs = if is_chance && own > 0.0 { 0.0 } else { alike(first, second) };
             let is_key = own == 0.0 && is_distinct(only) && is_text(second) && !is_distinct(first);
             // Figures that share values are no ends where the index and a text could be.
             let may_be_ends = is_text(first) == is_text(second);

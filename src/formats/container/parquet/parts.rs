@@ -22,6 +22,7 @@ const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
 pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> Result<Reading> {
     directory::check_is_whole(path)?;
     let files = directory::files(path)?;
+    directory::check_none_is_removed(&files)?;
     let inner = |file: &Path| file.strip_prefix(path).unwrap_or(file).to_owned();
     let size_of = |file: &Path| file.metadata().map_or(0, |data| data.len() as usize);
     let limit = expansion_limit(files.iter().map(|file| size_of(file)).sum());

@@ -101,6 +101,13 @@ pub(super) fn has_asked_name(row: &Row, options: &ReadOptions) -> bool {
         && names.any(|name| !super::dialect::is_number(name) && named(row, name).is_some())
 }
 
+/// How many cells spell a name that an option asks for, letter for letter.
+pub(super) fn exact_names(row: &Row, options: &ReadOptions) -> usize {
+    let ReadOptions { source_column, target_column, weight, via, .. } = options;
+    let names = [source_column, target_column, weight, via].into_iter().flatten();
+    names.filter(|&name| row.cells.iter().any(|cell| cell == name)).count()
+}
+
 pub(super) fn usual_id(header: &Row) -> Option<usize> {
     find_usual(header, IDS)
 }

@@ -2,13 +2,15 @@
 
 use super::columns;
 use super::dialect::{SAMPLE_ROWS, is_number, usual_width};
-use super::kinds::is_number_or_time;
+use super::kinds::{are_paired, is_number_or_time};
+use super::preamble::MAX_TITLE_ROWS;
 use super::rows::{BLANKS, Row, Rows};
 use crate::Result;
 use crate::formats::ReadOptions;
 
 #[derive(Default)]
 pub(super) struct Comments<'a> {
+    pub is_konect: bool,
     pub directed: bool,
     /// The two columns number different sets of nodes.
     pub bipartite: bool,
@@ -23,7 +25,6 @@ impl<'a> Comments<'a> {
     pub fn above(rows: &Rows<'a>) -> Self {
         let mut found = Self::default();
         let mut offset = rows.position;
-        let mut is_konect = false;
         for line in rows.text.content[rows.position..].split_inclusive('\n') {
             let remark = line.trim_start_matches(rows.comment_marks);
             if remark.len() == line.len() && !line.trim().is_empty() && !line.starts_with("```") {
@@ -32,10 +33,10 @@ impl<'a> Comments<'a> {
             let words: Vec<&str> = remark.split_whitespace().take(8).collect();
             match words[..] {
                 [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
-                    is_konect = true;
+                    found.is_konect = true;
                     (found.directed, found.bipartite) = (kind == "asym", kind == "bip")
                 }
-                [edges, _, _] if is_konect && words.iter().all(|word| is_number(word)) => {
+                [edges, _, _] if found.is_konect && words.iter().all(|word| is_number(word)) => {
                     found.edge_count = edges.parse().ok()
                 }
                 ["Directed", "graph" | "graph:", ..] => found.directed = true,
@@ -72,6 +73,7 @@ impl<'a> Comments<'a> {
         let has_own_header = first.cells.len() < 2
             || columns::usual_ends(first).is_some()
             || columns::has_asked_name(first, options)
+                && columns::exact_names(first, options) >= columns::exact_names(&header, options)
             || heads_figures(first, below) && !columns::has_asked_name(&header, options);
         if has_own_header || options.header == Some(false) {
             return Ok(None);
@@ -81,12 +83,32 @@ impl<'a> Comments<'a> {
         let is_split = rows.delimiter != BLANKS || heads_figures(&header, &sample);
         // These options have a meaning of their own in a table without a header.
         let needs_no_names = options.two_mode || options.weight.is_some();
-        let is_wanted = options.header == Some(true) || width > 2 && !needs_no_names;
+        let is_wanted = options.header == Some(true)
+            || (width > 2 || starts_with_pair(&header)) && !needs_no_names;
         let is_header = columns::usual_ends(&header).is_some()
             || columns::has_asked_name(&header, options)
             || self.is_last_tight && is_of_words && is_split && is_wanted;
         Ok(is_header.then_some(header))
     }
+}
+
+/// The number of title rows, and the rows below them, if a header behind a `#` follows a title.
+pub(super) fn below_title<'a>(
+    rows: &Rows<'a>,
+    options: &ReadOptions,
+) -> Result<Option<(usize, Rows<'a>)>> {
+    let top = rows.peek(MAX_TITLE_ROWS)?;
+    let count = top.iter().take_while(|row| row.cells.len() < 2 && !is_number(row.cell(0))).count();
+    let Some(last) = top[..count].last() else { return Ok(None) };
+    let Some(length) = rows.text.content[last.offset..].find('\n') else { return Ok(None) };
+    let below = Rows { position: last.offset + length + 1, ..rows.clone() };
+    Ok(Comments::above(&below).header(&below, options)?.map(|_| (count, below)))
+}
+
+/// Such as `#gene1` and `gene2`, but not the hashtag `#rust` and the name `rust`.
+pub(super) fn starts_with_pair(row: &Row) -> bool {
+    let [first, second] = [0, 1].map(|column| columns::simplified(row.cell(column)));
+    first != second && first.len() > 1 && are_paired(row.cell(0), row.cell(1))
 }
 
 /// Whether the row has a word where all below have a number or a time.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::columns;
-use super::comments::heads_figures;
+use super::comments::{heads_figures, starts_with_pair};
 use super::rows::{BLANKS, Row, Rows, starts_with_error};
 use crate::Result;
 use crate::error::{ensure, error};
@@ -202,13 +202,16 @@ fn hashes_are_names(rows: &Rows, options: &ReadOptions) -> Result<bool> {
     let fits = |row: &Row| plain.is_empty() || row.cells.len() == usual_width(&plain).0;
     let candidates: Vec<Row> =
         line_starts.filter_map(row_at).filter(fits).take(SAMPLE_ROWS).collect();
+    let table = &plain[plain.iter().position(|row| row.cells.len() > 1).unwrap_or(0)..];
     let is_header = |row: &Row| {
         let is_named = options.header == Some(true)
             || columns::has_asked_name(row, options)
             || options.id_column.as_ref().is_some_and(|name| columns::named(row, name).is_some());
-        let is_on_top = plain.first().is_some_and(|first| row.offset < first.offset);
+        let is_on_top = table.first().is_some_and(|first| row.offset < first.offset);
         columns::usual_ends(row).is_some()
-            || is_on_top && !is_tag(row.cell(1)) && (is_named || heads_figures(row, &plain))
+            || is_on_top
+                && !is_tag(row.cell(1))
+                && (is_named || starts_with_pair(row) || heads_figures(row, table))
     };
     let Some(first) = candidates.iter().find(|row| !is_header(row)) else {
         return Ok(false);

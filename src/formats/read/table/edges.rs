@@ -1,7 +1,8 @@
 //! Tables with an edge a row.
 
-use super::comments::Comments;
+use super::comments::{Comments, below_title};
 use super::dialect::{self, SAMPLE_ROWS, usual_width};
+use super::ends::Order;
 use super::layout::Layout;
 use super::rows::{BLANKS, Row, Rows};
 use super::{columns, neo4j, preamble};
@@ -18,6 +19,10 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     let mut rows = dialect::rows(text, out.options)?;
     if let Some(title) = neo4j::read(&rows, out)? {
         return Ok(title);
+    }
+    if let Some((count, below)) = below_title(&rows, out.options)? {
+        out.notices.push(format!("{count} title rows above the table were skipped"));
+        rows = below;
     }
     let comments = Comments::above(&rows);
     if let [first, more @ ..] = &dialect::comments_like_rows(&rows, '#')?[..] {
@@ -44,8 +49,9 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
         return Ok("edge list");
     }
     let place = header.as_ref().or(sample.first()).map_or(0, |row| row.offset);
-    let mut layout =
-        Layout::new(header, &sample, &rows, out).map_err(|cause| text.at_offset(place, cause))?;
+    let order = if comments.is_konect { Order::Declared } else { Order::AsWritten };
+    let mut layout = Layout::new(header, &sample, &rows, order, out)
+        .map_err(|cause| text.at_offset(place, cause))?;
     if comments.bipartite && out.hub_end.is_none() {
         layout.prefixes = Some(["left:".into(), "right:".into()]);
     }

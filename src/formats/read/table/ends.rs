@@ -18,6 +18,8 @@ use crate::{Error, Result};
 const GUESSABLE_COLUMNS: usize = 4;
 /// No further ones are compared, or listed in a message.
 const MOST_COMPARED: usize = 40;
+/// In fewer rows, a column is free of repeats by chance.
+const FEWEST_FOR_A_KEY: usize = 6;
 
 /// The top of a table.
 pub(crate) struct Sample<'s> {
@@ -31,6 +33,8 @@ pub(crate) struct Sample<'s> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
     AsWritten,
+    /// The format puts the ends first.
+    Declared,
     /// That of the keys of a JSON object.
     Arbitrary,
     /// Partitioning has moved one of these likely ends.
@@ -41,6 +45,8 @@ pub(crate) struct Ends {
     pub columns: [usize; 2],
     /// The column that `via` names.
     pub hubs: Option<usize>,
+    /// A doubt that is too weak for a refusal.
+    pub notice: Option<String>,
 }
 
 /// What the sample shows of one column.
@@ -67,6 +73,24 @@ impl Profile<'_> {
 
     fn is_distinct(&self) -> bool {
         self.distinct.len() == self.cells.len()
+    }
+
+    fn may_be_key(&self) -> bool {
+        self.cells.len() >= FEWEST_FOR_A_KEY && self.is_distinct()
+    }
+
+    fn ascends(&self) -> bool {
+        self.is_numeric && self.cells.iter().map(|cell| cell.parse::<f64>().ok()).is_sorted()
+    }
+
+    /// Whether each row has its own value here, and is as well told by the two other columns, whose
+    /// values repeat. Categories beside a node would also repeat as pairs.
+    fn is_key_of(&self, source: &Self, target: &Self) -> bool {
+        let pairs = HashSet::from_iter(source.cells.iter().zip(&target.cells));
+        self.may_be_key()
+            && !source.is_distinct()
+            && !target.is_distinct()
+            && 5 * pairs.len() >= 4 * self.cells.len()
     }
 
     fn counts_rows(&self) -> bool {
@@ -111,6 +135,7 @@ impl<'s> Sample<'s> {
             };
             let is_numeric = all(is_number);
             let is_time = all(kinds::is_time)
+                || all(kinds::is_short_date)
                 || is_numeric && kinds::is_name_of_times(name)
                 || self.header.is_none() && all(kinds::is_epoch);
             let is_fraction = |cell: &&str| cell.parse().is_ok_and(|n: f64| n.fract() != 0.0);
@@ -128,7 +153,11 @@ impl<'s> Sample<'s> {
             self.resolve("source_column", &options.source_column)?,
             self.resolve("target_column", &options.target_column)?,
         ];
-        let usual = self.header.map_or([None; 2], columns::usual_source_and_target);
+        let usual = match self.header {
+            Some(header) => columns::usual_source_and_target(header),
+            None if self.order == Order::Declared && asked == [None; 2] => [Some(0), Some(1)],
+            None => [None; 2],
+        };
         let found = [asked[0].or(usual[0]), asked[1].or(usual[1])];
         let hubs = match (self.resolve("via", &options.via), options.via.as_deref()) {
             (Err(_), Some(via)) if let Some(end) = two_mode::end_named(via) => {
@@ -159,7 +188,28 @@ impl<'s> Sample<'s> {
             Usage,
             "`source_column` and `target_column` are the same column"
         );
-        Ok(Ends { columns, hubs })
+        let notice = (found == [None; 2]).then(|| self.key_notice(columns, hubs, profiles));
+        Ok(Ends { columns, hubs, notice: notice.flatten() })
+    }
+
+    /// A first column without repeats holds row ids, or the children of a tree.
+    fn key_notice(&self, ends: [usize; 2], hubs: Option<usize>, all: &[Profile]) -> Option<String> {
+        // In a table that is sorted by its targets, the sources need not repeat either.
+        let is_in_order = |first: &&Profile| !first.is_numeric || first.ascends();
+        let first = all.get(ends[0]).filter(|first| first.may_be_key()).filter(is_in_order)?;
+        let is_open = |at: &usize| !ends.contains(at) && all[*at].may_be_end();
+        let other = (ends[0]..all.len()).find(is_open)?;
+        let advice = match hubs {
+            Some(_) if all[other].is_distinct() => return None,
+            Some(_) => format!("`source_column = {}`", self.label(other)),
+            None => self.options([ends[1], other]),
+        };
+        Some(format!(
+            "column {} was read as nodes, though none repeats in the first {} rows; if it holds row \
+             ids or times, give {advice}",
+            self.label(ends[0]),
+            first.cells.len()
+        ))
     }
 
     fn guess(
@@ -170,16 +220,20 @@ impl<'s> Sample<'s> {
     ) -> Result<[usize; 2]> {
         let width = self.width;
         match self.order {
-            Order::AsWritten => {}
+            Order::AsWritten | Order::Declared => {}
             Order::Arbitrary => return Err(self.unclear(found, profiles)),
             Order::Displaced(_) if found != [None; 2] => {}
             Order::Displaced(likely) => {
                 let key = self.label(likely[0]);
-                return Err(self.doubt(
-                    &format!("the partition key {key} may be an end"),
-                    likely,
-                    [0, 1],
-                ));
+                let [moved, other] = likely.map(|at| self.header.map_or("", |own| own.cell(at)));
+                let (likely, side) = match kinds::are_paired(other, moved) {
+                    true => ([likely[1], likely[0]], "source"),
+                    false => (likely, "target"),
+                };
+                let cause = format!(
+                    "the partition key {key} may be an end (swap the two if it is the {side})"
+                );
+                return Err(self.doubt(&cause, likely, [0, 1]));
             }
         }
         let starts_with_id = self.first_name_is(&["id", "index"]);
@@ -244,11 +298,18 @@ impl<'s> Sample<'s> {
             && (are_words && own == 0.0 || (are_paired || are_linked) && theirs > own.max(0.5));
         let has_few = first.cells.len() < 3 || !are_words && first.distinct.len() < 3;
         let is_label = is_apart && likely[0] == ends[1] && (are_paired || are_linked && !has_few);
-        let kind = if first.is_time && !second.is_time && !is_count {
+        // As ends, a key and a column apart from it would make nothing but stars.
+        let is_key = is_apart
+            && likely[0] == ends[1]
+            && first.is_key_of(source, target)
+            && (are_words || self.header.is_some() && first.ascends() && source.is_numeric);
+        // Two times may be the ends, or a date and its time of day.
+        let are_times_apart = own == 0.0 && (are_words || theirs > 0.0);
+        let kind = if first.is_time && (!second.is_time || are_times_apart) && !is_count {
             "times"
         } else if kinds::is_name_of_row_ids(first.name) || is_numbering {
             "row numbers"
-        } else if is_label {
+        } else if is_label || is_key {
             "labels of the rows"
         } else {
             return Ok(());
@@ -319,7 +380,10 @@ impl<'s> Sample<'s> {
                 let is_alias = !own.is_time && own.is_distinct() && other.is_distinct();
                 let is_key = own.is_distinct()
                     && !other.is_numeric
-                    && own.name.to_lowercase().ends_with("id");
+                    && own.name.to_lowercase().ends_with("id")
+                    || second < hubs
+                        && (!other.is_numeric || own.ascends())
+                        && all.get(hubs).is_some_and(|hubs| own.is_key_of(other, hubs));
                 if !other.may_be_end() || is_alias || !(is_label(own) || is_key) {
                     return Ok(first);
                 }
@@ -383,6 +447,10 @@ impl<'s> Sample<'s> {
         let likely = likeliest(all, start, found, None).filter(|&[a, b]| {
             choices == 2 || evidence(&all[a], &all[b]) > if all[a].is_numeric { 0.1 } else { 0.0 }
         });
+        let is_tree = found == [None; 2]
+            && matches!(all, [first, second, ..]
+                if kinds::is_name_of_parents(second.name) && first.likeness(second) > 0.0);
+        let likely = if is_tree { Some([0, 1]) } else { likely };
         let advice = likely.map_or_else(
             || "`source_column` and `target_column`".to_owned(),
             |likely| format!("the likeliest, {}, or two others", self.options(likely)),

@@ -27,7 +27,7 @@ const ROW_IDS: [&str; 17] = [
     "no",
     "nr",
 ];
-const TIME_WORDS: [&str; 12] = [
+const TIME_WORDS: [&str; 17] = [
     "t",
     "ts",
     "time",
@@ -40,9 +40,14 @@ const TIME_WORDS: [&str; 12] = [
     "month",
     "week",
     "day",
+    "hour",
+    "when",
+    "at",
+    "dt",
+    "unixtime",
 ];
 /// The usual names of an edge's value, best first.
-const VALUES: [&str; 17] = [
+const VALUES: [&str; 19] = [
     "weight",
     "value",
     "count",
@@ -60,6 +65,8 @@ const VALUES: [&str; 17] = [
     "frequency",
     "duration",
     "total",
+    "quantity",
+    "qty",
 ];
 
 /// The share of their distinct values that two columns have in common.
@@ -96,8 +103,12 @@ pub(super) fn is_name_of_times(name: &str) -> bool {
     words(name).iter().any(|word| TIME_WORDS.contains(&word.as_str()))
 }
 
+pub(super) fn is_name_of_parents(name: &str) -> bool {
+    words(name).iter().any(|word| ["parent", "manager", "boss"].contains(&word.as_str()))
+}
+
 /// Such as `Person1Id` and `Person2Id`, or `SymbolA` and `SymbolB`.
-pub(super) fn are_paired(first: &str, second: &str) -> bool {
+pub(crate) fn are_paired(first: &str, second: &str) -> bool {
     const PAIRS: [[&str; 2]; 12] = [
         ["0", "1"],
         ["1", "2"],
@@ -147,6 +158,20 @@ pub(super) fn is_time(cell: &str) -> bool {
         || matches!(lengths('/')[..], [1 | 2, 1 | 2, 2])
         || is_clock()
         || has_month()
+}
+
+/// Such as `20240301` or `2024-03`, which only a whole column tells from a code.
+pub(super) fn is_short_date(cell: &str) -> bool {
+    let is_within = |place: std::ops::Range<usize>, first: u16, last: u16| {
+        let number = cell.get(place).and_then(|digits| digits.parse().ok());
+        number.is_some_and(|number| (first..=last).contains(&number))
+    };
+    is_within(0..4, 1900, 2099)
+        && match cell.len() {
+            7 => cell.get(4..5) == Some("-") && is_within(5..7, 1, 12),
+            8 => is_within(4..6, 1, 12) && is_within(6..8, 1, 31),
+            _ => false,
+        }
 }
 
 /// Seconds, or a decimal part of them, since 1970, for a time from 1995 to 2039.

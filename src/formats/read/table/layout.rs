@@ -36,6 +36,7 @@ impl<'a> Layout<'a> {
         header: Option<Row<'a>>,
         sample: &[Row],
         rows: &Rows,
+        order: Order,
         out: &mut Collector,
     ) -> Result<Self> {
         let options = out.options;
@@ -46,9 +47,10 @@ impl<'a> Layout<'a> {
         );
         let typed = rows.text.rest.as_ref();
         let displaced = typed.and_then(|table| table.displaced_ends);
-        let order = displaced.map_or(Order::AsWritten, Order::Displaced);
+        let order = displaced.map_or(order, Order::Displaced);
         let top = Sample { header: header.as_ref(), rows: sample, width, order };
-        let Ends { columns: ends, hubs } = top.ends(options)?;
+        let Ends { columns: ends, hubs, notice } = top.ends(options)?;
+        out.notices.extend(notice);
         for column in ends.iter().filter_map(|&end| typed?.columns.get(end)) {
             ensure!(
                 !matches!(column.values, Values::Other),
@@ -101,12 +103,16 @@ impl<'a> Layout<'a> {
                 && !kinds::is_name_of_row_ids(&name(column))
         };
         let figures: Vec<usize> = others().filter(is_figure).filter(|_| weight.is_none()).collect();
-        let rank = |&column: &usize| kinds::rank_as_value(&name(column)).unwrap_or(usize::MAX);
+        let rank = |&column: &usize| {
+            let name = name(column);
+            (kinds::rank_as_value(&name).unwrap_or(usize::MAX), kinds::is_name_of_times(&name))
+        };
         let skips_zeros = options.skip_zeros == Some(true);
         let has_zero = |&column: &usize| skips_zeros || values(column).any(is_zero);
         let zeros = figures.iter().copied().min_by_key(rank).filter(has_zero);
         out.has_values = zeros.is_some();
-        if let Some(column) = zeros.filter(|at| skips_zeros && figures.len() > 1 && rank(at) > 0) {
+        if let Some(column) = zeros.filter(|at| skips_zeros && figures.len() > 1 && rank(at).0 > 0)
+        {
             out.notices.push(format!(
                 "zeros were looked for in column {}; `weight` names another",
                 name(column)

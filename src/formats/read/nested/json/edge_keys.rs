@@ -182,6 +182,7 @@ pub(super) fn name_ends(
                 .replace(", or for a matrix `input_format = adjacency-matrix`", "")
         })
     })?;
+    out.notices.extend(ends.notice.clone());
     out.hub_end = ends.columns.iter().position(|&end| Some(end) == ends.hubs);
     if header.is_none() {
         names = (1..=sample.widest()).map(|number| number.to_string()).collect();
