@@ -1,0 +1,125 @@
+//! Signs that the columns which would be taken for the ends hold times or row ids.
+
+use super::Sample;
+use super::profile::{Profile, evidence, example, likeliest};
+use crate::Result;
+use crate::formats::read::table::kinds;
+
+impl Sample<'_> {
+    /// A first column without repeats holds row ids, or the children of a tree.
+    pub(super) fn key_notice(
+        &self,
+        ends: [usize; 2],
+        hubs: Option<usize>,
+        all: &[Profile],
+    ) -> Option<String> {
+        // In a table that is sorted by its targets, the sources need not repeat either.
+        let is_in_order = |first: &&Profile| !first.is_numeric || first.ascends();
+        let first = all.get(ends[0]).filter(|first| first.may_be_key()).filter(is_in_order)?;
+        let is_open = |at: &usize| !ends.contains(at) && all[*at].may_be_end();
+        let other = (ends[0]..all.len()).find(is_open)?;
+        let advice = match hubs {
+            Some(_) if all[other].is_distinct() => return None,
+            Some(_) => format!("`source_column = {}`", self.label(other)),
+            None => self.options([ends[1], other]),
+        };
+        Some(format!(
+            "column {} was read as nodes, though none repeats in the first {} rows; if it holds row \
+             ids or times, give {advice}",
+            self.label(ends[0]),
+            first.cells.len()
+        ))
+    }
+
+    /// Refuses a first column that says when an edge was made, or that only labels its row.
+    pub(super) fn check_first(
+        &self,
+        ends: [usize; 2],
+        known: Option<usize>,
+        all: &[Profile],
+    ) -> Result<()> {
+        let (Some(first), Some(second)) = (all.get(ends[0]), all.get(ends[1])) else {
+            return Ok(());
+        };
+        let Some(likely) = likeliest(all, ends[0] + 1, [None, None], known) else { return Ok(()) };
+        let [source, target] = likely.map(|column| &all[column]);
+        let (own, theirs) = (first.likeness(second), source.likeness(target));
+        let are_words = !source.is_numeric && !target.is_numeric;
+        let is_apart = own == 0.0 && likely.iter().all(|&at| first.likeness(&all[at]) == 0.0);
+        let are_paired = kinds::are_paired(source.name, target.name)
+            && !kinds::are_paired(first.name, second.name);
+        // Ids and weights share small numbers by chance, but then also within a row.
+        let are_linked = match are_words {
+            true => theirs > 0.0,
+            false => {
+                theirs >= 0.5
+                    && source.equal_rows(target) == 0
+                    && !kinds::are_paired(first.name, second.name)
+                    && source.distinct.len().min(target.distinct.len()) > 3
+            }
+        };
+        let is_count = !source.is_numeric && target.is_numeric && !first.is_distinct();
+        let is_numbering = first.counts_rows()
+            && (are_words && own == 0.0 || (are_paired || are_linked) && theirs > own.max(0.5));
+        let has_few = first.cells.len() < 3 || !are_words && first.distinct.len() < 3;
+        let is_label = is_apart && likely[0] == ends[1] && (are_paired || are_linked && !has_few);
+        // As ends, a key and a column apart from it would make nothing but stars.
+        let is_key = is_apart
+            && likely[0] == ends[1]
+            && first.is_key_of(source, target)
+            && (are_words || self.header.is_some() && first.ascends() && source.is_numeric);
+        // Two times may be the ends, or a date and its time of day.
+        let are_times_apart = own == 0.0 && (are_words || theirs > 0.0);
+        let kind = if first.is_time && (!second.is_time || are_times_apart) && !is_count {
+            "times"
+        } else if kinds::is_name_of_row_ids(first.name) || is_numbering {
+            "row numbers"
+        } else if is_label || is_key {
+            "labels of the rows"
+        } else {
+            return Ok(());
+        };
+        let cause =
+            format!("column {} seems to hold {kind}, such as {:?}", ends[0] + 1, example(first));
+        Err(self.doubt(&cause, likely, ends))
+    }
+
+    /// Refuses a second column that stands between the ends.
+    pub(super) fn check_second(&self, all: &[Profile]) -> Result<()> {
+        match all {
+            [first, second, third, ..]
+                if second.is_time
+                    && !first.is_time
+                    && third.may_be_end()
+                    && first.likeness(second) == 0.0
+                    && first.likeness(third) > 0.0 =>
+            {
+                let cause = format!("column 2 seems to hold times, such as {:?}", example(second));
+                Err(self.doubt(&cause, [0, 2], [0, 1]))
+            }
+            [first, second, third, ..]
+                if kinds::are_paired(first.name, third.name)
+                    && third.may_be_end()
+                    && first.likeness(second) <= first.likeness(third)
+                    && !kinds::are_paired(first.name, second.name)
+                    && !kinds::are_paired(second.name, third.name) =>
+            {
+                Err(self.doubt("the names of columns 1 and 3 make a pair", [0, 2], [0, 1]))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// `start` and `end`, or `from` and `to`, may bound the time for which an edge holds.
+    pub(super) fn check_are_no_period(&self, ends: [usize; 2], all: &[Profile]) -> Result<()> {
+        let are_times = ends.iter().all(|&end| all.get(end).is_some_and(|own| own.is_time));
+        let likely = are_times.then(|| likeliest(all, 0, [None; 2], None)).flatten();
+        match likely.filter(|&[a, b]| evidence(&all[a], &all[b]) > 0.0) {
+            Some(likely) => {
+                let [start, end] = ends.map(|end| self.label(end));
+                Err(self.doubt(&format!("the columns {start} and {end} hold times"), likely, ends))
+            }
+            None => Ok(()),
+        }
+    }
+}
