@@ -201,7 +201,7 @@ fn flags_that_would_be_ignored_are_refused() {
             "rank g.csv --iterations 3",
             "--iterations applies only to --metric pagerank and --clusterer label-propagation",
         ),
-        ("cluster g.csv --iterations 3", "--iterations needs"),
+        ("cluster g.csv --iterations 3", "--iterations applies only to"),
         ("rank g.csv --metric pagerank --iterations 0", "--iterations must be at least 1"),
         ("rank g.csv --pagerank-scale gds", "--pagerank-scale applies only to --metric pagerank"),
     ] {

@@ -112,7 +112,7 @@ fn a_question_without_an_answer_names_the_cause() {
         (2, "rank --origins out.csv --output out.csv", "out.csv"),
         (2, "rank --title Roads", "needs --report"),
         (2, "what-if", "say what fails"),
-        (2, "what-if --remove a --steps 2", "needs --attack"),
+        (2, "what-if --remove a --steps 2", "applies only to --attack"),
         (1, "what-if --remove Newyork", "the nearest is \"New York\""),
     ] {
         sandbox.refuses(code, &format!("{flags} {MAP}"), reason);
