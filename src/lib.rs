@@ -33,6 +33,7 @@ mod random;
 pub mod similarity;
 mod spelling;
 pub mod what_if;
+mod wording;
 
 #[cfg(feature = "service")]
 mod cli;
@@ -58,8 +59,6 @@ mod settings;
 mod store;
 #[cfg(feature = "service")]
 mod uninstall;
-#[cfg(feature = "service")]
-mod wording;
 #[cfg(feature = "service")]
 mod worker;
 
