@@ -195,10 +195,9 @@ fn read_graph(
 ) -> Result<&'static str> {
     let format = format::choose(text, options)?;
     let title = format.read(text, out)?;
-    let has_columns = options.source_column.is_some() || options.target_column.is_some();
     ensure!(
         format == Format::EdgeList
-            || !options.two_mode && (format == Format::NodeLink || !has_columns),
+            || !options.two_mode && (format == Format::NodeLink || !options.chooses_an_end()),
         Usage,
         "{} is {title}, which has no columns to choose",
         text.name

@@ -146,8 +146,7 @@ pub(crate) fn choose(text: &Text, options: &ReadOptions) -> Result<Format> {
         text.name
     );
     // These have no signature, and options for columns say that the file is none of them.
-    let has_columns =
-        options.source_column.is_some() || options.target_column.is_some() || options.via.is_some();
+    let has_columns = options.chooses_an_end() || options.via.is_some();
     Ok(if has_columns || options.two_mode {
         Format::EdgeList
     } else if table::matrix::fits(text, options)? {

@@ -102,6 +102,10 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    pub(crate) fn chooses_an_end(&self) -> bool {
+        self.source_column.is_some() || self.target_column.is_some()
+    }
+
     pub(crate) fn weight_meaning(&self) -> WeightMeaning {
         WeightMeaning { kind: self.weight_as, is_also_strength: self.is_also_strength }
     }

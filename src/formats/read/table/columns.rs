@@ -93,19 +93,21 @@ pub(crate) fn names_the_ends(names: &[&str]) -> bool {
     usual_ends(&Row { cells, ..Row::default() }).is_some()
 }
 
+fn asked_names(options: &ReadOptions) -> impl Iterator<Item = &String> {
+    let ReadOptions { source_column, target_column, weight, via, .. } = options;
+    [source_column, target_column, weight, via].into_iter().flatten()
+}
+
 /// Whether an option asks for a column by a name that stands in this row.
 pub(super) fn has_asked_name(row: &Row, options: &ReadOptions) -> bool {
-    let ReadOptions { source_column, target_column, weight, via, .. } = options;
-    let mut names = [source_column, target_column, weight, via].into_iter().flatten();
+    let mut names = asked_names(options);
     row.cells.len() > 1
         && names.any(|name| !super::dialect::is_number(name) && named(row, name).is_some())
 }
 
 /// How many cells spell a name that an option asks for, letter for letter.
 pub(super) fn exact_names(row: &Row, options: &ReadOptions) -> usize {
-    let ReadOptions { source_column, target_column, weight, via, .. } = options;
-    let names = [source_column, target_column, weight, via].into_iter().flatten();
-    names.filter(|&name| row.cells.iter().any(|cell| cell == name)).count()
+    asked_names(options).filter(|&name| row.cells.iter().any(|cell| cell == name)).count()
 }
 
 pub(super) fn usual_id(header: &Row) -> Option<usize> {

@@ -15,7 +15,7 @@ pub(super) fn read(rows: &Rows, out: &mut Collector) -> Result<Option<&'static s
     let sample = rows.peek(2)?;
     let [header, first] = &sample[..] else { return Ok(None) };
     let place = |name: &str| header.cells.iter().position(|cell| cell == name);
-    let has_columns = out.options.source_column.is_some() || out.options.target_column.is_some();
+    let has_columns = out.options.chooses_an_end();
     let nodes: Vec<usize> = (0..first.cells.len()).filter(|&at| is_node(first.cell(at))).collect();
     match (place("_id"), place("_start"), place("_end")) {
         (Some(id), Some(start), Some(end)) => {

@@ -34,7 +34,7 @@ fn has_ends(keys: &[&str], options: &ReadOptions) -> bool {
     names_the_ends(keys) || asked(options).any(|name| keys.contains(&name.as_str()))
 }
 
-fn keys(object: &Object) -> Vec<&str> {
+pub(super) fn keys(object: &Object) -> Vec<&str> {
     object.keys().map(String::as_str).collect()
 }
 

@@ -69,7 +69,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
     let mut export = Export::default();
     if values.iter().any(holds_entities) {
         ensure!(
-            out.options.source_column.is_none() && out.options.target_column.is_none(),
+            !out.options.chooses_an_end(),
             Usage,
             "{} is Neo4j's JSON, which has no columns to choose",
             text.name
@@ -104,8 +104,7 @@ pub(crate) fn read(text: &Text, out: &mut Collector) -> Result<&'static str> {
 /// As the only line of a file that has an edge on each.
 fn is_one_edge(object: &Object) -> bool {
     let is_single = |value: &Value| !value.is_array() && !value.is_object();
-    object.values().all(is_single)
-        && names_the_ends(&Vec::from_iter(object.keys().map(String::as_str)))
+    object.values().all(is_single) && names_the_ends(&edge_keys::keys(object))
 }
 
 fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Result<&'static str> {
@@ -133,7 +132,7 @@ fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Resu
         }
         Some(mixed) => {
             ensure!(
-                out.options.source_column.is_none() && out.options.target_column.is_none(),
+                !out.options.chooses_an_end(),
                 Usage,
                 "{} lists nodes and edges together, so their ends must be source and target",
                 text.name
