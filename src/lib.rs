@@ -65,6 +65,9 @@ mod worker;
 #[cfg(feature = "service")]
 pub use cli::run_command;
 pub use compute::Control;
+/// Only for the Python package, which is built with this crate.
+#[doc(hidden)]
+pub use compute::threads::check_threads;
 pub use error::{Error, Result};
 
 /// As 0.1.0 exported it.

@@ -8,6 +8,7 @@ __all__ = [
     "__version__",
     "check_clustering",
     "check_similar",
+    "check_threads",
     "check_what_if",
     "cluster",
     "command",
@@ -39,6 +40,7 @@ class Graph:
     def read(path: str | PathLike[str], options: str, work: Work) -> tuple[Graph, list[str]]: ...
     def names(self) -> list[str]: ...
 
+def check_threads(threads: int) -> None: ...
 def plan_ranking(request: str, of_clusters: str) -> str: ...
 def rank(
     graph: Graph, request: str, context: str, clusters: bytes | None, work: Work

@@ -9,10 +9,11 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from . import _native
+
 Progress = bool | Callable[[str, float], object] | None
 
 QUIET_SECONDS = 2
-MOST_THREADS = 4096
 
 
 class Notice(UserWarning):
@@ -49,8 +50,8 @@ class Work:
     """What the engine's caller needs for one call. Leaving it clears the progress line."""
 
     def __init__(self, threads: int | None = None, progress: Progress = None) -> None:
-        if threads is not None and not 1 <= threads <= MOST_THREADS:
-            raise ValueError(f"`threads` must be from 1 to {MOST_THREADS}")
+        if threads is not None:
+            _native.check_threads(threads)
         if progress is None:
             progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         self.threads = threads

@@ -27,6 +27,11 @@ pub fn exception(failure: Error) -> PyErr {
     }
 }
 
+#[pyfunction]
+pub fn check_threads(threads: i64) -> PyResult<()> {
+    linchpin::check_threads(threads.try_into().unwrap_or(0)).map_err(exception)
+}
+
 impl Work<'_> {
     pub fn run<T: Send + 'static>(
         self,

@@ -17,6 +17,7 @@ pub(crate) mod search;
 #[cfg(test)]
 pub(crate) mod shapes_for_tests;
 pub(crate) mod sweep;
+pub(crate) mod threads;
 pub(crate) mod wide;
 
 pub use control::Control;

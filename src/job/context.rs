@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::meter::Meter;
 use super::plan::Running;
 use super::trail::Trail;
+use crate::compute::threads::MOST_THREADS;
 use crate::error::error;
 use crate::formats::allowance::Allowance;
 use crate::neo4j::Database;
@@ -83,6 +84,6 @@ impl Context {
 
 /// With 0, a thread for each core.
 pub(crate) fn thread_pool(threads: usize) -> Result<Arc<rayon::ThreadPool>> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(4096)).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS)).build();
     pool.map(Arc::new).map_err(|cause| error!(Failed, "cannot start threads: {cause}"))
 }

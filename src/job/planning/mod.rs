@@ -18,8 +18,10 @@ use super::choices::parse_memory_limit;
 use super::plan::{self, Plan};
 use super::spec::{JobSpec, Running};
 use crate::Result;
+use crate::compute::threads::check_threads;
 use crate::error::ensure;
 use crate::random::DEFAULT_SEED;
+use crate::wording::error_with_flags;
 
 impl JobSpec {
     pub fn plan(&self) -> Result<Plan> {
@@ -38,11 +40,7 @@ impl JobSpec {
     fn plan_with(&self, source: plan::Source, task: plan::Task) -> Result<Plan> {
         let outputs = self.plan_outputs(&task)?;
         let Running { seed, threads, checkpoint, dry_run, memory_limit, .. } = self.running.clone();
-        ensure!(
-            threads.is_none_or(|threads| (1..=4096).contains(&threads)),
-            Usage,
-            "--threads must be from 1 to 4096"
-        );
+        threads.map(check_threads).transpose().map_err(error_with_flags)?;
         let seed = seed.unwrap_or(DEFAULT_SEED);
         ensure!(
             !dry_run || source.neo4j().is_none_or(|source| source.import.is_none()),
