@@ -41,6 +41,7 @@ struct Defaults {
 #[derive(Default)]
 struct Subgraph {
     own_defaults: Defaults,
+    /// With repeats, until they are used.
     members: Vec<u32>,
     children: HashMap<String, Subgraph>,
 }
@@ -133,13 +134,12 @@ impl Parser<'_, '_> {
                 scope.graph.members.extend(named);
             }
         }
-        scope.graph.members.sort_unstable();
-        scope.graph.members.dedup();
         Ok(())
     }
 
-    /// Reads what follows the keyword, and returns the subgraph's nodes.
-    fn subgraph(&mut self, outer: &mut Scope) -> Result<Vec<u32>> {
+    /// Reads what follows the keyword, and returns the subgraph's nodes. If it is a statement of its
+    /// own, those from its earlier openings are left out, since the outer graph has them.
+    fn subgraph(&mut self, outer: &mut Scope, is_target: bool) -> Result<Vec<u32>> {
         let is_unnamed = self.tokens.clone().mark('{')?;
         let name = if is_unnamed { None } else { Some(self.tokens.name()?) };
         let mut unnamed = Subgraph::default();
@@ -150,16 +150,24 @@ impl Parser<'_, '_> {
         let mut defaults = outer.defaults.clone();
         overlay(&mut defaults.node, &graph.own_defaults.node)?;
         overlay(&mut defaults.edge, &graph.own_defaults.edge)?;
+        let earlier = graph.members.len();
         if self.tokens.mark('{')? {
             self.body(&mut Scope { graph, defaults, depth: outer.depth + 1 })?;
         }
-        self.out.make_room(8, 8 * graph.members.len())?;
-        Ok(graph.members.clone())
+        let is_used = is_target
+            || self.tokens.clone().take(|token| *token == Token::Link)?
+            || self.tokens.clone().mark('[')?;
+        let mut members = graph.members.split_off(if is_used { 0 } else { earlier });
+        members.sort_unstable();
+        members.dedup();
+        self.out.make_room(8, 8 * members.len())?;
+        graph.members.extend(&members);
+        Ok(members)
     }
 
-    fn nodes(&mut self, scope: &mut Scope) -> Result<Vec<u32>> {
+    fn nodes(&mut self, scope: &mut Scope, is_target: bool) -> Result<Vec<u32>> {
         if self.tokens.keyword("subgraph")? || self.tokens.clone().mark('{')? {
-            return self.subgraph(scope);
+            return self.subgraph(scope, is_target);
         }
         let mut nodes = Vec::new();
         while nodes.is_empty() || self.tokens.mark(',')? {
@@ -193,9 +201,9 @@ impl Parser<'_, '_> {
 
     /// Returns the nodes that it names.
     fn statement(&mut self, scope: &mut Scope) -> Result<Vec<u32>> {
-        let mut groups = vec![self.nodes(scope)?];
+        let mut groups = vec![self.nodes(scope, false)?];
         while self.tokens.take(|token| *token == Token::Link)? {
-            groups.push(self.nodes(scope)?);
+            groups.push(self.nodes(scope, true)?);
         }
         let mut stated = Values::new();
         self.tokens.values(&mut stated)?;
