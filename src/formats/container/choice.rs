@@ -37,7 +37,7 @@ const NOTE_EXTENSIONS: [&str; 12] =
 const CHECKSUM_NAMES: [&str; 3] = ["checksum", "md5sum", "sha256sum"];
 /// The start of such a file says nothing of its text.
 const UNSEEN_EXTENSIONS: [&str; 4] = ["bz2", "zst", "zip", "tar"];
-const TABLE_EXTENSIONS: [&str; 5] = ["csv", "tsv", "parquet", "xlsx", "json"];
+const TABLE_EXTENSIONS: [&str; 7] = ["csv", "tsv", "parquet", "xlsx", "json", "jsonl", "ndjson"];
 const GRAPH_EXTENSIONS: [&str; 14] = [
     "edges", "edgelist", "mtx", "gml", "graphml", "gexf", "net", "dot", "gv", "gdf", "sif",
     "xgmml", "adjlist", "cites",
@@ -76,12 +76,20 @@ fn has_extension(name: &str, extensions: &[&str]) -> bool {
 fn rows(head: &str) -> Vec<Vec<&str>> {
     let whole = if head.len() < HEAD_BYTES { head } else { &head[..head.rfind('\n').unwrap_or(0)] };
     let lines = whole.lines().filter(|line| !line.trim().is_empty());
-    let cells = |line| {
-        let mark = ['\t', ',', ';', '|'].into_iter().find(|&mark| str::contains(line, mark));
-        let cells = str::split(line, mark.unwrap_or(' ')).map(|cell| cell.trim_matches([' ', '"']));
-        cells.filter(|cell| !cell.is_empty()).collect()
-    };
     lines.filter(|line| !line.starts_with(['#', '%'])).map(cells).collect()
+}
+
+fn cells(line: &str) -> Vec<&str> {
+    // NetworkX ends its rows with a dictionary.
+    let line = line.split_once(" {").map_or(line, |parts| parts.0);
+    let mark = ['\t', ',', ';', '|'].into_iter().find(|&mark| line.contains(mark));
+    let mut is_quoted = false;
+    let ends_cell = |letter: char| {
+        is_quoted ^= letter == '"';
+        letter == mark.unwrap_or(' ') && !is_quoted
+    };
+    let cells = line.split(ends_cell).map(|cell| cell.trim_matches([' ', '"']));
+    cells.filter(|cell| mark.is_some() || !cell.is_empty()).collect()
 }
 
 /// Whether a file is what archivers and people put beside the data. A name such as
@@ -90,9 +98,10 @@ pub(super) fn is_note(path: &str, head: &str) -> bool {
     let name = file_name(path).to_lowercase();
     let is_table = || {
         let rows = rows(head);
-        let width = rows.first().map_or(0, Vec::len);
+        // A title may stand above the rows.
+        let width = rows.last().map_or(0, Vec::len);
         let is_even = (rows.len() > 2 && width > 1 || rows.len() == 2 && width == 2)
-            && rows.iter().all(|row| row.len() == width);
+            && 4 * rows.iter().filter(|row| row.len() == width).count() > 3 * rows.len();
         let is_numeric = |row: &&Vec<&str>| row.len() > 1 && row.iter().all(|cell| is_number(cell));
         let with_tabs = head.lines().filter(|line| line.trim().contains('\t')).count();
         let is_ragged = 2 * with_tabs.max(rows.iter().filter(is_numeric).count()) > rows.len();

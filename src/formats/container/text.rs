@@ -215,6 +215,10 @@ impl Text {
     }
 
     pub fn check_line_lengths(&self) -> Result<()> {
+        // Parquet has no lines, and a column that is not used may hold whole documents.
+        if self.kind == Kind::Parquet {
+            return Ok(());
+        }
         let bytes = self.content.as_bytes();
         let mut start = 0;
         while let Some(window) = bytes.get(start..=start + MAX_LINE_BYTES) {

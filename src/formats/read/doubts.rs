@@ -22,10 +22,15 @@ pub(crate) fn review(out: &mut Collector, format: Format) -> Result<()> {
     }
     zeros::report(out);
     report_missing_ends(out, format)?;
-    if ![Format::EdgeList, Format::AdjacencyList, Format::Sif].contains(&format) {
+    let is_table = [Format::EdgeList, Format::AdjacencyList, Format::Sif].contains(&format);
+    if !is_table && format != Format::NodeLink {
         return Ok(());
     }
     out.allowance.take(12 * out.builder.node_count(), "compare the names")?;
+    if !is_table {
+        out.notices.extend(twins(&out.builder));
+        return Ok(());
+    }
     check_brackets(out)?;
     zeros::check_is_no_matrix(out)?;
     let Collector { builder, unclear_directions, .. } = &*out;

@@ -112,10 +112,26 @@ fn short_ragged_and_compressed_tables_are_no_notes() {
         ("citations.txt", &b"a b\nb c\n"[..]),
         ("citations.txt", b"1 2 3\n2 3\n3 4 5 6\n"),
         ("citations.txt", b"a\tb\nb\tc\tlate\nc\td\n"),
+        ("citations.txt", b"a,b,1\nb,c,\nc,d,2\n"),
+        ("citations.txt", b"a,b,\"see also, here\"\nb,c,as in\nc,d,cf\n"),
+        ("citations.txt", b"a b {}\nb c {'weight': 2}\nc d {}\n"),
+        ("citations.txt", b"Our little network\na,b\nb,c\nc,d\nd,e\n"),
         ("citations.txt.zst", &zstd::encode_all(EDGES, 0).unwrap()),
         ("release_consumers.txt", EDGES),
     ] {
         let refusal = refusal(zipped(&[("papers.csv", NODES), (name, content)]), &usual());
         assert!(refusal.contains(&format!("`sheet = {name}`")), "{refusal}");
     }
+}
+
+#[test]
+fn a_heading_that_is_merged_over_two_rows_is_no_edge() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.merge_range(0, 0, 1, 0, "payer", &Style::new()).unwrap();
+    sheet.merge_range(0, 1, 1, 1, "payee", &Style::new()).unwrap();
+    sheet.merge_range(0, 2, 0, 3, "amount", &Style::new()).unwrap();
+    sheet.write_row(1, 2, ["net", "gross"]).unwrap();
+    sheet.write_row_matrix(2, 0, [["a", "b", "1", "2"], ["b", "c", "1", "3"]]).unwrap();
+    assert_eq!(edges(&workbook.save_to_buffer().unwrap(), &usual()), "a-b b-c");
 }

@@ -61,6 +61,14 @@ fn json_edges_may_have_other_keys_or_none() {
         r#"[["a", "b", 0, {"weight": 2}], ["b", "c", 0, {"weight": 3}]]"#,
         r#"[["weight", "to", "from"], [2, "b", "a"], [3, "c", "b"]]"#,
         r#"[{"id": 1, "from": "a", "to": "b", "weight": 2}, {"id": 2, "from": "b", "to": "c", "weight": 3}]"#,
+        r#"{"status": "ok", "data": {"edges": [["a", "b", 2], ["b", "c", 3]]}}"#,
+        r#"[["payer", "payee", "weight"], ["a", "b", 2], ["b", "c", 3]]"#,
+        r#"[{"from": {"name": "a"}, "to": {"name": "b"}, "weight": 2},
+            {"from": {"name": "b"}, "to": {"name": "c"}, "weight": 3}]"#,
+        r#"[{"from": "a", "to": "b", "data": {"weight": 2}}, {"from": "b", "to": "c", "data": {"weight": 3}}]"#,
+        r#"{"links": [{"rel": "next", "href": "/2"}], "rows": [
+            {"from": "a", "to": "b", "weight": 2}, {"from": "b", "to": "c", "weight": 3}]}"#,
+        r#"{"0": {"from": "a", "to": "b", "weight": 2}, "1": {"from": "b", "to": "c", "weight": 3}}"#,
         r#"{"from": ["a", "b"], "to": ["b", "c"], "weight": [2, 3]}"#,
         r#"{"columns": ["src", "dst", "weight"], "data": [["a", "b", 2], ["b", "c", 3]]}"#,
         r#"{"options": {}, "nodes": [{"id": "a"}], "edges": [
@@ -71,11 +79,18 @@ fn json_edges_may_have_other_keys_or_none() {
     for text in [
         r#"[{"id": 1, "payer": "a", "payee": "b"}, {"id": 2, "payer": "b", "payee": "c"}]"#,
         r#"{"people": [], "deals": [{"payer": "a", "payee": "b"}, {"payer": "b", "payee": "c"}]}"#,
+        r#"{"columns": ["n"], "index": [["a", "b"], ["b", "c"]], "data": [[1], [2]]}"#,
         r#"[["a", "knows", "b"], ["b", "knows", "c"], ["a", "knows", "b"]]"#,
     ] {
         let refusal = refusal(text, &usual());
         assert_eq!(shown(text, &following(&refusal)), "a-b b-c", "{refusal}");
     }
+    assert_eq!(shown(r#"[["p", "q"], ["a", "b"]]"#, &with(|own| own.header = Some(true))), "a-b");
+    assert!(notices("[[1, 2.0], [2, 3.0]]", &usual()).contains("`merge_names = numbers`"));
+    assert_eq!(
+        shown(r#"[["a", "b", "NA"], ["b", "c", 1], ["c", "d", 2]]"#, &usual()),
+        "a-b b-c c-d"
+    );
     let square = r#"{"nodes": [0, 1, 2], "links": [[0, 1, 1], [2, 0, 1], [1, 2, 0]]}"#;
     assert_eq!(shown(square, &usual()), "0-1 0-2 1-2");
     let directed = r#"{"directed": true, "links": [{"source": "a", "target": "b"}]}"#;
@@ -91,6 +106,9 @@ fn json_that_only_resembles_edges_is_refused() {
         ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "like a matrix"),
         ("[[0, 1, 2, 3], [1, 2, 3, 0]]", "all sources and all targets"),
         (r#"{"a": ["b", "c"], "b": ["c"]}"#, "neither links nor edges"),
+        (r#"{"old": {"edges": [[1, 2]]}, "new": {"edges": [[2, 3]]}}"#, "neither links nor edges"),
+        (r#"[{"from": "a", "to": ["b", "c"]}, {"from": "b", "to": ["c"]}]"#, "is a list"),
+        (r#"[{"from": {"code": "a"}, "to": {"code": "b"}}]"#, "link 1: an edge lacks"),
         (r#"[["a", "b"], ["b", null]]"#, "link 2: an edge lacks"),
     ] {
         let refusal = refusal(text, &usual());

@@ -223,3 +223,65 @@ fn a_part_that_databricks_has_replaced_is_not_read() {
     assert!(of_directory(&files, &directed()).contains("replaced the part part-old"));
     assert_eq!(of_directory(&files[..2], &directed()), "a>b");
 }
+
+#[test]
+fn levels_that_only_group_the_rows_come_after_the_ends() {
+    let (buyer, seller) = (("int64 buyer", "1 2 3"), ("int64 seller", "2 3 1"));
+    let deals = ("int64 deals", "5 5 7");
+    let (region, year) = (("binary region", "north north south"), ("int64 year", "2023 2024 2024"));
+    for (columns, index) in [
+        (vec![deals, region, buyer, seller], json!(["region", "buyer", "seller"])),
+        (vec![deals, year, buyer, seller], json!(["year", "buyer", "seller"])),
+        (vec![deals, buyer, seller, region], json!(["buyer", "seller", "region"])),
+    ] {
+        let bytes = file(&columns, json!({ "index_columns": index }));
+        assert_eq!(edges(&bytes), "1>2 2>3 3>1", "{index}");
+    }
+    let rated =
+        [deals, ("binary user", "a b c"), ("int64 film", "1 2 3"), ("int64 rating", "2 3 1")];
+    let bytes = file(&rated, json!({"index_columns": ["user", "film", "rating"]}));
+    assert_eq!(edges(&bytes), "a>1 b>2 c>3");
+}
+
+#[test]
+fn an_unnamed_index_that_resembles_nodes_is_noticed() {
+    let is_noticed = |second| {
+        let columns = [("int64 boss", "1 2 3"), second, ("int64 __index_level_0__", "2 3 4")];
+        let bytes = file(&columns, json!({"index_columns": ["__index_level_0__"]}));
+        open("input", &bytes, &usual()).unwrap().notices.join("\n").contains("reset_index()")
+    };
+    assert!(is_noticed(("int64 age", "31 45 52")));
+    assert!(!is_noticed(("int64 deputy", "2 3 1")));
+}
+
+#[test]
+fn categories_and_ratings_do_not_displace_the_index() {
+    let (sent, got) = (("binary sent", "EUR USD EUR"), ("binary got", "USD EUR USD"));
+    let columns = [sent, got, ("binary payer", "a a b"), ("binary payee", "b c c")];
+    assert_eq!(edges(&file(&columns, json!({"index_columns": ["payer", "payee"]}))), "a>b a>c b>c");
+    let columns = [("int64 item", "1 2 3"), ("int64 stars", "2 3 1"), ("int64 user", "7 7 8")];
+    assert_eq!(edges(&file(&columns, json!({"index_columns": ["user"]}))), "7>1 7>2 8>3");
+}
+
+#[test]
+fn an_end_in_the_names_of_directories_is_asked_about_and_a_month_is_not() {
+    let sales = |item| part(&[("binary item", item), ("int64 sold", "5")]);
+    for names in [["shop=a/p", "shop=b/p"], ["a/p", "b/p"]] {
+        let files = [(names[0], sales("x")), (names[1], sales("a"))];
+        let refusal = of_directory(&files, &usual());
+        assert_eq!(of_directory(&files, &following(&refusal)), "a-b a-x", "{refusal}");
+    }
+    let files = ["payee=b/p", "payee=c/p"]
+        .map(|name| (name, part(&[("binary payer", "a"), ("int64 paid", "5")])));
+    assert!(of_directory(&files, &usual()).contains("give `source_column = payer`"));
+    let views = |user| part(&[("int64 user", user), ("int64 film", "70")]);
+    let files = [("month=1/p", views("2")), ("month=2/changes.parq", views("1"))];
+    assert_eq!(of_directory(&files, &directed()), "1>70 2>70");
+}
+
+#[test]
+fn a_cell_that_is_not_used_may_be_longer_than_a_line() {
+    let document = "x".repeat(17 << 20);
+    let bytes = part(&[("binary from", "a"), ("binary to", "b"), ("binary body", &document)]);
+    assert_eq!(edges(&bytes), "a>b");
+}

@@ -89,12 +89,15 @@ fn a_header_may_start_with_a_hash() {
 fn a_quote_between_tabs_is_text_unless_it_encloses_a_cell() {
     for rows in [
         "a\tb\t\"Express\" line\nb\tc\tslow\n",
+        "a\tb\t\"Yes\" \"No\"\nb\tc\tslow\n",
         "a\tb\t\"never closed\nb\tc\tslow\n",
         "a\tb\t\"opened\nb\tc\t12\"\n",
         "a\tb\t\"two\nlines\twith a tab\"\n\"b\"\tc\t\n",
     ] {
         assert_eq!(shown(&format!("from\tto\tnote\n{rows}"), &usual()), "a-b b-c", "{rows}");
     }
+    let ragged = "from\tto\tnote\tkind\na\tb\t\"cut\tx\nb\tc\tok\tx\nc\td\t12\"\n";
+    assert_eq!(shown(ragged, &usual()), "a-b b-c c-d");
     let by_commas = refusal("from,to\nOld Mill,\"New\" Pier\nOld Mill,Salt Yard\n", &usual());
     assert!(by_commas.contains("line 2: text follows a closing quote"), "{by_commas}");
 }
@@ -123,4 +126,99 @@ fn a_first_column_without_repeats_is_asked_about_or_noticed() {
 fn zeros_are_not_looked_for_among_years() {
     let skipping = with(|own| own.skip_zeros = Some(true));
     assert_eq!(shown("from,to,year,flow\na,b,2020,1\nb,a,2020,2\nb,c,2020,0\n", &skipping), "a-b");
+}
+
+/// 2,000 rows among 1,009 nodes, of which the top of the table shows few twice.
+fn large(header: &str, row: impl Fn(usize, [usize; 2]) -> String) -> String {
+    let ends = |at: usize| {
+        let source = at * 389 % 1009;
+        [source, (source + 1 + at * at % 1008) % 1009].map(|node| 5000 + node)
+    };
+    format!("{header}\n") + &String::from_iter((0..2000).map(|at| row(at, ends(at)) + "\n"))
+}
+
+#[test]
+fn a_column_before_the_ends_of_a_large_graph_is_asked_about() {
+    type Cell = fn(usize) -> String;
+    let firsts: [(&str, Cell); 7] = [
+        ("step", |at| (at / 20).to_string()),
+        ("deal", |at| (70_000 + at * 7 % 2003).to_string()),
+        ("sent", |at| (1_700_000_000 + 60 * (at / 3)).to_string()),
+        ("booked", |at| format!("{:02}-Apr-24", 1 + at / 100)),
+        ("week", |at| format!("2024-W{:02}", 1 + at / 100)),
+        ("region", |at| ["north", "south"][at / 1000].into()),
+        ("", |at| (20 * (at / 3)).to_string()),
+    ];
+    let expected = shown(&large("", |_, [p, q]| format!("{p},{q}")), &usual());
+    for (name, first) in firsts {
+        let header = if name.is_empty() { String::new() } else { format!("{name},payer,payee") };
+        let text = large(&header, |at, [p, q]| format!("{},{p},{q}", first(at)));
+        let refusal = refusal(&text, &usual());
+        assert!(shown(&text, &following(&refusal)) == expected, "{refusal}");
+    }
+}
+
+#[test]
+fn the_ends_of_a_large_graph_stay_so_before_figures_of_their_range() {
+    let sorted =
+        |at: usize, [figure, target]: [usize; 2]| format!("{},{target},{figure}", 5000 + at / 2);
+    let grown = |at: usize, _| format!("{},{},{}", at + 9, at / 3, at * 7 % 661 + 3);
+    let unsorted = |at: usize, [p, q]: [usize; 2]| format!("{p},{q},{}", at % 40);
+    for text in [large("", sorted), large("", grown), large("day_user,other,calls", unsorted)] {
+        assert!(shown(&text, &usual()) == shown(&text, &columns("1", "2")), "{}", &text[..60]);
+    }
+}
+
+#[test]
+fn a_few_numbers_within_the_range_of_two_columns_are_only_noticed() {
+    let text = large("", |at, [p, q]| format!("{},{p},{q}", 5000 + at / 20));
+    assert!(notices(&text, &usual()).contains("give `source_column = 2` `target_column = 3`"));
+}
+
+#[test]
+fn keys_before_the_members_of_a_large_table_are_asked_about() {
+    let via = ReadOptions { via: Some("club".into()), ..usual() };
+    let firsts: [fn(usize) -> usize; 2] = [|at| at * 7 % 2003, |at| 1_700_000_000 + 60 * (at / 3)];
+    for first in firsts {
+        let row = |at, [member, club]: [usize; 2]| format!("{},{},c{club}", first(at), member / 3);
+        let refusal = refusal(large("ticket,member,club", row), &via);
+        assert!(refusal.contains("give `source_column = member`"), "{refusal}");
+    }
+}
+
+#[test]
+fn dates_before_a_word_and_a_number_are_asked_about_or_noticed() {
+    let rows = "2020-01-01,a,3\n2020-01-01,b,4\n";
+    let orders = format!("date,customer,product_id\n{rows}");
+    assert_eq!(shown(&orders, &following(&refusal(&orders, &usual()))), "3-a 4-b");
+    assert!(notices(&format!("day,person,hours\n{rows}"), &usual()).contains("to hold times"));
+}
+
+#[test]
+fn advice_prefers_ids_to_counts() {
+    for text in [
+        "id,friend,calls\na,b,1\na,c,2\nb,c,1\n",
+        "p,q,n_calls,n_texts,note\na,b,1,2,x\na,c,2,1,x\nb,c,1,2,x\n",
+    ] {
+        let refusal = refusal(text, &usual());
+        assert_eq!(shown(text, &following(&refusal)), "a-b a-c b-c", "{refusal}");
+    }
+    let pivot = "payer,payee,2022,2023,2024\na,b,1,,2\nb,c,,3,1\n";
+    assert!(refusal(pivot, &usual()).contains("add `header = true`"));
+    let dates = "source,target,p,q\n2020-01-01,2020-01-02,1,2\n2020-01-01,2020-01-03,2,1\n";
+    assert_eq!(shown(dates, &usual()), "2020-01-01-2020-01-02 2020-01-01-2020-01-03");
+}
+
+#[test]
+fn the_zero_over_pandas_group_sizes_is_a_heading() {
+    let groups = "Ann,Bo,2\nAnn,Cy,1\nBo,Cy,1\n";
+    assert_eq!(shown(&format!("payer,payee,0\n{groups}"), &usual()), "Ann-Bo Ann-Cy Bo-Cy");
+    assert!(refusal(format!("Abe,Dee,0\n{groups}"), &usual()).contains("may be a header"));
+    assert_eq!(shown(&format!("Cy,Dee,0\n{groups}"), &usual()), "Ann-Bo Ann-Cy Bo-Cy Cy-Dee");
+}
+
+#[test]
+fn a_small_table_that_is_symmetric_by_chance_is_asked_about() {
+    assert!(refusal("p,q,r\n1,2,3\n2,3,1\n3,1,2\n", &usual()).contains("matrix or an edge list"));
+    assert_eq!(shown("p,q,r\n1,2,0\n2,1,3\n0,3,1\n", &usual()), "p-q q-r");
 }

@@ -4,7 +4,9 @@ use foldhash::HashSet;
 use serde::Deserialize;
 
 use crate::formats::container::typed::{Column, Table, Values};
-use crate::formats::read::table::kinds::{are_paired, is_name_of_row_ids, likeness, rank_as_value};
+use crate::formats::read::table::kinds::{
+    are_paired, is_name_of_row_ids, is_name_of_times, is_name_of_values, likeness,
+};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -62,30 +64,68 @@ impl Frame {
             table.columns.drain(..).partition(|column| self.level_of(column).is_some());
         data.retain(|column| !is_unnamed(column));
         index.sort_by_key(|column| self.level_of(column));
-        if only_labels_rows(&index, &data, table.rows.len()) {
+        let rows = table.rows.len();
+        if only_labels_rows(&index, &data, rows) {
+            let may_hold_nodes = resembles_nodes(&index, &data, rows);
             index.retain(|column| !is_unnamed(column));
-            let notice = (!index.is_empty()).then(|| {
-                format!(
+            let notice = match index[..] {
+                [] => may_hold_nodes.then(|| {
+                    format!(
+                        "pandas' index has no name and was left out, though it resembles the column \
+                         {}; if it holds nodes, call reset_index() before you save the frame",
+                        data[0].name
+                    )
+                }),
+                _ => Some(format!(
                     "pandas' index ({}) seems only to label the rows, and comes last",
                     names(&index)
-                )
-            });
+                )),
+            };
             table.columns = data.into_iter().chain(index).collect();
             return notice;
         }
         for (level, column) in index.iter_mut().enumerate().filter(|pair| is_unnamed(pair.1)) {
             column.name = format!("level_{level}");
         }
-        let notice = format!("pandas' index ({}) comes before the other columns", names(&index));
-        table.columns = index.into_iter().chain(data).collect();
+        let groups = Vec::from_iter(index.drain(..grouping_levels(&index, rows)));
+        let mut notice =
+            format!("pandas' index ({}) comes before the other columns", names(&index));
+        if !groups.is_empty() {
+            notice +=
+                &format!("; what seems only to group the rows ({}) comes last", names(&groups));
+        }
+        table.columns = index.into_iter().chain(data).chain(groups).collect();
         Some(notice)
     }
+}
+
+fn alike(a: &Column, b: &Column, rows: usize) -> f64 {
+    likeness(&a.sample(rows), &b.sample(rows))
+}
+
+/// How many levels stand before the two that share their values, as `region` does in
+/// `groupby(["region", "buyer", "seller"])`.
+fn grouping_levels(index: &[Column], rows: usize) -> usize {
+    let evidence = |pair: &[Column]| {
+        let [outer, inner] = [&pair[0], &pair[1]];
+        let shared = if is_name_of_values(&inner.name) { 0.0 } else { alike(outer, inner, rows) };
+        shared + f64::from(are_paired(&outer.name, &inner.name))
+    };
+    let evidence = Vec::from_iter(index.windows(2).map(evidence));
+    evidence.iter().position(|&own| own > 0.25 && own > 3.0 * evidence[0]).unwrap_or(0)
+}
+
+/// The row numbers of a filtered frame can look so too, which is why this earns only a notice.
+fn resembles_nodes(index: &[Column], data: &[Column], rows: usize) -> bool {
+    let ([only], [first, others @ ..]) = (index, data) else { return false };
+    let theirs = others.first().map_or(0.0, |second| alike(first, second, rows));
+    alike(only, first, rows) > theirs
 }
 
 /// Whether the first two of the other columns make better ends of an edge than the index does.
 fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
     let is_text = |column: &Column| matches!(column.values, Values::Texts(_));
-    let alike = |a: &Column, b: &Column| likeness(&a.sample(rows), &b.sample(rows));
+    let alike = |a: &Column, b: &Column| alike(a, b, rows);
     let is_distinct = |column: &Column| column.sample(rows).len() == Column::sampled(rows).len();
     match (index, data) {
         ([], _) => true,
@@ -100,10 +140,11 @@ fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
             let equal = Column::sampled(rows).filter(|&row| first.cell(row) == second.cell(row));
             let is_chance = !is_text(second)
                 && !are_paired(&first.name, &second.name)
-                && (rank_as_value(&second.name).is_some()
-                    || equal.count() > 1.max(Column::sampled(rows).len() / 10));
+                && equal.count() > 1.max(Column::sampled(rows).len() / 10);
+            let is_figure = !is_text(second) && is_name_of_values(&second.name);
             let own = alike(only, first);
-            let theirs = if is_chance && own > 0.0 { 0.0 } else { alike(first, second) };
+            let theirs =
+                if is_figure || is_chance && own > 0.0 { 0.0 } else { alike(first, second) };
             let is_key = own == 0.0 && is_distinct(only) && is_text(second) && !is_distinct(first);
             // Figures that share values are no ends where the index and a text could be.
             let may_be_ends = is_text(first) == is_text(second);
@@ -114,8 +155,17 @@ fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
                     || is_key)
         }
         ([outer, inner, ..], [first, second, ..]) => {
-            (is_text(first) || index.iter().any(is_unnamed))
-                && alike(first, second) > alike(outer, inner)
+            // Two columns of categories share more values than any two ends do.
+            let own = alike(outer, inner);
+            let is_label = |level: &Column| {
+                level.is_time()
+                    || is_name_of_times(&level.name)
+                    || is_name_of_row_ids(&level.name)
+                    || own == 0.0 && is_distinct(level)
+            };
+            (is_text(first) && [outer, inner].into_iter().any(is_label)
+                || index.iter().any(is_unnamed))
+                && alike(first, second) > own
         }
     }
 }

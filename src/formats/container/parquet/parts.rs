@@ -1,6 +1,7 @@
 //! One table from the Parquet parts of a directory, with a column for each `key=value` in their
 //! paths.
 
+use std::io::Read;
 use std::path::Path;
 
 use super::pandas::Frame;
@@ -12,12 +13,15 @@ use crate::formats::container::choice::is_note;
 use crate::formats::container::limits::{check_columns, check_expansion, expansion_limit};
 use crate::formats::container::typed::{Column, Table, Values};
 use crate::formats::container::{HOLD_FILE, directory};
-use crate::formats::read::table::kinds::{likeness, rank_as_value};
+use crate::formats::read::table::kinds::{
+    is_name_of_ids, is_name_of_times, is_name_of_values, likeness,
+};
 use crate::graph::Names;
 use crate::wording::some_of;
 
 /// Hive's name for the partition of rows without a value.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
+const MAGIC: &[u8; 4] = b"PAR1";
 
 pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> Result<Reading> {
     directory::check_is_whole(path)?;
@@ -26,15 +30,14 @@ pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> R
     let inner = |file: &Path| file.strip_prefix(path).unwrap_or(file).to_owned();
     let size_of = |file: &Path| file.metadata().map_or(0, |data| data.len() as usize);
     let limit = expansion_limit(files.iter().map(|file| size_of(file)).sum());
+    let files = Vec::from_iter(files.iter().filter(|file| is_part(file, &inner(file))).cloned());
+    let has_directories = files.windows(2).any(|pair| pair[0].parent() != pair[1].parent());
     let mut whole = Table::default();
     let mut frame = None::<Frame>;
     let mut keys = Vec::new();
     let (mut parts, mut empty_files, mut size) = (0, 0, 0);
     for file in &files {
         let name = inner(file).display().to_string();
-        if is_note(&name, "") {
-            continue;
-        }
         if size_of(file) == 0 {
             empty_files += 1;
             continue;
@@ -43,7 +46,7 @@ pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> R
         let bytes =
             std::fs::read(file).map_err(|cause| error!(Input, "cannot read {name}: {cause}"))?;
         ensure!(
-            bytes.starts_with(b"PAR1"),
+            bytes.starts_with(MAGIC),
             Input,
             "a directory is read as the parts of one Parquet table, but {name} is not Parquet; \
              name the file that you want, or join parts of text into one file; it holds {}",
@@ -57,7 +60,7 @@ pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> R
                 return Ok(());
             }
             frame.get_or_insert(own);
-            for (key, value) in partitions(&inner(file)) {
+            for (key, value) in partitions(&inner(file), has_directories) {
                 if part.columns.iter().all(|column| column.name != key) {
                     let bytes = (8 + value.len()) * part.rows.len();
                     check_expansion("Parquet", size + bytes as u64, limit)?;
@@ -92,14 +95,25 @@ pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> R
     Ok(reading)
 }
 
-/// The keys and values in a part's path. The value of rows without one is empty.
-fn partitions(part: &Path) -> Vec<(String, String)> {
+/// A part may have the name of a note, as `changes_2023.parq` has.
+fn is_part(file: &Path, name: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    !is_note(&name.to_string_lossy(), "")
+        || std::fs::File::open(file).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *MAGIC
+}
+
+/// The keys and values in a part's path. The value of rows without one is empty. Arrow by default
+/// names a directory by the value alone, which says something only `where_several` hold parts.
+fn partitions(part: &Path, where_several: bool) -> Vec<(String, String)> {
     let plain = |text| percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned();
     let directories = part.parent().into_iter().flatten().filter_map(|name| name.to_str());
-    let pairs = directories.filter_map(|name| name.split_once('='));
-    pairs
-        .map(|(key, value)| (plain(key), plain(if value == NULL_PARTITION { "" } else { value })))
-        .collect()
+    let pair = |(name, depth): (_, usize)| match str::split_once(name, '=') {
+        Some((key, NULL_PARTITION)) => Some((plain(key), String::new())),
+        Some((key, value)) => Some((plain(key), plain(value))),
+        None => where_several.then(|| (format!("directory{depth}"), plain(name))),
+    };
+    directories.zip(1..).filter_map(pair).collect()
 }
 
 fn constant(name: &str, value: &str, rows: usize) -> Column {
@@ -116,12 +130,18 @@ fn displaced_ends(table: &Table, keys: &[String]) -> Option<[usize; 2]> {
     let sample = |at: usize| table.columns[at].sample(table.rows.len());
     let places = (1..table.columns.len()).filter(|&at| keys.contains(&table.columns[at].name));
     let is_end = |&at: &usize| {
-        let second = &table.columns[1];
+        let [first, second, key] = [0, 1, at].map(|at| &table.columns[at]);
+        let is_integer = |column: &Column| matches!(column.values, Values::Integers(_));
         let own = likeness(&sample(0), &sample(1));
         let is_figure = second.is_time()
             || matches!(second.values, Values::Numbers(_))
-            || rank_as_value(&second.name).is_some();
-        at == 1 || likeness(&sample(at), &sample(0)) > own || is_figure && own == 0.0
+            || is_name_of_values(&second.name)
+            || is_integer(second) && !is_integer(first) && !is_name_of_ids(&second.name);
+        // Months and buckets meet small ids by chance.
+        let chance = if is_integer(first) { 0.2 } else { 0.0 };
+        let shared =
+            if is_name_of_times(&key.name) { 0.0 } else { likeness(&sample(at), &sample(0)) };
+        at == 1 || shared > own.max(chance) || is_figure && own == 0.0
     };
     places.into_iter().find(is_end).map(|key| [key, 0])
 }

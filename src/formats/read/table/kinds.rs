@@ -99,17 +99,38 @@ fn words(name: &str) -> Vec<String> {
     words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-pub(super) fn is_name_of_times(name: &str) -> bool {
-    words(name).iter().any(|word| TIME_WORDS.contains(&word.as_str()))
+fn ends_with_word(name: &str, among: &[&str]) -> bool {
+    words(name).last().is_some_and(|last| among.contains(&last.as_str()))
+}
+
+/// Such as `created_at` and `time_ms`, but not `created_by` or `at_user`.
+pub(crate) fn is_name_of_times(name: &str) -> bool {
+    let is_telling = |word: &String| word != "at" && TIME_WORDS.contains(&word.as_str());
+    ends_with_word(name, &TIME_WORDS)
+        || words(name).iter().any(is_telling) && !ends_with_word(name, &["by"])
+}
+
+pub(crate) fn is_name_of_ids(name: &str) -> bool {
+    ends_with_word(name, &["id", "key", "code", "no"])
+}
+
+/// Such as `weight`, `n_calls` and `quantity_sold`.
+pub(crate) fn is_name_of_values(name: &str) -> bool {
+    const FURTHER: [&str; 7] = ["cnt", "sum", "mean", "avg", "price", "stars", "units"];
+    let is_usual =
+        |word: &String| rank_as_value(word).is_some() || FURTHER.contains(&word.as_str());
+    // `n1` and `n2` may be nodes.
+    let is_numbered = name.ends_with(|last: char| last.is_ascii_digit());
+    words(name).iter().any(is_usual) && !is_name_of_ids(name) && !is_numbered
 }
 
 pub(super) fn is_name_of_parents(name: &str) -> bool {
     words(name).iter().any(|word| ["parent", "manager", "boss"].contains(&word.as_str()))
 }
 
-/// Such as `Person1Id` and `Person2Id`, or `SymbolA` and `SymbolB`.
+/// Such as `Person1Id` and `Person2Id`, `SymbolA` and `SymbolB`, or `payer` and `payee`.
 pub(crate) fn are_paired(first: &str, second: &str) -> bool {
-    const PAIRS: [[&str; 2]; 12] = [
+    const PAIRS: [[&str; 2]; 11] = [
         ["0", "1"],
         ["1", "2"],
         ["a", "b"],
@@ -121,11 +142,13 @@ pub(crate) fn are_paired(first: &str, second: &str) -> bool {
         ["left", "right"],
         ["start", "end"],
         ["origin", "destination"],
-        ["caller", "callee"],
     ];
     let (first, second) = (words(first), words(second));
     let mut differences = first.iter().zip(&second).filter(|(a, b)| a != b);
-    let is_pair = differences.next().is_none_or(|(a, b)| PAIRS.contains(&[a, b]));
+    let is_pair = differences.next().is_none_or(|(a, b)| {
+        PAIRS.contains(&[a, b])
+            || a.strip_suffix("er").is_some_and(|stem| *b == format!("{stem}ee"))
+    });
     !first.is_empty() && first.len() == second.len() && is_pair && differences.next().is_none()
 }
 
@@ -172,6 +195,11 @@ pub(super) fn is_short_date(cell: &str) -> bool {
             8 => is_within(4..6, 1, 12) && is_within(6..8, 1, 31),
             _ => false,
         }
+}
+
+/// Such as `2024-W09` or `01-Apr-24`, which only a heading tells from a code.
+pub(super) fn may_be_time(cell: &str) -> bool {
+    cell.starts_with(|first: char| first.is_ascii_digit())
 }
 
 /// Seconds, or a decimal part of them, since 1970, for a time from 1995 to 2039.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::dialect::{Decimals, is_number, usual_width};
+use super::dialect::{Decimals, SAMPLE_ROWS, is_number, usual_width};
 use super::ends::{Ends, Order, Sample};
 use super::rows::{BLANKS, Row, Rows};
 use super::{columns, kinds, shape};
@@ -48,7 +48,8 @@ impl<'a> Layout<'a> {
         let typed = rows.text.rest.as_ref();
         let displaced = typed.and_then(|table| table.displaced_ends);
         let order = displaced.map_or(order, Order::Displaced);
-        let top = Sample { header: header.as_ref(), rows: sample, width, order };
+        let scattered = &if width > 2 { rows.scattered(SAMPLE_ROWS) } else { Vec::new() };
+        let top = Sample { header: header.as_ref(), rows: sample, scattered, width, order };
         let Ends { columns: ends, hubs, notice } = top.ends(options)?;
         out.notices.extend(notice);
         for column in ends.iter().filter_map(|&end| typed?.columns.get(end)) {

@@ -110,14 +110,18 @@ pub(crate) fn fits(text: &Text, options: &ReadOptions) -> Result<bool> {
     }
     let is_ragged = grid.body.iter().any(|row| row.width != grid.body[0].width);
     let has_ends = super::columns::usual_ends(&rows.peek(1)?[0]).is_some();
-    let looks_like_one = (0..size).all(|at| number((at, at)) == 0.0)
-        || cells().all(|cell| [0.0, 1.0].contains(&number(cell)))
-        || cells().all(|(row, column)| number((row, column)) == number((column, row)));
+    let has_diagonal = |value| (0..size).all(|at| number((at, at)) == value);
+    let is_typical = has_diagonal(0.0) || cells().all(|cell| [0.0, 1.0].contains(&number(cell)));
+    let looks_like_one =
+        is_typical || cells().all(|(row, column)| number((row, column)) == number((column, row)));
     if grid.has_same_names() || size < 3 || is_ragged || has_ends || !looks_like_one {
         return Ok(grid.has_same_names() && !has_ends);
     }
+    // Three edges between the nodes 1 to 3 can be symmetric by chance, but then hold no 0.
+    let has_only_ids = || cells().map(number).all(|own| own >= 1.0 && own <= size as f64);
+    let is_chance = !is_typical && !has_diagonal(1.0) && has_only_ids();
     ensure!(
-        size >= UNMISTAKABLE || grid.top.is_some(),
+        size >= UNMISTAKABLE || grid.top.is_some() && !is_chance,
         Input,
         "{}, line 1: this may be a matrix or an edge list; say which with `input_format = \
          adjacency-matrix` or `input_format = edge-list`",

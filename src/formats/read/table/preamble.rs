@@ -140,6 +140,18 @@ fn is_pair_of_placeholders(names: [&str; 2], below: &[Row]) -> bool {
     is_usual || stems.into_iter().any(is_apart)
 }
 
+/// pandas sorts the groups of `groupby(...).size()`, and calls the column of their sizes `0`.
+fn is_over_group_sizes(first: &Row, below: &[Row]) -> bool {
+    let Some((_, keys)) = first.cells.split_last().filter(|(last, _)| *last == "0") else {
+        return false;
+    };
+    let is_size = |row: &Row| row.cell(keys.len()).parse().is_ok_and(|size: u64| size > 0);
+    keys.len().min(below.len()) > 1
+        && !keys.iter().any(|key| is_number_or_time(key))
+        && below.iter().all(is_size)
+        && below.is_sorted_by_key(|row| row.cell(0))
+}
+
 fn is_unnamed_header(
     first: &Row,
     sample: &[Row],
@@ -161,22 +173,32 @@ fn is_unnamed_header(
     };
     let may_have_a_year =
         !names.iter().any(|name| is_number_or_time(name)) && (is_placeholder || ends_are_numbers());
+    let may_head_sizes = is_over_group_sizes(first, sample);
     if sample.is_empty()
         || super::shape::has_arrows(std::slice::from_ref(first))
-        || (has_figures(first, sample.first()) && !may_have_a_year)
+        || (has_figures(first, sample.first()) && !may_have_a_year && !may_head_sizes)
     {
         return Ok(false);
     }
+    // Joined files repeat their header, and a heading may be merged over two rows.
+    let is_again = |row: &Row| {
+        row.cells == first.cells
+            || below.text.kind == Kind::Workbook
+                && ends.map(|end| row.cell(end)) == names
+                && !has_figures(row, None)
+    };
     if below.any(|row| {
-        row.cells != first.cells
+        !is_again(row)
             && ends.iter().any(|&end| ends.iter().any(|&other| row.cell(other) == first.cell(end)))
     })? {
         return Ok(false);
     }
     let words_over_numbers = |column: usize| {
-        sample.iter().all(|row| is_number_or_time(row.cell(column)) || row.cells == first.cells)
+        sample.iter().all(|row| is_number_or_time(row.cell(column)) || is_again(row))
     };
-    if is_placeholder || (0..first.cells.len()).any(words_over_numbers) {
+    // A row that is sorted like the groups may be one of them, with the weight 0.
+    let may_be_group = may_head_sizes && !may_have_a_year && first.cell(0) <= sample[0].cell(0);
+    if is_placeholder || !may_be_group && (0..first.cells.len()).any(words_over_numbers) {
         return Ok(true);
     }
     // Such as `u1,u2` over `u3,u4`, or single letters over single letters.

@@ -101,6 +101,27 @@ impl<'a> Rows<'a> {
         Ok(rows)
     }
 
+    /// About `count` rows from all over the table. What is wrong with one is for its reader to say.
+    pub fn scattered(&self, count: usize) -> Vec<Row<'a>> {
+        if let Some(table) = self.text.rest.as_ref().filter(|table| table.rows.len() > count) {
+            let places = table.rows.clone().step_by(table.rows.len() / count);
+            return places.map(|at| Row::of_typed(table, at, |_| true)).collect();
+        }
+        let content = &self.text.content;
+        let step = (content.len() - self.position) / count;
+        let mut ahead = self.clone();
+        let mut rows = Vec::new();
+        let mut row = Row::default();
+        while rows.len() < count && ahead.read(&mut row).unwrap_or(false) {
+            rows.push(row.clone());
+            if row.offset + step > ahead.position {
+                ahead.position = content.floor_char_boundary(row.offset + step);
+                ahead.skip_line();
+            }
+        }
+        rows
+    }
+
     /// Whether `test` holds for any row ahead; stops at the first.
     pub fn any(&self, mut test: impl FnMut(&Row) -> bool) -> Result<bool> {
         let mut ahead = self.clone();
@@ -138,14 +159,16 @@ impl<'a> Rows<'a> {
         let (cell, next) = (&inner[..inner.len() - after.len()], after.trim_start_matches(' '));
         if !(next.is_empty() || next.starts_with([delimiter, '\n', '\t'])) {
             // Quoted names with blanks between them are split at another delimiter.
-            return !next.starts_with('"');
+            let is_first_cell = !line[..line.len() - inner.len()].contains(delimiter);
+            return !(is_first_cell && next.starts_with('"'));
         }
-        // A quote that closes in another whole row belongs to that.
-        cell.rfind('\n').is_some_and(|end| {
-            let width =
-                |row: &str| row.lines().next().unwrap_or_default().matches(delimiter).count();
-            cell.contains(delimiter) && width(line) == width(&inner[end + 1..])
-        })
+        // A quote that closes in another whole row, or beyond one, belongs to that.
+        let width = |row: &str| row.lines().next().unwrap_or_default().matches(delimiter).count();
+        let mut later_lines = cell.match_indices('\n').map(|(end, _)| &inner[end + 1..]).peekable();
+        later_lines.peek().is_some() && cell.contains(delimiter) && {
+            let own = width(line);
+            later_lines.any(|row| width(row) == own)
+        }
     }
 
     /// Moves on to the next line, after a fault in this one.

@@ -40,7 +40,11 @@ pub(super) fn keys(object: &Object) -> Vec<&str> {
 
 /// Cytoscape keeps an element's fields under `data`.
 pub(super) fn is_wrapped(item: &Value) -> bool {
-    item["data"].is_object() && item.get("id").is_none()
+    let is_name = |(key, value): &(&String, &Value)| {
+        !["group", "classes"].contains(&key.as_str()) && (value.is_string() || value.is_number())
+    };
+    let names = item.as_object().into_iter().flatten().filter(is_name);
+    item["data"].is_object() && item.get("id").is_none() && names.count() < 2
 }
 
 fn fields(item: &mut Value) -> &mut Value {
@@ -50,20 +54,20 @@ fn fields(item: &mut Value) -> &mut Value {
 /// Takes the edges from `links` or `edges`, from a frame as pandas saves it, or from the one list
 /// whose items have two ends.
 pub(super) fn take_edges(document: &mut Object, options: &ReadOptions) -> Result<Vec<Value>> {
-    let mut take = |key: &str| match document.remove(key) {
-        Some(Value::Array(items)) => Some(items),
-        other => other.and_then(|value| document.insert(key.into(), value)).and(None),
+    let is_edge = |item: &Value| item.as_object().is_some_and(|own| has_ends(&keys(own), options));
+    let holds_edges = |list: &Value| is_edge(&list[0]);
+    // The `links` of a service's answer lead to its other pages.
+    let has_named_ends = document.values().any(holds_edges);
+    let is_usual = |key: &&str| {
+        document.get(*key).is_some_and(|list| {
+            list.is_array() && (!list[0].is_object() || holds_edges(list) || !has_named_ends)
+        })
     };
-    if let Some(edges) = take("links").or_else(|| take("edges")) {
-        return Ok(edges);
+    if let Some(key) = ["links", "edges"].into_iter().find(is_usual) {
+        return Ok(take_list(document, key));
     }
-    if let (Some(Value::Array(names)), Some(Value::Array(rows))) =
-        (document.get("columns"), document.get("data"))
-    {
-        let cells = |row: &Value| row.as_array().cloned().unwrap_or_default();
-        let row =
-            |row| Value::Object(names.iter().cloned().map(plain_text).zip(cells(row)).collect());
-        return Ok(rows.iter().map(row).collect());
+    if let Some(rows) = split_frame(document) {
+        return Ok(rows);
     }
     if has_ends(&keys(document), options)
         && let Some(rows) = transposed(document)
@@ -71,14 +75,16 @@ pub(super) fn take_edges(document: &mut Object, options: &ReadOptions) -> Result
         document.clear();
         return Ok(rows);
     }
+    // pandas' `orient="index"` has an object for each row.
+    if !document.is_empty() && document.values().all(is_edge) {
+        return Ok(std::mem::take(document).into_values().collect());
+    }
     let is_list = |(key, value): &(&String, &Value)| {
         !["nodes", "vertices"].contains(&key.as_str())
             && (value[0].is_object() || value[0].is_array())
     };
     let mut lists = Vec::from_iter(document.iter().filter(is_list));
-    let is_of_edges = |list: &(&String, &Value)| {
-        list.1[0].as_object().is_some_and(|first| has_ends(&keys(first), options))
-    };
+    let is_of_edges = |list: &(&String, &Value)| holds_edges(list.1);
     if lists.iter().any(is_of_edges) {
         lists.retain(is_of_edges);
     }
@@ -95,10 +101,35 @@ pub(super) fn take_edges(document: &mut Object, options: &ReadOptions) -> Result
             ));
         }
     };
-    Ok(match document.remove(&key) {
+    Ok(take_list(document, &key))
+}
+
+fn take_list(document: &mut Object, key: &str) -> Vec<Value> {
+    match document.remove(key) {
         Some(Value::Array(items)) => items,
         _ => Vec::new(),
-    })
+    }
+}
+
+/// The rows of pandas' `orient="split"`. It keeps no names for the index, so its levels get those
+/// of `reset_index()`.
+fn split_frame(document: &Object) -> Option<Vec<Value>> {
+    let list = |key: &str| document.get(key)?.as_array();
+    let (names, rows) = (list("columns")?, list("data")?);
+    let is_count = |index: &&Vec<Value>| index.iter().zip(0u64..).all(|(label, at)| *label == at);
+    let index = list("index").filter(|index| !is_count(index));
+    let row = |(at, row): (usize, &Value)| {
+        let mut object = match index.and_then(|index| index.get(at)) {
+            Some(Value::Array(levels)) => {
+                (0..).map(|level| format!("level_{level}")).zip(levels.iter().cloned()).collect()
+            }
+            label => Object::from_iter(label.map(|label| ("index".into(), label.clone()))),
+        };
+        let cells = row.as_array().into_iter().flatten().cloned();
+        object.extend(names.iter().cloned().map(plain_text).zip(cells));
+        Value::Object(object)
+    };
+    Some(rows.iter().enumerate().map(row).collect())
 }
 
 /// The rows of a document that has a list, or an object by row label, for each column.
@@ -139,17 +170,15 @@ pub(super) fn name_ends(
         return Ok(());
     }
     let are_lists = edges[0].is_array();
-    let has_header = are_lists && {
-        let first =
-            Vec::from_iter(edges[0].as_array().into_iter().flatten().filter_map(Value::as_str));
-        has_ends(&first, options)
-    };
+    let has_header =
+        are_lists && options.header.unwrap_or_else(|| starts_with_header(edges, options));
     let mut names: Vec<String> = match has_header.then(|| edges.remove(0)) {
         Some(Value::Array(names)) => names.into_iter().map(plain_text).collect(),
         _ => Vec::new(),
     };
-    let sampled = edges.len().min(SAMPLE_ROWS);
-    let top = Vec::from_iter(edges[..sampled].iter_mut().map(|edge| &*fields(edge)));
+    let step = 1 + edges.len() / SAMPLE_ROWS;
+    let all = Vec::from_iter(edges.iter_mut().map(|edge| &*fields(edge)));
+    let top = &all[..all.len().min(SAMPLE_ROWS)];
     let mut seen = foldhash::HashSet::default();
     let own_keys = top.iter().filter_map(|edge| edge.as_object()).flat_map(Object::keys);
     names.extend(own_keys.filter(|key| seen.insert(*key)).take(1000).cloned());
@@ -165,12 +194,13 @@ pub(super) fn name_ends(
     // Beside a list of nodes, pairs and triples can be nothing but edges.
     let is_settled = is_bare && has_nodes && width <= 3;
     if is_bare && !is_settled {
-        check_are_rows(&top)?;
+        check_are_rows(top)?;
     }
     let order = if are_lists { Order::AsWritten } else { Order::Arbitrary };
     let sample = Sample {
         header: header.as_ref(),
         rows: if is_settled { &[] } else { &rows },
+        scattered: &Vec::from_iter(all.iter().step_by(step).filter(|_| !is_settled).map(cells)),
         width,
         order,
     };
@@ -198,6 +228,35 @@ pub(super) fn name_ends(
     for edge in edges {
         rename(fields(edge), &names, ends.columns);
     }
+    Ok(())
+}
+
+/// Whether the first list names the ends, or names no node and has a word where all others have a
+/// number.
+fn starts_with_header(lists: &[Value], options: &ReadOptions) -> bool {
+    let [Value::Array(first), others @ ..] = lists else { return false };
+    let words = Vec::from_iter(first.iter().filter_map(Value::as_str));
+    let is_over_numbers = |at: usize| others.iter().all(|list| list[at].is_number());
+    let has_its_node = |list: &Value| (0..2).any(|end| first[..2].contains(&list[end]));
+    has_ends(&words, options)
+        || words.len() == first.len()
+            && others.len() > 1
+            && (2..words.len()).any(is_over_numbers)
+            && !others.iter().any(has_its_node)
+}
+
+/// A node with the list of its neighbours would be an edge to a node that is named by that list.
+pub(super) fn check_are_no_lists(edges: &[Value]) -> Result<()> {
+    let is_lopsided = |edge: &Value| edge["source"].is_array() != edge["target"].is_array();
+    let is_tuple = |edge: &Value| {
+        ENDS.iter()
+            .all(|end| edge[end].as_array().map(Vec::len) == edges[0][end].as_array().map(Vec::len))
+    };
+    ensure!(
+        !edges.iter().all(is_lopsided) || edges.iter().all(is_tuple),
+        Input,
+        "one end of each edge is a list; give each of its items an edge of its own"
+    );
     Ok(())
 }
 

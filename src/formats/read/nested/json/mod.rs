@@ -107,11 +107,23 @@ fn is_one_edge(object: &Object) -> bool {
     object.values().all(is_single) && names_the_ends(&edge_keys::keys(object))
 }
 
-fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Result<&'static str> {
-    // The JSON Graph Format wraps the same lists.
-    if document.get("graph").is_some_and(|graph| graph["edges"].is_array()) {
-        document = objects(document.remove("graph").map(|graph| vec![graph].into())).remove(0);
+/// The JSON Graph Format keeps the lists under `graph`, and many services under a key such as `data`.
+fn unwrap_graph(document: &mut Object) {
+    let has_lists = document.values().any(Value::is_array) || document.contains_key("elements");
+    let wraps = |(key, value): &(&String, &mut Value)| {
+        value["edges"].is_array() && *key == "graph"
+            || !has_lists && (value["edges"].is_array() || value["links"].is_array())
+    };
+    let directed = document.get("directed").cloned();
+    if let [(_, Value::Object(graph))] = &mut Vec::from_iter(document.iter_mut().filter(wraps))[..]
+    {
+        *document = std::mem::take(graph);
+        document.extend(directed.map(|directed| ("directed".to_owned(), directed)));
     }
+}
+
+fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Result<&'static str> {
+    unwrap_graph(&mut document);
     let kind = document.get("options").and_then(|options| options["type"].as_str());
     // vis.js has options too, but calls an edge's ends from and to.
     let is_graphology = document.contains_key("options")
@@ -144,6 +156,9 @@ fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Resu
         None => {
             let mut edges = edge_keys::take_edges(&mut document, out.options).map_err(placed)?;
             edge_keys::name_ends(&mut edges, has_nodes, out).map_err(placed)?;
+            if !has_nodes {
+                edge_keys::check_are_no_lists(&edges).map_err(placed)?;
+            }
             let is_by_position =
                 edges.iter().flat_map(|edge| [&edge["source"], &edge["target"]]).all(Value::is_u64);
             let mut nodes = records(document.remove("nodes").or(document.remove("vertices")), true);
@@ -267,7 +282,11 @@ fn records(list: Option<Value>, are_nodes: bool) -> Vec<Record> {
                 ("attributes" | "metadata", Value::Object(own)) => record.values.extend(texts(own)),
                 // D3 replaces a link's ends by the nodes themselves.
                 ("source" | "target", Value::Object(mut own)) => {
-                    record.put(&key, plain_text(own.remove("id").unwrap_or_default()))
+                    if let Some(name) =
+                        ["id", "name", "key"].iter().find_map(|key| own.remove(*key))
+                    {
+                        record.put(&key, plain_text(name))
+                    }
                 }
                 (_, value) => record.put(&key, plain_text(value)),
             }

@@ -27,7 +27,18 @@ impl Sample<'_> {
         let names = |header: &Row| {
             format!(" among {:?}", &header.cells[..header.cells.len().min(MOST_COMPARED)])
         };
-        self.header.map_or_else(|| format!(" among {} columns", self.width), names)
+        let hint = match self.may_start_with_header() {
+            true => " (add `header = true` if the first row names them)",
+            false => "",
+        };
+        self.header.map_or_else(|| format!(" among {} columns{hint}", self.width), names)
+    }
+
+    /// A header with numbers in it, as a pivot table has, passes for an edge between two new nodes.
+    fn may_start_with_header(&self) -> bool {
+        let [first, below @ ..] = self.rows else { return false };
+        let is_new = |name: &str| below.iter().all(|row| row.cells.iter().all(|cell| cell != name));
+        (0..2).all(|at| !kinds::is_number_or_time(first.cell(at)) && is_new(first.cell(at)))
     }
 
     pub(super) fn doubt(&self, cause: &str, likely: [usize; 2], usual: [usize; 2]) -> Error {
@@ -38,7 +49,7 @@ impl Sample<'_> {
     pub(super) fn unclear(&self, found: [Option<usize>; 2], all: &[Profile]) -> Error {
         let is_label = |first: &Profile| {
             self.starts_with_row_numbers()
-                || self.width > 2 && kinds::is_name_of_row_ids(first.name)
+                || self.width > 2 && kinds::is_name_of_row_ids(first.name) && first.is_distinct()
         };
         let start = usize::from(all.first().is_some_and(is_label));
         let choices = all.iter().skip(start).filter(|own| own.may_be_end()).count();

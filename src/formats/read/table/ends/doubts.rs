@@ -1,33 +1,42 @@
 //! Signs that the columns which would be taken for the ends hold times or row ids.
 
 use super::Sample;
-use super::profile::{Profile, evidence, example, likeliest};
+use super::profile::{Profile, SAME_RANGE, evidence, example, likeliest};
 use crate::Result;
-use crate::formats::read::table::kinds;
+use crate::formats::read::table::{columns, kinds};
 
 impl Sample<'_> {
-    /// A first column without repeats holds row ids, or the children of a tree.
-    pub(super) fn key_notice(
+    /// Signs that real ends show too: the children of a tree never repeat, and days may be nodes.
+    pub(super) fn first_notice(
         &self,
         ends: [usize; 2],
         hubs: Option<usize>,
         all: &[Profile],
     ) -> Option<String> {
-        // In a table that is sorted by its targets, the sources need not repeat either.
-        let is_in_order = |first: &&Profile| !first.is_numeric || first.ascends();
-        let first = all.get(ends[0]).filter(|first| first.may_be_key()).filter(is_in_order)?;
+        let (first, second) = (all.get(ends[0])?, all.get(ends[1])?);
         let is_open = |at: &usize| !ends.contains(at) && all[*at].may_be_end();
         let other = (ends[0]..all.len()).find(is_open)?;
+        // The sources need not repeat in a large graph, nor in a table that is sorted by its targets.
+        let is_telling = !first.is_numeric
+            || first.ascends()
+            || !second.ascends() && first.shared_range(second) < SAME_RANGE;
+        let sign = if first.is_time && !first.is_numeric && !second.is_time {
+            "it seems to hold times".to_owned()
+        } else if first.may_be_key() && is_telling {
+            format!("none repeats in the first {} rows", first.cells.len())
+        } else if hubs.is_none() && first.is_numbered_apart_from(second, &all[other]) {
+            "the next columns share a range of numbers that it does not".to_owned()
+        } else {
+            return None;
+        };
         let advice = match hubs {
             Some(_) if all[other].is_distinct() => return None,
             Some(_) => format!("`source_column = {}`", self.label(other)),
             None => self.options([ends[1], other]),
         };
         Some(format!(
-            "column {} was read as nodes, though none repeats in the first {} rows; if it holds row \
-             ids or times, give {advice}",
-            self.label(ends[0]),
-            first.cells.len()
+            "column {} was read as nodes, though {sign}; if it holds row ids or times, give {advice}",
+            self.label(ends[0])
         ))
     }
 
@@ -58,23 +67,35 @@ impl Sample<'_> {
                     && source.distinct.len().min(target.distinct.len()) > 3
             }
         };
-        let is_count = !source.is_numeric && target.is_numeric && !first.is_distinct();
+        let is_count = !source.is_numeric
+            && target.is_numeric
+            && !first.is_distinct()
+            && !kinds::is_name_of_ids(target.name);
+        let own_range = first.shared_range(second);
+        // Within the others' range, it may as well hold a few sources before their weights.
+        let is_numbered_apart = likely[0] == ends[1]
+            && first.is_numbered_apart_from(source, target)
+            && (are_paired || !first.lies_within(second));
+        // Row ids meet other small ids by chance.
+        let meets_by_chance =
+            own_range < 0.5 && !first.descends_from(second) && kinds::is_name_of_ids(target.name);
         let is_numbering = first.counts_rows()
             && (are_words && own == 0.0 || (are_paired || are_linked) && theirs > own.max(0.5));
         let has_few = first.cells.len() < 3 || !are_words && first.distinct.len() < 3;
         let is_label = is_apart && likely[0] == ends[1] && (are_paired || are_linked && !has_few);
         // As ends, a key and a column apart from it would make nothing but stars.
-        let is_key = is_apart
+        let is_key = (is_apart || first.counts_rows() && source.is_numeric && meets_by_chance)
             && likely[0] == ends[1]
             && first.is_key_of(source, target)
             && (are_words || self.header.is_some() && first.ascends() && source.is_numeric);
         // Two times may be the ends, or a date and its time of day.
         let are_times_apart = own == 0.0 && (are_words || theirs > 0.0);
-        let kind = if first.is_time && (!second.is_time || are_times_apart) && !is_count {
+        let is_time = first.is_time && own_range < SAME_RANGE && !is_count;
+        let kind = if is_time && (!second.is_time || are_times_apart) {
             "times"
         } else if kinds::is_name_of_row_ids(first.name) || is_numbering {
             "row numbers"
-        } else if is_label || is_key {
+        } else if is_label || is_key || is_numbered_apart {
             "labels of the rows"
         } else {
             return Ok(());
@@ -112,7 +133,10 @@ impl Sample<'_> {
 
     /// `start` and `end`, or `from` and `to`, may bound the time for which an edge holds.
     pub(super) fn check_are_no_period(&self, ends: [usize; 2], all: &[Profile]) -> Result<()> {
-        let are_times = ends.iter().all(|&end| all.get(end).is_some_and(|own| own.is_time));
+        let bounds = |own: &Profile| {
+            own.is_time && !["source", "target"].contains(&columns::simplified(own.name).as_str())
+        };
+        let are_times = ends.iter().all(|&end| all.get(end).is_some_and(bounds));
         let likely = are_times.then(|| likeliest(all, 0, [None; 2], None)).flatten();
         match likely.filter(|&[a, b]| evidence(&all[a], &all[b]) > 0.0) {
             Some(likely) => {

@@ -24,6 +24,8 @@ const MOST_COMPARED: usize = 40;
 pub(crate) struct Sample<'s> {
     pub header: Option<&'s Row<'s>>,
     pub rows: &'s [Row<'s>],
+    /// Rows from all over it, since the top of a sorted table shows little of a column's range.
+    pub scattered: &'s [Row<'s>],
     pub width: usize,
     pub order: Order,
 }
@@ -108,7 +110,7 @@ impl<'s> Sample<'s> {
             Usage,
             "`source_column` and `target_column` are the same column"
         );
-        let notice = (found == [None; 2]).then(|| self.key_notice(columns, hubs, profiles));
+        let notice = (found == [None; 2]).then(|| self.first_notice(columns, hubs, profiles));
         Ok(Ends { columns, hubs, notice: notice.flatten() })
     }
 
@@ -195,7 +197,7 @@ impl<'s> Sample<'s> {
                     && !other.is_numeric
                     && own.name.to_lowercase().ends_with("id")
                     || second < hubs
-                        && (!other.is_numeric || own.ascends())
+                        && (!other.is_numeric || other.is_varied() || own.ascends())
                         && all.get(hubs).is_some_and(|hubs| own.is_key_of(other, hubs));
                 if !other.may_be_end() || is_alias || !(is_label(own) || is_key) {
                     return Ok(first);
