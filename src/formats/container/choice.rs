@@ -81,7 +81,7 @@ fn rows(head: &str) -> Vec<Vec<&str>> {
 
 fn cells(line: &str) -> Vec<&str> {
     // NetworkX ends its rows with a dictionary.
-    let line = line.split_once(" {").map_or(line, |parts| parts.0);
+    let line = line.split_once(" {'").map_or(line.trim_end_matches(" {}"), |parts| parts.0);
     let mark = ['\t', ',', ';', '|'].into_iter().find(|&mark| line.contains(mark));
     let mut is_quoted = false;
     let ends_cell = |letter: char| {
@@ -98,10 +98,12 @@ pub(super) fn is_note(path: &str, head: &str) -> bool {
     let name = file_name(path).to_lowercase();
     let is_table = || {
         let rows = rows(head);
-        // A title may stand above the rows.
-        let width = rows.last().map_or(0, Vec::len);
-        let is_even = (rows.len() > 2 && width > 1 || rows.len() == 2 && width == 2)
-            && 4 * rows.iter().filter(|row| row.len() == width).count() > 3 * rows.len();
+        // Under a name that only starts like a note's, a title may stand above the rows.
+        let is_usual = NOTE_NAMES.contains(&name.split('.').next().unwrap_or_default());
+        let body = &rows[usize::from(!is_usual && rows.len() > 3)..];
+        let width = body.first().map_or(0, Vec::len);
+        let is_even = (body.len() > 2 && width > 1 || body.len() == 2 && width == 2)
+            && body.iter().all(|row| row.len() == width);
         let is_numeric = |row: &&Vec<&str>| row.len() > 1 && row.iter().all(|cell| is_number(cell));
         let with_tabs = head.lines().filter(|line| line.trim().contains('\t')).count();
         let is_ragged = 2 * with_tabs.max(rows.iter().filter(is_numeric).count()) > rows.len();

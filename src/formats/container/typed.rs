@@ -54,6 +54,8 @@ pub(crate) struct Table {
     pub rows: Range<usize>,
     /// The likely ends of an edge, where storing the table has moved one from its place.
     pub displaced_ends: Option<[usize; 2]>,
+    /// How many of the last columns come from the names of directories.
+    pub appended_keys: usize,
 }
 
 /// Appends a cell to text with tabs, so that it reads back as it is.

@@ -21,6 +21,8 @@ fn sheet(name: &str) -> ReadOptions {
 fn notes_are_passed_over_and_data_with_a_notes_name_is_not() {
     let notes = ["CITATION.txt", "LICENSE", "RELEASE_v1.txt", "a.bib", "_SUCCESS"];
     let mut files = Vec::from_iter(notes.map(|name| (name, PROSE)));
+    files.push(("CITATION", b"@book{x,\n title = {T},\n pages = {1},\n year = {2020}}\n"));
+    files.push(("AUTHORS", b"The authors of this\nAnn Lee\nBo Ek\nCy Om\nDee Po\n"));
     files.push(("citations.txt", EDGES));
     assert_eq!(edges(&zipped(&files), &usual()), TRIANGLE);
     for name in ["citations.csv", "citation.txt", "license_links.tsv"] {

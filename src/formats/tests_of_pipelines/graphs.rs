@@ -106,6 +106,7 @@ fn json_that_only_resembles_edges_is_refused() {
         ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "like a matrix"),
         ("[[0, 1, 2, 3], [1, 2, 3, 0]]", "all sources and all targets"),
         (r#"{"a": ["b", "c"], "b": ["c"]}"#, "neither links nor edges"),
+        (r#"{"a": {"b": 1}, "meta": {"links": []}}"#, "neither links nor edges"),
         (r#"{"old": {"edges": [[1, 2]]}, "new": {"edges": [[2, 3]]}}"#, "neither links nor edges"),
         (r#"[{"from": "a", "to": ["b", "c"]}, {"from": "b", "to": ["c"]}]"#, "is a list"),
         (r#"[{"from": {"code": "a"}, "to": {"code": "b"}}]"#, "link 1: an edge lacks"),

@@ -226,20 +226,20 @@ fn a_part_that_databricks_has_replaced_is_not_read() {
 
 #[test]
 fn levels_that_only_group_the_rows_come_after_the_ends() {
-    let (buyer, seller) = (("int64 buyer", "1 2 3"), ("int64 seller", "2 3 1"));
+    let (payer, payee) = (("int64 payer", "1 2 3"), ("int64 payee", "2 3 1"));
     let deals = ("int64 deals", "5 5 7");
     let (region, year) = (("binary region", "north north south"), ("int64 year", "2023 2024 2024"));
     for (columns, index) in [
-        (vec![deals, region, buyer, seller], json!(["region", "buyer", "seller"])),
-        (vec![deals, year, buyer, seller], json!(["year", "buyer", "seller"])),
-        (vec![deals, buyer, seller, region], json!(["buyer", "seller", "region"])),
+        (vec![deals, region, payer, payee], json!(["region", "payer", "payee"])),
+        (vec![deals, year, payer, payee], json!(["year", "payer", "payee"])),
+        (vec![deals, payer, payee, region], json!(["payer", "payee", "region"])),
     ] {
         let bytes = file(&columns, json!({ "index_columns": index }));
         assert_eq!(edges(&bytes), "1>2 2>3 3>1", "{index}");
     }
     let rated =
-        [deals, ("binary user", "a b c"), ("int64 film", "1 2 3"), ("int64 rating", "2 3 1")];
-    let bytes = file(&rated, json!({"index_columns": ["user", "film", "rating"]}));
+        [deals, ("binary user", "a b c"), ("int64 film", "1 2 3"), ("int64 month", "2 3 1")];
+    let bytes = file(&rated, json!({"index_columns": ["user", "film", "month"]}));
     assert_eq!(edges(&bytes), "a>1 b>2 c>3");
 }
 
@@ -259,6 +259,13 @@ fn categories_and_ratings_do_not_displace_the_index() {
     let (sent, got) = (("binary sent", "EUR USD EUR"), ("binary got", "USD EUR USD"));
     let columns = [sent, got, ("binary payer", "a a b"), ("binary payee", "b c c")];
     assert_eq!(edges(&file(&columns, json!({"index_columns": ["payer", "payee"]}))), "a>b a>c b>c");
+    let columns = [
+        ("binary p", "a b c"),
+        ("binary q", "b c a"),
+        ("binary zone", "n n s"),
+        ("binary way", "x y x"),
+    ];
+    assert_eq!(edges(&file(&columns, json!({"index_columns": ["zone", "way"]}))), "a>b b>c c>a");
     let columns = [("int64 item", "1 2 3"), ("int64 stars", "2 3 1"), ("int64 user", "7 7 8")];
     assert_eq!(edges(&file(&columns, json!({"index_columns": ["user"]}))), "7>1 7>2 8>3");
 }
@@ -274,6 +281,13 @@ fn an_end_in_the_names_of_directories_is_asked_about_and_a_month_is_not() {
     let files = ["payee=b/p", "payee=c/p"]
         .map(|name| (name, part(&[("binary payer", "a"), ("int64 paid", "5")])));
     assert!(of_directory(&files, &usual()).contains("give `source_column = payer`"));
+    let wide = |user| {
+        part(&[("binary user", user), ("int64 film", "7"), ("int64 x", "1"), ("int64 y", "1")])
+    };
+    assert_eq!(
+        of_directory(&[("2023/p", wide("a")), ("2024/p", wide("b"))], &directed()),
+        "a>7 b>7"
+    );
     let views = |user| part(&[("int64 user", user), ("int64 film", "70")]);
     let files = [("month=1/p", views("2")), ("month=2/changes.parq", views("1"))];
     assert_eq!(of_directory(&files, &directed()), "1>70 2>70");

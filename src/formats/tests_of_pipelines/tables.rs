@@ -22,6 +22,7 @@ fn times_and_row_ids_are_asked_about_and_the_advice_names_the_ends() {
         ("when,user,item\n1700000000,7,70\n1700000030,8,70\n", "7-70 70-8"),
         ("20240101,7,70\n20240102,8,70\n", "7-70 70-8"),
         ("id,parent_id,years\n2,1,1\n3,1,2\n4,2,1\n", "1-2 1-3 2-4"),
+        ("deal,from_cost_center,to_cost_center\nT1,7,8\nT2,8,9\nT3,9,7\n", "7-8 7-9 8-9"),
         (ORDERS, "a-x a-y b-x b-z c-y c-z"),
         ("order,p,q\n21,1,7\n24,1,8\n25,2,7\n30,2,9\n31,3,8\n40,3,9\n", "1-7 1-8 2-7 2-9 3-8 3-9"),
         ("#Key\tKind\tGeneA\tGeneB\tScore\n5\tx\ta\tb\t0.5\n6\tx\tc\td\t0.7\n", "a-b c-d"),
@@ -90,6 +91,7 @@ fn a_quote_between_tabs_is_text_unless_it_encloses_a_cell() {
     for rows in [
         "a\tb\t\"Express\" line\nb\tc\tslow\n",
         "a\tb\t\"Yes\" \"No\"\nb\tc\tslow\n",
+        "a\tb\t\"sums\nx\t1\t2\ny\"\nb\tc\tslow\n",
         "a\tb\t\"never closed\nb\tc\tslow\n",
         "a\tb\t\"opened\nb\tc\t12\"\n",
         "a\tb\t\"two\nlines\twith a tab\"\n\"b\"\tc\t\n",
@@ -164,7 +166,17 @@ fn the_ends_of_a_large_graph_stay_so_before_figures_of_their_range() {
         |at: usize, [figure, target]: [usize; 2]| format!("{},{target},{figure}", 5000 + at / 2);
     let grown = |at: usize, _| format!("{},{},{}", at + 9, at / 3, at * 7 % 661 + 3);
     let unsorted = |at: usize, [p, q]: [usize; 2]| format!("{p},{q},{}", at % 40);
-    for text in [large("", sorted), large("", grown), large("day_user,other,calls", unsorted)] {
+    let phones = |at: usize, [_, q]: [usize; 2]| {
+        format!("{},{},{q}", 2_125_550_000 + at / 9, 2_125_550_000 + q)
+    };
+    let marks = |at: usize, _| format!("s{},{},{}", at / 9, at % 90 * 2, at * 7 % 90 * 2 + 1);
+    for text in [
+        large("p,q,r", phones),
+        large("student,course,mark", marks),
+        large("", sorted),
+        large("", grown),
+        large("day_user,other,calls", unsorted),
+    ] {
         assert!(shown(&text, &usual()) == shown(&text, &columns("1", "2")), "{}", &text[..60]);
     }
 }

@@ -83,5 +83,5 @@ fn read_part(
         .and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok())
         .unwrap_or_default();
     columns.extend(frame.range_column(rows));
-    Ok((Table { columns, rows: 0..rows, displaced_ends: None }, frame))
+    Ok((Table { columns, rows: 0..rows, ..Table::default() }, frame))
 }

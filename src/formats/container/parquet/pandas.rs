@@ -99,16 +99,20 @@ impl Frame {
     }
 }
 
+fn is_text(column: &Column) -> bool {
+    matches!(column.values, Values::Texts(_))
+}
+
 fn alike(a: &Column, b: &Column, rows: usize) -> f64 {
     likeness(&a.sample(rows), &b.sample(rows))
 }
 
-/// How many levels stand before the two that share their values, as `region` does in
-/// `groupby(["region", "buyer", "seller"])`.
+/// How many levels stand before the two that belong together, as `region` does in
+/// `groupby(["region", "buyer", "seller"])`. Small integers share values by chance.
 fn grouping_levels(index: &[Column], rows: usize) -> usize {
     let evidence = |pair: &[Column]| {
         let [outer, inner] = [&pair[0], &pair[1]];
-        let shared = if is_name_of_values(&inner.name) { 0.0 } else { alike(outer, inner, rows) };
+        let shared = if is_text(inner) { alike(outer, inner, rows) } else { 0.0 };
         shared + f64::from(are_paired(&outer.name, &inner.name))
     };
     let evidence = Vec::from_iter(index.windows(2).map(evidence));
@@ -124,7 +128,6 @@ fn resembles_nodes(index: &[Column], data: &[Column], rows: usize) -> bool {
 
 /// Whether the first two of the other columns make better ends of an edge than the index does.
 fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
-    let is_text = |column: &Column| matches!(column.values, Values::Texts(_));
     let alike = |a: &Column, b: &Column| alike(a, b, rows);
     let is_distinct = |column: &Column| column.sample(rows).len() == Column::sampled(rows).len();
     match (index, data) {
@@ -162,6 +165,7 @@ fn only_labels_rows(index: &[Column], data: &[Column], rows: usize) -> bool {
                     || is_name_of_times(&level.name)
                     || is_name_of_row_ids(&level.name)
                     || own == 0.0 && is_distinct(level)
+                    || level.sample(rows).len() < first.sample(rows).len()
             };
             (is_text(first) && [outer, inner].into_iter().any(is_label)
                 || index.iter().any(is_unnamed))

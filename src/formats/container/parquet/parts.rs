@@ -86,6 +86,7 @@ pub(crate) fn read(path: &Path, lists: Option<&str>, allowance: &Allowance) -> R
     let mut reading = finish(whole, &frame)?;
     if !is_recorded {
         reading.table.displaced_ends = displaced_ends(&reading.table, &keys);
+        reading.table.appended_keys = keys.len();
     }
     let mut notice = format!("{parts} Parquet parts were read as one table");
     if empty_files > 0 {
@@ -137,11 +138,12 @@ fn displaced_ends(table: &Table, keys: &[String]) -> Option<[usize; 2]> {
             || matches!(second.values, Values::Numbers(_))
             || is_name_of_values(&second.name)
             || is_integer(second) && !is_integer(first) && !is_name_of_ids(&second.name);
-        // Months and buckets meet small ids by chance.
+        let is_year = |cell: &str| cell.parse().is_ok_and(|year: u16| (1900..2100).contains(&year));
+        let is_period = is_name_of_times(&key.name) || sample(at).iter().all(|cell| is_year(cell));
+        // Buckets meet small ids by chance.
         let chance = if is_integer(first) { 0.2 } else { 0.0 };
-        let shared =
-            if is_name_of_times(&key.name) { 0.0 } else { likeness(&sample(at), &sample(0)) };
-        at == 1 || shared > own.max(chance) || is_figure && own == 0.0
+        let shared = likeness(&sample(at), &sample(0));
+        at == 1 || !is_period && (shared > own.max(chance) || is_figure && own == 0.0)
     };
     places.into_iter().find(is_end).map(|key| [key, 0])
 }

@@ -114,14 +114,13 @@ pub(crate) fn is_name_of_ids(name: &str) -> bool {
     ends_with_word(name, &["id", "key", "code", "no"])
 }
 
-/// Such as `weight`, `n_calls` and `quantity_sold`.
+/// Such as `weight`, `n_calls` and `unit_price`, but not `cost_center`. `n1` and `n2` may be nodes.
 pub(crate) fn is_name_of_values(name: &str) -> bool {
-    const FURTHER: [&str; 7] = ["cnt", "sum", "mean", "avg", "price", "stars", "units"];
-    let is_usual =
-        |word: &String| rank_as_value(word).is_some() || FURTHER.contains(&word.as_str());
-    // `n1` and `n2` may be nodes.
-    let is_numbered = name.ends_with(|last: char| last.is_ascii_digit());
-    words(name).iter().any(is_usual) && !is_name_of_ids(name) && !is_numbered
+    const FIRST: [&str; 8] = ["n", "count", "total", "sum", "mean", "avg", "quantity", "amount"];
+    const LAST: [&str; 7] = ["cnt", "sum", "mean", "avg", "price", "stars", "units"];
+    let is_counted = matches!(&words(name)[..], [first, .., last]
+        if FIRST.contains(&first.as_str()) && !is_number(last) && !is_name_of_ids(name));
+    is_counted || ends_with_word(name, &VALUES) || ends_with_word(name, &LAST)
 }
 
 pub(super) fn is_name_of_parents(name: &str) -> bool {

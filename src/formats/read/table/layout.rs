@@ -48,8 +48,16 @@ impl<'a> Layout<'a> {
         let typed = rows.text.rest.as_ref();
         let displaced = typed.and_then(|table| table.displaced_ends);
         let order = displaced.map_or(order, Order::Displaced);
+        let appended_keys = typed.map_or(0, |table| table.appended_keys);
         let scattered = &if width > 2 { rows.scattered(SAMPLE_ROWS) } else { Vec::new() };
-        let top = Sample { header: header.as_ref(), rows: sample, scattered, width, order };
+        let top = Sample {
+            header: header.as_ref(),
+            rows: sample,
+            scattered,
+            width,
+            appended_keys,
+            order,
+        };
         let Ends { columns: ends, hubs, notice } = top.ends(options)?;
         out.notices.extend(notice);
         for column in ends.iter().filter_map(|&end| typed?.columns.get(end)) {

@@ -162,13 +162,17 @@ impl<'a> Rows<'a> {
             let is_first_cell = !line[..line.len() - inner.len()].contains(delimiter);
             return !(is_first_cell && next.starts_with('"'));
         }
-        // A quote that closes in another whole row, or beyond one, belongs to that.
+        // A quote that closes in another whole row belongs to that. So does one that would take
+        // whole rows into a cell, and still leave its own row incomplete.
         let width = |row: &str| row.lines().next().unwrap_or_default().matches(delimiter).count();
-        let mut later_lines = cell.match_indices('\n').map(|(end, _)| &inner[end + 1..]).peekable();
-        later_lines.peek().is_some() && cell.contains(delimiter) && {
-            let own = width(line);
-            later_lines.any(|row| width(row) == own)
-        }
+        let swallows_rows = || {
+            let usual = width(&self.text.content);
+            width(&line[..line.len() - inner.len()]) + width(after) != usual
+                && cell.lines().skip(1).any(|row| width(row) == usual)
+        };
+        cell.rfind('\n').is_some_and(|end| {
+            cell.contains(delimiter) && (width(line) == width(&inner[end + 1..]) || swallows_rows())
+        })
     }
 
     /// Moves on to the next line, after a fault in this one.

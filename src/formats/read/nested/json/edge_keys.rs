@@ -6,7 +6,7 @@ use super::{Object, plain_text};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::formats::ReadOptions;
-use crate::formats::read::collector::Collector;
+use crate::formats::read::collector::{Collector, is_gap};
 use crate::formats::read::table::ends::{Order, Sample};
 use crate::formats::read::table::{Row, SAMPLE_ROWS, names_the_ends};
 use crate::formats::read::two_mode::{HUB_PREFIX, end_named};
@@ -44,7 +44,8 @@ pub(super) fn is_wrapped(item: &Value) -> bool {
         !["group", "classes"].contains(&key.as_str()) && (value.is_string() || value.is_number())
     };
     let names = item.as_object().into_iter().flatten().filter(is_name);
-    item["data"].is_object() && item.get("id").is_none() && names.count() < 2
+    let has_ends = ENDS.iter().all(|end| item["data"].get(end).is_some());
+    item["data"].is_object() && item.get("id").is_none() && (has_ends || names.count() < 2)
 }
 
 fn fields(item: &mut Value) -> &mut Value {
@@ -66,7 +67,7 @@ pub(super) fn take_edges(document: &mut Object, options: &ReadOptions) -> Result
     if let Some(key) = ["links", "edges"].into_iter().find(is_usual) {
         return Ok(take_list(document, key));
     }
-    if let Some(rows) = split_frame(document) {
+    if let Some(rows) = split_frame(document, options) {
         return Ok(rows);
     }
     if has_ends(&keys(document), options)
@@ -113,11 +114,12 @@ fn take_list(document: &mut Object, key: &str) -> Vec<Value> {
 
 /// The rows of pandas' `orient="split"`. It keeps no names for the index, so its levels get those
 /// of `reset_index()`.
-fn split_frame(document: &Object) -> Option<Vec<Value>> {
+fn split_frame(document: &Object, options: &ReadOptions) -> Option<Vec<Value>> {
     let list = |key: &str| document.get(key)?.as_array();
     let (names, rows) = (list("columns")?, list("data")?);
-    let is_count = |index: &&Vec<Value>| index.iter().zip(0u64..).all(|(label, at)| *label == at);
-    let index = list("index").filter(|index| !is_count(index));
+    // Numbers are what a filter leaves of the rows' own.
+    let is_asked = asked(options).any(|name| name == "index");
+    let index = list("index").filter(|index| is_asked || !index.iter().all(Value::is_number));
     let row = |(at, row): (usize, &Value)| {
         let mut object = match index.and_then(|index| index.get(at)) {
             Some(Value::Array(levels)) => {
@@ -176,6 +178,14 @@ pub(super) fn name_ends(
         Some(Value::Array(names)) => names.into_iter().map(plain_text).collect(),
         _ => Vec::new(),
     };
+    if has_header
+        && options.header.is_none()
+        && !has_ends(&Vec::from_iter(names.iter().map(String::as_str)), options)
+    {
+        out.notices.push(
+            "the first list was taken for a header; `header = false` makes it an edge".into(),
+        );
+    }
     let step = 1 + edges.len() / SAMPLE_ROWS;
     let all = Vec::from_iter(edges.iter_mut().map(|edge| &*fields(edge)));
     let top = &all[..all.len().min(SAMPLE_ROWS)];
@@ -202,6 +212,7 @@ pub(super) fn name_ends(
         rows: if is_settled { &[] } else { &rows },
         scattered: &Vec::from_iter(all.iter().step_by(step).filter(|_| !is_settled).map(cells)),
         width,
+        appended_keys: 0,
         order,
     };
     // The advice for other shapes of text does not hold for JSON.
@@ -236,7 +247,8 @@ pub(super) fn name_ends(
 fn starts_with_header(lists: &[Value], options: &ReadOptions) -> bool {
     let [Value::Array(first), others @ ..] = lists else { return false };
     let words = Vec::from_iter(first.iter().filter_map(Value::as_str));
-    let is_over_numbers = |at: usize| others.iter().all(|list| list[at].is_number());
+    let is_over_numbers =
+        |at: usize| !is_gap(words[at]) && others.iter().all(|list| list[at].is_number());
     let has_its_node = |list: &Value| (0..2).any(|end| first[..2].contains(&list[end]));
     has_ends(&words, options)
         || words.len() == first.len()

@@ -110,15 +110,22 @@ fn is_one_edge(object: &Object) -> bool {
 /// The JSON Graph Format keeps the lists under `graph`, and many services under a key such as `data`.
 fn unwrap_graph(document: &mut Object) {
     let has_lists = document.values().any(Value::is_array) || document.contains_key("elements");
-    let wraps = |(key, value): &(&String, &mut Value)| {
-        value["edges"].is_array() && *key == "graph"
-            || !has_lists && (value["edges"].is_array() || value["links"].is_array())
+    let is_edge = |item: &Value| {
+        item.is_array() || item.as_object().is_some_and(|own| names_the_ends(&edge_keys::keys(own)))
     };
-    let directed = document.get("directed").cloned();
-    if let [(_, Value::Object(graph))] = &mut Vec::from_iter(document.iter_mut().filter(wraps))[..]
-    {
-        *document = std::mem::take(graph);
-        document.extend(directed.map(|directed| ("directed".to_owned(), directed)));
+    let wraps = |entry: &(&String, &Value)| {
+        !has_lists && ["edges", "links"].iter().any(|key| is_edge(&entry.1[key][0]))
+    };
+    let key = match Vec::from_iter(document.iter().filter(wraps))[..] {
+        _ if document.get("graph").is_some_and(|graph| graph["edges"].is_array()) => "graph".into(),
+        [(key, _)] => key.clone(),
+        _ => return,
+    };
+    if let Some(Value::Object(mut graph)) = document.remove(&key) {
+        if let Some(directed) = document.remove("directed") {
+            graph.entry("directed").or_insert(directed);
+        }
+        *document = graph;
     }
 }
 

@@ -72,10 +72,12 @@ impl Sample<'_> {
             && !first.is_distinct()
             && !kinds::is_name_of_ids(target.name);
         let own_range = first.shared_range(second);
-        // Within the others' range, it may as well hold a few sources before their weights.
+        // Within the others' range it may hold a few sources, and figures meet a small one by chance.
+        let is_beyond_chance = !first.lies_within(second)
+            && (first.is_distinct() || source.is_varied() && !kinds::is_name_of_ids(first.name));
         let is_numbered_apart = likely[0] == ends[1]
             && first.is_numbered_apart_from(source, target)
-            && (are_paired || !first.lies_within(second));
+            && (are_paired || is_beyond_chance);
         // Row ids meet other small ids by chance.
         let meets_by_chance =
             own_range < 0.5 && !first.descends_from(second) && kinds::is_name_of_ids(target.name);

@@ -27,6 +27,8 @@ pub(crate) struct Sample<'s> {
     /// Rows from all over it, since the top of a sorted table shows little of a column's range.
     pub scattered: &'s [Row<'s>],
     pub width: usize,
+    /// How many of the last columns are a directory's partition keys.
+    pub appended_keys: usize,
     pub order: Order,
 }
 
@@ -138,19 +140,20 @@ impl<'s> Sample<'s> {
                 return Err(self.doubt(&cause, likely, [0, 1]));
             }
         }
+        let stored = width.saturating_sub(self.appended_keys);
         let starts_with_id = self.first_name_is(&["id", "index"]);
         let starts_with_row_numbers = self.starts_with_row_numbers();
         let (ends, first) = match found {
             [None, None] if shape::has_arrows(self.rows) => return Ok([0, 2]),
             [None | Some(1), None | Some(2)]
-                if starts_with_row_numbers && width <= GUESSABLE_COLUMNS + 1 =>
+                if starts_with_row_numbers && stored <= GUESSABLE_COLUMNS + 1 =>
             {
                 ([1, 2], 1)
             }
             [None, Some(2)] if options.target_column.is_some() && width == 3 => ([0, 2], 0),
             [Some(1), None] | [None, Some(0)] if width == 2 => return Ok([1, 0]),
             [None | Some(0), None | Some(1)]
-                if width <= GUESSABLE_COLUMNS && !starts_with_id && !starts_with_row_numbers =>
+                if stored <= GUESSABLE_COLUMNS && !starts_with_id && !starts_with_row_numbers =>
             {
                 ([0, 1], 0)
             }

@@ -142,8 +142,11 @@ impl<'s> Sample<'s> {
             };
             let is_numeric = all(is_number);
             let range = range_of(self.scattered, column).filter(|_| is_numeric);
-            // Under a heading, ten digits are as often an id. A log's times rise, and lie close.
-            let is_log = cells.is_sorted() && range.is_some_and(|[low, high]| high < 1.1 * low);
+            // Under a heading, ten digits are as often an id. Beside hubs there is no other end to
+            // compare them with, but a log's times rise, and lie close.
+            let is_log = options.via.is_some()
+                && cells.is_sorted()
+                && range.is_some_and(|[low, high]| high < 1.1 * low);
             let is_time = all(kinds::is_time)
                 || all(kinds::is_short_date)
                 || (is_numeric || all(kinds::may_be_time)) && kinds::is_name_of_times(name)
@@ -164,7 +167,9 @@ pub(super) fn example(column: &Profile) -> String {
 }
 
 pub(super) fn evidence(source: &Profile, target: &Profile) -> f64 {
-    let by_range = if source.is_numbered_like(target) { source.shared_range(target) } else { 0.0 };
+    // A common range says less than common values do.
+    let by_range =
+        if source.is_numbered_like(target) { source.shared_range(target) / 4.0 } else { 0.0 };
     source.likeness(target).max(by_range) + f64::from(kinds::are_paired(source.name, target.name))
 }
 
