@@ -2,6 +2,7 @@
 //! edges, and the exports of APOC and Neo4j Browser.
 
 mod edge_keys;
+mod edge_list;
 mod neo4j;
 
 use serde_json::{Map, Value};
@@ -107,30 +108,8 @@ fn is_one_edge(object: &Object) -> bool {
     object.values().all(is_single) && names_the_ends(&edge_keys::keys(object))
 }
 
-/// The JSON Graph Format keeps the lists under `graph`, and many services under a key such as `data`.
-fn unwrap_graph(document: &mut Object) {
-    let has_lists = document.values().any(Value::is_array) || document.contains_key("elements");
-    let is_edge = |item: &Value| {
-        item.is_array() || item.as_object().is_some_and(|own| names_the_ends(&edge_keys::keys(own)))
-    };
-    let wraps = |entry: &(&String, &Value)| {
-        !has_lists && ["edges", "links"].iter().any(|key| is_edge(&entry.1[key][0]))
-    };
-    let key = match Vec::from_iter(document.iter().filter(wraps))[..] {
-        _ if document.get("graph").is_some_and(|graph| graph["edges"].is_array()) => "graph".into(),
-        [(key, _)] => key.clone(),
-        _ => return,
-    };
-    if let Some(Value::Object(mut graph)) = document.remove(&key) {
-        if let Some(directed) = document.remove("directed") {
-            graph.entry("directed").or_insert(directed);
-        }
-        *document = graph;
-    }
-}
-
 fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Result<&'static str> {
-    unwrap_graph(&mut document);
+    edge_list::unwrap_graph(&mut document);
     let kind = document.get("options").and_then(|options| options["type"].as_str());
     // vis.js has options too, but calls an edge's ends from and to.
     let is_graphology = document.contains_key("options")
@@ -161,7 +140,7 @@ fn read_document(mut document: Object, text: &Text, out: &mut Collector) -> Resu
             [nodes, edges]
         }
         None => {
-            let mut edges = edge_keys::take_edges(&mut document, out.options).map_err(placed)?;
+            let mut edges = edge_list::take_edges(&mut document, out.options).map_err(placed)?;
             edge_keys::name_ends(&mut edges, has_nodes, out).map_err(placed)?;
             if !has_nodes {
                 edge_keys::check_are_no_lists(&edges).map_err(placed)?;
